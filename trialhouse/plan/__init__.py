@@ -1,0 +1,36 @@
+"""Reads plan.yml into a checked and resolved plan."""
+
+from pathlib import Path
+
+from trialhouse.plan.expressions.binder import sealed_connection
+from trialhouse.plan.mistakes import PlanError
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.plan.review.analyses import review_analyses
+from trialhouse.plan.review.codebook import review_codebook, review_unreliable
+from trialhouse.plan.review.context import Review
+from trialhouse.plan.review.design import review_design
+from trialhouse.plan.review.measures import review_measures
+from trialhouse.plan.review.simulation import review_simulation
+from trialhouse.plan.tree import read_tree
+from trialhouse.plan.validation import validate
+
+
+def load_plan(file: Path) -> ResolvedPlan:
+    """Read a plan, or raise a PlanError that lists every mistake in it."""
+    tree, mistakes = read_tree(file)
+    validated = validate(tree)
+    mistakes += validated.mistakes
+    if validated.plan is None:
+        raise PlanError(mistakes)
+    with sealed_connection() as connection:
+        review = Review(validated.plan, validated.damaged, connection)
+        review_design(review)
+        review_codebook(review)
+        review_measures(review)
+        review_unreliable(review)
+        review_analyses(review)
+        review_simulation(review)
+    mistakes += [tree.place(mistake) for mistake in review.mistakes]
+    if mistakes:
+        raise PlanError(mistakes)
+    return review.resolved

@@ -1,0 +1,19 @@
+"""The resolved plan as the JSON document that the dbt models read from `raw.plan`.
+
+Keys avoid `items` and `values`, which Jinja would take for a mapping's methods.
+"""
+
+from trialhouse.plan.document.cleaning import cleaning_document
+from trialhouse.plan.document.measures import measures_document
+from trialhouse.plan.document.parts import Json
+from trialhouse.plan.document.samples import samples_document
+from trialhouse.plan.resolved import ResolvedPlan
+
+
+def plan_document(resolved: ResolvedPlan) -> Json:
+    """All that the models need to know of a plan."""
+    return {
+        **cleaning_document(resolved),
+        **measures_document(resolved),
+        **samples_document(resolved),
+    }

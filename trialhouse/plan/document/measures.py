@@ -1,0 +1,36 @@
+"""The document's measures."""
+
+from trialhouse.plan.document.parts import Json, step, waves_of
+from trialhouse.plan.resolved import ResolvedPlan
+
+
+def measures_document(resolved: ResolvedPlan) -> Json:
+    """What `int_measured` needs."""
+    return {
+        "measures": {name: _measure(resolved, name) for name in resolved.plan.measures},
+        "measure_rounds": [
+            step({name: resolved.measures[name] for name in each})
+            for each in resolved.measure_rounds
+        ],
+    }
+
+
+def _measure(resolved: ResolvedPlan, name: str) -> Json:
+    measure, variable = resolved.plan.measures[name], resolved.variables[name]
+    expression = resolved.measures[name]
+    return {
+        "name": name,
+        "label": measure.label,
+        "type": variable.type,
+        "sql_type": variable.sql_type,
+        "waves": waves_of(resolved, name),
+        "scale": "sum" if measure.sum else "mean" if measure.mean else None,
+        "parts": measure.parts,
+        "reverse": {part: list(resolved.codebook[part].bounds) for part in measure.reverse},
+        "min_answered": measure.min_answered or len(measure.parts),
+        "prorate": measure.prorate,
+        "has_window": expression.has_window,
+        "inputs": [
+            each.column for each in expression.references if each.name in resolved.variables
+        ],
+    }

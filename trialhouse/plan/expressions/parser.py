@@ -1,0 +1,241 @@
+"""Turns the text of an expression into SQL that is safe to place in a dbt model.
+
+DuckDB parses the text. Only what survives a walk over the syntax tree is written back, so a
+statement, a subquery or a comment never reaches a model.
+"""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import duckdb
+
+from trialhouse.plan.expressions import functions
+from trialhouse.plan.expressions.keywords import quote_names
+from trialhouse.sql import literal
+from trialhouse.text import as_code, nearest, suggestion
+
+Syntax = dict[str, Any]
+
+_PLAIN = {"BETWEEN", "CASE", "CAST", "COMPARISON", "CONJUNCTION", "CONSTANT", "OPERATOR", "TYPE"}
+_EQUALITY = {"COMPARE_EQUAL", "COMPARE_NOTEQUAL", "COMPARE_DISTINCT_FROM"}
+_EQUALITY |= {"COMPARE_NOT_DISTINCT_FROM"}
+_MEMBERSHIP = {"list_contains", "array_contains", "list_has", "contains"}
+_SEVERAL_MEMBERS = {"list_has_any", "list_has_all", "list_intersect"}
+_ONE_EXPRESSION = "write one SQL expression: no statement, subquery, alias or clause is allowed."
+
+
+class ExpressionError(Exception):
+    """What is wrong with an expression: one cause or several."""
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A variable that an expression reads: at the row's own wave, or at a named one."""
+
+    name: str
+    wave: str | None = None
+
+    @property
+    def column(self) -> str:
+        """The column that holds it while the expression is evaluated."""
+        return f"{self.name}@{self.wave}" if self.wave else self.name
+
+
+@dataclass
+class Expression:
+    """A vetted expression."""
+
+    sql: str = ""
+    references: list[Reference] = field(default_factory=list)
+    has_window: bool = False
+    needs_every_input: bool = True
+    """Whether any missing input makes it missing, as in plain arithmetic."""
+
+
+class Parser:
+    """Parses expressions over one plan's names."""
+
+    def __init__(
+        self,
+        connection: duckdb.DuckDBPyConnection,
+        names: Iterable[str],
+        waves: Iterable[str],
+        codes: Mapping[str, Mapping[str, str | None]],
+        select_all: Iterable[str] = (),
+    ) -> None:
+        """`codes` holds every textual variable, with its codes and their labels where known."""
+        self.connection = connection
+        self.names = {name.lower(): name for name in names}
+        self.waves = {wave.lower(): wave for wave in waves}
+        self.codes = codes
+        self.select_all = set(select_all)
+        keywords = connection.execute(
+            "select keyword_name from duckdb_keywords() where keyword_category <> 'unreserved'"
+        ).fetchall()
+        self.keyword_names = {word for (word,) in keywords} & {*self.names, *self.waves}
+        self._template = self._statement("1")
+
+    def parse(self, text: str) -> Expression:
+        """Vet `text`, or raise ExpressionError."""
+        statement = self._statement(quote_names(text, self.keyword_names))
+        node = statement["statements"][0]["node"]
+        selected = node.get("select_list", [])
+        is_bare = _clauses(node) == _clauses(self._template["statements"][0]["node"])
+        if len(statement["statements"]) > 1 or not is_bare or len(selected) != 1:
+            raise ExpressionError(_ONE_EXPRESSION)
+        if selected[0]["alias"]:
+            raise ExpressionError(
+                f"an operator is missing before `{selected[0]['alias']}`, or else "
+                + _ONE_EXPRESSION
+            )
+        walk = _Walk(self)
+        walk.visit(selected[0], frozenset())
+        if walk.causes:
+            raise ExpressionError(*walk.causes)
+        sql = self._call("json_deserialize_sql", json.dumps(statement)).removeprefix("SELECT ")
+        walk.expression.sql = sql
+        return walk.expression
+
+    def syntax_of(self, sql: str) -> Syntax:
+        """The syntax tree of trusted SQL."""
+        node: Syntax = self._statement(sql)["statements"][0]["node"]["select_list"][0]
+        return node
+
+    def _statement(self, sql: str) -> Syntax:
+        statement: Syntax = json.loads(self._call("json_serialize_sql", f"select {sql}"))
+        if statement["error"] and statement["error_type"] == "parser":
+            raise ExpressionError(f"the SQL has a {statement['error_message']}.")
+        if statement["error"]:
+            raise ExpressionError(_ONE_EXPRESSION)
+        return statement
+
+    def _call(self, function: str, argument: str) -> str:
+        return str(self.connection.execute(f"select {function}(?)", [argument]).fetchall()[0][0])
+
+
+def _clauses(node: Syntax) -> Syntax:
+    return {key: value for key, value in node.items() if key != "select_list"}
+
+
+def _arguments(node: Syntax) -> list[Syntax]:
+    return [argument["expression"] for argument in node.get("arguments", [])]
+
+
+class _Walk:
+    """One pass over a syntax tree that checks each node and rewrites it in place."""
+
+    def __init__(self, parser: Parser) -> None:
+        self.parser = parser
+        self.expression = Expression()
+        self.causes: list[str] = []
+
+    def visit(self, node: Any, lambda_names: frozenset[str]) -> None:
+        if isinstance(node, list):
+            for child in node:
+                self.visit(child, lambda_names)
+        elif isinstance(node, dict) and "class" not in node:
+            self.visit(list(node.values()), lambda_names)
+        elif isinstance(node, dict):
+            self._node(node, lambda_names)
+
+    def _node(self, node: Syntax, lambda_names: frozenset[str]) -> None:
+        kind = node["class"]
+        if kind == "COLUMN_REF":
+            if node["column_names"][0].lower() not in lambda_names:
+                self._column(node)
+            return
+        if kind == "LAMBDA":
+            parameters = _arguments(node["lhs"]) or [node["lhs"]]
+            names = {each.get("column_names", [""])[0].lower() for each in parameters}
+            self.visit(node["expr"], lambda_names | names)
+            return
+        if kind not in {*_PLAIN, "FUNCTION", "WINDOW"}:
+            self.causes.append(_ONE_EXPRESSION)
+            return
+        self.visit(list(node.values()), lambda_names)
+        is_arithmetic = kind in ("CONSTANT", "CAST", "TYPE") or node.get("is_operator")
+        if not is_arithmetic and (kind != "COMPARISON" or "DISTINCT" in node["type"]):
+            self.expression.needs_every_input = False
+        if kind == "FUNCTION":
+            self._function(node)
+        elif kind == "WINDOW":
+            self._window(node)
+        elif node["type"] in _EQUALITY:
+            self._compared(node["left"], [node["right"]])
+            self._compared(node["right"], [node["left"]])
+        elif node["type"] in ("COMPARE_IN", "COMPARE_NOT_IN"):
+            self._compared(node["children"][0], node["children"][1:])
+
+    def _column(self, node: Syntax) -> None:
+        *qualifiers, written = node["column_names"]
+        name = self.parser.names.get(written.lower())
+        wave = self.parser.waves.get(".".join(qualifiers).lower())
+        if qualifiers and not wave:
+            advice = suggestion(qualifiers[0], self.parser.waves.values())
+            self.causes.append(f"`{'.'.join(qualifiers)}` is not a wave. {advice}")
+        elif not name:
+            match = nearest(written, self.parser.names.values())
+            advice = f"Did you mean `{match}`?" if match else "Declare it, or put text in 'quotes'."
+            self.causes.append(f"`{written}` is not an attribute, item or measure. {advice}")
+        else:
+            reference = Reference(name, wave)
+            node["column_names"] = [reference.column]
+            if reference not in self.expression.references:
+                self.expression.references.append(reference)
+
+    def _function(self, node: Syntax) -> None:
+        name, arguments = node["function_name"].lower(), _arguments(node)
+        if name in ("/", "//", "%") and len(arguments) == 2:
+            # DuckDB's 0/0 is NaN, which compares as greater than every number.
+            guarded = self.parser.syntax_of("nullif(1, 0)")
+            guarded["arguments"][0]["expression"] = arguments[1]
+            node["arguments"][1]["expression"] = guarded
+        elif name in _MEMBERSHIP | _SEVERAL_MEMBERS and len(arguments) == 2:
+            if self._variable(arguments[0]) in self.parser.select_all:
+                self._compared(arguments[0], _arguments(arguments[1]) or arguments[1:])
+        elif name in functions.WINDOW:
+            self.causes.append(
+                f"`{name}` works across rows. For a row's items use a `sum` or `mean` measure, "
+                "`greatest` or `least`; for a wave's participants add `over (partition by wave)`."
+            )
+        elif name not in functions.SCALAR and re.search(r"\w", name):
+            match = nearest(name, functions.SCALAR)
+            advice = f"Did you mean `{match}`?" if match else "The plan reference lists them."
+            self.causes.append(f"`{name}` is not a function that a plan may call. {advice}")
+        if node["schema"]:
+            self.causes.append(f"write `{name}(...)` with nothing before its name.")
+
+    def _window(self, node: Syntax) -> None:
+        self.expression.has_window = True
+        name = node["function_name"].lower()
+        if name not in functions.WINDOW or node["schema"]:
+            advice = suggestion(name, sorted(functions.WINDOW))
+            self.causes.append(f"`{name}` is not a window function that a plan may call. {advice}")
+        if not any(part.get("column_names") == ["wave"] for part in node["partitions"]):
+            self.causes.append(
+                "a window must be partitioned by `wave`. To read another wave, write `wave.name`, "
+                "such as `baseline.score`."
+            )
+
+    def _variable(self, node: Syntax) -> str:
+        return str(node["column_names"][0]).split("@")[0] if node["class"] == "COLUMN_REF" else ""
+
+    def _compared(self, column: Syntax, others: list[Syntax]) -> None:
+        """A category's codes are text, and comparing with one that cannot occur is a slip."""
+        name = self._variable(column)
+        if name not in self.parser.codes:
+            return
+        codes = self.parser.codes[name]
+        for other in others:
+            constant = other.get("literal", {})
+            if constant.get("kind") not in ("STRING", "INTEGER", "NUMERIC"):
+                continue
+            code = as_code(constant["text"])
+            if codes and code not in codes:
+                labelled = [each for each, label in codes.items() if label == code]
+                advice = f"Use its code, `{labelled[0]}`." if labelled else suggestion(code, codes)
+                self.causes.append(f"`{name}` is never `{code}`. {advice}")
+            other.update(self.parser.syntax_of(literal(code)))

@@ -1,0 +1,1 @@
+"""The typed model of plan.yml, a module per section."""

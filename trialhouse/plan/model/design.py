@@ -1,0 +1,77 @@
+"""Who was randomised to what, and when they are asked."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from trialhouse.plan.model.base import (
+    SCALAR_SCHEMA,
+    AlsoWritten,
+    Code,
+    Duration,
+    ListOrMapping,
+    Section,
+    Several,
+    Text,
+)
+
+ONLY_ARM = "all"
+"""The arm of everyone in a study that has one."""
+
+
+class Arm(Section):
+    """One arm of the trial."""
+
+    label: Text | None = None
+    """The arm's name in reports."""
+    ratio: float = Field(default=1, gt=0)
+    """Its share of the allocation, relative to the other arms."""
+
+
+def _text_is_a_label(value: Any) -> Any:
+    return {"label": value} if isinstance(value, str) else value
+
+
+ArmOrLabel = Annotated[Arm, BeforeValidator(_text_is_a_label), AlsoWritten(SCALAR_SCHEMA)]
+
+
+class Design(Section):
+    """The roster's columns that describe the randomisation."""
+
+    participant: Text | None = None
+    """The column that identifies a participant. Left out: the row number."""
+    arm: Several[Text] = []
+    """The column that holds the assigned arm. Left out: one arm. Several columns give one arm per
+    combination, written `a / b`."""
+    control: Code | None = None
+    """The arm that the others are compared with."""
+    arms: ListOrMapping[dict[Code, ArmOrLabel]] = {}
+    """Every arm, in the order of reporting. Left out: those in the roster, allocated equally."""
+    blocks: Several[Text] = []
+    """Columns that were blocked or stratified on: one block per combination."""
+    cluster: Text | None = None
+    """The column that holds the unit of assignment, when it is not the participant."""
+    enrolled: Text | None = None
+    """The column that holds the enrolment date."""
+
+    def arm_label(self, arm: str) -> str:
+        """An arm's name in reports."""
+        return (self.arms[arm].label if arm in self.arms else None) or arm
+
+
+class Wave(Section):
+    """A round of data collection. Its window is counted from enrolment; the day named is inside."""
+
+    label: Text | None = None
+    """The wave's name in reports."""
+    opens: Duration | None = None
+    """A questionnaire completed before this is kept, with a warning."""
+    late: Duration | None = None
+    """A questionnaire completed after this is flagged as late."""
+    closes: Duration | None = None
+    """A questionnaire completed after this is `outside_window`."""
+
+    @property
+    def has_window(self) -> bool:
+        """Whether completion dates matter at this wave."""
+        return bool(self.opens or self.late or self.closes)

@@ -1,0 +1,69 @@
+"""The top level of plan.yml."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, WithJsonSchema
+
+from trialhouse.plan.model.analysis import Analysis
+from trialhouse.plan.model.base import ListOrMapping, Section, Text
+from trialhouse.plan.model.design import Design, Wave
+from trialhouse.plan.model.measure import Measure
+from trialhouse.plan.model.quality import Quality
+from trialhouse.plan.model.simulation import Simulation
+from trialhouse.plan.model.source import Source
+from trialhouse.plan.model.variables import Attribute, Check, Item
+
+
+class Plan(Section):
+    """A trial's statistical analysis plan."""
+
+    format: Annotated[Literal["1"], WithJsonSchema({"enum": [1]})]
+    """The version of the plan format."""
+    id: Text
+    """A short name for the study."""
+    title: Text | None = None
+    """The study's name in reports."""
+    synthetic: bool = False
+    """The data is invented. Every output then calls it simulated."""
+    seed: int = Field(default=1, ge=0)
+    """Seeds every bootstrap and permutation, so that the same inputs give the same numbers."""
+    design: Design = Field(default_factory=Design)
+    """Who was randomised to what, as columns of the roster."""
+    waves: ListOrMapping[dict[Text, Wave]] = Field(min_length=1)
+    """The rounds of data collection, in order. The first is the baseline."""
+    sources: list[Source] = Field(min_length=1)
+    """The exports. The first is the roster."""
+    attributes: dict[str, Attribute] = {}
+    """What is measured once per participant."""
+    items: dict[str, Item] = {}
+    """What is asked at waves."""
+    checks: dict[Text, Check] = {}
+    """Named cleaning rules."""
+    measures: dict[str, Measure] = {}
+    """Constructed variables."""
+    analyses: dict[Text, Analysis] = {}
+    """What is estimated."""
+    quality: Quality = Field(default_factory=Quality)
+    """Thresholds of the data checks."""
+    simulation: Simulation = Field(default_factory=Simulation)
+    """How `trialhouse simulate` invents data."""
+
+    @property
+    def baseline(self) -> str:
+        """The first wave."""
+        return next(iter(self.waves))
+
+    def wave_label(self, wave: str) -> str:
+        """A wave's name in reports."""
+        return self.waves[wave].label or wave
+
+    def waves_of_source(self, source: Source) -> list[str]:
+        """The waves that a source's rows may belong to."""
+        if source.wave_column:
+            mapped = source.waves.values()
+            return [wave for wave in self.waves if not mapped or wave in mapped]
+        return [source.wave] if source.wave else []
+
+    def waves_of_item(self, item: Item) -> list[str]:
+        """The waves at which an item is asked, in order."""
+        return [wave for wave in self.waves if not item.waves or wave in item.waves]

@@ -1,0 +1,24 @@
+"""`a01..a12` stands for the twelve names."""
+
+import re
+
+MOST_NAMES_IN_RANGE = 10_000
+
+_RANGE = re.compile(r"(\S*?)([0-9]{1,9})([^\s0-9]*)\.\.\1([0-9]{1,9})\3")
+
+
+def expand(text: str) -> list[str]:
+    """The names that `text` stands for: itself, unless it is a range."""
+    match = _RANGE.fullmatch(text) if ".." in text and len(text) < 300 else None
+    if not match:
+        return [text]
+    prefix, first, suffix, last = match.groups()
+    numbers = range(int(first), int(last) + 1)
+    if not numbers:
+        raise ValueError(f"the range `{text}` runs backwards. Put the lower number first.")
+    if len(numbers) > MOST_NAMES_IN_RANGE:
+        raise ValueError(
+            f"the range `{text}` has {len(numbers):,} names, and the limit is "
+            f"{MOST_NAMES_IN_RANGE:,}. Check its ends."
+        )
+    return [f"{prefix}{number:0{len(first)}d}{suffix}" for number in numbers]

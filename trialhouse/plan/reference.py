@@ -1,0 +1,72 @@
+"""Writes docs/plan-reference.md from the plan's schema."""
+
+import json
+from typing import Any
+
+from trialhouse.plan.expressions import functions
+from trialhouse.plan.model.plan import Plan
+
+Schema = dict[str, Any]
+
+_WORDS = {"string": "text", "integer": "whole number", "boolean": "`true`, `false`"}
+
+
+def reference_text() -> str:
+    """Every section and key, in the order in which the plan first reaches them."""
+    schema = Plan.model_json_schema()
+    sections: dict[str, Schema] = {"Plan": schema}
+    lines = [
+        "# Plan reference",
+        "",
+        "Every key of `plan.yml`. `make generated` writes this page from the plan's model.",
+        "[Writing a plan](plan.md) explains how the parts work together.",
+    ]
+    written: list[str] = []
+    while name := next((each for each in sections if each not in written), None):
+        written.append(name)
+        reached: list[str] = []
+        lines += _section(name, sections[name], reached)
+        sections |= {each: schema["$defs"][each] for each in reached}
+    lines += ["", "## Functions", "", "An expression may call these:", ""]
+    lines += [", ".join(f"`{name}`" for name in sorted(functions.SCALAR)) + "."]
+    lines += ["", "A measure may also call these with `over (partition by wave)`:", ""]
+    lines += [", ".join(f"`{name}`" for name in sorted(functions.WINDOW)) + ".", ""]
+    return "\n".join(lines)
+
+
+def _section(name: str, section: Schema, reached: list[str]) -> list[str]:
+    lines = ["", f"## {name}", "", _one_line(section["description"]), ""]
+    lines += ["| Key | Takes | Default | Meaning |", "|---|---|---|---|"]
+    for key, field in section["properties"].items():
+        default = field.get("default")
+        shown = "" if default in (None, [], {}) else f"`{json.dumps(default)}`".replace('"', "")
+        if key in section.get("required", []):
+            shown = "required"
+        meaning = _one_line(field.get("description", ""))
+        lines.append(f"| `{key}` | {_takes(field, reached)} | {shown} | {meaning} |")
+    return lines
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split()).replace("|", "\\|")
+
+
+def _takes(field: Schema, reached: list[str]) -> str:
+    if "$ref" in field:
+        reached.append(name := field["$ref"].rpartition("/")[2])
+        return f"[{name}](#{name.lower()})"
+    if "anyOf" in field:
+        return _takes(field["anyOf"][0], reached)
+    if "enum" in field or "const" in field:
+        return ", ".join(f"`{each}`" for each in field.get("enum") or [field["const"]])
+    kind = field.get("type", "string")
+    if kind == "array":
+        return f"list of {_takes(field.get('items', {}), reached)}"
+    if kind == "object":
+        values = field.get("additionalProperties")
+        return f"map to {_takes(values if isinstance(values, dict) else {}, reached)}"
+    return "text" if isinstance(kind, list) else str(field.get("format", _WORDS.get(kind, kind)))
+
+
+if __name__ == "__main__":
+    print(reference_text(), end="")

@@ -1,0 +1,42 @@
+"""A plan that has passed every check, with all that follows from it worked out."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from trialhouse.plan.expressions.parser import Expression
+from trialhouse.plan.fits import Fit, Sample
+from trialhouse.plan.model.plan import Plan
+from trialhouse.plan.model.variables import Attribute
+from trialhouse.plan.variables import Variable
+
+
+@dataclass
+class ResolvedPlan:
+    """The plan as written, and what was derived from it."""
+
+    plan: Plan
+    variables: dict[str, Variable] = field(default_factory=dict)
+    skips: dict[str, Expression] = field(default_factory=dict)
+    """Each item's `skip.when`."""
+    checks: dict[str, Expression] = field(default_factory=dict)
+    """The condition of each `inconsistent` or `unreliable` rule."""
+    measures: dict[str, Expression] = field(default_factory=dict)
+    """Each measure's expression. A scale's has references but no SQL."""
+    conditions: dict[str, Expression] = field(default_factory=dict)
+    """Each `where` of the analyses, by its vetted SQL."""
+    edit_rounds: list[list[str]] = field(default_factory=list)
+    """The order in which logical edits are made, so that they chain."""
+    measure_rounds: list[list[str]] = field(default_factory=list)
+    """The order in which measures are built."""
+    fits: list[Fit] = field(default_factory=list)
+
+    @cached_property
+    def codebook(self) -> dict[str, Attribute]:
+        """Attributes, then items."""
+        return {**self.plan.attributes, **self.plan.items}
+
+    @cached_property
+    def sample_ids(self) -> dict[Sample, int]:
+        """The distinct samples, numbered from 1."""
+        distinct = dict.fromkeys(fit.sample for fit in self.fits)
+        return {sample: number for number, sample in enumerate(distinct, 1)}

@@ -1,0 +1,112 @@
+"""Checks the design, the waves and the sources."""
+
+import re
+from itertools import combinations
+from pathlib import PurePath
+
+from trialhouse.plan.model.source import Source
+from trialhouse.plan.review.context import Review
+
+_DAYS = {"day": 1, "week": 7, "month": 30.4375, "year": 365.25}
+
+
+def review_design(review: Review) -> None:
+    """Check that the arms, windows and sources fit together."""
+    if ("design",) not in review.damaged:
+        _arms(review)
+    _windows(review)
+    for position, source in enumerate(review.plan.sources):
+        _source(review, position, source)
+    if not review.damaged & {("sources",), ("design",)}:
+        _row_numbers(review)
+        _coverage(review)
+
+
+def _arms(review: Review) -> None:
+    design = review.plan.design
+    if design.arm and design.control is None:
+        review.add(("design", "arm"), "name the comparison arm with `control`.")
+    if not design.arm and (design.control is not None or design.arms):
+        review.add(("design",), "`control` and `arms` need `arm`, the column that holds the arm.")
+    if design.arms and design.control is not None:
+        review.is_among(("design", "control"), design.control, design.arms, "among `arms`")
+    if len({arm.lower() for arm in design.arms}) < len(design.arms):
+        review.add(("design", "arms"), "two arms differ only in letter case. Keep one.")
+
+
+def _windows(review: Review) -> None:
+    plan = review.plan
+    for name, wave in plan.waves.items():
+        if not wave.has_window:
+            continue
+        days = {
+            key: _days(text) for key in ("opens", "late", "closes") if (text := getattr(wave, key))
+        }
+        for earlier, later in combinations(days, 2):
+            if days[earlier] > days[later]:
+                review.add(("waves", name, later), f"`{later}` comes before `{earlier}`.")
+        if not plan.design.enrolled and ("design",) not in review.damaged:
+            review.add(("waves", name), "a window counts from enrolment. Set `design.enrolled`.")
+        sources = [source for source in plan.sources if name in plan.waves_of_source(source)]
+        is_undated = sources and not any(source.date for source in sources)
+        if is_undated and ("sources",) not in review.damaged:
+            review.add(
+                ("waves", name), "a window needs completion dates. Give a source its `date`."
+            )
+
+
+def _days(duration: str) -> float:
+    parts = re.findall(r"(-?[0-9]+) (day|week|month|year)", duration)
+    return sum(int(count) * _DAYS[unit] for count, unit in parts)
+
+
+def _source(review: Review, position: int, source: Source) -> None:
+    plan, at = review.plan, ("sources", position)
+    if PurePath(source.file).is_absolute() or ".." in PurePath(source.file).parts:
+        review.add((*at, "file"), "give a path inside the study folder, such as `data/roster.csv`.")
+    review.waves((*at, "wave"), filter(None, [source.wave]))
+    for value, wave in source.waves.items():
+        review.waves((*at, "waves", value), [wave])
+    waves = plan.waves_of_source(source)
+    if ("sources", position) in review.damaged or not set(waves) <= plan.waves.keys():
+        return
+    for name in source.columns:
+        place = (*at, "columns")
+        if not review.is_among(place, name, review.resolved.codebook, "an attribute or item"):
+            continue
+        if name in plan.items and not set(waves) & set(plan.waves_of_item(plan.items[name])):
+            review.add(
+                (*place, name),
+                f"`{name}` is not asked at this source's waves. Check the item's `waves`.",
+            )
+
+
+def _row_numbers(review: Review) -> None:
+    plan = review.plan
+    if plan.design.participant:
+        return
+    roster = plan.sources[0]
+    for position, source in enumerate(plan.sources):
+        is_roster = (source.file, source.sheet) == (roster.file, roster.sheet)
+        if not is_roster or source.wave_column or source.participant:
+            review.add(
+                ("sources", position),
+                "row numbers identify participants only within one wide file. "
+                "Set `design.participant`.",
+            )
+
+
+def _coverage(review: Review) -> None:
+    plan = review.plan
+    covered = {wave for source in plan.sources for wave in plan.waves_of_source(source)}
+    if not covered <= plan.waves.keys():
+        return
+    for name, item in plan.items.items():
+        # A roster alone may stand for the baseline, so only an explicit claim is a mistake.
+        unsourced = [wave for wave in item.waves if wave in plan.waves and wave not in covered]
+        if name not in review.faulty and (unsourced or not covered):
+            wave = f"`{unsourced[0]}`" if unsourced else "any wave"
+            review.add(
+                ("items", name),
+                f"no source holds {wave}. Add a source with `wave` or `wave_column`.",
+            )

@@ -1,0 +1,46 @@
+"""Small pieces of wording and ordering that every layer shares."""
+
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+def nearest(name: str, candidates: Iterable[str]) -> str | None:
+    """The candidate most like `name`, if any is like it."""
+    by_folded = {candidate.casefold(): candidate for candidate in candidates}
+    matches = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.6)
+    return by_folded[matches[0]] if matches else None
+
+
+def suggestion(name: str, candidates: Iterable[str]) -> str:
+    """A sentence that offers the nearest valid name, or else lists the valid ones."""
+    valid = list(candidates)
+    if match := nearest(name, valid):
+        return f"Did you mean `{match}`?"
+    return f"Choose from {listing(f'`{each}`' for each in valid)}." if valid else ""
+
+
+def listing(things: Iterable[object], most: int = 12) -> str:
+    """`a, b and c`, cut short after `most` things."""
+    words = [str(thing) for thing in things]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    """`1 row`, `2 rows`."""
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def natural_order(text: str) -> tuple[list[tuple[float, str]], str]:
+    """A sort key under which `2` comes before `10`, and `-2` before `1.5`."""
+    if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", text):
+        return [(float(text), "")], text
+    parts = re.findall(r"([0-9]+)|([^0-9]+)", text)
+    return [(float(digits or "inf"), word.casefold()) for digits, word in parts], text
+
+
+def as_code(text: str) -> str:
+    """A code as the `code` dbt macro spells it: `1.0` is `1`, and `001` keeps its zeros."""
+    return re.sub(r"^(-?[0-9]+)\.0+$", r"\1", text.strip())
