@@ -1,0 +1,28 @@
+{#
+    The parts of one cell, from the form that answers it best: one inside the window before one
+    outside, and an answer before a blank. With one form per wave there is nothing to choose.
+#}
+{% macro best_form(cell, has_several_forms) -%}
+    {%- set entry = col(cell.name, 'entry') -%}
+    {%- set parts = {
+        'text': col(cell.name, 'text'), 'entry': entry, 'row_id': 'row_id', 'is_closed': 'is_closed'
+    } -%}
+    {%- for part, column in parts.items() %}
+        {%- if has_several_forms %}
+        , arg_min({{ column }}, (is_closed, {{ entry }} = '', precedence))
+            filter (where {{ entry }} is not null) as {{ col(cell.name, part) }}
+        {%- else %}
+        , {{ column }} as {{ col(cell.name, part) }}
+        {%- endif %}
+    {%- endfor %}
+{%- endmacro %}
+
+
+{# The entries that count in a row: its part's, and only items that are asked at its wave. #}
+{% macro entries_asked(cells, wave=none) -%}
+    {%- for cell in cells %}
+        {% if cell.waves %}case when {{ wave }} is null or {{ wave }} in ({{ texts(cell.waves) }}) then {{ col(cell.name, 'entry') }} end
+        {%- else %}{{ col(cell.name, 'entry') }}{% endif %},
+    {%- endfor %}
+        ''
+{%- endmacro %}

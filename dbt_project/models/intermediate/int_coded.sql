@@ -1,0 +1,57 @@
+{%- set plan = get_plan() %}
+
+with received as (
+    select * from {{ ref('int_received') }}
+),
+
+parsed as (
+    select
+        *
+        {%- for name, cell in plan.cells.items() %}
+        , {{ typed(col(name, 'entry'), cell) }} as {{ col(name, 'typed') }}
+        {%- endfor %}
+    from received
+),
+
+-- The first reason that applies is the cell's status.
+judged as (
+    select
+        *
+        {%- for name, cell in plan.cells.items() %}
+        {%- set entry = col(name, 'entry') %}
+        , case
+            {%- if cell.waves %}
+            when wave not in ({{ texts(cell.waves) }}) then 'not_asked'
+            {%- endif %}
+            when {{ entry }} is null then 'unit_nonresponse'
+            when {{ col(name, 'is_closed') }} then 'outside_window'
+            {%- for missing_code, reason in cell.missing.items() %}
+            when lower({{ entry }}) = lower({{ text(missing_code) }}) then {{ text(reason) }}
+            {%- endfor %}
+            when {{ entry }} = '' then 'nonresponse'
+            when {{ is_in_codebook(col(name, 'typed'), cell) }} then 'observed'
+            else 'invalid'
+        end as {{ col(name, 'status') }}
+        {%- endfor %}
+    from parsed
+)
+
+select
+    participant_id,
+    wave,
+    wave_order,
+    arm,
+    design_block,
+    design_cluster,
+    design_enrolled,
+    wave_completed,
+    is_assessed,
+    is_late,
+    ":files"
+    {%- for name, cell in plan.cells.items() %}
+    , case
+        when {{ col(name, 'status') }} = 'observed' then {{ stored(col(name, 'typed'), cell) }}
+    end as {{ col(name) }}
+    , {{ col(name, 'status') }}
+    {%- endfor %}
+from judged

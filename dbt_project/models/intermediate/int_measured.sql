@@ -1,0 +1,45 @@
+{%- set plan = get_plan() %}
+
+with round_0 as (
+    select * from {{ ref('int_edited') }}
+)
+
+{#- A round holds the measures whose inputs earlier rounds have built. #}
+{%- for step in plan.measure_rounds %}
+{%- set previous = 'round_' ~ loop.index0 %}
+
+, round_{{ loop.index }} as (
+    select
+        {{ previous }}.*
+        {%- for name, sql in step.sql.items() %}
+        {%- set measure = plan.measures[name] %}
+        , {{ computed(measure, sql) }} as {{ col(name, 'computed') }}
+        , {{ measure_status(measure, col(name, 'computed')) }} as {{ col(name, 'status') }}
+        , case
+            when {{ col(name, 'status') }} = 'observed'
+                then cast({{ col(name, 'computed') }} as {{ measure.sql_type }})
+        end as {{ col(name) }}
+        {%- endfor %}
+    from {{ with_other_waves(previous, step) }}
+)
+{%- endfor %}
+{%- set measured = 'round_' ~ plan.measure_rounds | length %}
+
+, flagged as (
+    select
+        {{ measured }}.*,
+        list_filter(cast([
+            {%- for rule, condition in plan.unreliable.sql.items() %}
+            case when is_assessed and {{ holds(condition) }} then {{ text(rule) }} end{{ ',' if not loop.last }}
+            {%- endfor %}
+        ] as varchar[]), lambda rule: rule is not null) as ":unreliable_by",
+        len(":unreliable_by") > 0 as is_unreliable
+    from {{ with_other_waves(measured, plan.unreliable) }}
+)
+
+select
+    flagged.*
+    {%- for number, condition in plan.conditions.sql.items() %}
+    , {{ holds(condition) }} as {{ col(number, 'where') }}
+    {%- endfor %}
+from {{ with_other_waves('flagged', plan.conditions) }}

@@ -1,0 +1,101 @@
+{{ config(materialized='view') }}
+
+{%- set plan = get_plan() %}
+{%- set attributes = plan.cells.values() | selectattr('is_attribute') | list %}
+{%- set items = plan.cells.values() | rejectattr('is_attribute') | list %}
+
+with answers as (
+    select * from {{ ref('stg_answers') }}
+),
+
+source_rows as (
+    select * from {{ ref('int_source_rows') }}
+),
+
+participants as (
+    select * from {{ ref('int_participants') }}
+    where arm is not null
+),
+
+waves as (
+    select * from {{ source('raw', 'plan_waves') }}
+),
+
+-- A row of blank items is no questionnaire. A row of blank attributes is still the person's row.
+attribute_forms as (
+    select
+        source_rows.precedence,
+        source_rows.is_closed,
+        answers.*
+    from source_rows
+    inner join answers on source_rows.row_id = answers.row_id
+    where answers.part = 'attributes' and source_rows.fate in ('kept', 'blank')
+),
+
+item_forms as (
+    select
+        source_rows.wave,
+        source_rows.precedence,
+        source_rows.is_closed,
+        answers.*
+    from source_rows
+    inner join answers on source_rows.row_id = answers.row_id
+    where answers.part = 'items' and source_rows.fate = 'kept'
+),
+
+attributes as (
+    select
+        participant_id
+        {%- for cell in attributes %}{{ best_form(cell, true) }}{% endfor %}
+    from attribute_forms
+    group by participant_id
+),
+
+items as (
+    select
+        participant_id,
+        wave
+        {%- for cell in items %}{{ best_form(cell, plan.has_several_forms) }}{% endfor %}
+    from item_forms
+    {%- if plan.has_several_forms %}
+    group by participant_id, wave
+    {%- endif %}
+),
+
+questionnaires as (
+    select
+        participant_id,
+        wave,
+        coalesce(max(completed_on) filter (where not is_closed), max(completed_on)) as wave_completed,
+        bool_or(not is_closed) as is_assessed,
+        bool_or(is_late and not is_closed) as is_late,
+        string_agg(file, ', ' order by row_id) as files
+    from source_rows
+    where part = 'items' and fate = 'kept'
+    group by participant_id, wave
+)
+
+select
+    participants.participant_id,
+    waves.wave,
+    waves.wave_order,
+    participants.arm,
+    participants.design_block,
+    participants.design_cluster,
+    participants.design_enrolled,
+    questionnaires.wave_completed,
+    coalesce(questionnaires.is_assessed, false) as is_assessed,
+    coalesce(questionnaires.is_late, false) as is_late,
+    questionnaires.files as ":files"
+    {%- if attributes %}
+    , attributes.* exclude (participant_id)
+    {%- endif %}
+    {%- if items %}
+    , items.* exclude (participant_id, wave)
+    {%- endif %}
+from participants
+cross join waves
+left join questionnaires
+    on participants.participant_id = questionnaires.participant_id and waves.wave = questionnaires.wave
+left join attributes on participants.participant_id = attributes.participant_id
+left join items on participants.participant_id = items.participant_id and waves.wave = items.wave

@@ -1,0 +1,110 @@
+{%- set plan = get_plan() %}
+{%- set attributes = plan.cells.values() | selectattr('is_attribute') | list %}
+{%- set items = plan.cells.values() | rejectattr('is_attribute') | list %}
+
+with answers as (
+    select * from {{ ref('stg_answers') }}
+),
+
+participants as (
+    select * from {{ ref('int_participants') }}
+),
+
+sources as (
+    select * from {{ source('raw', 'plan_sources') }}
+),
+
+wave_codes as (
+    select * from {{ source('raw', 'plan_wave_codes') }}
+),
+
+waves as (
+    select * from {{ source('raw', 'plan_waves') }}
+),
+
+placed as (
+    select
+        answers.*,
+        sources.duplicates,
+        coalesce(sources.wave, wave_codes.wave) as wave
+    from answers
+    inner join sources on answers.source_id = sources.source_id
+    left join wave_codes
+        on
+            answers.source_id = wave_codes.source_id
+            and lower(answers.wave_entry) = lower(wave_codes.code)
+),
+
+-- The entries in one string, by which rows are told apart. A row in no known wave keeps them all.
+summarised as (
+    select
+        row_id,
+        source_id,
+        file,
+        file_row,
+        part,
+        participant_id,
+        wave,
+        wave_entry,
+        completed_entry,
+        completed_on,
+        duplicates,
+        case duplicates when 'last' then -row_id else row_id end as precedence,
+        case
+            when part = 'attributes' then concat_ws(chr(31), {{ entries_asked(attributes) }})
+            else concat_ws(chr(31), {{ entries_asked(items, 'wave') }})
+        end as content
+    from placed
+),
+
+screened as (
+    select
+        summarised.* exclude (content),
+        participants.design_enrolled,
+        hash(lower(summarised.content), summarised.completed_on) as fingerprint,
+        case
+            when ltrim(summarised.content, chr(31)) = '' then 'blank'
+            when participants.participant_id is null then 'unknown_participant'
+            when participants.arm is null then 'not_randomised'
+            when summarised.part = 'items' and summarised.wave is null then 'unknown_wave'
+        end as screened_out
+    from summarised
+    left join participants on summarised.participant_id = participants.participant_id
+),
+
+compared as (
+    select
+        *,
+        row_number() over rivals as place,
+        fingerprint = first_value(fingerprint) over rivals as matches_first
+    from screened
+    window rivals as (
+        partition by source_id, part, participant_id, coalesce(wave, wave_entry), screened_out
+        order by precedence
+    )
+)
+
+select
+    compared.row_id,
+    compared.source_id,
+    compared.file,
+    compared.file_row,
+    compared.part,
+    compared.participant_id,
+    compared.wave,
+    compared.precedence,
+    compared.duplicates,
+    compared.completed_on,
+    compared.completed_entry is not null and compared.completed_on is null as has_unreadable_date,
+    case
+        when compared.screened_out is not null then compared.screened_out
+        when compared.place = 1 then 'kept'
+        when compared.matches_first then 'repeat'
+        when compared.duplicates = 'refuse' then 'conflict'
+        else 'superseded'
+    end as fate,
+    coalesce(compared.completed_on < compared.design_enrolled + waves.opens, false) as is_early,
+    coalesce(compared.completed_on > compared.design_enrolled + waves.late, false) as is_late,
+    coalesce(compared.completed_on > compared.design_enrolled + waves.closes, false) as is_closed
+from compared
+left join waves on compared.wave = waves.wave and compared.part = 'items'

@@ -1,0 +1,67 @@
+{{ config(materialized='view') }}
+
+{%- set plan = get_plan() %}
+
+with members as (
+    select * from {{ ref('sample_members') }}
+    where left_out is null
+),
+
+baseline as (
+    select * from {{ ref('int_baseline') }}
+),
+
+samples as (
+    select distinct
+        sample_id,
+        exclude_baseline
+    from {{ source('raw', 'plan_fits') }}
+),
+
+observed as (
+    select
+        members.sample_id,
+        members.participant_id,
+        members.arm,
+        baseline.design_block,
+        baseline.design_cluster,
+        members.outcome_value
+        {%- for name in plan.baseline_variables %}
+        , {{ trusted(name, 'samples.exclude_baseline') }} as {{ col(name, 'observed') }}
+        {%- endfor %}
+    from members
+    inner join samples on members.sample_id = samples.sample_id
+    inner join baseline on members.participant_id = baseline.participant_id
+),
+
+-- A number is filled with its sample's mean, summed in decimals so that row order cannot change
+-- it. A category is filled with its first level. Beside the flag, the constant changes no effect.
+constants as (
+    select
+        sample_id
+        {%- for name, variable in plan.baseline_variables.items() %}
+        {%- if variable.is_numeric %}
+        , avg(try_cast({{ col(name, 'observed') }} as decimal(18, 6))) as {{ col(name, 'constant') }}
+        {%- else %}
+        , min({{ col(name, 'observed') }}) as {{ col(name, 'constant') }}
+        {%- endif %}
+        {%- endfor %}
+    from observed
+    group by sample_id
+)
+
+select
+    observed.sample_id,
+    observed.participant_id,
+    observed.arm,
+    observed.design_block,
+    observed.design_cluster,
+    observed.outcome_value
+    {%- for name in plan.baseline_variables %}
+    , coalesce(
+        observed.{{ col(name, 'observed') }}, constants.{{ col(name, 'constant') }}
+    ) as {{ col(name ~ '_filled') }}
+    , observed.{{ col(name, 'observed') }} is null as {{ col(name ~ '_missing') }}
+    {%- endfor %}
+from observed
+inner join constants on observed.sample_id = constants.sample_id

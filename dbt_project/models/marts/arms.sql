@@ -1,0 +1,38 @@
+with participants as (
+    select * from {{ ref('int_participants') }}
+    where arm is not null
+),
+
+declared as (
+    select * from {{ source('raw', 'plan_arms') }}
+),
+
+sizes as (
+    select
+        arm,
+        count(*) as randomised,
+        count(distinct design_cluster) as clusters
+    from participants
+    group by arm
+),
+
+joined as (
+    select
+        coalesce(declared.arm, sizes.arm) as arm,
+        coalesce(declared.label, declared.arm, sizes.arm) as label,
+        coalesce(declared.is_control, false) as is_control,
+        coalesce(declared.ratio, 1) as ratio,
+        coalesce(sizes.randomised, 0) as randomised,
+        coalesce(sizes.clusters, 0) as clusters,
+        declared.arm_order as declared_order
+    from sizes
+    full outer join declared on sizes.arm = declared.arm
+)
+
+select
+    * exclude (declared_order),
+    cast(row_number() over (
+        order by is_control desc, declared_order asc, try_cast(arm as double) asc, lower(arm) asc
+    ) as integer) as arm_order
+from joined
+order by arm_order

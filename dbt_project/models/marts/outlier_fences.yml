@@ -1,0 +1,29 @@
+models:
+  - name: outlier_fences
+    description: >
+      One row is a variable that has `outliers`, at a wave, with Tukey's outer fences over all arms.
+    columns:
+      - {name: variable, description: "{{ doc('variable') }}"}
+      - {name: wave, description: "{{ doc('wave') }}"}
+      - {name: n, description: How many values the fences were drawn from.}
+      - {name: lower_fourth, description: The lower fourth.}
+      - {name: upper_fourth, description: The upper fourth.}
+      - {name: lower_fence, description: Three fourth-spreads below the lower fourth.}
+      - {name: upper_fence, description: Three fourth-spreads above the upper fourth.}
+
+unit_tests:
+  - name: a_half_depth_averages_its_neighbours
+    model: outlier_fences
+    given:
+      - input: ref('int_screened_values')
+        format: sql
+        rows: |
+          select 'seven' as variable, 'w' as wave, unnest([1, 2, 4, 8, 16, 32, 64]) as value
+          union all
+          select 'five', 'w', unnest([1, 2, 4, 8, 16])
+    expect:
+      format: csv
+      rows: |
+        variable,lower_fourth,upper_fourth,lower_fence,upper_fence
+        seven,3,24,-60,87
+        five,2,8,-16,26

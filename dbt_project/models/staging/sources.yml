@@ -1,0 +1,46 @@
+sources:
+  - name: raw
+    schema: raw
+    description: The plan and the exports, as intake landed them. Cells are text, exactly as received.
+    tables:
+      - name: roster
+        description: One row is a row of the first source, with the design's columns.
+        columns:
+          - {name: row_id, description: "{{ doc('row_id') }}"}
+          - {name: source_id, description: "{{ doc('source_id') }}"}
+          - {name: file, description: "{{ doc('file') }}"}
+          - {name: file_row, description: "{{ doc('file_row') }}"}
+          - {name: participant, description: "The identifier, or the row's number."}
+          - {name: arm, description: The cells of `design.arm`.}
+          - {name: block, description: The cells of `design.blocks`.}
+          - {name: cluster, description: The cell of `design.cluster`.}
+          - {name: enrolled, description: The cell of `design.enrolled`.}
+      - name: answers
+        description: >
+          One row is the attributes or the items of a row of a source. Each has a column
+          "name:text", which is NULL when the source does not hold it and '' when it is blank.
+        columns:
+          - {name: row_id, description: "{{ doc('row_id') }}"}
+          - {name: source_id, description: "{{ doc('source_id') }}"}
+          - {name: file, description: "{{ doc('file') }}"}
+          - {name: file_row, description: "{{ doc('file_row') }}"}
+          - {name: participant, description: "The identifier, or the row's number."}
+          - {name: part, description: "{{ doc('part') }}"}
+          - {name: wave, description: The cell of the source's `wave_column`.}
+          - {name: completed, description: The cell of the source's `date`.}
+      - name: files
+        description: One row is an export that was read, with its hash and whether it is simulated.
+      - name: plan
+        description: One row, whose `document` is the checked plan as JSON. The `get_plan` macro reads it.
+      - name: plan_waves
+        description: One row is a wave, with its order, label and window.
+      - name: plan_arms
+        description: One row is an arm that the plan names, with its order, label and ratio.
+      - name: plan_sources
+        description: One row is a source, with its wave and its rule for duplicates.
+      - name: plan_wave_codes
+        description: One row is a value of a source's `wave_column`, with the wave it stands for.
+      - name: plan_variables
+        description: One row is an attribute, item or measure, with its type, label and waves.
+      - name: plan_fits
+        description: One row is a variant of an analysis for one outcome and wave, with its sample.

@@ -1,0 +1,24 @@
+trialhouse:
+  target: study
+  outputs:
+    # `dbt build`: lands the study's plan and exports, and builds in its warehouse.
+    study:
+      type: duckdb
+      path: "{{ env_var('TRIALHOUSE_STUDY', '../demo') }}/warehouse.duckdb"
+      schema: marts
+      threads: 1
+      config_options:
+        autoinstall_known_extensions: false
+      plugins:
+        - module: dbt_project.intake_plugin
+          config:
+            study: "{{ env_var('TRIALHOUSE_STUDY', '../demo') }}"
+            is_demo: "{{ (env_var('TRIALHOUSE_STUDY', '') == '') | as_bool }}"
+    # `trialhouse run`: builds in the unpublished warehouse, where the data has landed already.
+    run:
+      type: duckdb
+      path: "{{ env_var('TRIALHOUSE_STUDY', '../demo') }}/.trialhouse/build/warehouse.duckdb"
+      schema: marts
+      threads: 1
+      config_options:
+        autoinstall_known_extensions: false

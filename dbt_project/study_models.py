@@ -1,0 +1,30 @@
+"""Presents a study's `models/` folder to dbt as a package.
+
+dbt cannot take a model path outside the project: it would write the compiled SQL over the source.
+`dbt deps` empties the packages folder, so that holds a copy.
+"""
+
+import os
+import shutil
+from pathlib import Path
+
+from dbt.plugins.manager import dbtPlugin
+
+from trialhouse.study.folder import StudyFolder
+
+_PACKAGE = "name: study\nconfig-version: 2\nmodels:\n  study:\n    +schema: study\n"
+
+
+class StudyModels(dbtPlugin):  # type: ignore[misc]
+    """Copies the models of the study in TRIALHOUSE_STUDY before each dbt command."""
+
+    def initialize(self) -> None:
+        """Called by dbt for whatever project it runs."""
+        if self.project_name != "trialhouse":
+            return
+        study = StudyFolder(Path(os.environ.get("TRIALHOUSE_STUDY", "../demo")))
+        package = study.workspace / "packages" / "study"
+        shutil.rmtree(package, ignore_errors=True)
+        if study.models.is_dir():
+            shutil.copytree(study.models, package / "models", copy_function=shutil.copyfile)
+            (package / "dbt_project.yml").write_text(_PACKAGE, encoding="utf-8")

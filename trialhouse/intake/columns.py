@@ -1,0 +1,128 @@
+"""Decides which columns of which files the plan names."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from trialhouse.errors import DataError
+from trialhouse.intake.readers.export import Export
+from trialhouse.plan.model.plan import Plan
+from trialhouse.plan.model.source import Source
+from trialhouse.text import listing, nearest
+
+
+def folded(column: str) -> str:
+    """A column's name as it is matched: without regard to case or surrounding space."""
+    return column.strip().casefold()
+
+
+@dataclass
+class SourceFile:
+    """One file of a source, and the columns that are read from it."""
+
+    source_id: int
+    """The source's position in the plan. The roster is 1."""
+    source: Source
+    file: str
+    export: Export
+    keys: dict[str, list[str]] = field(default_factory=dict)
+    """The columns of `participant`, `wave`, `completed` and, in the roster, the design."""
+    variables: dict[str, str] = field(default_factory=dict)
+    """The column of each attribute and item."""
+
+    def __post_init__(self) -> None:
+        self._positions: dict[str, list[int]] = {}
+        for position, name in enumerate(self.export.header):
+            self._positions.setdefault(folded(name), []).append(position)
+
+    @property
+    def required(self) -> list[str]:
+        """Every column that the file must have."""
+        keys = [column for columns in self.keys.values() for column in columns]
+        return list(dict.fromkeys([*keys, *self.variables.values()]))
+
+    def has(self, column: str) -> bool:
+        """Whether the header holds a column."""
+        return folded(column) in self._positions
+
+    def position(self, column: str) -> int:
+        """Where a column is. Of names that differ only in case, the exact one wins."""
+        positions = self._positions[folded(column)]
+        exact = [each for each in positions if self.export.header[each].strip() == column]
+        if len(exact or positions) > 1:
+            raise DataError(
+                f"{self.file}: columns {listing(each + 1 for each in positions)} are all named "
+                f"`{column}`. Rename all but the one that the plan means."
+            )
+        return (exact or positions)[0]
+
+    def missing_column(self, column: str) -> str:
+        """The message for a required column that the file lacks."""
+        in_use = {folded(name) for name in self.required}
+        match = nearest(column, (name for name in self.export.header if folded(name) not in in_use))
+        remedy = (
+            "Name its column in the source's `columns`, narrow the item's `waves`, or export it."
+            if column in self.variables.values()
+            else "Correct the name in `design` or in the source, or export it."
+        )
+        advice = f"Did you mean `{match}`? " if match else ""
+        return f"{self.file}: the column `{column}` is missing. {advice}{remedy}"
+
+
+def assign_columns(plan: Plan, files: Sequence[SourceFile]) -> None:
+    """Fill in each file's keys and variables. A column that no file has stays required."""
+    by_source: dict[int, list[SourceFile]] = {}
+    for file in files:
+        file.keys = _keys(plan, file)
+        by_source.setdefault(file.source_id, []).append(file)
+    sources = list(by_source.values())
+    at_wave = {
+        wave: [each for each in sources if wave in plan.waves_of_source(each[0].source)]
+        for wave in plan.waves
+    }
+    once = [
+        each
+        for each in sources
+        if each[0].source_id == 1 or not plan.waves_of_source(each[0].source)
+    ]
+    for name in plan.attributes:
+        mapped = [each for each in sources if name in each[0].source.columns]
+        holders = mapped or _holders(name, once) or _holders(name, at_wave[plan.baseline])
+        _read_from(name, holders or once[:1])
+    for name, item in plan.items.items():
+        for wave in plan.waves_of_item(item):
+            _read_from(name, _holders(name, at_wave[wave]) or _likeliest(plan, at_wave[wave]))
+
+
+def _keys(plan: Plan, file: SourceFile) -> dict[str, list[str]]:
+    design, source = plan.design, file.source
+    keys: dict[str, Iterable[str | None]] = {
+        "participant": [source.participant or design.participant],
+        "wave": [source.wave_column],
+        "completed": [source.date],
+    }
+    if file.source_id == 1:
+        keys |= {"arm": design.arm, "block": design.blocks}
+        keys |= {"cluster": [design.cluster], "enrolled": [design.enrolled]}
+    return {key: [column for column in columns if column] for key, columns in keys.items()}
+
+
+def _holders(name: str, sources: list[list[SourceFile]]) -> list[list[SourceFile]]:
+    """The sources that map a variable, or have its column in any of their files."""
+    return [
+        files
+        for files in sources
+        if name in files[0].source.columns or any(file.has(name) for file in files)
+    ]
+
+
+def _likeliest(plan: Plan, sources: list[list[SourceFile]]) -> list[list[SourceFile]]:
+    """The source to blame for a column that none has: the one that holds most items."""
+    if len(sources) < 2:
+        return sources
+    return [max(sources, key=lambda files: sum(map(files[0].has, plan.items)))]
+
+
+def _read_from(name: str, sources: list[list[SourceFile]]) -> None:
+    for files in sources:
+        for file in files:
+            file.variables[name] = file.source.columns.get(name, name)

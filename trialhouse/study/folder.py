@@ -1,0 +1,72 @@
+"""Where things are in a study folder."""
+
+import glob
+from dataclasses import dataclass
+from pathlib import Path
+
+from trialhouse.errors import UsageError
+from trialhouse.text import natural_order
+
+WAREHOUSE = "warehouse.duckdb"
+REPORTS = "reports"
+
+
+@dataclass(frozen=True)
+class StudyFolder:
+    """A folder that holds plan.yml."""
+
+    root: Path
+
+    @classmethod
+    def at(cls, path: Path) -> "StudyFolder":
+        """The study at `path`, which may be the folder or its plan."""
+        root = path.parent if path.name == "plan.yml" else path
+        if not root.is_dir():
+            raise UsageError(f"{root} is not a folder. Give the folder that holds plan.yml.")
+        if {"?", "#"} & set(str(root.absolute())):
+            raise UsageError(f"{root}: DuckDB and dbt misread `?` and `#` in a path. Rename it.")
+        if not (root / "plan.yml").is_file():
+            others = sorted(root.glob("*.y*ml"))
+            remedy = f"Rename {others[0].name} to plan.yml." if others else "Write one there."
+            raise UsageError(f"{root} has no plan.yml. {remedy}")
+        return cls(root)
+
+    @property
+    def plan(self) -> Path:
+        """The analysis plan."""
+        return self.root / "plan.yml"
+
+    @property
+    def warehouse(self) -> Path:
+        """The last good warehouse."""
+        return self.root / WAREHOUSE
+
+    @property
+    def reports(self) -> Path:
+        """The last good reports."""
+        return self.root / REPORTS
+
+    @property
+    def models(self) -> Path:
+        """The study's own dbt models, if it has any."""
+        return self.root / "models"
+
+    @property
+    def workspace(self) -> Path:
+        """Trialhouse's working files. All of them can be made again."""
+        return self.root / ".trialhouse"
+
+    def files(self, pattern: str) -> list[str]:
+        """The files that a source's `file` names, relative to the folder and in natural order."""
+        if (self.root / pattern).is_file():
+            return [pattern]
+        matches = map(Path, glob.glob(pattern, root_dir=self.root, recursive=True))  # noqa: PTH207
+        return sorted(
+            (
+                match.as_posix()
+                for match in matches
+                # Office keeps a `~$` lock file beside an open workbook.
+                if (self.root / match).is_file() and not match.name.startswith("~$")
+            ),
+            key=natural_order,
+        )

@@ -1,0 +1,41 @@
+"""Stores dataclasses as documented tables, so that a column is described in one place."""
+
+import ast
+import inspect
+import textwrap
+from collections.abc import Iterable
+from dataclasses import is_dataclass
+from itertools import pairwise
+from typing import TypeVar
+
+from trialhouse.study.warehouse import Columns, Connection, is_simulated, write_table
+
+T = TypeVar("T")
+
+_SQL_TYPES = {"float": "double", "int": "bigint", "bool": "boolean", "datetime": "timestamp"}
+
+
+def columns_of(record: type) -> Columns:
+    """A dataclass's fields as columns. The string under a field is its comment."""
+    columns: dict[str, tuple[str, str]] = {}
+    for owner in filter(is_dataclass, reversed(record.__mro__)):
+        definition = ast.parse(textwrap.dedent(inspect.getsource(owner))).body[0]
+        assert isinstance(definition, ast.ClassDef)
+        for field, below in pairwise(definition.body):
+            if isinstance(field, ast.AnnAssign) and isinstance(below, ast.Expr):
+                python_type = ast.unparse(field.annotation).removesuffix(" | None")
+                comment = " ".join(ast.literal_eval(below.value).split())
+                columns[ast.unparse(field.target)] = (
+                    _SQL_TYPES.get(python_type, "varchar"),
+                    comment,
+                )
+    return columns
+
+
+def write_records(connection: Connection, table: str, record: type[T], rows: Iterable[T]) -> None:
+    """Create or replace a table with a row per record."""
+    simulated = is_simulated(connection)
+    columns = columns_of(record)
+    marked = {"is_simulated": simulated} if "is_simulated" in columns else {}
+    comment = ("SIMULATED DATA. " if simulated else "") + " ".join((record.__doc__ or "").split())
+    write_table(connection, table, columns, (vars(row) | marked for row in rows), comment)

@@ -1,0 +1,82 @@
+"""Opening a warehouse, and moving frames in and out of it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from trialhouse.errors import TrialhouseError
+from trialhouse.sql import literal, quoted
+
+if TYPE_CHECKING:
+    import pandas
+
+Connection = duckdb.DuckDBPyConnection
+Row = dict[str, Any]
+
+Columns = Mapping[str, tuple[str, str]]
+"""A table's columns: each name, with its SQL type and its comment."""
+
+# DuckDB would otherwise download an extension the first time a query needs one.
+OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": "false"}
+
+
+def connect(file: Path, *, read_only: bool = False) -> Connection:
+    """Open a warehouse."""
+    try:
+        return duckdb.connect(str(file), read_only=read_only, config=OFFLINE)
+    except duckdb.IOException as error:
+        cause = str(error).splitlines()[0]
+        raise TrialhouseError(f"{file} cannot be opened: {cause}") from None
+
+
+def rows(connection: Connection, query: str, parameters: Sequence[Any] = ()) -> list[Row]:
+    """A query's result, as one dict per row."""
+    result = connection.execute(query, list(parameters))
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def is_simulated(connection: Connection) -> bool:
+    """Whether the warehouse was built from simulated data."""
+    return bool(connection.execute("select bool_or(is_simulated) from raw.files").fetchall()[0][0])
+
+
+def frame(
+    connection: Connection, query: str, parameters: Mapping[str, Any] | None = None
+) -> "pandas.DataFrame":
+    """A query's result, as a frame."""
+    table = connection.sql(query, params=parameters).to_arrow_table()
+    result: pandas.DataFrame = table.to_pandas()
+    return result
+
+
+def write_table(
+    connection: Connection, table: str, columns: Columns, records: Iterable[Row], comment: str
+) -> None:
+    """Create or replace a documented table. A column that a record lacks is NULL."""
+    import pyarrow
+
+    records = list(records)
+    if unknown := {key for record in records for key in record} - columns.keys():
+        raise KeyError(f"{table} has no column {sorted(unknown)}")
+    definitions = ", ".join(f"{quoted(name)} {kind}" for name, (kind, _) in columns.items())
+    statements = [
+        f"create schema if not exists {table.split('.')[0]}",
+        f"create or replace table {table} ({definitions})",
+        f"comment on table {table} is {literal(comment)}",
+        *(
+            f"comment on column {table}.{quoted(name)} is {literal(text)}"
+            for name, (_, text) in columns.items()
+        ),
+    ]
+    connection.execute(";".join(statements)).fetchall()
+    if records:
+        # from_pandas makes NaN a NULL.
+        arrays = [
+            pyarrow.array([r.get(name) for r in records], from_pandas=True) for name in columns
+        ]
+        connection.register("new_rows", pyarrow.table(arrays, names=list(columns)))
+        connection.execute(f"insert into {table} select * from new_rows").fetchall()
+        connection.unregister("new_rows")
