@@ -1,0 +1,128 @@
+"""Expectations of the landed rows of attributes and items."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from great_expectations import expectations as gxe
+
+from expectations.roster import UNREADABLE_DATE
+from expectations.suite import Explain, Suite, by_file, by_group, located
+from trialhouse.plan.model.plan import Plan
+from trialhouse.study.warehouse import Connection, frame
+from trialhouse.text import counted
+
+# Only rows that share a participant and wave with another could be duplicates.
+_RIVALS = """
+    select file, file_row, dense_rank() over (order by source_id, part, participant_id, wave) as key
+    from intermediate.int_source_rows
+    where fate in ('kept', 'conflict')
+    qualify count(*) over (partition by source_id, part, participant_id, wave) > 1
+    order by row_id
+"""
+_CELL_CONFLICTS = """
+    select conflicts.item, conflicts.key, rows.file, rows.file_row
+    from (
+        select item, row_ids[1] as key, unnest(row_ids) as row_id
+        from intermediate.int_cell_conflicts
+    ) as conflicts
+    inner join intermediate.int_source_rows as rows using (row_id)
+    order by row_id, item
+"""
+# A row per file and kind of row, so that the frame stays small however large the study.
+_FILES = """
+    with rows as (
+        select
+            file, file_row,
+            case
+                when fate <> 'kept' then fate
+                when has_unreadable_date then 'unreadable_date'
+                when is_early then 'early'
+                when part = 'items' and completed_on is null and wave in (
+                    select wave from raw.plan_waves where coalesce(opens, late, closes) is not null
+                ) then 'undated'
+                else 'kept'
+            end as kind
+        from intermediate.int_source_rows
+        where fate <> 'blank'
+    )
+    select
+        file, kind,
+        list(distinct file_row) filter (where kind <> 'kept') as file_row,
+        case when kind = 'unknown_participant' then count(*) else 0 end
+            / sum(count(*)) over (partition by file) as unknown_share
+    from rows
+    group by file, kind
+    order by file, kind
+"""
+_WAVES = """
+    select wave, count(*) filter (where is_assessed) as assessed
+    from marts.analysis
+    where wave in (select unnest(waves) from raw.plan_variables where kind = 'item')
+    group by wave, wave_order
+    order by wave_order
+"""
+
+_KINDS = {
+    "unknown_wave": "the wave is none of the plan's, so left out. Map it in the source's `waves`.",
+    "superseded": "another row for the same participant and wave was kept, by `duplicates`.",
+    "early": "completed before the wave `opens`, and kept. Check the dates.",
+    "undated": "no completion date, so kept without regard to the wave's window.",
+}
+
+
+def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
+    """Every row belongs to one known participant and wave, and no two contradict each other."""
+    yield Suite("duplicates", frame(connection, _RIVALS)).stop(
+        "no_conflicting_duplicates",
+        gxe.ExpectColumnValuesToBeUnique(column="key"),
+        by_group(
+            ["key"],
+            "duplicate rows for one participant and wave differ. Remove one, or set the source's "
+            "`duplicates` to `first` or `last`.",
+        ),
+    )
+    yield Suite("cells", frame(connection, _CELL_CONFLICTS)).stop(
+        "no_conflicting_cells",
+        gxe.ExpectCompoundColumnsToBeUnique(column_list=["key", "item"]),
+        lambda rows: [
+            f"{located(part)}: these rows give one participant different values of "
+            f"`{part['item'].iloc[0]}`. Correct one, or if it changes over time make it an item."
+            for _, part in rows.groupby(["key", "item"], sort=False)
+        ],
+    )
+    yield _file_suite(frame(connection, _FILES), plan)
+    yield Suite("waves", frame(connection, _WAVES)).warn(
+        "every_wave_has_questionnaires",
+        gxe.ExpectColumnValuesToBeBetween(column="assessed", min_value=1),
+        lambda rows: [f"Nobody has a questionnaire at `{wave}`." for wave in rows["wave"]],
+    )
+
+
+def _file_suite(kinds: pd.DataFrame, plan: Plan) -> Suite:
+    suite = Suite("rows", kinds)
+
+    def expect_none(kind: str) -> object:
+        return gxe.ExpectColumnValuesToNotBeInSet(column="kind", value_set=[kind])
+
+    def explain(cause: str) -> Explain:
+        return lambda rows: by_file(cause)(rows.explode("file_row"))
+
+    suite.stop(
+        "completion_dates_readable",
+        expect_none("unreadable_date"),
+        explain(f"the completion date {UNREADABLE_DATE}"),
+    )
+    suite.warn(
+        "participants_are_known",
+        gxe.ExpectColumnValuesToBeBetween(
+            column="unknown_share", max_value=plan.quality.max_unknown
+        ),
+        lambda rows: [
+            f"{located(part)}: {counted(len(part), 'row')} with a participant who is not in the "
+            "roster, left out. Check the identifiers."
+            for _, part in rows.explode("file_row").groupby("file")
+        ],
+    )
+    for kind, cause in _KINDS.items():
+        suite.warn(f"no_{kind}_rows", expect_none(kind), explain(cause))
+    return suite

@@ -1,0 +1,148 @@
+"""Expectations of the landed roster."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from great_expectations import expectations as gxe
+from scipy.special import chdtrc
+
+from expectations.suite import Suite, by_file, by_group, located
+from trialhouse.plan.model.plan import Plan
+from trialhouse.study.warehouse import Connection, frame
+from trialhouse.text import counted, listing, suggestion
+
+UNREADABLE_DATE = "is not a date. Write it with the year first, as in 2024-01-31."
+
+# Participants are known here by their first row, so that no identifier enters a result.
+_ROWS = """
+    select
+        roster.file, roster.file_row, people.roster_row_id as person, people.arm,
+        people.n_arms, people.has_conflict, people.design_block, people.design_cluster,
+        people.design_enrolled,
+        roster.enrolled_entry is null or roster.design_enrolled is not null as is_date_readable,
+        coalesce(roster.row_id = people.roster_row_id, false) as is_first
+    from staging.stg_roster as roster
+    left join intermediate.int_participants as people using (participant_id)
+    order by roster.row_id
+"""
+
+
+def roster_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
+    """Everyone has one identifier, one arm and one place in the design."""
+    rows = frame(connection, _ROWS)
+    people = rows[rows["is_first"]]
+    randomised = people[people["arm"].notna()]
+    yield _row_suite(rows, plan)
+    yield Suite("participants", people).warn(
+        "everyone_is_randomised",
+        gxe.ExpectColumnValuesToNotBeNull(column="arm"),
+        lambda rows: [f"{located(rows)}: no arm, so {len(rows):,} left out as not randomised."],
+    )
+    yield _design_suite(randomised, plan)
+    if plan.design.cluster:
+        pairs = randomised.dropna(subset="design_cluster").drop_duplicates(
+            ["design_cluster", "arm"]
+        )
+        yield Suite("clusters", pairs).stop(
+            "one_arm_per_cluster",
+            gxe.ExpectColumnValuesToBeUnique(column="design_cluster"),
+            by_group(
+                ["design_cluster"],
+                "one cluster is in more than one arm. Correct the roster, or check that "
+                "`design.cluster` is the unit that was randomised.",
+            ),
+        )
+    if plan.design.arm:
+        yield _allocation_suite(connection, plan)
+
+
+def _row_suite(rows: pd.DataFrame, plan: Plan) -> Suite:
+    suite = Suite("roster", rows)
+    suite.stop(
+        "identifier_present",
+        gxe.ExpectColumnValuesToNotBeNull(column="person"),
+        by_file("there is an arm but no participant. Fill in the identifier."),
+    )
+    suite.stop(
+        "one_arm_per_participant",
+        gxe.ExpectColumnValuesToBeBetween(column="n_arms", max_value=1),
+        by_group(["person"], "one participant is in two arms. Keep the arm first assigned."),
+    )
+    suite.stop(
+        "roster_rows_agree",
+        gxe.ExpectColumnValuesToBeInSet(column="has_conflict", value_set=[False]),
+        by_group(
+            ["person"],
+            "one participant's rows differ in block, cluster or enrolment date. Correct the "
+            "roster, or set the source's `duplicates` to `first` or `last`.",
+        ),
+    )
+    if plan.design.enrolled:
+        suite.stop(
+            "enrolment_dates_readable",
+            gxe.ExpectColumnValuesToBeInSet(column="is_date_readable", value_set=[True]),
+            by_file(f"`{plan.design.enrolled}` {UNREADABLE_DATE}"),
+        )
+    return suite
+
+
+def _design_suite(randomised: pd.DataFrame, plan: Plan) -> Suite:
+    design, roster = plan.design, plan.sources[0].file
+    arms = sorted(set(randomised["arm"]))
+    suite = Suite("randomised", randomised).stop(
+        "someone_is_randomised",
+        gxe.ExpectTableRowCountToBeBetween(min_value=1),
+        lambda _: [f"{roster}: nobody is randomised. Check that it is the roster, and `design`."],
+    )
+    if design.control and arms:
+        # A column with very many values is not the arm, and may well be names.
+        advice = suggestion(design.control, arms) if len(arms) <= 8 else "Check `design.arm` too."
+        suite.stop(
+            "control_matches_someone",
+            gxe.ExpectColumnDistinctValuesToContainSet(column="arm", value_set=[design.control]),
+            lambda _: [
+                f"{roster}: nobody's arm is `{design.control}`, the `design.control`. {advice}"
+            ],
+        )
+        suite.stop(
+            "several_arms",
+            gxe.ExpectColumnUniqueValueCountToBeBetween(column="arm", min_value=2),
+            lambda _: [f"{roster}: everyone is in one arm. Check `design.arm` and the export."],
+        )
+    if design.arms:
+        suite.stop(
+            "arms_are_declared",
+            gxe.ExpectColumnValuesToBeInSet(column="arm", value_set=list(design.arms)),
+            by_file("the arm is not in `design.arms`. Correct the roster or the plan."),
+        )
+    has_windows = any(wave.has_window for wave in plan.waves.values())
+    for column, is_used, lack in (
+        ("design_block", design.blocks, "no block, so left out of fits with block effects"),
+        ("design_cluster", design.cluster, "no cluster, so left out of clustered fits"),
+        ("design_enrolled", has_windows, "no enrolment date, so no window applies"),
+    ):
+        if is_used:
+            suite.warn(
+                f"{column.removeprefix('design_')}_present",
+                gxe.ExpectColumnValuesToNotBeNull(column=column),
+                lambda rows, lack=lack: [  # type: ignore[misc]
+                    f"{located(rows)}: {counted(len(rows), 'participant')} with {lack}."
+                ],
+            )
+    return suite
+
+
+def _allocation_suite(connection: Connection, plan: Plan) -> Suite:
+    unit = "clusters" if plan.design.cluster else "randomised"
+    arms = frame(connection, f"select arm, ratio, {unit} as n from marts.arms order by arm_order")
+    expected = arms["ratio"] / arms["ratio"].sum() * max(arms["n"].sum(), 1)
+    p_value = float(chdtrc(len(arms) - 1, ((arms["n"] - expected) ** 2 / expected).sum()))
+    ratio = ":".join(f"{each:g}" for each in arms["ratio"][:8])
+    return Suite("allocation", pd.DataFrame({"p_value": [p_value]})).warn(
+        "arms_match_allocation_ratio",
+        gxe.ExpectColumnValuesToBeBetween(column="p_value", min_value=plan.quality.allocation_p),
+        lambda _: [
+            f"{plan.sources[0].file}: the arms' sizes, {listing(arms['n'], most=8)}, are far from "
+            f"{ratio}. Look for a misspelt arm, or give each its `ratio` in `design.arms`."
+        ],
+    )

@@ -1,0 +1,11 @@
+"""Prefect flows and the command line: the only place that knows the order of steps."""
+
+import os
+
+# Nothing leaves the machine. Each library reads its switch when it is imported.
+os.environ["DO_NOT_TRACK"] = "1"
+os.environ["DBT_SEND_ANONYMOUS_USAGE_STATS"] = "false"
+os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
+os.environ["PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY"] = "false"
+# The matrices are small, so threads inside the linear algebra only compete with dbt and DuckDB.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -1,0 +1,1 @@
+"""Estimation. Estimators take arrays and know nothing of files, dbt or Prefect."""

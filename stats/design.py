@@ -1,0 +1,72 @@
+"""The columns of an impact model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stats.arrays import Floats, Mask, stack
+from stats.sample import AnalyticSample
+from stats.terms import Term
+
+
+def covariate_columns(sample: AnalyticSample, names: Sequence[str]) -> list[tuple[str, Floats]]:
+    """Each covariate, or its dummies, and its missing flag, beside the covariate's name."""
+    columns: list[tuple[str, Floats]] = []
+    for name in names:
+        covariate = sample.baseline[name]
+        if covariate.levels is None:
+            columns.append((name, covariate.values))
+        else:
+            columns += [
+                (name, rows.astype(float)) for rows in list(covariate.groups().values())[1:]
+            ]
+        if covariate.is_missing.any():
+            columns.append((f"{name} (missing)", covariate.is_missing.astype(float)))
+    return columns
+
+
+@dataclass
+class Design:
+    """Group intercepts, then each treatment arm within each group, then covariates.
+
+    Without subgroups there is one group. This is the model with the interaction, written so that
+    each coefficient is an arm's effect in a group.
+    """
+
+    sample: AnalyticSample
+    covariates: Sequence[str]
+    groups: Sequence[Mask]
+
+    def __post_init__(self) -> None:
+        arm, arms = self.sample.arm, range(1, len(self.sample.arms))
+        intercepts = [rows.astype(float) for rows in self.groups[1:]]
+        effects = [(rows & (arm == each)).astype(float) for rows in self.groups for each in arms]
+        self.named = covariate_columns(self.sample, self.covariates)
+        self.essential = len(intercepts) + len(effects)
+        self.columns = stack(
+            [*intercepts, *effects, *(column for _, column in self.named)], self.sample.size
+        )
+
+    def arm_weights(self, arm: int, group: int) -> Floats:
+        """The combination of coefficients that is an arm's effect in a group."""
+        weights = np.zeros(self.columns.shape[1])
+        if arm:
+            weights[len(self.groups) - 1 + group * (len(self.sample.arms) - 1) + arm - 1] = 1
+        return weights
+
+    def weights(self, term: Term, group: int) -> Floats:
+        """The combination of coefficients that is a term in a group."""
+        return self.arm_weights(term.treatment, group) - self.arm_weights(term.control, group)
+
+    def assigned_to(self, arm: int, group: int) -> Floats:
+        """The group's rows of the design, had they all been assigned to one arm."""
+        columns = self.columns[self.groups[group]]
+        columns[:, len(self.groups) - 1 : self.essential] = 0
+        return columns + self.arm_weights(arm, group)
+
+    def omitted(self, kept: Sequence[int]) -> list[str]:
+        """The covariates that lost a column, or had none, for being constant or collinear."""
+        lost = {name for at, (name, _) in enumerate(self.named, self.essential) if at not in kept}
+        with_columns = {name for name, _ in self.named}
+        return [name for name in self.covariates if name in lost or name not in with_columns]

@@ -1,0 +1,52 @@
+"""Standardised differences."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stats.arrays import Floats
+
+COX_SCALE = 1.65
+
+
+@dataclass(frozen=True)
+class EffectSize:
+    """A standardised difference. It is None when there is no spread to standardise by."""
+
+    kind: str
+    value: float | None
+    n: int
+
+    @property
+    def corrected(self) -> float | None:
+        """With the What Works Clearinghouse's small-sample correction."""
+        return None if self.value is None or self.n < 4 else self.value * (1 - 3 / (4 * self.n - 9))
+
+
+def pooled_sd(treatment: Floats, control: Floats) -> float:
+    """The within-group standard deviation of two groups; 0 when it has no degrees of freedom."""
+    groups = [group for group in (treatment, control) if np.ptp(group) > 0]
+    squares = sum(float(np.var(group)) * len(group) for group in groups)
+    return math.sqrt(squares / max(len(treatment) + len(control) - 2, 1))
+
+
+def standardised(
+    difference: float, control_mean: float, treatment: Floats, control: Floats, is_binary: bool
+) -> EffectSize:
+    """The difference over the pooled SD or, for shares, the difference in log odds over 1.65."""
+    n = len(treatment) + len(control)
+    if not is_binary:
+        spread = pooled_sd(treatment, control)
+        return EffectSize("hedges_g", difference / spread if spread else None, n)
+    shares = (control_mean + difference, control_mean)
+    if not all(1e-10 < share < 1 - 1e-10 for share in shares):
+        return EffectSize("cox", None, n)
+    first, second = (math.log(share / (1 - share)) for share in shares)
+    return EffectSize("cox", (first - second) / COX_SCALE, n)
+
+
+UNDEFINED = {
+    "hedges_g": "There is no effect size, because the values do not vary within arms.",
+    "cox": "There is no Cox index, because a share is not strictly between 0 and 1.",
+}
