@@ -1,0 +1,118 @@
+"""What simulated participants would answer: values that obey the plan's rules, or break them on
+purpose."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.random import Generator
+
+from trialhouse.plan.expressions.binder import sealed_connection
+from trialhouse.plan.model.simulation import Distribution
+from trialhouse.plan.model.variables import Attribute
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.simulation.conditions import Conditions
+from trialhouse.simulation.marginals import values_for
+from trialhouse.simulation.roster import Array, Roster, attribute_in
+from trialhouse.simulation.traits import Traits
+
+_REDRAWS = 25
+
+
+@dataclass
+class Answers:
+    """Each variable has a row per wave and a column per participant."""
+
+    values: dict[str, Array]
+    unanswered: dict[str, Array]
+    """Cells that were skipped, and so are blank in the export."""
+
+
+def draw_answers(resolved: ResolvedPlan, roster: Roster, random: Generator) -> Answers:
+    """Draw every attribute and item, again and again where a rule is broken by accident."""
+    with sealed_connection() as connection:
+        return _Drawing(
+            resolved, roster, random, Conditions(connection, resolved, roster)
+        ).answers()
+
+
+def _typed(codebook: Attribute, code: str) -> Array:
+    if codebook.is_numeric:
+        return np.array(float(code))
+    value = np.empty((), object)
+    is_date, is_list = codebook.type == "date", codebook.type == "choices"
+    value[()] = date.fromisoformat(code) if is_date else [code] if is_list else code
+    return value
+
+
+def _nothing(codebook: Attribute) -> Array:
+    return np.array(np.nan if codebook.is_numeric else None)
+
+
+class _Drawing:
+    def __init__(
+        self, resolved: ResolvedPlan, roster: Roster, random: Generator, conditions: Conditions
+    ) -> None:
+        self.resolved, self.plan = resolved, resolved.plan
+        self.random, self.conditions = random, conditions
+        self.traits = Traits(self.plan, roster, random)
+        self.shape = self.traits.shape
+        self.drawn = {
+            name: self._values(name, self.traits.scores(name)) for name in resolved.codebook
+        }
+        for column, levels in roster.blocks.items():
+            if name := attribute_in(self.plan, column):
+                typed = levels.astype(float) if self.plan.attributes[name].is_numeric else levels
+                self.drawn[name] = np.broadcast_to(typed, self.shape)
+
+    def answers(self) -> Answers:
+        rules = {name: check for name, check in self.plan.checks.items() if check.inconsistent}
+        share = self.plan.simulation.dirt.inconsistent / max(len(rules), 1)
+        planted = {name: self.random.random(self.shape) < share for name in rules}
+        for redraws_left in reversed(range(_REDRAWS)):
+            answers = self._in_order()
+            wrong = {
+                name: self.conditions.holds(self.resolved.checks[name], answers.values) != wanted
+                for name, wanted in planted.items()
+            }
+            for name, rows in wrong.items():
+                for item in rules[name].items:
+                    if item in self.plan.attributes:
+                        continue
+                    if not redraws_left:
+                        answers.unanswered[item] |= rows & ~planted[name]
+                    elif rows.any():
+                        scores = self.random.standard_normal(self.shape) + self.traits.shift(item)
+                        self.drawn[item] = np.where(
+                            rows, self._values(item, scores), self.drawn[item]
+                        )
+            if not any(rows.any() for rows in wrong.values()):
+                break
+        return answers
+
+    def _values(self, name: str, scores: Array) -> Array:
+        codebook = self.resolved.codebook[name]
+        spread = self.plan.simulation.variables.get(name) or Distribution()
+        values = values_for(codebook, spread, scores, self.random)
+        return np.where(self._is_asked(name), values, _nothing(codebook))
+
+    def _is_asked(self, name: str) -> Array:
+        return np.isin(list(self.plan.waves), self.resolved.variables[name].waves)[:, None]
+
+    def _in_order(self) -> Answers:
+        """The drawn values, never falling where they may not, and with skips followed."""
+        values = dict(self.drawn)
+        for name in {item for check in self.plan.checks.values() for item in check.never_decreases}:
+            asked = self._is_asked(name).ravel()
+            values[name] = values[name].copy()
+            values[name][asked] = np.maximum.accumulate(values[name][asked], axis=0)
+        unanswered = {name: np.zeros(self.shape, bool) for name in values}
+        for name in (name for names in self.resolved.edit_rounds for name in names):
+            codebook = self.resolved.codebook[name]
+            assert codebook.skip
+            skipped = self.conditions.holds(self.resolved.skips[name], values) & self._is_asked(
+                name
+            )
+            values[name] = np.where(skipped, _typed(codebook, codebook.skip.value), values[name])
+            unanswered[name] |= skipped
+        return Answers(values, unanswered)

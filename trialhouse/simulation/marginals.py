@@ -1,0 +1,83 @@
+"""Turns standard normal scores into values of a codebook. A higher score is a higher value."""
+
+from datetime import date
+
+import numpy as np
+from numpy.random import Generator
+from scipy import special
+
+from trialhouse.plan.model.simulation import Distribution
+from trialhouse.plan.model.variables import Attribute
+from trialhouse.simulation.roster import Array
+
+_UNLISTED_CATEGORIES = ["a", "b", "c"]
+
+
+def values_for(
+    codebook: Attribute, spread: Distribution, scores: Array, random: Generator
+) -> Array:
+    """Floats for a number, and otherwise objects: text, dates or lists of ticked codes."""
+    quantiles = np.clip(special.ndtr(scores), 1e-12, 1 - 1e-12)
+    if codebook.type == "choices":
+        return _ticks(codebook, spread, scores.shape, random)
+    if codebook.type == "date":
+        first = np.datetime64(spread.earliest or date(2000, 1, 1))
+        span = (np.datetime64(spread.latest or date(2009, 12, 31)) - first).astype(int) + 1
+        return np.asarray(first + (quantiles * span).astype(int)).astype(object)
+    if shares := _shares(codebook, spread):
+        edges = np.cumsum(list(shares.values()))
+        codes = np.array(list(shares), float if codebook.is_numeric else object)
+        return np.asarray(codes[np.searchsorted(edges / edges[-1], quantiles)])
+    return _numbers(codebook, spread, scores, quantiles)
+
+
+def _shares(codebook: Attribute, spread: Distribution) -> dict[str, float]:
+    if spread.shares:
+        return spread.shares
+    if codebook.type == "integer" and codebook.bounds == (0, 1):
+        ones = 0.5 if spread.mean is None else min(max(spread.mean, 0), 1)
+        return {"0": 1 - ones, "1": ones}
+    if codebook.is_numeric:
+        return dict.fromkeys(sorted(codebook.values, key=float), 1)
+    if codebook.type == "text":
+        return {"simulated text": 1}
+    return dict.fromkeys(codebook.values or _UNLISTED_CATEGORIES, 1)
+
+
+def _numbers(codebook: Attribute, spread: Distribution, scores: Array, quantiles: Array) -> Array:
+    low, high = codebook.min, codebook.max
+    if codebook.type == "integer" and low is not None and high is None:
+        return low + _counts(3 if spread.mean is None else spread.mean - low, spread.sd, quantiles)
+    if low is not None and high is not None:
+        mean, sd = (low + high) / 2, (high - low) / 5
+    else:
+        mean, sd = (low + 40 if low is not None else high - 40 if high is not None else 50), 10
+    values = (mean if spread.mean is None else spread.mean) + (spread.sd or sd) * scores
+    if codebook.type == "integer":
+        low, high = (None if b is None else f(b) for f, b in ((np.ceil, low), (np.floor, high)))
+    decimals = 0 if codebook.type == "integer" else 3 - int(np.log10(spread.sd or sd or 1))
+    return np.asarray(np.clip(np.round(values, decimals), low, high))
+
+
+def _counts(mean: float, sd: float | None, quantiles: Array) -> Array:
+    """Negative binomial counts, which have the long tail of self-reports."""
+    mean = max(mean, 1e-6)
+    variance = max(sd**2 if sd else mean + mean**2 / 2, mean * 1.001)
+    counts = np.arange(int(mean + 40 * variance**0.5) + 2)
+    below = special.betainc(mean**2 / (variance - mean), counts + 1, mean / variance)
+    return np.asarray(np.searchsorted(below, quantiles), float)
+
+
+def _ticks(
+    codebook: Attribute, spread: Distribution, shape: tuple[int, ...], random: Generator
+) -> Array:
+    chances = spread.shares or dict.fromkeys(codebook.values, 0.3)
+    draws = random.random((int(np.prod(shape)), len(chances))) / np.maximum(
+        list(chances.values()), 1e-12
+    )
+    # Everyone ticks at least their likeliest choice, or the answer would be a blank.
+    ticked = draws <= np.maximum(draws.min(axis=1, keepdims=True), 1)
+    lists = np.empty(len(ticked), object)
+    for row, ticks in enumerate(ticked):
+        lists[row] = [code for code, is_ticked in zip(chances, ticks, strict=True) if is_ticked]
+    return lists.reshape(shape)

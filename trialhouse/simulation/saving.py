@@ -1,0 +1,52 @@
+"""Puts simulated exports in a study, replacing only files that an earlier simulation wrote."""
+
+import json
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from trialhouse.errors import UsageError
+from trialhouse.intake.exports import file_hash
+from trialhouse.plan.model.plan import Plan
+from trialhouse.simulation.writers import Sheets, write_export
+from trialhouse.study.folder import StudyFolder
+from trialhouse.text import listing
+
+
+def save_exports(study: StudyFolder, plan: Plan, files: dict[str, Sheets]) -> list[str]:
+    """Write all the files or none. A simulated file that has since been edited counts as real."""
+    ledger = study.root / "data" / ".simulated.json"
+    earlier = _hashes_in(ledger)
+    present = {name for source in plan.sources for name in study.files(source.file)}
+    present |= {name for name in files if (study.root / name).exists()}
+    if real := sorted(name for name in present if file_hash(study.root / name) not in earlier):
+        raise UsageError(
+            f"{listing(real, most=5)}: not written by `trialhouse simulate`, or changed since. "
+            "Real data is never overwritten. Copy plan.yml to an empty folder and simulate there."
+        )
+    with TemporaryDirectory(dir=study.root, prefix=".simulating") as scratch:
+        drafts = {name: Path(scratch, str(number)) for number, name in enumerate(files)}
+        for name, draft in drafts.items():
+            write_export(name, draft, files[name])
+        # On record before the swap, in case that is cut short.
+        hashes = {file_hash(draft) for draft in drafts.values()}
+        _record(ledger, earlier | hashes)
+        for name in present - files.keys():
+            (study.root / name).unlink()
+        for name, draft in drafts.items():
+            (study.root / name).parent.mkdir(parents=True, exist_ok=True)
+            draft.replace(study.root / name)
+    return list(files)
+
+
+def _hashes_in(ledger: Path) -> set[str]:
+    try:
+        return set(json.loads(ledger.read_text(encoding="utf-8"))["sha256"])
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        return set()
+
+
+def _record(ledger: Path, hashes: set[str]) -> None:
+    ledger.parent.mkdir(exist_ok=True)
+    ledger.write_text(
+        json.dumps({"format": 1, "sha256": sorted(hashes)}, indent=1), encoding="utf-8"
+    )
