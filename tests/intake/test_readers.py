@@ -1,0 +1,105 @@
+from datetime import date, datetime
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pyreadstat
+import pytest
+from xlsxwriter import Workbook
+
+from trialhouse.errors import DataError
+from trialhouse.intake.readers import open_export
+from trialhouse.intake.readers.export import STAGED, Unreadable
+
+
+def read(path, sheet=None):
+    export = open_export(path.parent, path.name, sheet)
+    with duckdb.connect() as connection:
+        export.stage(connection, range(len(export.header)))
+        return list(export.header), connection.execute(f"from {STAGED}").fetchall()
+
+
+def csv_file(tmp_path, content, name="a.csv"):
+    (tmp_path / name).write_bytes(content)
+    return tmp_path / name
+
+
+@pytest.mark.parametrize(
+    ("content", "rows"),
+    [
+        (b'id,x\n001, 1.50\n002,"a,""b""\nc"\n003,\n', [2, 3, 4]),
+        (b'id,x\r\n\r\n001, 1.50\r\n,\r\n002,"a,""b""\nc"\r\n003,', [3, 5, 6]),
+        (b'\xef\xbb\xbfid;x\n001; 1.50\n002;"a,""b""\nc"\n003;\n', [2, 3, 4]),
+    ],
+)
+def test_csv_cells_land_untouched_with_a_spreadsheets_row_numbers(tmp_path, content, rows):
+    cells = [("001", " 1.50"), ("002", 'a,"b"\nc'), ("003", "")]
+    expected = [(number, *row) for number, row in zip(rows, cells, strict=True)]
+    assert read(csv_file(tmp_path, content)) == (["id", "x"], expected)
+
+
+def test_a_file_name_is_not_taken_for_a_glob(tmp_path):
+    csv_file(tmp_path, b"id,x\n1,other\n", "a1.csv")
+    assert read(csv_file(tmp_path, b"id,x\n1,own\n", "a[1].csv"))[1] == [(2, "1", "own")]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "empty"),
+        (b"id,x\n1,2\nSECRET\n", "row 3 has 1 cells"),
+        (b"id,x\n1,2\n2,SECRET,4\n", "row 3 has 3 cells"),
+        (b'id,x\n1,"SECRET\n', "not valid CSV"),
+    ],
+)
+def test_a_broken_csv_is_refused_without_quoting_it(tmp_path, content, cause):
+    with pytest.raises((DataError, Unreadable), match=cause) as raised:
+        read(csv_file(tmp_path, content))
+    assert "SECRET" not in str(raised.value)
+
+
+def test_stata_numbers_land_as_they_were_typed(tmp_path):
+    table = pd.DataFrame(
+        {
+            "id": [1.0, 20000000001.0],
+            "single": np.array([0.1, np.nan], "float32"),
+            "text": ["007", ""],
+            "day": pd.to_datetime(["2024-01-31", None]),
+        }
+    )
+    table.to_stata(tmp_path / "a.dta", write_index=False, convert_dates={"day": "td"})
+    expected = [(1, "1", "0.1", "007", "2024-01-31"), (2, "20000000001", "", "", "")]
+    assert read(tmp_path / "a.dta")[1] == expected
+
+
+def test_stata_extended_missing_values_keep_their_letter(tmp_path):
+    table = pd.DataFrame({"x": [1, "a"]})
+    pyreadstat.write_dta(table, str(tmp_path / "a.dta"), missing_user_values={"x": ["a"]})
+    assert read(tmp_path / "a.dta")[1] == [(1, "1"), (2, ".a")]
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    with Workbook(tmp_path / "a.xlsx", {"default_date_format": "dd/mm/yyyy"}) as book:
+        book.add_worksheet("Notes").write(0, 0, "Read me")
+        sheet = book.add_worksheet("Data")
+        sheet.write_row(1, 0, ["id", "x", "day"])
+        sheet.write_row(2, 0, [12.0, 0.25, date(2024, 1, 31)])
+        sheet.write_row(4, 0, ["012", True, datetime(2024, 1, 31, 9, 30)])
+    return tmp_path / "a.xlsx"
+
+
+def test_excel_cells(workbook):
+    expected = [(3, "12", "0.25", "2024-01-31"), (5, "012", "1", "2024-01-31 09:30:00")]
+    assert read(workbook, "Data") == (["id", "x", "day"], expected)
+
+
+def test_excel_does_not_guess_among_sheets(workbook):
+    with pytest.raises(DataError, match="Choose one with the source's `sheet`"):
+        read(workbook)
+
+
+@pytest.mark.parametrize("name", ["a.dta", "a.xlsx", "a.pdf"])
+def test_a_corrupt_or_unknown_file_is_named(tmp_path, name):
+    with pytest.raises(DataError, match=f"^{name}: "):
+        read(csv_file(tmp_path, b"not what its name says", name))

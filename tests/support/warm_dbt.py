@@ -1,0 +1,55 @@
+"""The run's dbt build, in the test's process and from a project that is parsed only once."""
+
+import os
+import tempfile
+from contextlib import chdir, contextmanager
+from functools import cache
+from unittest.mock import patch
+
+from flows import dbt_process, dbt_worker
+
+
+@cache
+def _parsed():
+    from dbt.cli.main import dbtRunner
+
+    with tempfile.TemporaryDirectory() as empty, _environment(empty):
+        parsed = dbtRunner().invoke(["parse", *dbt_process.options(empty)])
+    assert parsed.success, parsed.exception
+    return parsed.result
+
+
+@contextmanager
+def _environment(study_root):
+    with patch.dict(os.environ, TRIALHOUSE_STUDY=str(study_root)), chdir("."):
+        yield
+
+
+class _WarmDbt:
+    def __init__(self, study):
+        self.study = study
+
+    def start_build(self):
+        pass
+
+    def finish_build(self):
+        from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+
+        manifest = _parsed()
+        options = dbt_process.options(self.study.workspace.absolute())
+        with _environment(self.study.root.absolute()):
+            try:
+                failures = dbt_worker.build(manifest, options)
+            finally:
+                DuckDBConnectionManager._ENV.close()
+                DuckDBConnectionManager.close_all_connections()
+        dbt_process.raise_failures(failures)
+
+
+@contextmanager
+def warm_dbt_for(study):
+    if study.models.is_dir():
+        with dbt_process.dbt_for(study) as dbt:
+            yield dbt
+    else:
+        yield _WarmDbt(study)
