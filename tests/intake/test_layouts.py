@@ -25,6 +25,12 @@ LAYOUTS = {
   - {file: data/all.dta, wave: pre, columns: {y: y0, answer: answer0}}
   - {file: data/all.dta, wave: post, columns: {y: y1, answer: answer1}}
 """,
+    "forms with prefixes": """
+  - {file: data/roster.csv}
+  - {file: data/first.csv, wave: pre, prefix: FST_, holds: [y]}
+  - {file: data/second.csv, wave: pre, prefix: SND_, holds: [answer]}
+  - {file: data/post.csv, wave: post, prefix: END_}
+""",
     "long": """
   - {file: data/all.xlsx, wave_column: time, waves: {1: pre, 2: post}}
 """,
@@ -40,7 +46,7 @@ def test_layouts_agree(new_study):
         marts.append(study.rows("from marts.analysis order by all"))
     assert len(marts[0]) == 80
     assert sum(row[-2] is not None for row in marts[0]) > 60
-    assert marts[0] == marts[1] == marts[2]
+    assert all(each == marts[0] for each in marts)
 
 
 @pytest.fixture(scope="module")

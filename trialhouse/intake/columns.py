@@ -85,7 +85,7 @@ def assign_columns(plan: Plan, files: Sequence[SourceFile]) -> None:
         if each[0].source_id == 1 or not plan.waves_of_source(each[0].source)
     ]
     for name in plan.attributes:
-        mapped = [each for each in sources if name in each[0].source.columns]
+        mapped = [each for each in sources if each[0].source.names(name)]
         holders = mapped or _holders(name, once) or _holders(name, at_wave[plan.baseline])
         _read_from(name, holders or once[:1])
     for name, item in plan.items.items():
@@ -107,11 +107,12 @@ def _keys(plan: Plan, file: SourceFile) -> dict[str, list[str]]:
 
 
 def _holders(name: str, sources: list[list[SourceFile]]) -> list[list[SourceFile]]:
-    """The sources that map a variable, or have its column in any of their files."""
+    """The sources that name a variable, or have its column in any of their files."""
     return [
         files
         for files in sources
-        if name in files[0].source.columns or any(file.has(name) for file in files)
+        if files[0].source.names(name)
+        or any(not file.source.holds and file.has(file.source.column(name)) for file in files)
     ]
 
 
@@ -125,4 +126,4 @@ def _likeliest(plan: Plan, sources: list[list[SourceFile]]) -> list[list[SourceF
 def _read_from(name: str, sources: list[list[SourceFile]]) -> None:
     for files in sources:
         for file in files:
-            file.variables[name] = file.source.columns.get(name, name)
+            file.variables[name] = file.source.column(name)

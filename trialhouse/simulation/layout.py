@@ -91,11 +91,9 @@ class _Layout:
 
     def _attributes(self, source: Source) -> None:
         for name in self.plan.attributes:
-            if _holder(name, self.plan.sources) is source:
+            if source in _holders(name, self.plan.sources):
                 self.is_needed |= self.is_first
-                self._put(
-                    source.columns.get(name, name), self.collected.cells[name][0, self.person]
-                )
+                self._put(source.column(name), self.collected.cells[name][0, self.person])
 
     def _items(self, source: Source) -> None:
         plan, collected = self.plan, self.collected
@@ -113,17 +111,18 @@ class _Layout:
         rivals = {w: [s for s in plan.sources if w in plan.waves_of_source(s)] for w in waves}
         for name, item in plan.items.items():
             asked = [w for w in waves if w in plan.waves_of_item(item)]
-            held = [self.order[w] for w in asked if _holder(name, rivals[w]) is source]
+            held = [self.order[w] for w in asked if source in _holders(name, rivals[w])]
             if held:
                 rows = np.isin(wave, held)
                 self.is_needed |= rows & collected.responded[wave, self.person]
                 cells = np.where(rows, collected.cells[name][wave, self.person], "")
-                self._put(source.columns.get(name, name), cells)
+                self._put(source.column(name), cells)
 
 
-def _holder(name: str, sources: list[Source]) -> Source:
-    """The source that maps a variable, or else the first."""
-    return next((source for source in sources if name in source.columns), sources[0])
+def _holders(name: str, sources: list[Source]) -> list[Source]:
+    """The sources that name a variable, or else the first that is open to any."""
+    named = [source for source in sources if source.names(name)]
+    return named or [next((source for source in sources if not source.holds), sources[0])]
 
 
 def _with_stray_rows(plan: Plan, sources: list[Source], sheet: Sheet, random: Generator) -> Sheet:

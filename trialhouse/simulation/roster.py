@@ -59,8 +59,8 @@ def draw_roster(plan: Plan, size: int, random: Generator) -> Roster:
 
 def attribute_in(plan: Plan, column: str) -> str | None:
     """The attribute that is read from a column of the roster, if one is."""
-    mapped = plan.sources[0].columns
-    names = (name for name in plan.attributes if mapped.get(name, name).lower() == column.lower())
+    roster = plan.sources[0]
+    names = (name for name in plan.attributes if roster.column(name).lower() == column.lower())
     return next(names, None)
 
 

@@ -167,7 +167,7 @@ class _VariantReview:
         attributes = {variable.name, *variable.inputs} & self.plan.attributes.keys()
         for source in self.plan.sources[1:]:
             waves = self.plan.waves_of_source(source)
-            if waves and self.plan.baseline not in waves and attributes & source.columns.keys():
+            if waves and self.plan.baseline not in waves and any(map(source.names, attributes)):
                 return waves[0]
         return None
 

@@ -70,8 +70,8 @@ def _source(review: Review, position: int, source: Source) -> None:
     waves = plan.waves_of_source(source)
     if ("sources", position) in review.damaged or not set(waves) <= plan.waves.keys():
         return
-    for name in source.columns:
-        place = (*at, "columns")
+    for name in [*source.columns, *source.holds]:
+        place = (*at, "columns" if name in source.columns else "holds")
         if not review.is_among(place, name, review.resolved.codebook, "an attribute or item"):
             continue
         if name in plan.items and not set(waves) & set(plan.waves_of_item(plan.items[name])):
