@@ -63,7 +63,7 @@ def test_only_one_expression_is_allowed(sql):
         ("avg(x) over ()", "partitioned by `wave`"),
         ("sex + 1", "does not bind"),
         ("day > date '2024-02-31'", "does not bind"),
-        ("day", "cannot hold"),
+        ("race", "cannot hold"),
         ("sex = 3", "`sex` is never `3`"),
         ("sex in ('Female')", "Use its code, `1`"),
         ("list_contains(race, 3)", "`race` is never `3`"),

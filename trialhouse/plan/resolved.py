@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from trialhouse.plan.expressions.derivation import Derivation
 from trialhouse.plan.expressions.parser import Expression
 from trialhouse.plan.fits import Fit, Sample
 from trialhouse.plan.model.plan import Plan
@@ -20,8 +21,8 @@ class ResolvedPlan:
     """Each item's `skip.when`."""
     checks: dict[str, Expression] = field(default_factory=dict)
     """The condition of each `inconsistent` or `unreliable` rule."""
-    measures: dict[str, Expression] = field(default_factory=dict)
-    """Each measure's expression. A scale's has references but no SQL."""
+    measures: dict[str, Derivation] = field(default_factory=dict)
+    """Each measure's expression and conditions. A scale has references but no SQL."""
     conditions: dict[str, Expression] = field(default_factory=dict)
     """Each `where` of the analyses, by its vetted SQL."""
     edit_rounds: list[list[str]] = field(default_factory=list)

@@ -13,8 +13,12 @@ with round_0 as (
         {{ previous }}.*
         {%- for name, sql in step.sql.items() %}
         {%- set measure = plan.measures[name] %}
-        , {{ computed(measure, sql) }} as {{ col(name, 'computed') }}
-        , {{ measure_status(measure, col(name, 'computed')) }} as {{ col(name, 'status') }}
+        {%- if measure.scale %}
+        , {{ item_scores(measure) }} as {{ col(name, 'parts') }}
+        {%- endif %}
+        , {{ ruled_out(measure) }} as {{ col(name, 'ruled_out') }}
+        , {{ computed(name, measure, sql) }} as {{ col(name, 'computed') }}
+        , {{ measure_status(name, measure) }} as {{ col(name, 'status') }}
         , case
             when {{ col(name, 'status') }} = 'observed'
                 then cast({{ col(name, 'computed') }} as {{ measure.sql_type }})

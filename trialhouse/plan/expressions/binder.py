@@ -28,6 +28,7 @@ def bind(
         f"{_example(sql_types[each.name])} as {quoted(each.column)}"
         for each in expression.references
     ]
+    columns += [f"'observed' as {quoted(each.status_column)}" for each in expression.statuses]
     query = f"select {expression.sql} from (select {', '.join(columns) or 1})"
     try:
         sql_type = connection.execute(f"describe {query}").fetchall()[0][1]

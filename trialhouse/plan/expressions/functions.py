@@ -25,12 +25,15 @@ _LISTS = """
     list_has_any list_intersect list_max list_median list_min list_position list_reverse
     list_slice list_sort list_sum list_transform list_unique list_value list_zip
 """
-_MISSING = "if ifnull nullif"
+_MISSING = "if ifnull nullif status"
 _OVER_A_WAVE = """
     avg bool_and bool_or count count_star cume_dist dense_rank max mean median min mode
     percent_rank quantile_cont quantile_disc rank stddev stddev_pop stddev_samp sum var_pop
     var_samp variance
 """
 
-SCALAR = frozenset((_NUMBERS + _TEXT + _DATES + _LISTS + _MISSING).split())
+ELAPSED = {"completed_years": "year", "completed_months": "month"}
+"""Whole calendar units from one date to a later one, as an age is counted."""
+
+SCALAR = frozenset([*(_NUMBERS + _TEXT + _DATES + _LISTS + _MISSING).split(), *ELAPSED])
 WINDOW = frozenset(_OVER_A_WAVE.split())

@@ -14,6 +14,7 @@ import duckdb
 
 from trialhouse.plan.expressions import functions
 from trialhouse.plan.expressions.keywords import quote_names
+from trialhouse.plan.variables import FIXED_COLUMNS
 from trialhouse.sql import literal
 from trialhouse.text import as_code, nearest, suggestion
 
@@ -43,6 +44,11 @@ class Reference:
         """The column that holds it while the expression is evaluated."""
         return f"{self.name}@{self.wave}" if self.wave else self.name
 
+    @property
+    def status_column(self) -> str:
+        """The column that holds its status."""
+        return f"{self.column}:status"
+
 
 @dataclass
 class Expression:
@@ -50,6 +56,8 @@ class Expression:
 
     sql: str = ""
     references: list[Reference] = field(default_factory=list)
+    statuses: list[Reference] = field(default_factory=list)
+    """Those of the references whose status it reads."""
     has_window: bool = False
     needs_every_input: bool = True
     """Whether any missing input makes it missing, as in plain arithmetic."""
@@ -72,6 +80,8 @@ class Parser:
         self.waves = {wave.lower(): wave for wave in waves}
         self.codes = codes
         self.select_all = set(select_all)
+        self.statuses: dict[str, str | None] = {}
+        """Every status that a value can have. Empty while the cleaning rules are vetted."""
         keywords = connection.execute(
             "select keyword_name from duckdb_keywords() where keyword_category <> 'unreserved'"
         ).fetchall()
@@ -152,6 +162,9 @@ class _Walk:
             names = {each.get("column_names", [""])[0].lower() for each in parameters}
             self.visit(node["expr"], lambda_names | names)
             return
+        if kind == "FUNCTION" and node["function_name"].lower() == "status":
+            self._status(node)
+            return
         if kind not in {*_PLAIN, "FUNCTION", "WINDOW"}:
             self.causes.append(_ONE_EXPRESSION)
             return
@@ -169,7 +182,23 @@ class _Walk:
         elif node["type"] in ("COMPARE_IN", "COMPARE_NOT_IN"):
             self._compared(node["children"][0], node["children"][1:])
 
-    def _column(self, node: Syntax) -> None:
+    def _status(self, node: Syntax) -> None:
+        """`status(x)` is the column "x:status"."""
+        self.expression.needs_every_input = False
+        arguments = _arguments(node)
+        if not self.parser.statuses:
+            self.causes.append("`status` is known only after cleaning. Test for `is null` here.")
+        elif [each["class"] for each in arguments] != ["COLUMN_REF"]:
+            self.causes.append("`status` takes one variable, as in `status(baseline.score)`.")
+        elif reference := self._column(column := arguments[0]):
+            if reference.name in FIXED_COLUMNS:
+                self.causes.append(f"`{reference.name}` has no status. Test for `is null`.")
+            if reference not in self.expression.statuses:
+                self.expression.statuses.append(reference)
+            node.clear()
+            node.update(column, column_names=[reference.status_column])
+
+    def _column(self, node: Syntax) -> Reference | None:
         *qualifiers, written = node["column_names"]
         name = self.parser.names.get(written.lower())
         wave = self.parser.waves.get(".".join(qualifiers).lower())
@@ -185,6 +214,8 @@ class _Walk:
             node["column_names"] = [reference.column]
             if reference not in self.expression.references:
                 self.expression.references.append(reference)
+            return reference
+        return None
 
     def _function(self, node: Syntax) -> None:
         name, arguments = node["function_name"].lower(), _arguments(node)
@@ -196,6 +227,9 @@ class _Walk:
         elif name in _MEMBERSHIP | _SEVERAL_MEMBERS and len(arguments) == 2:
             if self._variable(arguments[0]) in self.parser.select_all:
                 self._compared(arguments[0], _arguments(arguments[1]) or arguments[1:])
+        elif name in functions.ELAPSED:
+            self._elapsed(node, name, arguments)
+            return
         elif name in functions.WINDOW:
             self.causes.append(
                 f"`{name}` works across rows. For a row's items use a `sum` or `mean` measure, "
@@ -207,6 +241,19 @@ class _Walk:
             self.causes.append(f"`{name}` is not a function that a plan may call. {advice}")
         if node["schema"]:
             self.causes.append(f"write `{name}(...)` with nothing before its name.")
+
+    def _elapsed(self, node: Syntax, name: str, dates: list[Syntax]) -> None:
+        if len(dates) != 2:
+            self.causes.append(f"`{name}` takes two dates, as in `{name}(born, wave_completed)`.")
+            return
+        unit = functions.ELAPSED[name]
+        elapsed = self.parser.syntax_of(f"case when 1 <= 2 then date_sub('{unit}', 1, 2) end")
+        (branch,) = elapsed["case_checks"]
+        branch["when_expr"]["left"], branch["when_expr"]["right"] = dates
+        for argument, date in zip(branch["then_expr"]["arguments"][1:], dates, strict=True):
+            argument["expression"] = date
+        node.clear()
+        node.update(elapsed)
 
     def _window(self, node: Syntax) -> None:
         self.expression.has_window = True
@@ -226,9 +273,11 @@ class _Walk:
     def _compared(self, column: Syntax, others: list[Syntax]) -> None:
         """A category's codes are text, and comparing with one that cannot occur is a slip."""
         name = self._variable(column)
-        if name not in self.parser.codes:
+        codes = self.parser.codes.get(name)
+        if name and column["column_names"][0].endswith(":status"):
+            name, codes = f"status({name.removesuffix(':status')})", self.parser.statuses
+        if codes is None:
             return
-        codes = self.parser.codes[name]
         for other in others:
             constant = other.get("literal", {})
             if constant.get("kind") not in ("STRING", "INTEGER", "NUMERIC"):

@@ -2,19 +2,28 @@
 
 import re
 
+from trialhouse.plan.expressions.derivation import Derivation
 from trialhouse.plan.expressions.parser import Expression, Reference
+from trialhouse.plan.mistakes import Location
 from trialhouse.plan.model.measure import Measure
 from trialhouse.plan.review.context import Review
 from trialhouse.plan.review.ordering import in_rounds
-from trialhouse.plan.variables import Variable
+from trialhouse.plan.review.scales import parse_scale, scale_type
+from trialhouse.plan.variables import PARTICIPANT_COLUMNS, Variable
 from trialhouse.text import listing
 
 _NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|DOUBLE|FLOAT|DECIMAL\(.*\)")
+_RESERVED_STATUSES = {"observed", "edited", "not_asked", "wrong_type"}
+_STATUSES = """
+    observed edited unit_nonresponse outside_window nonresponse invalid inconsistent
+    inconsistent_over_time not_applicable not_asked undefined
+"""
 
 
 def review_measures(review: Review) -> None:
     """Declare every measure, each after those that it reads."""
-    parsed = {name: _parse(review, name, each) for name, each in review.plan.measures.items()}
+    review.parser.statuses = dict.fromkeys(_statuses(review))
+    parsed = {name: _parse(review, name) for name in review.plan.measures}
     needs = {
         name: {reference.name for reference in expression.references} if expression else set()
         for name, expression in parsed.items()
@@ -36,6 +45,12 @@ def review_measures(review: Review) -> None:
                 review.faulty.add(name)
 
 
+def _statuses(review: Review) -> list[str]:
+    declared = [why for each in review.resolved.codebook.values() for why in each.missing.values()]
+    declared += [why for each in review.plan.measures.values() for why in each.missing_when]
+    return [*_STATUSES.split(), *declared]
+
+
 def _cycle(name: str, others: list[str]) -> str:
     if not others:
         return f"`{name}` is built from itself. Name its inputs instead."
@@ -43,43 +58,56 @@ def _cycle(name: str, others: list[str]) -> str:
     return f"{names} are built from each other, in a cycle. Build one of them from items."
 
 
-def _parse(review: Review, name: str, measure: Measure) -> Expression | None:
-    at = ("measures", name)
+def _parse(review: Review, name: str) -> Derivation | None:
+    measure, at, before = review.plan.measures[name], ("measures", name), len(review.mistakes)
     waves = review.waves((*at, "waves"), measure.waves)
-    if measure.sql:
-        expression = review.parse((*at, "sql"), measure.sql, "measures")
-        return expression if waves == measure.waves else None
-    known = [*review.resolved.codebook, *review.plan.measures]
-    place = (*at, "sum" if measure.sum else "mean")
-    parts = [each for each in measure.parts if review.is_among(place, each, known, "a variable")]
-    for each in measure.reverse:
-        if (
-            review.is_among((*at, "reverse"), each, measure.parts, "in this scale")
-            and each in parts
-        ):
-            codebook = review.resolved.codebook.get(each)
-            if each not in review.faulty and (not codebook or None in codebook.bounds):
-                review.add(
-                    (*at, "reverse", each),
-                    f"reversing `{each}` needs its range: it must be an item with `min` and `max`.",
-                )
-    is_sound = parts == measure.parts and waves == measure.waves
-    return Expression(references=[Reference(part) for part in parts]) if is_sound else None
+    value = (
+        review.parse((*at, "sql"), measure.sql, "measures")
+        if measure.sql
+        else parse_scale(review, name)
+    )
+    conditions = {
+        place: review.parse(place, text, "measures")
+        for place, text in _conditions(name, measure).items()
+    }
+    for reason in measure.missing_when.keys() & _RESERVED_STATUSES:
+        review.add(
+            (*at, "missing_when", reason),
+            f"`{reason}` cannot be the reason for a missing value. Choose another.",
+        )
+    if not value or waves != measure.waves or len(review.mistakes) > before:
+        return None
+    applies = conditions.pop((*at, "applies"), None)
+    reasons = {str(place[-1]): each for place, each in conditions.items() if each}
+    return Derivation.of(value, applies, reasons)
 
 
-def _declare(review: Review, name: str, expression: Expression) -> bool:
+def _conditions(name: str, measure: Measure) -> dict[Location, str]:
+    at = ("measures", name)
+    conditions: dict[Location, str] = {(*at, "applies"): measure.applies} if measure.applies else {}
+    return conditions | {(*at, "missing_when", why): c for why, c in measure.missing_when.items()}
+
+
+def _declare(review: Review, name: str, built: Derivation) -> bool:
     measure, known = review.plan.measures[name], review.resolved.variables
-    read = {reference.name for reference in expression.references}
-    if measure.sql and read & review.plan.measures.keys() & review.codes.keys():
+    read = {reference.name for reference in built.references}
+    if read & review.plan.measures.keys() & review.codes.keys():
         # Only now is it known that a measure it reads is a category, whose codes are text.
-        expression = review.parser.parse(measure.sql)
-    measure_type = _sql_type(review, name, expression) if measure.sql else _scale_type(review, name)
-    waves = _waves(review, name, expression)
-    if not measure_type or not waves:
+        if not (again := _parse(review, name)):
+            return False
+        built = again
+    conditions = _conditions(name, measure).items()
+    are_sound = [review.condition(place, text, "measures") for place, text in conditions]
+    measure_type = _sql_type(review, name, built.value) if measure.sql else scale_type(review, name)
+    waves = _waves(review, name, built)
+    if not measure_type or not waves or not all(are_sound):
         return False
-    if measure_type == "category" and measure.outliers != "false":
-        review.add(("measures", name, "outliers"), "`outliers` is for numbers, not a category.")
-    review.resolved.measures[name] = expression
+    if measure_type in ("category", "date") and measure.outliers != "false":
+        review.add(
+            ("measures", name, "outliers"), f"`outliers` is for numbers, not a {measure_type}."
+        )
+    inputs = [known[each] for each in read if each in known]
+    review.resolved.measures[name] = built
     review.declare(
         Variable(
             name,
@@ -87,60 +115,72 @@ def _declare(review: Review, name: str, expression: Expression) -> bool:
             measure_type,
             measure.label or name,
             waves,
+            measure.values,
             is_binary=measure_type == "binary",
             flags_outliers=measure.outliers != "false",
             favourable=measure.favourable,
-            inputs=read.union(*(known[each].inputs for each in read if each in known)),
+            inputs=read.union(*(each.inputs for each in inputs)),
+            is_conditional=_is_conditional(review, built, waves),
+            follows_randomisation=any(each.follows_randomisation for each in inputs),
         )
     )
     return True
 
 
+def _is_conditional(review: Review, built: Derivation, waves: list[str]) -> bool:
+    """Whether what happened after randomisation decides who has the measure."""
+    known = review.resolved.variables
+    gates = built.applies.references if built.applies else []
+    inherited = [r for r in built.references if r.name in known and known[r.name].is_conditional]
+    return any(_is_after_baseline(review, each, waves[-1]) for each in gates + inherited)
+
+
+def _is_after_baseline(review: Review, reference: Reference, own_wave: str) -> bool:
+    name, wave = reference.name, reference.wave or own_wave
+    variable = review.resolved.variables.get(name)
+    if variable and variable.follows_randomisation:
+        return True
+    if name in review.resolved.measures:
+        read = review.resolved.measures[name].references
+        return any(_is_after_baseline(review, each, wave) for each in read)
+    is_fixed = name in {*review.plan.attributes, *PARTICIPANT_COLUMNS, "wave", "wave_order"}
+    return not is_fixed and wave != review.plan.baseline
+
+
 def _sql_type(review: Review, name: str, expression: Expression) -> str | None:
-    at, declared = ("measures", name, "sql"), review.plan.measures[name].type
+    measure = review.plan.measures[name]
+    at, declared = ("measures", name, "sql"), measure.type
     if not (found := review.type_of(at, expression)):
         return None
-    if found == "BOOLEAN":
-        return declared or "binary"
-    if _NUMERIC.fullmatch(found):
+    if found == "BOOLEAN" and not declared and set(measure.values) <= {"0", "1"}:
+        return "binary"
+    declared = declared or ("category" if measure.values else None)
+    if (found == "BOOLEAN" or _NUMERIC.fullmatch(found)) and declared != "date":
         return declared or "continuous"
     if found == "VARCHAR" and declared in (None, "category"):
         return "category"
+    if found in ("DATE", "TIMESTAMP") and declared in (None, "date"):
+        return "date"
     wanted = f"a {declared} measure" if declared else "a measure"
     review.add(at, f"the SQL gives {found}, which {wanted} cannot hold.")
     return None
 
 
-def _scale_type(review: Review, name: str) -> str | None:
-    measure = review.plan.measures[name]
-    wrong = [part for part in measure.parts if not review.resolved.variables[part].is_numeric]
-    if wrong:
-        review.add(
-            ("measures", name),
-            f"a scale adds numbers, but {listing(f'`{each}`' for each in wrong)} cannot be added. "
-            "Use `type: integer`, which may have `values` too.",
-        )
-    return None if wrong else measure.type or "continuous"
-
-
-def _waves(review: Review, name: str, expression: Expression) -> list[str]:
+def _waves(review: Review, name: str, built: Derivation) -> list[str]:
     """A measure exists where enough of its inputs do, and never before a wave that it reads."""
     measure, known = review.plan.measures[name], review.resolved.variables
     order = list(review.plan.waves)
-    read = [each for each in expression.references if each.name in known]
+    read = [each for each in built.references if each.name in known]
     for each in read:
         if each.wave and each.wave not in known[each.name].waves:
             review.add(("measures", name), f"`{each.name}` is not measured at `{each.wave}`.")
             return []
-    own_wave = [known[each.name] for each in read if not each.wave]
-    if measure.sql and not expression.needs_every_input:
-        own_wave = [each for each in own_wave if each.kind != "attribute"]
-        needed = min(1, len(own_wave))
-    else:
-        needed = measure.min_answered or len(own_wave)
     first = max((order.index(each.wave) for each in read if each.wave), default=0)
     possible = [
-        wave for wave in order[first:] if sum(wave in each.waves for each in own_wave) >= needed
+        wave
+        for wave in order[first:]
+        if _has_inputs(review, built.value, wave, measure.min_answered)
+        and (not built.applies or _has_inputs(review, built.applies, wave))
     ]
     if impossible := [wave for wave in measure.waves if wave not in possible]:
         review.add(
@@ -155,3 +195,14 @@ def _waves(review: Review, name: str, expression: Expression) -> list[str]:
             f"write `wave.name`, such as `{order[0]}.{read[0].name}`.",
         )
     return [wave for wave in possible if not measure.waves or wave in measure.waves]
+
+
+def _has_inputs(
+    review: Review, expression: Expression, wave: str, needed: int | None = None
+) -> bool:
+    known = review.resolved.variables
+    own_wave = [known[r.name] for r in expression.references if r.name in known and not r.wave]
+    if not expression.needs_every_input:
+        own_wave = [each for each in own_wave if each.kind != "attribute"]
+        needed = min(1, len(own_wave))
+    return sum(wave in each.waves for each in own_wave) >= (needed or len(own_wave))
