@@ -14,6 +14,7 @@ trialhouse:
           config:
             study: "{{ env_var('TRIALHOUSE_STUDY', '../demo') }}"
             is_demo: "{{ (env_var('TRIALHOUSE_STUDY', '') == '') | as_bool }}"
+        - module: dbt_project.scores_plugin
     # `trialhouse run`: builds in the unpublished warehouse, where the data has landed already.
     run:
       type: duckdb
@@ -22,3 +23,5 @@ trialhouse:
       threads: 1
       config_options:
         autoinstall_known_extensions: false
+      plugins:
+        - module: dbt_project.scores_plugin

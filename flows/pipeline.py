@@ -65,7 +65,9 @@ class _Run:
         from expectations.answers import answer_suites
         from expectations.marts import mart_suites
         from expectations.roster import roster_suites
+        from expectations.scales import scale_suites
         from expectations.suite import validate
+        from flows.scales import describe_scales
 
         plan = self.resolved.plan
         with connect(self.build.warehouse) as connection:
@@ -74,7 +76,8 @@ class _Run:
                 *answer_suites(connection, plan),
                 *mart_suites(connection, self.resolved),
             ]
-            self._gate(validate(suites))
+            describe_scales(connection, self.resolved)
+            self._gate(validate([*suites, *scale_suites(connection, self.resolved)]))
             write_records(connection, "results.quality_checks", Finding, self.findings)
 
     def estimate(self) -> None:

@@ -43,7 +43,11 @@
 
 {# A measure before its type is enforced. A calculation that fails, such as sqrt(-1), is NULL. #}
 {% macro computed(name, measure, sql) -%}
-    {%- set expression = scale(measure, col(name, 'parts')) if measure.scale else attempted(sql, measure) -%}
+    {%- if measure.score_of -%}
+        {%- set expression = col(measure.score_of, 'scores') ~ '[' ~ measure.factor_number ~ ']' -%}
+    {%- else -%}
+        {%- set expression = scale(measure, col(name, 'parts')) if measure.scale else attempted(sql, measure) -%}
+    {%- endif -%}
     {%- if measure.type == 'category' -%}
         nullif(regexp_replace(cast({{ expression }} as varchar), '^(-?[0-9]+)\.0+$', '\1'), '')
     {%- else -%}
@@ -107,6 +111,10 @@
         when {{ value }} not between 0 and 9e15 or {{ value }} <> floor({{ value }}) then 'wrong_type'
         {%- endif %}
         when {{ value }} is not null then 'observed'
+        {%- if measure.score_of %}
+        when len({{ col(measure.score_of, 'scores') }}) = 0 then 'not_scored'
+        when len({{ col(measure.score_of, 'scores') }}) < {{ measure.factor_number }} then 'not_retained'
+        {%- endif %}
         else {{ first_reason(measure.inputs) }}
     end
 {%- endmacro %}

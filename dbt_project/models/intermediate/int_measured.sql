@@ -7,12 +7,24 @@ with round_0 as (
 {#- A round holds the measures whose inputs earlier rounds have built. #}
 {%- for step in plan.measure_rounds %}
 {%- set previous = 'round_' ~ loop.index0 %}
+{%- set modelled = [] %}
+{%- for name in step.sql if plan.measures[name].scoring %}
+{%- do modelled.append(name) %}
+
+, {{ col(name, 'scored') }} as (
+    {{ model_scores(name, plan.measures[name], with_other_waves(previous, step)) }}
+)
+{%- endfor %}
 
 , round_{{ loop.index }} as (
     select
         {{ previous }}.*
         {%- for name, sql in step.sql.items() %}
         {%- set measure = plan.measures[name] %}
+        {%- if measure.scoring %}
+        , {{ col(name, 'scores') }}
+        , {{ col(name, 'model') }}
+        {%- endif %}
         {%- if measure.scale %}
         , {{ item_scores(measure) }} as {{ col(name, 'parts') }}
         {%- endif %}
@@ -25,6 +37,9 @@ with round_0 as (
         end as {{ col(name) }}
         {%- endfor %}
     from {{ with_other_waves(previous, step) }}
+    {%- for name in modelled %}
+    left join {{ col(name, 'scored') }} using (participant_id, wave)
+    {%- endfor %}
 )
 {%- endfor %}
 {%- set measured = 'round_' ~ plan.measure_rounds | length %}

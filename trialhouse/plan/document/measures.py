@@ -2,6 +2,7 @@
 
 from trialhouse.plan.document.parts import Json, step, waves_of
 from trialhouse.plan.expressions.parser import Expression
+from trialhouse.plan.model.measure import Measure
 from trialhouse.plan.resolved import ResolvedPlan
 
 
@@ -25,10 +26,14 @@ def _measure(resolved: ResolvedPlan, name: str) -> Json:
         "type": variable.type,
         "sql_type": variable.sql_type,
         "waves": waves_of(resolved, name),
-        "scale": "sum" if measure.sum else "mean" if measure.mean else None,
+        "scale": measure.kind if measure.parts else None,
+        "scoring": _scoring(measure) if measure.model else None,
+        "fitted_on": measure.fitted_on or variable.waves,
+        "score_of": name if measure.model else measure.factor_of,
+        "factor_number": measure.factor_number if measure.factor_of else 1,
         "parts": measure.parts,
-        "reverse": {part: list(resolved.codebook[part].bounds) for part in measure.reverse},
-        "min_answered": measure.min_answered or len(measure.parts),
+        "reverse": {part: _bounds(resolved, part) for part in measure.reverse},
+        "min_answered": measure.answers_needed,
         "prorate": measure.prorate,
         "key": {
             part: {"right": right, "is_select_all": resolved.variables[part].type == "choices"}
@@ -42,6 +47,18 @@ def _measure(resolved: ResolvedPlan, name: str) -> Json:
         "has_window": built.has_window,
         "inputs": _inputs(resolved, built.value),
     }
+
+
+def _scoring(measure: Measure) -> Json:
+    options = {"factors", "min_eigenvalue", "min_loading", "discrimination_alpha", "drop_items"}
+    scale = {"model": measure.model, "items": measure.parts, "min_answered": measure.answers_needed}
+    return scale | measure.model_dump(include=options)
+
+
+def _bounds(resolved: ResolvedPlan, part: str) -> list[float | None]:
+    """Reversing about zero, where there is no range, changes the sign."""
+    bounds = resolved.codebook[part].bounds if part in resolved.codebook else (None, None)
+    return [0, 0] if None in bounds else list(bounds)
 
 
 def _inputs(resolved: ResolvedPlan, expression: Expression) -> list[str]:

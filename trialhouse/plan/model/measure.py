@@ -9,9 +9,21 @@ from trialhouse.plan.model.variables import Direction, Outliers
 
 MeasureType = Literal["continuous", "count", "binary", "category", "date"]
 
+_KINDS = ("sql", "sum", "mean", "factor", "irt", "factor_of")
+_SCALES = ("sum", "mean", "factor", "irt")
+_KINDS_WITH_OPTION = {
+    **dict.fromkeys(("reverse", "key", "min_answered"), _SCALES),
+    **dict.fromkeys(("fitted_on", "drop_items"), ("factor", "irt")),
+    **dict.fromkeys(("factors", "min_eigenvalue", "min_loading"), ("factor",)),
+    "discrimination_alpha": ("irt",),
+    "factor_number": ("factor_of",),
+    "prorate": ("sum",),
+    "values": ("sql",),
+}
+
 
 class Measure(Section):
-    """A constructed variable. Give one of `sql`, `sum` and `mean`."""
+    """A constructed variable. Give one of `sql`, `sum`, `mean`, `factor`, `irt` and `factor_of`."""
 
     label: Text | None = None
     """Its name in reports and column comments."""
@@ -26,17 +38,40 @@ class Measure(Section):
     """Variables to add up."""
     mean: Several[Text] = []
     """Variables to average."""
+    factor: Several[Text] = []
+    """Variables for an exploratory factor analysis. The measure is the first factor's score."""
+    irt: Several[Text] = []
+    """Right-or-wrong items for a two-parameter model. The measure is the posterior mean."""
+    factor_of: Text | None = None
+    """A `factor` measure, of which this is a further factor."""
+    factor_number: int = Field(default=2, ge=2)
+    """Which factor of `factor_of`, in order of variance."""
     reverse: Several[Text] = []
-    """Those of the items that are scored `min + max - value`, by the codebook's range."""
+    """Those of the items that are scored `min + max - value`, by the codebook's range. In a
+    `factor`, a variable with no range changes sign."""
     key: dict[str, Several[Code]] = {}
     """Maps an item of the scale to its right answer, or answers. It then scores 1 or 0. A
     select-all item is right when exactly these are ticked."""
     counts_as_wrong: Several[Text] = []
     """Missing statuses, such as `nonresponse`, for which an item in `key` scores 0."""
     min_answered: int | None = Field(default=None, ge=1)
-    """How many of the variables need a value. Left out: all."""
+    """How many of the variables need a value. Left out: all, or one for `irt`. A model counts
+    those that it kept."""
     prorate: bool = False
     """Scale a partly answered `sum` up to the full number of items."""
+    fitted_on: Several[Text] = []
+    """The waves whose answers are pooled to fit a `factor` or `irt` model, which then scores every
+    wave. Left out: all of the measure's waves."""
+    factors: int | None = Field(default=None, ge=1)
+    """How many factors to retain. Left out: `min_eigenvalue` decides."""
+    min_eigenvalue: float = Field(default=1, ge=0)
+    """Retain the factors whose eigenvalue in the reduced matrix is above this, and at least one."""
+    drop_items: bool = True
+    """Drop a model's weak and wrong-signed items, and fit it once more."""
+    min_loading: float = Field(default=0.3, ge=0, lt=1)
+    """An item is weak when no loading reaches this size."""
+    discrimination_alpha: float = Field(default=0.05, gt=0, le=1)
+    """An `irt` item is weak when its discrimination is not significant at this level."""
     applies: Text | None = None
     """A condition for those whom the measure is about. Where it is false, the measure is
     `not_applicable`. Where it is unknown, the measure is missing."""
@@ -53,22 +88,42 @@ class Measure(Section):
     @property
     def parts(self) -> list[str]:
         """The variables of a scale."""
-        return self.sum or self.mean
+        return self.sum or self.mean or self.factor or self.irt
+
+    @property
+    def kind(self) -> str:
+        """The key that builds it."""
+        return next(kind for kind in _KINDS if getattr(self, kind))
+
+    @property
+    def model(self) -> str | None:
+        """`factor` or `irt`, for a scale that is scored by a model."""
+        return self.kind if self.factor or self.irt else None
+
+    @property
+    def answers_needed(self) -> int:
+        """How many of a scale's variables need a value."""
+        return self.min_answered or (1 if self.irt else len(self.parts))
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if sum(map(bool, [self.sql, self.sum, self.mean])) != 1:
-            raise ValueError("give one of `sql`, `sum` and `mean`.")
-        if self.sql and (self.reverse or self.min_answered or self.key):
-            raise ValueError("`reverse`, `key` and `min_answered` are for a scale, not for `sql`.")
+        if sum(bool(getattr(self, kind)) for kind in _KINDS) != 1:
+            raise ValueError("give one of `sql`, `sum`, `mean`, `factor`, `irt` and `factor_of`.")
+        for option, kinds in _KINDS_WITH_OPTION.items():
+            is_set = getattr(self, option) != Measure.model_fields[option].default
+            if is_set and self.kind not in kinds:
+                wanted = "a scale" if kinds == _SCALES else " or ".join(f"`{k}`" for k in kinds)
+                raise ValueError(f"`{option}` is for {wanted}, not for `{self.kind}`.")
+        if (self.model or self.factor_of) and self.type not in (None, "continuous"):
+            raise ValueError("a model's score is continuous. Leave `type` out.")
+        if self.model and len(self.parts) < (fewest := 3 if self.irt else (self.factors or 1) + 1):
+            raise ValueError(f"this model needs at least {fewest} items.")
         if self.counts_as_wrong and not self.key:
             raise ValueError("`counts_as_wrong` is for a scale with a `key`.")
-        if self.values and (self.parts or self.type not in (None, "category", "binary")):
-            raise ValueError("`values` is for a category or a binary that is built with `sql`.")
+        if self.values and self.type not in (None, "category", "binary"):
+            raise ValueError("`values` is for a category or a binary.")
         if self.values and self.type == "binary" and set(self.values) != {"0", "1"}:
             raise ValueError("the `values` of a binary are 0 and 1.")
-        if self.prorate and not self.sum:
-            raise ValueError("`prorate` is for a `sum`.")
         if self.parts and self.type in ("category", "date"):
             raise ValueError(f"a scale is a number. Build the {self.type} from it with `sql`.")
         if self.min_answered and self.min_answered > len(self.parts):

@@ -16,7 +16,7 @@ _NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|DOUBLE|FLOAT|DECIMAL\
 _RESERVED_STATUSES = {"observed", "edited", "not_asked", "wrong_type"}
 _STATUSES = """
     observed edited unit_nonresponse outside_window nonresponse invalid inconsistent
-    inconsistent_over_time not_applicable not_asked undefined
+    inconsistent_over_time not_applicable not_asked undefined not_scored not_retained
 """
 
 
@@ -106,6 +106,8 @@ def _declare(review: Review, name: str, built: Derivation) -> bool:
         review.add(
             ("measures", name, "outliers"), f"`outliers` is for numbers, not a {measure_type}."
         )
+    for wave in measure.fitted_on:
+        review.is_among(("measures", name, "fitted_on"), wave, waves, "a wave of this measure")
     inputs = [known[each] for each in read if each in known]
     review.resolved.measures[name] = built
     review.declare(
@@ -179,7 +181,7 @@ def _waves(review: Review, name: str, built: Derivation) -> list[str]:
     possible = [
         wave
         for wave in order[first:]
-        if _has_inputs(review, built.value, wave, measure.min_answered)
+        if _has_inputs(review, built.value, wave, measure.answers_needed)
         and (not built.applies or _has_inputs(review, built.applies, wave))
     ]
     if impossible := [wave for wave in measure.waves if wave not in possible]:
