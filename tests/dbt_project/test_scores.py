@@ -42,7 +42,9 @@ def study(new_study):
     first = pd.read_csv(REFERENCE / "answers.csv", dtype=str)
     second = first.head(100).assign(q2="1")
     files = {"first": first, "second": second}
-    study = new_study(PLAN, {f"data/{n}.csv": rows.to_csv(index=False) for n, rows in files.items()})
+    study = new_study(
+        PLAN, {f"data/{n}.csv": rows.to_csv(index=False) for n, rows in files.items()}
+    )
     study.run().succeeded()
     return study
 
@@ -74,7 +76,9 @@ def test_measures_and_indices_are_built_on_scores(study):
 def test_a_missing_score_has_a_reason(study):
     partial = f"{R['two']['partial_row']:03}"
     assert cell(study, "one", partial) == "nonresponse"
-    assert float(cell(study, "two", partial)) == pytest.approx(R["two"]["partial"][0], abs=ITERATIVE)
+    assert float(cell(study, "two", partial)) == pytest.approx(
+        R["two"]["partial"][0], abs=ITERATIVE
+    )
     assert cell(study, "ability", "400", "second") == "unit_nonresponse"
     assert cell(study, "absent") == "not_retained"
     assert [cell(study, "few", each) for each in ("001", "003")] == ["not_scored", "not_applicable"]
@@ -91,7 +95,9 @@ def test_warnings_name_the_scales_that_need_attention(study):
         ("scale_models_fit", "few"),
         ("scale_models_fit", "nobody"),
     ]
-    alpha = study.value("select alpha from results.reliability where scale = 'total' and wave = 'first'")
+    alpha = study.value(
+        "select alpha from results.reliability where scale = 'total' and wave = 'first'"
+    )
     assert alpha == pytest.approx(R["reliability"]["alpha"])
 
 

@@ -82,7 +82,10 @@ def test_two_scores_load_equally_and_one_factor_is_kept():
 
 
 def test_a_fit_that_does_not_converge_says_so(monkeypatch):
-    assert score("irt", [*Q, "twin"], ANSWERS.assign(twin=ANSWERS["q2"]))[1].model.status == "not_converged"
+    assert (
+        score("irt", [*Q, "twin"], ANSWERS.assign(twin=ANSWERS["q2"]))[1].model.status
+        == "not_converged"
+    )
     monkeypatch.setattr(factor, "MOST_ITERATIONS", 2)
     assert score("factor", A)[1].model.status == "not_converged"
 

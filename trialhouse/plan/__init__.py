@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from trialhouse.plan.expressions.binder import sealed_connection
+from trialhouse.plan.extending import read_extended
 from trialhouse.plan.mistakes import PlanError
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.plan.review.analyses import review_analyses
@@ -11,13 +12,13 @@ from trialhouse.plan.review.context import Review
 from trialhouse.plan.review.design import review_design
 from trialhouse.plan.review.measures import review_measures
 from trialhouse.plan.review.simulation import review_simulation
-from trialhouse.plan.tree import read_tree
+from trialhouse.plan.review.tables import review_tables
 from trialhouse.plan.validation import validate
 
 
 def load_plan(file: Path) -> ResolvedPlan:
     """Read a plan, or raise a PlanError that lists every mistake in it."""
-    tree, mistakes = read_tree(file)
+    tree, mistakes = read_extended(file)
     validated = validate(tree)
     mistakes += validated.mistakes
     if validated.plan is None:
@@ -29,6 +30,7 @@ def load_plan(file: Path) -> ResolvedPlan:
         review_measures(review)
         review_unreliable(review)
         review_analyses(review)
+        review_tables(review)
         review_simulation(review)
     mistakes += [tree.place(mistake) for mistake in review.mistakes]
     if mistakes:

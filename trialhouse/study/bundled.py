@@ -1,5 +1,6 @@
 """The studies that come with Trialhouse."""
 
+import re
 from importlib.resources import files
 from pathlib import Path
 
@@ -26,12 +27,27 @@ def copy_bundled(name: str, target: Path) -> StudyFolder:
         raise UsageError(f"There is no bundled study `{name}`. {suggestion(name, studies)}")
     if target.exists() and not target.is_dir():
         raise UsageError(f"{target} is a file. Give a folder.")
-    sources = [path for path in studies[name].iterdir() if path.suffix in (".yml", ".md")]
-    for source in sources:
-        copy = target / source.name
-        if copy.exists() and copy.read_bytes() != source.read_bytes():
+    contents = {
+        path.name: path.read_bytes()
+        for path in studies[name].iterdir()
+        if path.suffix in (".yml", ".md")
+    }
+    contents |= _with_parents(studies[name] / "plan.yml", "plan.yml")
+    for file, content in contents.items():
+        copy = target / file
+        if copy.exists() and copy.read_bytes() != content:
             raise UsageError(f"{copy} exists and is not the bundled one. Choose another folder.")
     target.mkdir(parents=True, exist_ok=True)
-    for source in sources:
-        (target / source.name).write_bytes(source.read_bytes())
+    for file, content in contents.items():
+        (target / file).write_bytes(content)
     return StudyFolder(target)
+
+
+def _with_parents(plan: Path, name: str) -> dict[str, bytes]:
+    """A plan that extends another bundled one gets a copy of it, so that it stands on its own."""
+    content = plan.read_bytes()
+    if not (link := re.search(rb"^extends: *(\.\./(\w+)/plan\.yml)", content, re.MULTILINE)):
+        return {name: content}
+    parent = f"{link[2].decode()}.yml"
+    relinked = content[: link.start(1)] + parent.encode() + content[link.end(1) :]
+    return {name: relinked} | _with_parents(plan.parent / link[1].decode(), parent)

@@ -7,6 +7,7 @@ from trialhouse.plan.document.cleaning import cleaning_document
 from trialhouse.plan.document.measures import measures_document
 from trialhouse.plan.document.parts import Json
 from trialhouse.plan.document.samples import samples_document
+from trialhouse.plan.document.tables import tables_document
 from trialhouse.plan.resolved import ResolvedPlan
 
 
@@ -16,4 +17,5 @@ def plan_document(resolved: ResolvedPlan) -> Json:
         **cleaning_document(resolved),
         **measures_document(resolved),
         **samples_document(resolved),
+        **tables_document(resolved),
     }

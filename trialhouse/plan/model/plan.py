@@ -5,12 +5,13 @@ from typing import Annotated, Literal
 from pydantic import Field, WithJsonSchema
 
 from trialhouse.plan.model.analysis import Analysis
-from trialhouse.plan.model.base import ListOrMapping, Section, Text
+from trialhouse.plan.model.base import ListOrMapping, Section, Several, Text
 from trialhouse.plan.model.design import Design, Wave
 from trialhouse.plan.model.measure import Measure
 from trialhouse.plan.model.quality import Quality
 from trialhouse.plan.model.simulation import Simulation
 from trialhouse.plan.model.source import Source
+from trialhouse.plan.model.tables import Descriptives
 from trialhouse.plan.model.variables import Attribute, Check, Item
 
 
@@ -19,6 +20,11 @@ class Plan(Section):
 
     format: Annotated[Literal["1"], WithJsonSchema({"enum": [1]})]
     """The version of the plan format."""
+    extends: Text | None = None
+    """Another plan file, counted from this one's folder. This plan gives only what differs:
+    mappings merge key by key, and lists and single values replace."""
+    without: Several[Text] = []
+    """Inherited keys to drop before merging, as dotted paths such as `measures.score`."""
     id: Text
     """A short name for the study."""
     title: Text | None = None
@@ -43,6 +49,11 @@ class Plan(Section):
     """Constructed variables."""
     analyses: dict[Text, Analysis] = {}
     """What is estimated."""
+    descriptives: Descriptives = Field(default_factory=Descriptives)
+    """Descriptive tables by wave and arm, and patterns of missing values."""
+    participant_table: dict[str, Text] = {}
+    """The columns of `marts.participants`: maps a name to `wave.variable`, or to a variable that
+    has one value."""
     quality: Quality = Field(default_factory=Quality)
     """Thresholds of the data checks."""
     simulation: Simulation = Field(default_factory=Simulation)
