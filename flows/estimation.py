@@ -1,53 +1,94 @@
 """Hands each sample to the estimators, and stores what they return."""
 
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import starmap
 
-from flows.samples import read_samples
-from stats.balance import BalanceOfSample
-from stats.impacts import estimate_impacts
+from flows.samples import SampleReader
+from stats.fitting import fit_sample
+from stats.gates import closed_gate
 from stats.multiplicity import adjust_p_values
-from stats.results import Balance, Estimate, FitRow
+from stats.results import (
+    Balance,
+    CountFit,
+    Estimate,
+    FitResult,
+    FitRow,
+    ModelFit,
+    Posterior,
+    Quantile,
+)
+from stats.sample import AnalyticSample
+from stats.task import Task
+from stats.verdicts import flag_departures, set_verdict
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.records import write_records
 from trialhouse.study.warehouse import Connection
 
+Job = tuple[Sequence[Task], AnalyticSample]
+Spread = Callable[[Iterator[Job]], Iterable[list[FitResult]]]
+"""Carries out `fit_sample` on each job, in any place, and gives the results in order."""
 
-def estimate_all(connection: Connection, resolved: ResolvedPlan) -> None:
-    """Write `results.estimates` and `results.balance`, in the plan's order."""
-    fits = resolved.fits
-    sharing: dict[int, list[int]] = {}
-    for position, fit in enumerate(fits):
-        sharing.setdefault(resolved.sample_ids[fit.sample], []).append(position)
-    estimates: list[list[Estimate]] = [[] for _ in fits]
-    balance: list[list[Balance]] = [[] for _ in fits]
-    for number, sample in read_samples(connection, resolved):
-        compared = BalanceOfSample(sample)
-        for position in sharing[number]:
-            estimates[position] = estimate_impacts(fits[position], sample)
-            balance[position] = list(compared.rows(fits[position]))
+_TABLES: dict[str, type[FitRow]] = {
+    "estimates": Estimate,
+    "balance": Balance,
+    "model_fit": ModelFit,
+    "count_fit": CountFit,
+    "qq": Quantile,
+    "bayes": Posterior,
+}
 
-    variants: dict[tuple[str, str, str], list[Estimate]] = {}
-    for fit, own_estimates, own_balance in zip(fits, estimates, balance, strict=True):
-        for row in (*own_estimates, *own_balance):
-            _identify(row, fit)
-        for row in own_estimates:
-            row.method, row.se, row.alpha = fit.settings.method, fit.se, fit.settings.alpha
-        variants.setdefault((fit.analysis, fit.variant, fit.settings.adjust), []).extend(
-            own_estimates
+
+def in_this_process(jobs: Iterator[Job]) -> Iterable[list[FitResult]]:
+    """The default Spread."""
+    return starmap(fit_sample, jobs)
+
+
+def estimate_all(
+    connection: Connection, resolved: ResolvedPlan, spread: Spread = in_this_process
+) -> None:
+    """Write the result tables, in the plan's order."""
+    rows = estimate_rows(connection, resolved, spread)
+    for table, record in _TABLES.items():
+        write_records(
+            connection, f"results.{table}", record, (r for r in rows if type(r) is record)
         )
-    for (_, _, adjust), family in variants.items():
-        if adjust != "none":
-            adjust_p_values(family, adjust)
-
-    write_records(connection, "results.estimates", Estimate, chain.from_iterable(estimates))
-    write_records(connection, "results.balance", Balance, chain.from_iterable(balance))
 
 
-def _identify(row: FitRow, fit: Fit) -> None:
-    row.analysis, row.variant, row.outcome, row.wave = (
-        fit.analysis,
-        fit.variant,
-        fit.outcome,
-        fit.wave,
-    )
+def estimate_rows(
+    connection: Connection, resolved: ResolvedPlan, spread: Spread = in_this_process
+) -> list[FitRow]:
+    """The rows of all result tables. Fits that have a gate go second, once it can be judged."""
+    reader = SampleReader(connection, resolved)
+    variants: dict[tuple[str, str], list[Fit]] = {}
+    for fit in resolved.fits:
+        variants.setdefault((fit.analysis, fit.variant), []).append(fit)
+    results: dict[int, FitResult] = {}
+    for is_gated in (False, True):
+        families = [fits for fits in variants.values() if bool(fits[0].settings.gate) == is_gated]
+        earlier = [row for result in results.values() for row in result.estimates]
+        sharing: dict[int, list[Task]] = {}
+        for fits in families:
+            pool = reader.pool(fits) if fits[0].settings.adjust == "romano_wolf" else None
+            for fit in fits:
+                task = Task(fit, resolved.plan.seed, pool, closed_gate(fit, earlier))
+                sharing.setdefault(resolved.sample_ids[fit.sample], []).append(task)
+        jobs = ((sharing[number], sample) for number, sample in reader.samples(sharing))
+        for number, fitted in zip(sorted(sharing), spread(jobs), strict=True):
+            results |= {
+                id(task.fit): each for task, each in zip(sharing[number], fitted, strict=True)
+            }
+        for fits in families:
+            _conclude(fits, [results[id(fit)] for fit in fits])
+    ordered = [results[id(fit)] for fit in resolved.fits]
+    flag_departures(row for result in ordered for row in result.estimates)
+    return [row for result in ordered for row in (*result.estimates, *result.others)]
+
+
+def _conclude(fits: list[Fit], results: list[FitResult]) -> None:
+    adjust = fits[0].settings.adjust
+    if adjust != "none":
+        adjust_p_values(results, adjust)
+    for fit, result in zip(fits, results, strict=True):
+        for row in result.estimates:
+            set_verdict(row, fit.favourable, adjust != "none")

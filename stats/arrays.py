@@ -1,9 +1,11 @@
 """The array types of the estimators, and sums by group."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
@@ -17,10 +19,26 @@ def group_codes(labels: NDArray[Any]) -> Codes:
 
 def group_sums(values: Floats, groups: Codes) -> Floats:
     """The sum of each column within each group, a row per group."""
-    from scipy.sparse import csr_array
-
     rows = np.arange(len(groups))
     return np.asarray(csr_array((np.ones(len(groups)), (groups, rows))) @ values)
+
+
+def block_totals(values: Floats, blocks: Codes) -> Callable[[Floats], Floats]:
+    """A function from row weights, a row per draw, to totals by draw, block and column."""
+    rows, width = values.shape
+    targets = (blocks[:, None] * width + np.arange(width)).ravel()
+    spread = csr_array((values.ravel(), (targets, np.repeat(np.arange(rows), width))))
+
+    def totals(weights: Floats) -> Floats:
+        return np.ascontiguousarray((spread @ weights.T).T).reshape(len(weights), -1, width)
+
+    return totals
+
+
+def dummies(groups: Codes) -> Floats:
+    """A column of ones and zeros for each group that occurs."""
+    codes = group_codes(groups)
+    return np.asarray(codes[:, None] == np.arange(codes.max(initial=-1) + 1), float)
 
 
 def stack(columns: list[Floats], rows: int) -> Floats:

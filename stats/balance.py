@@ -12,8 +12,9 @@ from stats.inference import Coefficients
 from stats.linear import fit_linear
 from stats.results import Balance, NotEstimable
 from stats.sample import AnalyticSample, Baseline
-from stats.terms import Term, comparisons
+from stats.terms import JOINT, Term, comparisons
 from trialhouse.plan.fits import Fit
+from trialhouse.plan.methods import LINEAR
 
 MET = 0.05
 MET_IF_ADJUSTED = 0.25
@@ -33,13 +34,14 @@ class BalanceOfSample:
     """Compares arms at baseline, once for all the fits that share a sample."""
 
     def __init__(self, sample: AnalyticSample) -> None:
-        self.sample = sample
-        self.compared: dict[tuple[str, str, tuple[str, ...]], list[Balance]] = {}
+        self.sample = sample.respondents()
+        self.compared: dict[tuple[object, ...], list[Balance]] = {}
 
     def rows(self, fit: Fit) -> Iterator[Balance]:
         """A row for each of a fit's baseline variables and terms."""
         for name in fit.balance:
-            key = (name, fit.se, tuple(fit.settings.contrasts))
+            is_filled = fit.settings.balance_filled
+            key = (name, _se(fit), fit.sample.needs_block, is_filled, *fit.settings.contrasts)
             if key not in self.compared:
                 self.compared[key] = list(_compare(fit, self.sample, name))
             is_adjusted_for = name in fit.covariates
@@ -49,13 +51,23 @@ class BalanceOfSample:
                 yield replace(row, is_adjusted_for=is_adjusted_for, rating=verdict)
 
 
+def _se(fit: Fit) -> str:
+    """The analysis's kind of standard error, or its linear counterpart."""
+    if fit.method in LINEAR:
+        return fit.se
+    return "cluster" if fit.sample.needs_cluster else "hc1"
+
+
 def _compare(fit: Fit, sample: AnalyticSample, name: str) -> Iterator[Balance]:
     variable = sample.baseline[name]
-    observed = replace(sample, baseline={name: variable}).take(~variable.is_missing)
+    if fit.settings.balance_filled and not variable.is_missing.all():
+        variable = replace(variable, is_missing=np.zeros(sample.size, bool))
+    observed = replace(sample, baseline={name: variable}, inputs={}).take(~variable.is_missing)
+    contrasts = [each for each in fit.settings.contrasts if each != JOINT]
     is_share = variable.is_binary or variable.levels is not None
     for level, values in _columns(observed.baseline[name]).items():
         compared = replace(observed, outcome=values, is_binary=is_share, baseline={})
-        for merged, terms in comparisons(compared, fit.settings.contrasts):
+        for merged, terms in comparisons(compared, contrasts):
             design = Design(merged, [], [np.ones(merged.size, bool)])
             fitted = _fit(fit, design)
             for term in terms:
@@ -78,7 +90,7 @@ def _fit(fit: Fit, design: Design) -> Coefficients | NotEstimable:
     blocks = sample.block if fit.sample.needs_block else None
     try:
         return fit_linear(
-            sample.outcome, design.columns, se=fit.se, blocks=blocks, clusters=sample.cluster
+            sample.outcome, design.columns, se=_se(fit), blocks=blocks, clusters=sample.cluster
         )
     except NotEstimable as reason:
         return reason

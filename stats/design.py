@@ -37,6 +37,7 @@ class Design:
     sample: AnalyticSample
     covariates: Sequence[str]
     groups: Sequence[Mask]
+    row_weights: Floats | None = None
 
     def __post_init__(self) -> None:
         arm, arms = self.sample.arm, range(1, len(self.sample.arms))
@@ -47,6 +48,10 @@ class Design:
         self.columns = stack(
             [*intercepts, *effects, *(column for _, column in self.named)], self.sample.size
         )
+
+    def append(self, centred: list[Floats]) -> None:
+        """Add columns whose mean within each group is zero, whichever arm everyone is in."""
+        self.columns = np.column_stack([self.columns, *centred])
 
     def arm_weights(self, arm: int, group: int) -> Floats:
         """The combination of coefficients that is an arm's effect in a group."""
@@ -63,6 +68,7 @@ class Design:
         """The group's rows of the design, had they all been assigned to one arm."""
         columns = self.columns[self.groups[group]]
         columns[:, len(self.groups) - 1 : self.essential] = 0
+        columns[:, self.essential + len(self.named) :] = 0
         return columns + self.arm_weights(arm, group)
 
     def omitted(self, kept: Sequence[int]) -> list[str]:

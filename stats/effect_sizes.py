@@ -17,6 +17,8 @@ class EffectSize:
     kind: str
     value: float | None
     n: int
+    per_unit: float | None = None
+    """The effect size of a difference of one."""
 
     @property
     def corrected(self) -> float | None:
@@ -38,12 +40,16 @@ def standardised(
     n = len(treatment) + len(control)
     if not is_binary:
         spread = pooled_sd(treatment, control)
-        return EffectSize("hedges_g", difference / spread if spread else None, n)
+        if not spread:
+            return EffectSize("hedges_g", None, n)
+        return EffectSize("hedges_g", difference / spread, n, 1 / spread)
     shares = (control_mean + difference, control_mean)
     if not all(1e-10 < share < 1 - 1e-10 for share in shares):
         return EffectSize("cox", None, n)
     first, second = (math.log(share / (1 - share)) for share in shares)
-    return EffectSize("cox", (first - second) / COX_SCALE, n)
+    is_tiny = abs(difference) < 1e-9
+    slope = 1 / (control_mean * (1 - control_mean)) if is_tiny else (first - second) / difference
+    return EffectSize("cox", (first - second) / COX_SCALE, n, slope / COX_SCALE)
 
 
 UNDEFINED = {

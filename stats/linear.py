@@ -8,7 +8,8 @@ import numpy as np
 from statsmodels.regression.linear_model import OLS
 
 from stats.arrays import Codes, Floats, group_codes, group_sums
-from stats.inference import Coefficients
+from stats.cr2 import use_cr2
+from stats.inference import Coefficients, Working, cluster_sums
 from stats.rank import independent_columns, null_directions
 from stats.results import NotEstimable
 from trialhouse.text import counted
@@ -67,8 +68,14 @@ def fit_linear(
     influence = design @ solved.normalized_cov_params
     leverage = (influence * design).sum(axis=1) + weights / block_weight[groups]
     units = scale[0] / scale[1:][kept]
-    covariance = _covariance(fit, se, influence, np.asarray(solved.resid), leverage, clusters)
+    residuals = np.asarray(solved.resid)
     fit.values[kept] = solved.params * units
+    fit.working = Working(columns[:, kept], weights, residuals * root[:, 0] * scale[0], groups)
+    if se == "cr2":
+        assert clusters is not None
+        use_cr2(fit, clusters)
+        return fit
+    covariance = _covariance(fit, se, influence, residuals, leverage, clusters)
     fit.covariance[np.ix_(kept, kept)] = covariance * np.outer(units, units)
     return fit
 
@@ -96,10 +103,8 @@ def _covariance(
     scores = influence * residuals[:, None]
     if se == "cluster":
         assert clusters is not None
-        scores = group_sums(scores, group_codes(clusters))
+        scores = cluster_sums(scores, clusters)
         fit.n_clusters = len(scores)
-        if fit.n_clusters < 2:
-            raise NotEstimable("Clustered errors need at least two clusters.")
         correction = fit.n_clusters / (fit.n_clusters - 1) * (n - 1) / fit.df
         fit.df = fit.n_clusters - 1
     return scores.T @ scores * correction

@@ -1,9 +1,11 @@
 """The rows of the result tables. Each field's docstring is its column's comment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
-Status = Literal["ok", "no_data", "not_estimable"]
+from stats.arrays import Floats
+
+Status = Literal["ok", "no_data", "not_estimable", "not_run"]
 
 
 class NotEstimable(Exception):
@@ -22,18 +24,27 @@ class FitRow:
     """The dependent variable."""
     wave: str = ""
     """The wave at which the outcome is taken."""
-    term: str
-    """An arm (that arm minus control), `B - A` or `pooled`."""
+    is_simulated: bool = False
+    """Whether the data is simulated."""
 
 
 @dataclass(kw_only=True)
-class Estimate(FitRow):
+class TermRow(FitRow):
+    """What identifies a comparison within a fit."""
+
+    term: str
+    """An arm (that arm minus control), `B - A`, `pooled`, `joint` or `change`. It may have a
+    suffix, such as `: lower`."""
+
+
+@dataclass(kw_only=True)
+class Estimate(TermRow):
     """One row is one estimate. A fit that cannot be made has its rows too, with the reason."""
 
     subgroup: str | None = None
     """NULL for the whole sample, `sex = 1` for a group, or `sex: 2 - 1` for a difference."""
     estimate: float | None = None
-    """The effect, in the outcome's units."""
+    """The effect, on the scale that `scale` names."""
     std_error: float | None = None
     """Its standard error, of the kind in `se`."""
     ci_low: float | None = None
@@ -54,28 +65,76 @@ class Estimate(FitRow):
     """How many clusters are in the fit, when errors are clustered."""
     df: float | None = None
     """The degrees of freedom of the t test. NULL for a z test."""
+    statistic: float | None = None
+    """The t or z of the test, or for `joint` its F or chi-squared."""
     method: str = ""
-    """The estimator."""
+    """The estimator that was used, which a rule of the plan or separation may have changed."""
+    scale: str = "difference"
+    """`difference`, `log_odds_ratio`, `log_rate_ratio`, or `superiority` (the chance of a higher
+    value than control's, less a half)."""
+    part: str | None = None
+    """The term's suffix, if it has one."""
+    test: str = "wald"
+    """Where the p-value comes from."""
     se: str = ""
     """The kind of standard error."""
     alpha: float = 0.05
     """The level of the test."""
     adjusted_mean_treatment: float | None = None
-    """The mean prediction had everyone been on the first side of the term."""
+    """The mean prediction had everyone been on the first side of the term. In a paired test, the
+    later mean."""
     adjusted_mean_control: float | None = None
-    """The mean prediction had everyone been on the other side."""
+    """The mean prediction had everyone been on the other side. In a paired test, the earlier
+    mean."""
     effect_size: float | None = None
     """The estimate over the pooled SD, or for a binary outcome the Cox index."""
     effect_size_wwc: float | None = None
     """The effect size times 1 - 3 / (4N - 9), as the What Works Clearinghouse gives it."""
+    effect_size_se: float | None = None
+    """The standard error of `effect_size`, by rescaling that of the difference."""
     effect_size_kind: str | None = None
-    """`hedges_g` or `cox`."""
+    """`hedges_g`, `cox`, or in a paired test `change_over_its_sd`."""
+    ratio: float | None = None
+    """For a logit or count model, the odds ratio or rate ratio."""
+    ratio_low: float | None = None
+    """The lower end of its interval."""
+    ratio_high: float | None = None
+    """The upper end of its interval."""
+    marginal_effect: float | None = None
+    """For a logit or count model, the difference of the adjusted means."""
+    marginal_effect_se: float | None = None
+    """Its standard error, by the delta method."""
+    p_exact: float | None = None
+    """For McNemar's test, the exact binomial p."""
+    normality_p: float | None = None
+    """For a paired test, the Shapiro-Wilk p of the changes."""
+    first_stage_f: float | None = None
+    """For `iv`, the squared t of assignment in the first stage."""
+    icc: float | None = None
+    """In a cluster design, the outcome's intra-cluster correlation within arms."""
+    n_in_one_arm_blocks: int | None = None
+    """How many participants are in blocks that hold only one arm."""
+    replications: int | None = None
+    """How many bootstrap or permutation draws were asked for."""
+    failed_draws: int | None = None
+    """How many of them could not be fitted, and were left out."""
+    verdict: str | None = None
+    """By the adjusted p if there is one: `favourable`, `unfavourable`, `significant` (the outcome
+    has no `favourable` direction) or `not_significant`."""
+    sign_departs: bool | None = None
+    """In a variant, whether the sign is opposite to the benchmark's."""
+    significance_departs: bool | None = None
+    """In a variant, whether one of it and the benchmark is significant and the other not."""
+    is_endogenous: bool = False
+    """Whether something after randomisation decides who is in the sample."""
     status: Status = "ok"
-    """`ok`, `no_data` or `not_estimable`."""
+    """`ok`, `no_data`, `not_estimable`, or `not_run` when a condition of the plan was not met."""
     note: str | None = None
     """Why there is no estimate, or what a reader should know about it."""
-    is_simulated: bool = False
-    """Whether the data is simulated."""
+
+    def fail(self, status: Status, reason: object) -> None:
+        """Say why there is no estimate."""
+        self.status, self.note = status, str(reason)
 
     def add_note(self, note: str) -> None:
         """Append a sentence to the note."""
@@ -83,8 +142,9 @@ class Estimate(FitRow):
 
 
 @dataclass(kw_only=True)
-class Balance(FitRow):
-    """One row is a baseline variable in one analytic sample, on those who have it observed."""
+class Balance(TermRow):
+    """One row is a baseline variable in one analytic sample, on those who have it observed
+    unless the analysis has `balance_filled`."""
 
     variable: str
     """The baseline variable."""
@@ -120,5 +180,80 @@ class Balance(FitRow):
     """By `effect_size_wwc`: `met`, `met_with_adjustment`, `needs_adjustment` or `not_met`."""
     note: str | None = None
     """Why a figure is missing."""
-    is_simulated: bool = False
-    """Whether the data is simulated."""
+
+
+@dataclass(kw_only=True)
+class ModelFit(FitRow):
+    """One row is the fit of a likelihood model, for comparing variants on the same sample."""
+
+    method: str
+    """The model."""
+    n: int
+    """How many participants it was fitted to."""
+    parameters: int
+    """How many parameters it has, block effects included."""
+    log_likelihood: float
+    """At the estimates."""
+    aic: float
+    """Akaike's criterion. Lower is better."""
+    bic: float
+    """The Bayesian criterion. Lower is better."""
+    dispersion: float | None = None
+    """A negative binomial's alpha: the variance is mean + alpha * mean squared."""
+
+
+@dataclass(kw_only=True)
+class CountFit(FitRow):
+    """One row is a count, with how often it was observed and how often a model predicts it."""
+
+    method: str
+    """The model."""
+    count: int
+    """From 0 to 10, where 10 stands for 10 or more."""
+    observed: float
+    """The share of the sample with this count."""
+    predicted: float
+    """The mean predicted probability of it."""
+
+
+@dataclass(kw_only=True)
+class Quantile(FitRow):
+    """One row is a point of the normal QQ plot of a paired test's changes."""
+
+    theoretical: float
+    """The standard normal quantile."""
+    observed: float
+    """The change at that quantile."""
+
+
+@dataclass(kw_only=True)
+class Posterior(TermRow):
+    """One row is a Bayesian reading of an estimate, under a normal prior, at one threshold."""
+
+    subgroup: str | None
+    """As in `results.estimates`."""
+    prior_mean: float
+    """The prior's mean effect size, in the favourable direction."""
+    prior_sd: float
+    """The prior's standard deviation."""
+    shrunken_effect_size: float
+    """The precision-weighted mean of prior and estimate, with the estimate's sign convention."""
+    posterior_sd: float
+    """Its posterior standard deviation."""
+    shrunken_estimate: float
+    """The same as a difference in the outcome's units."""
+    threshold: float
+    """An effect size in the favourable direction."""
+    probability: float
+    """The posterior probability that the effect is beyond the threshold."""
+
+
+@dataclass
+class FitResult:
+    """All that one fit gives."""
+
+    estimates: list[Estimate] = field(default_factory=list)
+    others: list[FitRow] = field(default_factory=list)
+    """Rows of the other result tables."""
+    statistics: dict[int, tuple[float, Floats]] = field(default_factory=dict)
+    """For Romano-Wolf: by position in `estimates`, the observed statistic and its null draws."""

@@ -10,15 +10,53 @@
 {%- endmacro %}
 
 
-{#
-    `low` or `high` attrition by a WWC limit in percentage points. On the limit is low, and no limit
-    is high. Counts are cross-multiplied so that rounding never decides.
-#}
-{% macro wwc_rating(limit) -%}
+{# Why a sample cannot use a participant's outcome, or NULL when it can. #}
+{% macro outcome_fault(sample) -%}
     case
-        when randomised_control is null then null
-        when 100 * abs(lost_treatment * randomised_control - lost_control * randomised_treatment)
-            <= {{ limit }} * randomised_treatment * randomised_control then 'low'
-        else 'high'
+        when flagged.{{ col(sample.outcome, 'status') }} = 'not_applicable' then 'not_applicable'
+        when flagged.{{ col(sample.outcome) }} is null then 'no_outcome'
+        {%- if 'unreliable' in sample.exclude %}
+        when flagged.is_unreliable then 'unreliable'
+        {%- endif %}
+        {%- if 'late' in sample.exclude %}
+        when flagged.is_late then 'late'
+        {%- endif %}
+        {%- if 'outlier' in sample.exclude %}
+        when {{ has_outlier(sample.outlier_flags) }} then 'outlier'
+        {%- endif %}
+    end
+{%- endmacro %}
+
+
+{#
+    The first reason why a participant is not in a sample, or NULL. Bounds, response weights and
+    principal strata also look at those with no outcome, unless it never applied to them.
+#}
+{% macro left_out(sample, is_conditional) -%}
+    {%- set distrusted = 'cast([' ~ texts(sample.exclude_baseline) ~ '] as varchar[])' -%}
+    case
+        {%- if sample.population %}
+        when not list_contains(baseline.":populations", {{ text(sample.population) }}) then 'population'
+        {%- endif %}
+        {%- if not sample.keeps_missing_outcomes %}
+        when {{ outcome_fault(sample) }} is not null then {{ outcome_fault(sample) }}
+        {%- else %}
+        when {{ (not is_conditional) | lower }} and {{ outcome_fault(sample) }} = 'not_applicable' then 'not_applicable'
+        {%- endif %}
+        {%- if sample.where %}
+        when not flagged.{{ col(sample.where, 'where') }} then 'where'
+        {%- endif %}
+        {%- if sample.needs_block %}
+        when flagged.design_block is null then 'no_block'
+        {%- endif %}
+        {%- if sample.needs_cluster %}
+        when flagged.design_cluster is null then 'no_cluster'
+        {%- endif %}
+        {%- if sample.has_inputs %}
+        when not flagged.{{ col(sample.has_inputs, 'where') }} then 'missing_input'
+        {%- endif %}
+        {%- for name in sample.required %}
+        when {{ trusted(name, distrusted) }} is null then 'missing_covariate'
+        {%- endfor %}
     end
 {%- endmacro %}

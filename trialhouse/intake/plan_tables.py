@@ -18,7 +18,7 @@ _TABLES = {
     "plan_variables": "variable varchar, kind varchar, type varchar, label varchar, "
     "waves varchar[], variable_order integer",
     "plan_fits": "analysis varchar, variant varchar, outcome varchar, wave varchar, "
-    "sample_id integer, exclude_baseline varchar[]",
+    "sample_id integer, exclude_baseline varchar[], fill varchar",
 }
 
 
@@ -64,6 +64,7 @@ def _records(resolved: ResolvedPlan) -> dict[str, list[tuple[object, ...]]]:
                 fit.wave,
                 resolved.sample_ids[fit.sample],
                 list(fit.sample.exclude_baseline),
+                fit.sample.fill,
             )
             for fit in resolved.fits
         ],

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from trialhouse.plan.expressions.parser import Reference
 from trialhouse.plan.model.analysis import Variant
 
 
@@ -11,14 +12,28 @@ class Sample:
 
     outcome: str
     wave: str
+    population: str | None
     where: str | None
     """The vetted SQL of the analysis's condition."""
+    has_inputs: str | None
+    """The SQL that says whether a participant has what else the method reads."""
     exclude: tuple[str, ...]
     exclude_baseline: tuple[str, ...]
     required: tuple[str, ...]
     """Baseline variables without which a participant is left out."""
+    fill: str
     needs_block: bool
     needs_cluster: bool
+    keeps_missing_outcomes: bool
+    """Whether the method also looks at those who have no outcome."""
+
+
+@dataclass(frozen=True)
+class Subgroup:
+    """A baseline variable that divides a sample."""
+
+    name: str
+    is_median_split: bool = False
 
 
 @dataclass(frozen=True)
@@ -29,10 +44,22 @@ class Fit:
     variant: str
     settings: Variant
     sample: Sample
+    method: str
+    model: str
+    """The outcome's model, for the methods that have one."""
+    se: str
+    has_block_effects: bool
     covariates: tuple[str, ...]
     balance: tuple[str, ...]
     """The baseline variables whose equivalence is assessed."""
-    se: str
+    subgroups: tuple[Subgroup, ...]
+    inputs: tuple[Reference, ...]
+    """What the method reads beside outcome and covariates: the dose, the mediators, or the earlier
+    outcome and then the predictors."""
+    mediator_baselines: tuple[str, ...]
+    favourable: str | None
+    is_endogenous: bool
+    """Whether something that happened after randomisation decides who is in it."""
 
     @property
     def outcome(self) -> str:
@@ -43,3 +70,9 @@ class Fit:
     def wave(self) -> str:
         """The wave at which the outcome is taken."""
         return self.sample.wave
+
+    @property
+    def baseline_variables(self) -> tuple[str, ...]:
+        """Everything that it reads at baseline."""
+        splits = (subgroup.name for subgroup in self.subgroups)
+        return (*self.covariates, *self.balance, *splits, *self.mediator_baselines)

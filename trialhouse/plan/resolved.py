@@ -25,6 +25,8 @@ class ResolvedPlan:
     """Each measure's expression and conditions. A scale has references but no SQL."""
     conditions: dict[str, Expression] = field(default_factory=dict)
     """Each `where` of the analyses, by its vetted SQL."""
+    populations: dict[str, Expression] = field(default_factory=dict)
+    """Each population's condition."""
     edit_rounds: list[list[str]] = field(default_factory=list)
     """The order in which logical edits are made, so that they chain."""
     measure_rounds: list[list[str]] = field(default_factory=list)

@@ -22,7 +22,12 @@ select
     participant_id,
     arm,
     design_block,
-    design_cluster
+    design_cluster,
+    list_filter(cast([
+        {%- for name, number in (plan.populations or {}).items() %}
+        case when {{ col(number, 'where') }} then {{ text(name) }} end{{ ',' if not loop.last }}
+        {%- endfor %}
+    ] as varchar[]), lambda name: name is not null) as ":populations"
     {%- for name, variable in plan.baseline_variables.items() %}
     , {{ col(name) }}
     , [

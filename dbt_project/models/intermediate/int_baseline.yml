@@ -8,3 +8,4 @@ models:
       - {name: arm, description: "{{ doc('arm') }}"}
       - {name: design_block, description: "{{ doc('design_block') }}"}
       - {name: design_cluster, description: "{{ doc('design_cluster') }}"}
+      - {name: ":populations", description: The named populations that the participant is in.}

@@ -14,7 +14,8 @@ baseline as (
 samples as (
     select distinct
         sample_id,
-        exclude_baseline
+        exclude_baseline,
+        fill
     from {{ source('raw', 'plan_fits') }}
 ),
 
@@ -25,7 +26,9 @@ observed as (
         members.arm,
         baseline.design_block,
         baseline.design_cluster,
-        members.outcome_value
+        members.outcome_value,
+        members.is_applicable,
+        samples.fill as ":fill"
         {%- for name in plan.baseline_variables %}
         , {{ trusted(name, 'samples.exclude_baseline') }} as {{ col(name, 'observed') }}
         {%- endfor %}
@@ -34,14 +37,18 @@ observed as (
     inner join baseline on members.participant_id = baseline.participant_id
 ),
 
--- A number is filled with its sample's mean, summed in decimals so that row order cannot change
--- it. A category is filled with its first level. Beside the flag, the constant changes no effect.
+-- A number is filled with its sample's median or mean, summed in decimals so that row order cannot
+-- change it. A category takes its first level. Beside the flag, the constant changes no effect.
 constants as (
     select
         sample_id
         {%- for name, variable in plan.baseline_variables.items() %}
         {%- if variable.is_numeric %}
-        , avg(try_cast({{ col(name, 'observed') }} as decimal(18, 6))) as {{ col(name, 'constant') }}
+        , case
+            when {{ plan.has_medians | lower }} and any_value(":fill") in ('median'{{ ", 'by_type'" if variable.is_whole }})
+                then {{ 'median(' ~ col(name, 'observed') ~ ')' if plan.has_medians else 'null' }}
+            else avg(try_cast({{ col(name, 'observed') }} as decimal(18, 6)))
+        end as {{ col(name, 'constant') }}
         {%- else %}
         , min({{ col(name, 'observed') }}) as {{ col(name, 'constant') }}
         {%- endif %}
@@ -56,7 +63,8 @@ select
     observed.arm,
     observed.design_block,
     observed.design_cluster,
-    observed.outcome_value
+    observed.outcome_value,
+    observed.is_applicable
     {%- for name in plan.baseline_variables %}
     , coalesce(
         observed.{{ col(name, 'observed') }}, constants.{{ col(name, 'constant') }}

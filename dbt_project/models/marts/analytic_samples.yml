@@ -10,3 +10,4 @@ models:
       - {name: design_block, description: "{{ doc('design_block') }}"}
       - {name: design_cluster, description: "{{ doc('design_cluster') }}"}
       - {name: outcome_value, description: "{{ doc('outcome_value') }}"}
+      - {name: is_applicable, description: Whether the outcome is defined for the participant.}

@@ -45,9 +45,9 @@ unit_tests:
     model: attrition
     overrides:
       macros:
-        get_plan: {outcomes: []}
+        get_plan: {outcomes: {}}
     given:
-      - input: ref('analysis')
+      - input: ref('int_measured')
         format: sql
         rows: |
           select wave, 1 as wave_order, arm, range >= lost as is_assessed

@@ -11,8 +11,8 @@ counts as (
         sample_id,
         count(*) as randomised,
         {%- for reason in [
-            'no_outcome', 'unreliable', 'late', 'outlier', 'where', 'no_block', 'no_cluster',
-            'missing_covariate'
+            'population', 'not_applicable', 'no_outcome', 'unreliable', 'late', 'outlier', 'where',
+            'no_block', 'no_cluster', 'missing_input', 'missing_covariate'
         ] %}
         count(*) filter (where left_out = '{{ reason }}') as left_out_{{ reason }},
         {%- endfor %}

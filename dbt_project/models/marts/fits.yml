@@ -8,7 +8,8 @@ models:
           name: everyone_is_in_the_sample_or_left_out_once
           arguments:
             condition: >
-              randomised = n + left_out_no_outcome + left_out_unreliable + left_out_late +
+              randomised = n + left_out_population + left_out_not_applicable + left_out_missing_input +
+              left_out_no_outcome + left_out_unreliable + left_out_late +
               left_out_outlier + left_out_where + left_out_no_block + left_out_no_cluster +
               left_out_missing_covariate
     columns:
@@ -18,6 +19,8 @@ models:
       - {name: wave, description: "{{ doc('wave') }}"}
       - {name: sample_id, description: "{{ doc('sample_id') }}"}
       - {name: randomised, description: How many were randomised.}
+      - {name: left_out_population, description: How many are not in the analysis's population.}
+      - {name: left_out_not_applicable, description: How many of the rest the outcome is not defined for.}
       - {name: left_out_no_outcome, description: How many of the rest have no outcome.}
       - {name: left_out_unreliable, description: How many of the rest are excluded as unreliable.}
       - {name: left_out_late, description: How many of the rest are excluded as late.}
@@ -28,4 +31,9 @@ models:
       - name: left_out_missing_covariate
         description: >
           How many of the rest lack a covariate, under `missing_covariates: drop`.
-      - {name: n, description: How many are in the sample.}
+      - name: left_out_missing_input
+        description: How many lack the dose, the earlier outcome or a predictor that the method reads.
+      - name: n
+        description: >
+          How many are in the sample. For bounds, response weights and principal strata this
+          includes those with no outcome.

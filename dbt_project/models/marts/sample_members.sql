@@ -28,6 +28,7 @@ judged as (
         cast(null as varchar) as arm,
         cast(null as integer) as sample_id,
         cast(null as double) as outcome_value,
+        cast(null as boolean) as is_applicable,
         cast(null as varchar) as left_out
     where false
     {%- for wave, samples in plan.samples | groupby('wave', case_sensitive=true) %}
@@ -37,34 +38,13 @@ judged as (
         flagged.arm,
         unnest([
             {%- for sample in samples %}
-            {%- set distrusted = 'cast([' ~ texts(sample.exclude_baseline) ~ '] as varchar[])' %}
             {
                 'sample_id': {{ sample.id }},
-                'outcome_value': cast(flagged.{{ col(sample.outcome) }} as double),
-                'left_out': case
-                    when flagged.{{ col(sample.outcome) }} is null then 'no_outcome'
-                    {%- if 'unreliable' in sample.exclude %}
-                    when flagged.is_unreliable then 'unreliable'
-                    {%- endif %}
-                    {%- if 'late' in sample.exclude %}
-                    when flagged.is_late then 'late'
-                    {%- endif %}
-                    {%- if 'outlier' in sample.exclude %}
-                    when {{ has_outlier(sample.outlier_flags) }} then 'outlier'
-                    {%- endif %}
-                    {%- if sample.condition %}
-                    when not flagged.{{ col(sample.condition, 'where') }} then 'where'
-                    {%- endif %}
-                    {%- if sample.needs_block %}
-                    when flagged.design_block is null then 'no_block'
-                    {%- endif %}
-                    {%- if sample.needs_cluster %}
-                    when flagged.design_cluster is null then 'no_cluster'
-                    {%- endif %}
-                    {%- for name in sample.required %}
-                    when {{ trusted(name, distrusted) }} is null then 'missing_covariate'
-                    {%- endfor %}
-                end
+                'outcome_value': case
+                    when {{ outcome_fault(sample) }} is null then cast(flagged.{{ col(sample.outcome) }} as double)
+                end,
+                'is_applicable': flagged.{{ col(sample.outcome, 'status') }} <> 'not_applicable',
+                'left_out': {{ left_out(sample, plan.outcomes[sample.outcome]) }}
             }{{ ',' if not loop.last }}
             {%- endfor %}
         ], recursive := true)
@@ -79,6 +59,7 @@ select
     participant_id,
     arm,
     outcome_value,
+    is_applicable,
     left_out
 from judged
 order by sample_id, participant_id

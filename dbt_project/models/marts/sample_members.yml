@@ -7,8 +7,9 @@ models:
       - {name: participant_id, description: "{{ doc('participant_id') }}"}
       - {name: arm, description: "{{ doc('arm') }}"}
       - {name: outcome_value, description: "{{ doc('outcome_value') }}"}
+      - {name: is_applicable, description: Whether the outcome is defined for the participant.}
       - name: left_out
         description: >
           NULL when the participant is in the sample. Otherwise the first reason that applies:
-          `no_outcome`, `unreliable`, `late`, `outlier`, `where`, `no_block`, `no_cluster`,
-          `missing_covariate`.
+          `population`, `not_applicable`, `no_outcome`, `unreliable`, `late`, `outlier`, `where`,
+          `no_block`, `no_cluster`, `missing_input`, `missing_covariate`.

@@ -7,18 +7,18 @@ from trialhouse.plan.resolved import ResolvedPlan
 
 def samples_document(resolved: ResolvedPlan) -> Json:
     """What the models of samples and attrition need."""
-    conditions = list(resolved.conditions)
-    baseline_names = dict.fromkeys(
-        name
-        for fit in resolved.fits
-        for name in (*fit.covariates, *fit.balance, *fit.settings.subgroups)
-    )
+    numbers = {sql: str(number) for number, sql in enumerate(resolved.conditions)}
+    baseline_names = dict.fromkeys(name for fit in resolved.fits for name in fit.baseline_variables)
+    outcomes = dict.fromkeys(fit.outcome for fit in resolved.fits)
     return {
-        "conditions": step({str(n): resolved.conditions[sql] for n, sql in enumerate(conditions)}),
-        "outcomes": list(dict.fromkeys(fit.outcome for fit in resolved.fits)),
+        "conditions": step({numbers[sql]: each for sql, each in resolved.conditions.items()}),
+        "populations": {name: numbers[each.sql] for name, each in resolved.populations.items()},
+        "outcomes": {name: resolved.variables[name].is_conditional for name in outcomes},
+        "has_clusters": bool(resolved.plan.design.cluster),
+        "has_medians": any(sample.fill != "mean" for sample in resolved.sample_ids),
         "baseline_variables": {name: _baseline_variable(resolved, name) for name in baseline_names},
         "samples": [
-            _sample(resolved, sample, conditions) | {"id": number}
+            _sample(resolved, sample, numbers) | {"id": number}
             for sample, number in resolved.sample_ids.items()
         ],
     }
@@ -33,22 +33,16 @@ def _outlier_flags(resolved: ResolvedPlan, name: str) -> list[str]:
 def _baseline_variable(resolved: ResolvedPlan, name: str) -> Json:
     variable = resolved.variables[name]
     return {
-        "label": variable.label,
         "is_numeric": variable.is_numeric,
+        "is_whole": variable.sql_type != "DOUBLE",
         "is_asked": any(each in resolved.plan.items for each in (name, *variable.inputs)),
         "outlier_flags": _outlier_flags(resolved, name),
     }
 
 
-def _sample(resolved: ResolvedPlan, sample: Sample, conditions: list[str]) -> Json:
-    return {
-        "outcome": sample.outcome,
-        "wave": sample.wave,
-        "condition": str(conditions.index(sample.where)) if sample.where else None,
-        "exclude": sample.exclude,
+def _sample(resolved: ResolvedPlan, sample: Sample, numbers: dict[str, str]) -> Json:
+    return vars(sample) | {
+        "where": numbers.get(sample.where or ""),
+        "has_inputs": numbers.get(sample.has_inputs or ""),
         "outlier_flags": _outlier_flags(resolved, sample.outcome),
-        "exclude_baseline": sample.exclude_baseline,
-        "required": sample.required,
-        "needs_block": sample.needs_block,
-        "needs_cluster": sample.needs_cluster,
     }

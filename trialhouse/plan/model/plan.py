@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, WithJsonSchema
 
-from trialhouse.plan.model.analysis import Analysis
+from trialhouse.plan.model.analysis import Analysis, PopulationOrCondition
 from trialhouse.plan.model.base import ListOrMapping, Section, Several, Text
 from trialhouse.plan.model.design import Design, Wave
 from trialhouse.plan.model.measure import Measure
@@ -47,6 +47,8 @@ class Plan(Section):
     """Named cleaning rules."""
     measures: dict[str, Measure] = {}
     """Constructed variables."""
+    populations: dict[Text, PopulationOrCondition] = {}
+    """Named sets of participants, such as those who kept to the protocol."""
     analyses: dict[Text, Analysis] = {}
     """What is estimated."""
     descriptives: Descriptives = Field(default_factory=Descriptives)

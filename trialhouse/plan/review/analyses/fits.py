@@ -1,0 +1,209 @@
+"""Works out the fits of one variant."""
+
+from collections.abc import Iterator
+
+from trialhouse.plan import methods
+from trialhouse.plan.expressions.parser import Expression, Reference
+from trialhouse.plan.fits import Fit, Sample, Subgroup
+from trialhouse.plan.review.analyses import baseline
+from trialhouse.plan.review.analyses.methods import (
+    method_inputs,
+    outcome_type,
+    review_method,
+    review_unread_keys,
+)
+from trialhouse.plan.review.analyses.place import VariantReview
+from trialhouse.plan.variables import Variable
+from trialhouse.sql import literal, quoted
+
+
+def variant_fits(variant: VariantReview) -> list[Fit]:
+    """A fit for each outcome and wave."""
+    if not variant.is_damaged:
+        review_unread_keys(variant)
+    _review_exclusions(variant)
+    planner = _Planner(variant)
+    return [fit for outcome in _outcomes(variant) for fit in planner.fits(outcome)]
+
+
+class _Planner:
+    def __init__(self, variant: VariantReview) -> None:
+        self.variant, self.review, self.settings = variant, variant.review, variant.settings
+        self.plan = variant.review.plan
+        self.covariates = baseline.at_baseline(variant, "covariates")
+        self.further = {
+            name: baseline.at_baseline(variant, "outcome_covariates", name)
+            for name in self.settings.outcome_covariates
+        }
+        for name in self.further if variant.is_own("outcome_covariates") else ():
+            self.review.is_among(
+                variant.at("outcome_covariates"), name, self.settings.outcomes, "an outcome here"
+            )
+        # The benchmark's covariates are compared even in a variant that does without them.
+        inherited = self.plan.analyses[variant.analysis].covariates
+        self.compared = [*self.covariates, *inherited, *baseline.at_baseline(variant, "balance")]
+        self.subgroups = baseline.subgroups(variant)
+        self.where = self._where()
+        self.population = self._population()
+
+    def fits(self, outcome: Variable) -> Iterator[Fit]:
+        settings, design = self.settings, self.plan.design
+        kind = outcome_type(self.variant, outcome)
+        method = getattr(settings.method, kind)
+        model = getattr(settings.model, kind) if method in methods.WITH_MODEL else method
+        review_method(self.variant, outcome, method, model if model != method else "")
+        has_baseline = not baseline.why_not_baseline(self.review, outcome)
+        own = [outcome.name] if has_baseline else []
+        further = self.further.get(outcome.name, [])
+        covariates = _distinct(
+            [*(own if settings.baseline != "false" else []), *self.covariates, *further]
+        )
+        if method in methods.UNADJUSTED:
+            covariates = ()
+        se = methods.standard_errors(method, model, settings.se, bool(design.cluster))
+        has_blocks = settings.blocks and bool(design.blocks)
+        has_blocks &= method not in {"iptw", "lee_bounds", *methods.WITHIN_PERSON}
+        for wave in _waves(self.variant, outcome, covariates):
+            inputs = method_inputs(self.variant, outcome, wave, method)
+            is_later = wave != self.plan.baseline and outcome.kind != "attribute"
+            compared = _distinct([*(own if is_later else []), *self.compared, *further])
+            subgroups = list(self.subgroups)
+            if settings.baseline_subgroup and own and is_later:
+                subgroups.append(Subgroup(outcome.name, is_median_split=not outcome.is_binary))
+            yield Fit(
+                self.variant.analysis,
+                self.variant.variant,
+                settings,
+                Sample(
+                    outcome.name,
+                    wave,
+                    population=settings.population if self.population else None,
+                    where=self.where.sql if self.where else None,
+                    has_inputs=self._has_inputs(method, inputs),
+                    exclude=tuple(sorted(settings.exclude)),
+                    exclude_baseline=tuple(sorted(settings.exclude_baseline)),
+                    required=covariates if settings.missing_covariates == "drop" else (),
+                    fill=settings.fill,
+                    needs_block=has_blocks or method == "iptw",
+                    needs_cluster=se in ("cluster", "cr2", "cluster_bootstrap"),
+                    keeps_missing_outcomes=settings.weights == "response"
+                    or method in ("lee_bounds", "principal_stratification"),
+                ),
+                method=method,
+                model=model,
+                se=se,
+                has_block_effects=has_blocks,
+                covariates=covariates,
+                balance=() if method in methods.WITHIN_PERSON else compared,
+                subgroups=tuple({each.name: each for each in reversed(subgroups)}.values())[::-1],
+                inputs=tuple(inputs),
+                mediator_baselines=self._mediator_baselines(method, inputs),
+                favourable=outcome.favourable,
+                is_endogenous=outcome.is_conditional or self._selects_after_baseline(wave),
+            )
+
+    def _where(self) -> Expression | None:
+        text = self.settings.where
+        condition = (
+            self.review.condition(self.variant.at("where"), text, "analyses") if text else None
+        )
+        if condition:
+            self.review.resolved.conditions[condition.sql] = condition
+        return condition
+
+    def _population(self) -> Expression | None:
+        name, at = self.settings.population, self.variant.at("population")
+        if name and ("populations", name) not in self.review.damaged:
+            self.review.is_among(at, name, self.plan.populations, "a population")
+        return self.review.resolved.populations.get(name or "")
+
+    def _selects_after_baseline(self, wave: str) -> bool:
+        conditions = [(self.where, wave), (self.population, self.plan.baseline)]
+        return bool(self.plan.design.arm) and any(
+            condition and baseline.reads_after_baseline(self.review, condition, at)
+            for condition, at in conditions
+        )
+
+    def _has_inputs(self, method: str, inputs: list[Reference]) -> str | None:
+        """Each mediator has a sample of its own, and a principal score needs no control's dose."""
+        if not inputs or method == "mediation":
+            return None
+        sql = " and ".join(f"{quoted(each.column)} is not null" for each in inputs)
+        if method == "principal_score":
+            sql += f" or arm = {literal(self.plan.design.control)}"
+        self.review.resolved.conditions[sql] = Expression(sql, inputs)
+        return sql
+
+    def _mediator_baselines(self, method: str, inputs: list[Reference]) -> tuple[str, ...]:
+        known = self.review.resolved.variables
+        if method != "mediation" or not self.settings.mediator_baseline:
+            return ()
+        names = (each.name for each in inputs)
+        return tuple(n for n in names if not baseline.why_not_baseline(self.review, known[n]))
+
+
+def _review_exclusions(variant: VariantReview) -> None:
+    """Excluding by a flag that nothing sets would only look like a sensitivity analysis."""
+    review = variant.review
+    plan, variables = review.plan, review.resolved.variables.values()
+    if review.damaged or review.faulty:
+        return
+    unset = {
+        "unreliable": (
+            all(check.inconsistent or check.never_decreases for check in plan.checks.values()),
+            "no check is `unreliable`",
+        ),
+        "late": (not any(wave.late for wave in plan.waves.values()), "no wave has `late`"),
+        "outlier": (not any(v.flags_outliers for v in variables), "no variable has `outliers`"),
+    }
+    for key in ("exclude", "exclude_baseline"):
+        for flag in getattr(variant.settings, key):
+            if unset[flag][0]:
+                variant.add(
+                    key, f"nobody can be excluded as `{flag}`, because {unset[flag][1]}.", flag
+                )
+
+
+def _outcomes(variant: VariantReview) -> list[Variable]:
+    settings = variant.settings
+    if not settings.outcomes:
+        variant.add("outcomes", "this is empty. Give it at least one entry.")
+    outcomes = variant.variables("outcomes")
+    for outcome in outcomes:
+        if not outcome.is_numeric:
+            variant.add(
+                "outcomes",
+                f"the outcome `{outcome.name}` is a {outcome.type}, not a number. Build a "
+                f"measure from it, such as `{{sql: \"{outcome.name} = 'yes'\"}}`.",
+                outcome.name,
+            )
+        elif settings.baseline == "true" and (
+            why := baseline.why_not_baseline(variant.review, outcome)
+        ):
+            variant.add(
+                "baseline",
+                f"`{outcome.name}` {why}, so it has no baseline value. "
+                "Use `baseline: where_measured`.",
+            )
+    return [outcome for outcome in outcomes if outcome.is_numeric]
+
+
+def _waves(variant: VariantReview, outcome: Variable, covariates: tuple[str, ...]) -> list[str]:
+    first, named = variant.review.plan.baseline, variant.settings.waves
+    waves = variant.review.waves(variant.at("waves"), named)
+    if not named:
+        waves = [wave for wave in outcome.waves if wave != first] or outcome.waves
+    if waves and not set(waves) & set(outcome.waves):
+        cause = f"`{outcome.name}` is not measured at any of this analysis's waves."
+        variant.add("outcomes", cause, outcome.name)
+    if (first in waves or outcome.kind == "attribute") and outcome.name in covariates:
+        variant.add(
+            "outcomes",
+            f"`{outcome.name}` would be adjusted for itself. Analyse a later wave, or leave it "
+            "out of the covariates.",
+        )
+    return waves
+
+
+def _distinct(names: list[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(names))
