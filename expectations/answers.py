@@ -28,6 +28,22 @@ _CELL_CONFLICTS = """
     inner join intermediate.int_source_rows as rows using (row_id)
     order by row_id, item
 """
+_LEADING_ZEROS = """
+    with rows as (
+        select *, count(distinct file_row) over (partition by file) as n_rows
+        from intermediate.int_source_rows
+        where fate <> 'blank'
+    )
+    select
+        rows.file, rows.file_row, max(length(people.participant_id)) as width,
+        count(*) over (partition by rows.file) / any_value(n_rows) as share
+    from rows
+    inner join intermediate.int_participants as people
+        on ltrim(rows.participant_id, '0') = ltrim(people.participant_id, '0')
+    where rows.fate = 'unknown_participant'
+    group by rows.file, rows.file_row
+    order by rows.file, rows.file_row
+"""
 # A row per file and kind of row, so that the frame stays small however large the study.
 _FILES = """
     with rows as (
@@ -90,11 +106,33 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
             for _, part in rows.groupby(["key", "item"], sort=False)
         ],
     )
+    yield _zeros_suite(frame(connection, _LEADING_ZEROS))
     yield _file_suite(frame(connection, _FILES), plan)
     yield Suite("waves", frame(connection, _WAVES)).warn(
         "every_wave_has_questionnaires",
         gxe.ExpectColumnValuesToBeBetween(column="assessed", min_value=1),
         lambda rows: [f"Nobody has a questionnaire at `{wave}`." for wave in rows["wave"]],
+    )
+
+
+def _zeros_suite(rows: pd.DataFrame) -> Suite:
+    """A spreadsheet drops the zeros of a whole column, which would pass for attrition."""
+
+    def explain(unexpected: pd.DataFrame) -> list[str]:
+        return [
+            f"{located(part)}: {counted(len(part), 'identifier')} would match the roster but for "
+            "leading zeros, so cannot be used. Export them as text, or give the source that lost "
+            f"its zeros `pad_participant`, the full length (the roster has {part['width'].max()})."
+            for _, part in unexpected.groupby("file")
+        ]
+
+    def at_most(share: float) -> object:
+        return gxe.ExpectColumnValuesToBeBetween(column="share", max_value=share)
+
+    return (
+        Suite("leading_zeros", rows)
+        .stop("files_keep_leading_zeros", at_most(0.5), explain)
+        .warn("identifiers_keep_leading_zeros", at_most(0), explain)
     )
 
 

@@ -20,8 +20,8 @@ def file_suites(exports: Exports) -> Iterator[Suite]:
         readers.setdefault(file.file + sheet, []).append(file)
     for name, files in readers.items():
         required = {folded(column) for file in files for column in file.required}
-        present = {folded(column) for column in files[0].export.header}
-        yield Suite(name, pd.DataFrame(columns=sorted(present & required))).stop(
+        absent = {folded(each) for file in files for each in file.required if not file.has(each)}
+        yield Suite(name, pd.DataFrame(columns=sorted(required - absent))).stop(
             "columns_present",
             gxe.ExpectTableColumnsToMatchSet(column_set=sorted(required), exact_match=False),
             partial(_missing_columns, files),
@@ -32,6 +32,19 @@ def file_suites(exports: Exports) -> Iterator[Suite]:
         "simulated_and_real_do_not_mix",
         gxe.ExpectColumnUniqueValueCountToBeBetween(column="is_simulated", max_value=1),
         lambda _: [f"{listing(simulated)}: simulated, beside real exports. Remove the simulated."],
+    )
+    yield _notes_suite(exports)
+
+
+def _notes_suite(exports: Exports) -> Suite:
+    texts = [
+        f"{file}, row{'s' * (len(note.rows) > 1)} {listing(note.rows, most=10)}: {note.text}"
+        if note.rows
+        else f"{file}: {note.text}"
+        for file, note in exports.notes()
+    ]
+    return Suite("notes", pd.DataFrame({"note": texts})).warn(
+        "files_are_read_as_they_stand", gxe.ExpectTableRowCountToEqual(value=0), lambda _: texts
     )
 
 

@@ -8,6 +8,16 @@
         {%- for code, label in codes.items() if label %}
         when lower({{ entry }}) = lower({{ text(label) }}) then {{ text(code) }}
         {%- endfor %}
+        {#- An accent may be stored as a character of its own. #}
+        {%- for code, label in codes.items() %}
+        {%- for word in (code, label) if word and not (word | string).isascii() %}
+        when lower(nfc_normalize({{ entry }})) = lower(nfc_normalize({{ text(word) }})) then {{ text(code) }}
+        {%- endfor %}
+        {%- endfor %}
+        {%- set pair = codes | map('string') | sort %}
+        {%- if pair | map('lower') | list in (['0', '1'], ['false', 'true']) %}
+        else {{ truth(entry, pair[1], pair[0]) }}
+        {%- endif %}
     end
 {%- endmacro %}
 
@@ -19,7 +29,11 @@
     {%- elif cell.type in ('integer', 'number') -%}
         {#- DuckDB would read 1_0 as 10. -#}
         case when not contains({{ entry }}, '_') then
+            {%- if not cell.codes and cell['min'] == 0 and cell['max'] == 1 %}
+            coalesce(try_cast({{ entry }} as double), cast({{ truth(entry) }} as double))
+            {%- else %}
             try_cast({{ matching_code(entry, cell.codes) if cell.codes else entry }} as double)
+            {%- endif %}
         end
     {%- elif cell.type == 'date' -%}
         {{ iso_date(entry) }}
@@ -29,24 +43,36 @@
 {%- endmacro %}
 
 
-{# A select-all answer as a list of codes. A part that is no code is a NULL in the list. #}
+{# The code of a truth value, which one program writes as TRUE and another as 1. #}
+{% macro truth(entry, yes='1', no='0') -%}
+    case
+        when lower({{ entry }}) in ('1', 'true', 'checked') then {{ text(yes) }}
+        when lower({{ entry }}) in ('0', 'false', 'unchecked') then {{ text(no) }}
+    end
+{%- endmacro %}
+
+
+{#
+    A select-all answer as a list of codes. A part that is no code is a NULL in the list.
+    Commas, semicolons, bars and spaces separate the parts, except inside a code or a label.
+#}
 {% macro ticked(entry, codes) -%}
-    {#- Spaces separate the parts too, unless a code or a label in the entry could hold one. -#}
-    {%- set words = codes | list + codes.values() | select | list -%}
-    list_transform(
-        list_filter(
-            {%- if ' ' in words | join %}
-            case
-                when regexp_full_match({{ entry }}, '[-0-9 ]+') then string_split({{ entry }}, ' ')
-                else regexp_split_to_array({{ entry }}, '[,;|]')
-            end,
+    {%- set whole = [] -%}
+    {%- for word in (codes | list + codes.values() | select | list) | sort(reverse=true) -%}
+        {%- if modules.re.search('[,;| ]', word) %}{% do whole.append(modules.re.escape(word)) %}{% endif -%}
+    {%- endfor -%}
+    {%- set pattern = '(?i)(' ~ (whole + ['[^,;| ]+']) | join('|') ~ ')(?:[,;| ]+|$)' -%}
+    case
+        when {{ entry }} = '(none ticked)' then []
+        when ltrim({{ entry }}, ',;| ') <> '' then list_transform(
+            {%- if whole %}
+            regexp_extract_all({{ entry }}, {{ text(pattern) }}, 1),
             {%- else %}
-            regexp_split_to_array({{ entry }}, '[,;| ]'),
+            list_filter(regexp_split_to_array({{ entry }}, '[,;| ]'), lambda part: part <> ''),
             {%- endif %}
-            lambda part: trim(part) <> ''
-        ),
-        lambda part: {{ matching_code('trim(part)', codes) }}
-    )
+            lambda part: {{ matching_code('part', codes) }}
+        )
+    end
 {%- endmacro %}
 
 
@@ -58,9 +84,11 @@
         {%- if cell['min'] is number %} and {{ value }} >= cast('{{ cell['min'] }}' as double){% endif %}
         {%- if cell['max'] is number %} and {{ value }} <= cast('{{ cell['max'] }}' as double){% endif %}
     {%- elif cell.type == 'choices' -%}
-        len({{ value }}) > 0 and list_count({{ value }}) = len({{ value }})
-    {%- else -%}
+        list_count({{ value }}) = len({{ value }})
+    {%- elif cell.type == 'date' or cell.codes -%}
         {{ value }} is not null
+    {%- else -%}
+        {{ value }} is not null and {{ reason_in_file(value) }} is null
     {%- endif -%}
 {%- endmacro %}
 

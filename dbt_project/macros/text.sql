@@ -17,7 +17,7 @@
 
 {# An identifier, arm or block as a code. Blank is NULL. #}
 {% macro key(expression, meaningful=[]) -%}
-    case when {{ code(expression) }} not in ({{ blanks(meaningful) }}) then {{ code(expression) }} end
+    case when {{ code(expression) }} not in ({{ blanks(meaningful) }}) then nfc_normalize({{ code(expression) }}) end
 {%- endmacro %}
 
 
@@ -25,7 +25,7 @@
 {% macro combination(list_expression) -%}
     case
         when list_bool_and(list_transform({{ list_expression }}, lambda part: {{ key('part') }} is not null))
-            then array_to_string(list_transform({{ list_expression }}, lambda part: {{ code('part') }}), ' / ')
+            then array_to_string(list_transform({{ list_expression }}, lambda part: {{ key('part') }}), ' / ')
     end
 {%- endmacro %}
 
@@ -35,6 +35,20 @@
     case
         when regexp_matches({{ expression }}, '^[0-9]{4}[-/][0-9]') then try_cast({{ expression }} as date)
     end
+{%- endmacro %}
+
+
+{# Joins the commonest spelling of a column's value, so that `North` and `north` are one. #}
+{% macro with_spelling(relation, column, alias) -%}
+    left join (
+        select
+            written as {{ col('written', 'as') }},
+            first_value(written) over (
+                partition by lower(nfc_normalize(written)) order by count(*) desc, written
+            ) as spelling
+        from (select {{ column }} as written from {{ relation }})
+        group by written
+    ) as {{ alias }} on {{ relation }}.{{ column }} = {{ alias }}.{{ col('written', 'as') }}
 {%- endmacro %}
 
 

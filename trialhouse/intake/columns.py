@@ -3,16 +3,14 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from trialhouse.errors import DataError
+from trialhouse.intake.header import Header
+from trialhouse.intake.readers import naming
 from trialhouse.intake.readers.export import Export
+from trialhouse.intake.readers.export import folded as folded
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.source import Source
-from trialhouse.text import listing, nearest
-
-
-def folded(column: str) -> str:
-    """A column's name as it is matched: without regard to case or surrounding space."""
-    return column.strip().casefold()
+from trialhouse.plan.model.variables import Attribute
+from trialhouse.text import nearest
 
 
 @dataclass
@@ -28,11 +26,11 @@ class SourceFile:
     """The columns of `participant`, `wave`, `completed` and, in the roster, the design."""
     variables: dict[str, str] = field(default_factory=dict)
     """The column of each attribute and item."""
+    codebooks: dict[str, Attribute] = field(default_factory=dict)
+    """What the plan says of a column, which may be found by its label or split into boxes."""
 
     def __post_init__(self) -> None:
-        self._positions: dict[str, list[int]] = {}
-        for position, name in enumerate(self.export.header):
-            self._positions.setdefault(folded(name), []).append(position)
+        self.header = Header(self.export)
 
     @property
     def required(self) -> list[str]:
@@ -42,18 +40,18 @@ class SourceFile:
 
     def has(self, column: str) -> bool:
         """Whether the header holds a column."""
-        return folded(column) in self._positions
+        return bool(self.header.places(column, self.codebooks.get(column)))
+
+    def holds(self, name: str) -> bool:
+        """Whether a variable is on this form. A repeat's parent is another form."""
+        column = self.source.column(name)
+        places = self.header.places(column, self.codebooks.get(column))
+        return any(place not in self.export.inherited for place in places)
 
     def position(self, column: str) -> int:
-        """Where a column is. Of names that differ only in case, the exact one wins."""
-        positions = self._positions[folded(column)]
-        exact = [each for each in positions if self.export.header[each].strip() == column]
-        if len(exact or positions) > 1:
-            raise DataError(
-                f"{self.file}: columns {listing(each + 1 for each in positions)} are all named "
-                f"`{column}`. Rename all but the one that the plan means."
-            )
-        return (exact or positions)[0]
+        """Where a column is."""
+        with naming(self.file):
+            return self.header.position(column, self.codebooks.get(column))
 
     def missing_column(self, column: str) -> str:
         """The message for a required column that the file lacks."""
@@ -72,7 +70,7 @@ def assign_columns(plan: Plan, files: Sequence[SourceFile]) -> None:
     """Fill in each file's keys and variables. A column that no file has stays required."""
     by_source: dict[int, list[SourceFile]] = {}
     for file in files:
-        file.keys = _keys(plan, file)
+        describe(plan, file)
         by_source.setdefault(file.source_id, []).append(file)
     sources = list(by_source.values())
     at_wave = {
@@ -91,6 +89,13 @@ def assign_columns(plan: Plan, files: Sequence[SourceFile]) -> None:
     for name, item in plan.items.items():
         for wave in plan.waves_of_item(item):
             _read_from(name, _holders(name, at_wave[wave]) or _likeliest(plan, at_wave[wave]))
+
+
+def describe(plan: Plan, file: SourceFile) -> None:
+    """Fill in a file's keys, and the codebook of each column that it may have."""
+    file.keys = _keys(plan, file)
+    codebook = {**plan.attributes, **plan.items}
+    file.codebooks = {file.source.column(name): each for name, each in codebook.items()}
 
 
 def _keys(plan: Plan, file: SourceFile) -> dict[str, list[str]]:
@@ -112,7 +117,7 @@ def _holders(name: str, sources: list[list[SourceFile]]) -> list[list[SourceFile
         files
         for files in sources
         if files[0].source.names(name)
-        or any(not file.source.holds and file.has(file.source.column(name)) for file in files)
+        or any(not file.source.holds and file.holds(name) for file in files)
     ]
 
 
@@ -120,7 +125,7 @@ def _likeliest(plan: Plan, sources: list[list[SourceFile]]) -> list[list[SourceF
     """The source to blame for a column that none has: the one that holds most items."""
     if len(sources) < 2:
         return sources
-    return [max(sources, key=lambda files: sum(map(files[0].has, plan.items)))]
+    return [max(sources, key=lambda files: sum(map(files[0].holds, plan.items)))]
 
 
 def _read_from(name: str, sources: list[list[SourceFile]]) -> None:

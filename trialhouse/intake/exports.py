@@ -1,14 +1,15 @@
 """Finds and opens every file that a plan names."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from trialhouse.errors import DataError
-from trialhouse.intake.columns import SourceFile, assign_columns
-from trialhouse.intake.readers import open_export
-from trialhouse.intake.readers.export import Export
+from trialhouse.intake.columns import SourceFile, assign_columns, describe
+from trialhouse.intake.readers import only_table, open_tables
+from trialhouse.intake.readers.export import Export, Hints, Note
 from trialhouse.plan.model.plan import Plan
+from trialhouse.plan.model.reading import FileOptions
 from trialhouse.study.folder import StudyFolder
 from trialhouse.text import nearest
 
@@ -27,6 +28,11 @@ class Exports:
     def simulated(self) -> set[str]:
         """The files that `trialhouse simulate` wrote."""
         return {file.file for file in self.files if file.has(SIMULATED_COLUMN)}
+
+    def notes(self) -> list[tuple[str, Note]]:
+        """What was left out of each file or assumed about it. Complete once they are landed."""
+        found = ((file.file, note) for file in self.files for note in file.export.notes.values())
+        return list(dict.fromkeys(found))
 
     def missing_columns(self) -> list[str]:
         """A message for each required column that a file lacks."""
@@ -48,22 +54,68 @@ def file_hash(path: Path) -> str:
 
 def open_exports(study: StudyFolder, plan: Plan) -> Exports:
     """Open every source's files, or raise a DataError that names all that cannot be opened."""
-    opened: dict[tuple[str, str | None], Export] = {}
+    opened: dict[tuple[str, Hints], list[Export]] = {}
     files, problems = [], []
+    hints = plan_hints(plan)
     for source_id, source in enumerate(plan.sources, 1):
         if not (names := study.files(source.file)):
             problems.append(_no_file(study, source.file))
+        own = with_options(hints, source)
         for name in names:
             try:
-                if (name, source.sheet) not in opened:
-                    opened[name, source.sheet] = open_export(study.root, name, source.sheet)
-                files.append(SourceFile(source_id, source, name, opened[name, source.sheet]))
+                if (name, own) not in opened:
+                    opened[name, own] = open_tables(study.root, name, own)
+                tables = [SourceFile(source_id, source, name, each) for each in opened[name, own]]
+                files.append(_meant(plan, tables))
             except DataError as error:
                 problems.append(str(error))
     if problems:
         raise DataError("\n".join(dict.fromkeys(problems)))
     assign_columns(plan, files)
-    return Exports(files, {name: file_hash(study.root / name) for name, _ in opened})
+    read = [file.file for file in files] + [
+        companion.relative_to(study.root).as_posix()
+        for file in files
+        for companion in file.export.companions
+    ]
+    return Exports(files, {name: file_hash(study.root / name) for name in dict.fromkeys(read)})
+
+
+def plan_hints(plan: Plan) -> Hints:
+    """The names and words of a plan, by which a reader knows a header and a code page."""
+    design, codebook = plan.design, {**plan.attributes, **plan.items}
+    columns = {design.participant, *design.arm, *design.blocks, design.cluster, design.enrolled}
+    for source in plan.sources:
+        columns |= {source.participant, source.wave_column, source.date}
+        columns |= set(map(source.column, codebook))
+    words = {design.control, *design.arms, *plan.waves}
+    for each in codebook.values():
+        words |= {*each.values, *each.values.values(), *each.missing}
+    return Hints(columns=frozenset(filter(None, columns)), words=frozenset(filter(None, words)))
+
+
+def with_options(hints: Hints, options: FileOptions) -> Hints:
+    """Hints, with what the plan says of one file."""
+    return replace(
+        hints, sheet=options.sheet, encoding=options.encoding, header_row=options.header_row
+    )
+
+
+def _meant(plan: Plan, sheets: list[SourceFile]) -> SourceFile:
+    """Of a workbook's sheets, the only one with the columns that the source is read for."""
+    if len(sheets) == 1:
+        return sheets[0]
+    source = sheets[0].source
+    for sheet in sheets:
+        describe(plan, sheet)
+    asked = plan.items if plan.waves_of_source(source) else plan.attributes
+    keyed = [
+        sheet
+        for sheet in sheets
+        if all(map(sheet.has, [*sheet.required, *source.columns.values()]))
+    ]
+    fitting = [sheet for sheet in keyed if any(map(sheet.holds, asked))] or keyed or sheets
+    table = only_table(sheets[0].file, [sheet.export for sheet in fitting])
+    return next(sheet for sheet in sheets if sheet.export is table)
 
 
 def _no_file(study: StudyFolder, pattern: str) -> str:

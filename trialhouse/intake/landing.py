@@ -1,10 +1,13 @@
 """Copies the columns that the plan names into `raw.roster` and `raw.answers`."""
 
-from trialhouse.errors import DataError
 from trialhouse.intake.columns import SourceFile
 from trialhouse.intake.exports import Exports
+from trialhouse.intake.instruments import Instruments
 from trialhouse.intake.plan_tables import write_plan
-from trialhouse.intake.readers.export import STAGED, Unreadable
+from trialhouse.intake.readers.export import STAGED
+from trialhouse.intake.readings import Readings
+from trialhouse.intake.readings.fields import source_fields
+from trialhouse.intake.responses import stage_responses
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal, quoted
 from trialhouse.study.warehouse import Connection, write_table
@@ -14,6 +17,12 @@ _FILES = {
     "file": ("varchar", "The path, relative to the study folder."),
     "sha256": ("varchar", "The hash of the file's content."),
     "is_simulated": ("boolean", "Whether the file holds simulated data."),
+}
+_NOTES = {
+    "file": _FILES["file"],
+    "kind": ("varchar", "What it is about, such as `title`, `preview` or `unfinished`."),
+    "file_rows": ("bigint[]", "The rows that were left out, if any."),
+    "note": ("varchar", "What was done, and the plan key that changes it."),
 }
 
 
@@ -37,6 +46,8 @@ def land(connection: Connection, resolved: ResolvedPlan, exports: Exports) -> No
         lander = _Lander(connection, resolved)
         for file in exports.files:
             lander.land(file)
+        lander.finish()
+        _write_notes(connection, exports)
         connection.execute(f"drop table {STAGED}").fetchall()
     except BaseException:
         connection.rollback()
@@ -53,55 +64,77 @@ def _write_files(connection: Connection, resolved: ResolvedPlan, exports: Export
     write_table(connection, "raw.files", _FILES, records, "One row is an export that was read.")
 
 
+def _write_notes(connection: Connection, exports: Exports) -> None:
+    records = [
+        {"file": file, "kind": note.kind.split()[0], "file_rows": note.rows, "note": note.text}
+        for file, note in exports.notes()
+    ]
+    comment = "One row is something that was left out of a file, or assumed about it."
+    write_table(connection, "raw.notes", _NOTES, records, comment)
+
+
 class _Lander:
     def __init__(self, connection: Connection, resolved: ResolvedPlan) -> None:
         self.connection = connection
         self.plan = resolved.plan
+        self.readings = Readings()
+        self.instruments = Instruments(len(self.plan.sources))
         self.rows_landed = 0
         self.rows_of_source: dict[int, int] = {}
 
     def land(self, file: SourceFile) -> None:
-        positions = {column: file.position(column) for column in file.required if file.has(column)}
-        try:
-            file.export.stage(self.connection, sorted(set(positions.values())))
-        except Unreadable as error:
-            raise DataError(f"{file.file}: {error}") from None
-        staged = {column: f"c{position}" for column, position in positions.items()}
+        codebooks = {column: file.codebooks.get(column) for column in file.required}
+        staged = stage_responses(self.connection, file.file, file.export, file.source, codebooks)
+        self.readings.notice(
+            self.connection, file.source_id, staged, source_fields(self.plan, file)
+        )
 
         def key(name: str) -> list[str]:
-            return [staged.get(column, "null") for column in file.keys.get(name, [])]
+            return [staged.cells.get(column, "null") for column in file.keys.get(name, [])]
 
         def one(name: str) -> str:
             return (key(name) or ["null"])[0]
 
         earlier = self.rows_of_source.get(file.source_id, 0)
         numbered = f"(rowid - (select min(rowid) from {STAGED}) + {earlier + 1})::varchar"
-        shared = {"participant": one("participant") if key("participant") else numbered}
+        shared = {
+            "source_id": str(file.source_id),
+            "participant": one("participant") if key("participant") else numbered,
+        }
         if file.source_id == 1:
             lists = {name: f"[{', '.join(key(name))}]" for name in ("arm", "block")}
             singles = {name: one(name) for name in ("cluster", "enrolled")}
-            self._insert("raw.roster", file, shared | lists | singles)
+            # Someone who did not finish was still randomised, and counts towards attrition.
+            listed = f"{staged.counts} or trim({shared['participant']}) <> ''"
+            self._insert("raw.roster", file, shared | lists | singles, listed)
         shared |= {"wave": one("wave"), "completed": one("completed")}
         for part, names in (("attributes", self.plan.attributes), ("items", self.plan.items)):
             cells = {
-                quoted(f"{name}:text"): staged.get(column, "null")
+                quoted(f"{name}:text"): staged.cells.get(column, "null")
                 for name, column in file.variables.items()
                 if name in names
             }
             if cells:
-                self._insert("raw.answers", file, shared | {"part": literal(part)} | cells)
+                form = self.instruments.form(self.connection, file.source_id, staged, cells)
+                own = {"part": literal(part), "source_id": form}
+                self._insert("raw.answers", file, shared | own | cells, staged.counts)
         count = self.connection.execute(f"select count(*) from {STAGED}").fetchall()[0][0]
         self.rows_of_source[file.source_id] = earlier + count
 
-    def _insert(self, table: str, file: SourceFile, columns: dict[str, str]) -> None:
+    def finish(self) -> None:
+        self.readings.write(self.connection)
+        self.instruments.write(self.connection)
+
+    def _insert(self, table: str, file: SourceFile, columns: dict[str, str], where: str) -> None:
         # Row ids rise with source, file and row, which is the order that `duplicates` goes by.
         self.connection.execute(
             f"""
-            insert into {table} (row_id, source_id, file, file_row, {", ".join(columns)})
+            insert into {table} (row_id, file, file_row, {", ".join(columns)})
             select
-                {self.rows_landed} + file_row, {file.source_id}, {literal(file.file)}, file_row,
+                {self.rows_landed} + file_row, {literal(file.file)}, file_row,
                 {", ".join(columns.values())}
             from {STAGED}
+            where {where}
             """
         ).fetchall()
         last_row = f"select coalesce(max(file_row), 0) from {STAGED}"

@@ -1,4 +1,6 @@
 {%- set plan = get_plan() %}
+{%- set categories = plan.cells.values() | selectattr('type', 'eq', 'category') %}
+{%- set open_categories = categories | rejectattr('codes') | map(attribute='name') | list %}
 
 with received as (
     select * from {{ ref('int_received') }}
@@ -6,11 +8,18 @@ with received as (
 
 parsed as (
     select
-        *
+        received.*
         {%- for name, cell in plan.cells.items() %}
+        {%- if name in open_categories %}
+        , {{ col(name, 'spellings') }}.spelling as {{ col(name, 'typed') }}
+        {%- else %}
         , {{ typed(col(name, 'entry'), cell) }} as {{ col(name, 'typed') }}
+        {%- endif %}
         {%- endfor %}
     from received
+    {%- for name in open_categories %}
+    {{ with_spelling('received', col(name, 'entry'), col(name, 'spellings')) }}
+    {%- endfor %}
 ),
 
 -- The first reason that applies is the cell's status.
@@ -30,7 +39,7 @@ judged as (
             {%- endfor %}
             when {{ entry }} = '' then 'nonresponse'
             when {{ is_in_codebook(col(name, 'typed'), cell) }} then 'observed'
-            else 'invalid'
+            else coalesce({{ reason_in_file(entry) }}, 'invalid')
         end as {{ col(name, 'status') }}
         {%- endfor %}
     from parsed

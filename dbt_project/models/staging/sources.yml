@@ -30,6 +30,12 @@ sources:
           - {name: completed, description: The cell of the source's `date`.}
       - name: files
         description: One row is an export that was read, with its hash and whether it is simulated.
+      - name: readings
+        description: >
+          One row is a column of a file that spells its numbers, dates or codes its own way, with
+          what intake found. The `as_read` macro applies it.
+      - name: notes
+        description: One row is something that was left out of a file, or assumed about it.
       - name: plan
         description: One row, whose `document` is the checked plan as JSON. The `get_plan` macro reads it.
       - name: plan_waves

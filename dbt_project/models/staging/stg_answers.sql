@@ -1,7 +1,21 @@
 {%- set plan = get_plan() %}
+{%- set readings = get_readings() %}
 
 with answers as (
     select * from {{ source('raw', 'answers') }}
+),
+
+-- Most files need no respelling, and then this step adds nothing.
+respelt as (
+    select
+        *
+        {%- for name in ('participant', 'wave', 'completed') %}
+        , {{ as_read(name, readings[':' ~ name]) }} as {{ name }}_read
+        {%- endfor %}
+        {%- for name in plan.cells if name in readings %}
+        , {{ as_read(col(name, 'text'), readings[name]) }} as {{ col(name, 'read') }}
+        {%- endfor %}
+    from answers
 ),
 
 trimmed as (
@@ -11,14 +25,14 @@ trimmed as (
         file,
         file_row,
         part,
-        {{ key('participant') }} as participant_id,
-        {{ key('wave') }} as wave_entry,
-        {{ key('completed') }} as completed_entry
+        {{ key('participant_read') }} as participant_id,
+        {{ key('wave_read') }} as wave_entry,
+        {{ key('completed_read') }} as completed_entry
         {%- for name in plan.cells %}
         , {{ col(name, 'text') }}
-        , {{ code(col(name, 'text')) }} as {{ col(name, 'trimmed') }}
+        , {{ code(col(name, 'read' if name in readings else 'text')) }} as {{ col(name, 'trimmed') }}
         {%- endfor %}
-    from answers
+    from respelt
 )
 
 select

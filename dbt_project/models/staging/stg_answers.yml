@@ -2,7 +2,8 @@ models:
   - name: stg_answers
     description: >
       One row is the attributes or the items of a row of a source. Each has "name:text", as
-      received, and "name:entry", which is trimmed, spells 1.0 as 1, and is '' when blank.
+      received, and "name:entry", which is respelt as `raw.readings` says, is trimmed, spells 1.0
+      as 1, and is '' when blank.
     columns:
       - {name: row_id, description: "{{ doc('row_id') }}"}
       - {name: source_id, description: "{{ doc('source_id') }}"}

@@ -1,5 +1,21 @@
+{%- set readings = get_readings() %}
+
 with roster as (
     select * from {{ source('raw', 'roster') }}
+),
+
+respelt as (
+    select
+        row_id,
+        source_id,
+        file,
+        file_row,
+        {%- for name in ('participant', 'cluster', 'enrolled') %}
+        {{ as_read(name, readings[':' ~ name]) }} as {{ name }},
+        {%- endfor %}
+        {{ each_as_read('arm', readings) }} as arm,
+        {{ each_as_read('block', readings) }} as block
+    from roster
 ),
 
 keyed as (
@@ -14,11 +30,16 @@ keyed as (
         {{ combination('block') }} as design_block,
         {{ key('cluster') }} as design_cluster,
         {{ key('enrolled') }} as enrolled_entry
-    from roster
+    from respelt
 )
 
 select
-    *,
+    keyed.* replace (
+        arms.spelling as arm, blocks.spelling as design_block, clusters.spelling as design_cluster
+    ),
     {{ iso_date('enrolled_entry') }} as design_enrolled
 from keyed
-where coalesce(participant_id, arm) is not null
+{{ with_spelling('keyed', 'arm', 'arms') }}
+{{ with_spelling('keyed', 'design_block', 'blocks') }}
+{{ with_spelling('keyed', 'design_cluster', 'clusters') }}
+where coalesce(keyed.participant_id, keyed.arm) is not null

@@ -20,7 +20,7 @@ models:
       - {name: file_row, description: "{{ doc('file_row') }}"}
       - {name: participant_id, description: "{{ doc('participant_id') }}"}
       - {name: has_arm_column, description: Whether the design has arms.}
-      - {name: arm, description: The arm as this row spells it.}
+      - {name: arm, description: "The arm, in the letter case that most rows give it."}
       - {name: design_block, description: "{{ doc('design_block') }}"}
       - {name: design_cluster, description: "{{ doc('design_cluster') }}"}
       - {name: enrolled_entry, description: The enrolment date as text.}

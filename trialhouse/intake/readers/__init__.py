@@ -1,33 +1,82 @@
-"""One reader per file format. Each gives an Export."""
+"""One reader per file format. Each gives Exports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
+import duckdb
+
 from trialhouse.errors import DataError
+from trialhouse.intake.readers import limits
 from trialhouse.intake.readers.delimited import read_delimited
 from trialhouse.intake.readers.excel import read_excel
-from trialhouse.intake.readers.export import Export, Unreadable
-from trialhouse.intake.readers.stata import read_stata
+from trialhouse.intake.readers.export import Export, Hints, Unreadable
+from trialhouse.intake.readers.labelled import FORMATS, read_labelled
+from trialhouse.intake.readers.parquet import read_parquet
+from trialhouse.intake.readers.repeats import is_repeat, with_parent
+from trialhouse.study.warehouse import OFFLINE
 from trialhouse.text import listing
 
-_READERS: dict[str, Callable[[Path, str | None], Export]] = {
-    **dict.fromkeys((".csv", ".tsv", ".txt"), read_delimited),
-    ".dta": read_stata,
+_READERS: dict[str, Callable[[Path, Hints], list[Export]]] = {
+    **dict.fromkeys((".csv", ".tsv", ".tab", ".txt"), read_delimited),
     **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), read_excel),
+    **dict.fromkeys(FORMATS, read_labelled),
+    ".parquet": read_parquet,
 }
 
 
-def open_export(root: Path, file: str, sheet: str | None) -> Export:
+def open_export(root: Path, file: str, sheet: str | None, hints: Hints | None = None) -> Export:
     """Open a file of a study, by its ending."""
-    path = root / file
-    if path.suffix.lower() not in _READERS:
+    tables = open_tables(root, file, replace(hints or Hints(), sheet=sheet))
+    return only_table(file, tables)
+
+
+def open_tables(root: Path, file: str, hints: Hints) -> list[Export]:
+    """Every table in a file. Only a workbook has more than one."""
+    if Path(file).suffix.lower() not in _READERS:
         raise DataError(
-            f"{file}: this kind of file cannot be read. Export it as one of {listing(_READERS)}, "
-            "or narrow the source's `file`."
+            f"{file}: this kind of file cannot be read. Export it as one of "
+            f"{listing(_READERS, most=20)}, or narrow the source's `file`."
         )
+    with naming(file):
+        return _tables(root / file, hints)
+
+
+def only_table(file: str, tables: list[Export]) -> Export:
+    """The one table that a source can mean. A form's own sheet comes before its repeats."""
+    forms = [table for table in tables if not is_repeat(table)] or tables
+    if len(forms) > 1:
+        raise DataError(
+            f"{file}: the sheets {listing(f'`{each.sheet}`' for each in forms)} all hold data. "
+            "Choose one with the source's `sheet`."
+        )
+    return forms[0]
+
+
+@contextmanager
+def naming(file: str) -> Iterator[None]:
+    """Turn a reader's refusal into a DataError that names the file."""
     try:
-        return _READERS[path.suffix.lower()](path, sheet)
+        yield
     except Unreadable as error:
         raise DataError(f"{file}: {error}") from None
     except OSError as error:
         raise DataError(f"{file}: {error.strerror}. Check the file's permissions.") from None
+
+
+def _tables(path: Path, hints: Hints, children: tuple[object, ...] = ()) -> list[Export]:
+    limits.within(path.stat().st_size, limits.MOST_BYTES, "bytes", "Export it in several files.")
+    tables = _READERS[path.suffix.lower()](path, hints)
+    if not any(map(is_repeat, tables)) or (path, hints.sheet) in children:
+        return tables
+
+    def parent(file: Path, sheet: str | None) -> Export:
+        theirs = replace(hints, sheet=sheet, header_row=None)
+        return _tables(file, theirs, (*children, (path, hints.sheet)))[0]
+
+    with duckdb.connect(config=OFFLINE) as connection:
+        return [
+            with_parent(connection, path, table, parent) if is_repeat(table) else table
+            for table in tables
+        ]

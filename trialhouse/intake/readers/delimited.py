@@ -1,46 +1,49 @@
 """CSV and TSV. Plain UTF-8 goes through DuckDB's reader, for speed."""
 
-import codecs
 import csv
 import glob
 import io
 import mmap
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 import duckdb
 
-from trialhouse.intake.readers.export import STAGED, Grid, Unreadable
+from trialhouse.intake.readers import limits
+from trialhouse.intake.readers.encoding import decode
+from trialhouse.intake.readers.export import STAGED, Export, Hints, Unreadable
+from trialhouse.intake.readers.rows import HEAD_ROWS, TOTAL, Row, RowTable, find_table
 from trialhouse.sql import literal
 from trialhouse.study.warehouse import Connection
 
-_SEPARATORS = ",\t;"
-_EMPTY_ROW = re.compile(rb'\n(?:[,;\t "]*+\r?\n|[,;\t "]++\Z)')
+_SEPARATORS = ",\t;|"
+_HEAD_BYTES = 500_000
+_EMPTY_ROW = re.compile(rb'\n(?:[,;\t |"]*+\r?\n|[,;\t |"]++\Z)')
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 
 
-def read_delimited(path: Path, sheet: str | None) -> "Grid | PlainCsv":
+def read_delimited(path: Path, hints: Hints) -> list[Export]:
     """Open a delimited text file."""
-    with path.open("rb") as file:
-        first_line = file.readline(1_000_000)
-    try:
-        text = first_line.decode("utf-8-sig")
-        header = next(csv.reader([text], delimiter=_separator(text), strict=True), [])
-    except (UnicodeDecodeError, csv.Error):
-        return _read_whole(path)
-    if len(header) < 2 or not any(header) or _has_empty_row(path):
-        return _read_whole(path)
-    return PlainCsv(path, header, _separator(text))
+    return [_read_plain(path, hints) or _read_whole(path, hints)]
 
 
-@dataclass
-class PlainCsv:
-    """A file whose first line is its header and whose rows follow without a gap."""
+@dataclass(kw_only=True)
+class PlainCsv(Export):
+    """A UTF-8 file that starts with its header, and whose rows follow without a gap."""
 
     path: Path
-    header: Sequence[str]
-    separator: str
+    hints: Hints
+    header_rows: int
+
+    @cached_property
+    def _whole(self) -> RowTable:
+        return _read_whole(self.path, self.hints)
 
     def stage(self, connection: Connection, positions: Sequence[int]) -> None:
         """See Export."""
@@ -55,40 +58,99 @@ class PlainCsv:
                     {literal(glob.escape(str(self.path.absolute())))},
                     auto_detect = false, header = true, columns = {{{types}}},
                     delim = {literal(self.separator)}, quote = '"', escape = '"',
-                    hive_partitioning = false
+                    max_line_size = {limits.MOST_CHARACTERS_IN_CELL}, hive_partitioning = false
                 ) with ordinality
+                where ordinality >= {self.header_rows}
                 """
             ).fetchall()
         except duckdb.InvalidInputException:
             # DuckDB's message quotes the whole row. The slow reader copes, or names its number.
-            _read_whole(self.path).stage(connection, positions)
+            self._whole.stage(connection, positions)
+            self.notes |= self._whole.notes
 
 
-def _separator(line: str) -> str:
-    outside_quotes = "".join(line.split('"')[::2])
-    return max(_SEPARATORS, key=outside_quotes.count)
+def _read_plain(path: Path, hints: Hints) -> PlainCsv | None:
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+        head += file.readline(_HEAD_BYTES)
+    if hints.encoding or b"\0" in head:
+        return None
+    try:
+        text = head.decode("utf-8-sig")
+        table = _table(text, hints)
+    except (UnicodeDecodeError, Unreadable):
+        return None
+    first = next(table.rows())[1]
+    if table.notes or first != table.header or len(first) < 2 or _is_padded(text, table.separator):
+        return None
+    if "\n" not in text or _has_rows_to_skip(path, table.separator or ","):
+        return None
+    shared = {each.name: getattr(table, each.name) for each in fields(Export)}
+    return PlainCsv(**shared, path=path, hints=hints, header_rows=table.last_header_row)
 
 
-def _has_empty_row(path: Path) -> bool:
-    """DuckDB skips an empty line without counting it, and keeps a row of bare separators."""
+def _has_rows_to_skip(path: Path, separator: str) -> bool:
+    """DuckDB skips an empty line without counting it, and keeps bare separators and totals."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        return bool(_EMPTY_ROW.search(content))
+        start = content.rfind(b"\n", 0, len(content) - 1) + 1
+        first_cell = content[start : start + 40].decode("latin-1").split(separator)[0]
+        return bool(
+            TOTAL.fullmatch(first_cell.strip('"'))
+            or content.find(b"\0") >= 0
+            or _EMPTY_ROW.search(content)
+        )
 
 
-def _read_whole(path: Path) -> Grid:
-    content = path.read_bytes()
-    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise Unreadable(f"line {line} is not UTF-8 text. Save the file as CSV UTF-8.") from None
-    separator = _separator(text.lstrip().split("\n", 1)[0])
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
-    try:
-        return Grid.from_rows(enumerate(reader, 1))
-    except csv.Error as error:
-        raise Unreadable(
-            f"line {reader.line_num} is not valid CSV ({error}). Check its quotes, or export the "
-            "file again."
-        ) from None
+def _read_whole(path: Path, hints: Hints) -> RowTable:
+    text, guess = decode(path.read_bytes(), hints.encoding, hints.words | hints.columns)
+    table = _table(text, hints)
+    if guess:
+        table.note(
+            "encoding", f"not UTF-8, so read as {guess}. To choose, set the source's `encoding`."
+        )
+    return table
+
+
+def _table(text: str, hints: Hints) -> RowTable:
+    head = text[:_HEAD_BYTES]
+    if hint := _EXCEL_HINT.match(head):
+        # Excel hides this line, and numbers the rows from the next.
+        separator, text = hint[1], text[hint.end() :].removeprefix("\n")
+    else:
+        separator = max(_SEPARATORS, key=lambda each: _regularity(head, each))
+    is_padded = _is_padded(head, separator)
+    content = text.encode()
+
+    def rows() -> Iterator[Row]:
+        csv.field_size_limit(limits.MOST_CHARACTERS_IN_CELL)
+        lines = io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="")
+        reader = csv.reader(lines, delimiter=separator, strict=True, skipinitialspace=is_padded)
+        number = 0
+        try:
+            for number, row in enumerate(reader, 1):
+                yield number, row
+        except csv.Error as error:
+            if "field limit" in str(error):
+                raise limits.too_long(number + 1) from None
+            raise Unreadable(
+                f"row {number + 1} is not valid CSV ({error}). The file may be cut short. Check "
+                "its quotes, or export it again."
+            ) from None
+
+    table = find_table(rows, hints)
+    table.separator = separator
+    return table
+
+
+def _is_padded(head: str, separator: str | None) -> bool:
+    """Whether a space stands between a separator and an opening quote."""
+    return bool(re.search(f'{re.escape(separator or ",")} +"', re.sub('"[^"]*"', '"', head)))
+
+
+def _regularity(head: str, separator: str) -> tuple[int, int]:
+    """How many of the first rows a separator cuts into equally many cells, and into how many."""
+    widths: Counter[int] = Counter()
+    with suppress(csv.Error):
+        reader = csv.reader(io.StringIO(head, newline=""), delimiter=separator)
+        widths.update(len(row) for row in islice(reader, HEAD_ROWS) if len(row) > 1)
+    return max(((count, width) for width, count in widths.items()), default=(0, 0))

@@ -1,9 +1,12 @@
-"""What a reader gives: a header, and cells as text."""
+"""What a reader gives: a header, cells as text, and what the file says about them."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime, time
-from typing import Protocol
+from pathlib import Path
 
 from trialhouse.study.warehouse import Connection
 
@@ -14,55 +17,86 @@ class Unreadable(Exception):
     """Why a file cannot be read, and the remedy."""
 
 
-class Export(Protocol):
-    """A table in a file."""
+@dataclass(frozen=True)
+class Hints:
+    """What the plan says, or lets a reader infer, about a file."""
 
-    @property
-    def header(self) -> Sequence[str]:
-        """The column names, in order."""
+    sheet: str | None = None
+    encoding: str | None = None
+    header_row: int | None = None
+    columns: frozenset[str] = frozenset()
+    """Names that the header may hold."""
+    words: frozenset[str] = frozenset()
+    """Codes and labels that the cells may hold."""
 
+
+@dataclass(frozen=True)
+class Note:
+    """Something that was left out of a file, or assumed about it."""
+
+    kind: str
+    text: str
+    rows: tuple[int, ...] = ()
+
+
+@dataclass
+class Labels:
+    """What a Stata, SPSS or SAS file says of one column's values."""
+
+    values: dict[str, str] = field(default_factory=dict)
+    missing: set[str] = field(default_factory=set)
+    missing_ranges: list[tuple[float, float]] = field(default_factory=list)
+
+    def is_missing(self, cell: str) -> bool:
+        """Whether the file declares a cell to be a missing value."""
+        try:
+            return cell in self.missing or any(
+                low <= float(cell) <= high for low, high in self.missing_ranges
+            )
+        except ValueError:
+            return False
+
+
+@dataclass(kw_only=True)
+class Export(ABC):
+    """A table in a file. Columns are known by their position, from 0."""
+
+    header: Sequence[str]
+    sheet: str | None = None
+    separator: str | None = None
+    """None unless the file is text, where a number has no type of its own."""
+    is_qualtrics: bool = False
+    aliases: dict[int, str] = field(default_factory=dict)
+    """A column's other name, such as its Qualtrics import ID."""
+    questions: dict[int, str] = field(default_factory=dict)
+    """A column's question text or variable label."""
+    labels: dict[int, Labels] = field(default_factory=dict)
+    inherited: range = range(0)
+    """The columns that a repeat takes from its parent table."""
+    companions: list[Path] = field(default_factory=list)
+    """Other files that were read for this one."""
+    notes: dict[str, Note] = field(default_factory=dict)
+
+    @abstractmethod
     def stage(self, connection: Connection, positions: Sequence[int]) -> None:
         """Create the temporary table STAGED with `file_row` and a column `c<n>` per position.
 
         `file_row` is the row's number as the file's own program shows it. A blank cell is ''.
         """
 
+    def note(self, kind: str, text: str, rows: Sequence[int] = ()) -> None:
+        """Record something that the team should be told."""
+        self.notes[kind] = Note(kind, text, tuple(rows))
 
-@dataclass
-class Grid:
-    """An export that is held in memory."""
 
-    header: Sequence[str]
-    row_numbers: Sequence[int]
-    columns: Sequence[Iterable[object]]
+def folded(column: str) -> str:
+    """A column's name as it is matched: without regard to case or surrounding space."""
+    return unicodedata.normalize("NFC", column).strip().strip("\ufeff").casefold()
 
-    @classmethod
-    def from_rows(cls, numbered_rows: Iterable[tuple[int, Sequence[object]]]) -> "Grid":
-        """The first row that is not empty is the header. Empty rows are passed over."""
-        filled = [(n, row) for n, row in numbered_rows if any(str(c).strip() for c in row)]
-        if not filled:
-            raise Unreadable("the file is empty. Export it again.")
-        (_, header), *body = filled
-        for number, row in body:
-            if len(row) < len(header) or any(str(cell).strip() for cell in row[len(header) :]):
-                raise Unreadable(
-                    f"row {number} has {len(row)} cells, but the header has {len(header)}. "
-                    "The file may be cut short or have a stray separator. Export it again."
-                )
-        columns = [[row[position] for _, row in body] for position in range(len(header))]
-        return cls([cell_text(name) for name in header], [n for n, _ in body], columns)
 
-    def stage(self, connection: Connection, positions: Sequence[int]) -> None:
-        """See Export."""
-        import pyarrow
-
-        arrays = {"file_row": pyarrow.array(self.row_numbers, pyarrow.int64())}
-        for position in positions:
-            cells = map(cell_text, self.columns[position])
-            arrays[f"c{position}"] = pyarrow.array(cells, pyarrow.string())
-        connection.register("grid", pyarrow.table(arrays))
-        connection.execute(f"create or replace temp table {STAGED} as from grid").fetchall()
-        connection.unregister("grid")
+def loose(column: str) -> str:
+    """A name as other programs respell it: Stata saves `score.pre` as `score_pre`."""
+    return re.sub(r"[\s./:-]", "_", folded(column))
 
 
 def cell_text(cell: object) -> str:
@@ -77,4 +111,13 @@ def cell_text(cell: object) -> str:
         return str(int(cell))
     if isinstance(cell, datetime):
         return cell.date().isoformat() if cell.time() == time() else cell.isoformat(" ")
+    if isinstance(cell, list):
+        return ",".join(map(cell_text, cell))
     return cell.isoformat() if isinstance(cell, date) else str(cell)
+
+
+def single_precision(cell: float) -> float:
+    """A four-byte 0.1 is 0.10000000149, which would fail `max: 0.1` and `x = 0.1`."""
+    import numpy
+
+    return cell if cell.is_integer() else float(str(numpy.float32(cell)))

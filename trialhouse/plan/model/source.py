@@ -4,21 +4,13 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from trialhouse.plan.model.base import (
-    Code,
-    Section,
-    Several,
-    Text,
-)
+from trialhouse.plan.model.base import Code, Several, Text
+from trialhouse.plan.model.reading import FileOptions
 
 
-class Source(Section):
+class Source(FileOptions):
     """An export, or a set of exports with the same columns."""
 
-    file: Text
-    """A path or glob, relative to the study folder."""
-    sheet: Text | None = None
-    """The worksheet of an Excel file. Needed when more than one holds data."""
     participant: Text | None = None
     """The identifier's column, where it differs from `design.participant`."""
     wave: Text | None = None

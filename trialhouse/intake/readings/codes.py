@@ -1,0 +1,114 @@
+"""Matches a file's own codes with the plan's: value labels, missing values and REDCap events."""
+
+import re
+
+from trialhouse.intake.readers.export import STAGED, Labels, folded
+from trialhouse.intake.readings.column import Column, Field
+from trialhouse.sql import literal
+from trialhouse.study.warehouse import Connection
+from trialhouse.text import as_code
+
+Recodes = dict[str, dict[str, str]]
+"""Maps a cell to `{"entry": ...}` or, where it is missing, `{"reason": ...}`."""
+
+_CLEANING_STATUS = re.compile(
+    "observed|edited|not_asked|invalid|(unit_)?nonresponse|outside_window|inconsistent.*|wrong_type"
+)
+_EVENT_ARM = re.compile(r"_arm_[0-9]+[a-z]?$|\s*\(arm [0-9]+:.*\)$")
+_EVENT_NAME_LENGTH = 18
+
+
+def recodes(connection: Connection, column: Column) -> Recodes:
+    """The cells of a column that stand for something else."""
+    field = column.field
+    labels = column.staged.export.labels.get(column.position, Labels())
+    is_matched = field.type in ("wave", "arm") or (field.codes and labels.values)
+    if not is_matched and labels == Labels():
+        return {}
+    only = ""
+    if not is_matched and not labels.missing_ranges:
+        only = f"where c{column.position} in ({', '.join(map(literal, ['', *labels.missing]))})"
+    query = f"select distinct c{column.position} from {STAGED} {only}"
+    cells = [cell for (cell,) in connection.execute(query).fetchall() if cell.strip()]
+    declared = set(map(folded, field.missing))
+    cells = [cell for cell in cells if folded(cell) not in declared]
+    found = {
+        cell: _missing(field, cell, labels.values.get(cell))
+        for cell in cells
+        if labels.is_missing(cell) and cell not in field.codes
+    }
+    if is_matched:
+        entries = _entries(column, [cell for cell in cells if cell not in found], labels)
+        found |= {cell: {"entry": entry} for cell, entry in entries.items() if entry != cell}
+    return found
+
+
+def _missing(field: Field, cell: str, label: str | None) -> dict[str, str]:
+    """The plan's reason, by the value's label or letter, or else the file's own."""
+    if field.is_key:
+        return {"entry": ""}
+    is_letter = bool(re.fullmatch(r"\.[a-zA-Z_]", cell))
+    declared = {folded(code): reason for code, reason in field.missing.items()}
+    for spelling in (label, cell[1] if is_letter else None):
+        if spelling and folded(spelling) in declared:
+            return {"reason": declared[folded(spelling)]}
+    if reason := as_reason(label or ""):
+        return {"reason": reason}
+    return {"reason": f"missing_{cell[1].lower()}" if is_letter else "user_missing"}
+
+
+def as_reason(label: str) -> str:
+    """A missing value's label as a status: `Don't know` is `dont_know`."""
+    reason = "_".join(re.findall(r"[^\W_]+", re.sub("['\u2019]", "", folded(label))))
+    return f"missing_{reason}" if _CLEANING_STATUS.fullmatch(reason) else reason
+
+
+def _entries(column: Column, cells: list[str], labels: Labels) -> dict[str, str]:
+    field, choice = column.field, column.staged.options.value_labels
+    words = {folded(label): code for code, label in field.codes.items() if label}
+    words |= {folded(code): code for code in field.codes}
+
+    def meaning(text: str) -> str | None:
+        code = words.get(folded(as_code(text)))
+        return code or (_event(text, field) if field.type == "wave" else None)
+
+    by_code = {cell: code for cell in cells if (code := meaning(cell))}
+    labelled = {cell: labels.values[cell] for cell in cells if cell in labels.values}
+    by_label = {cell: code for cell, label in labelled.items() if (code := meaning(label))}
+    clashes = any(by_code.get(cell, code) != code for cell, code in by_label.items())
+    if not choice and clashes and not len(by_code) < len(by_label) == len(cells):
+        raise column.ambiguous(
+            None,
+            "has value labels that contradict the plan's codes. Correct the plan, or give the "
+            "source `value_labels: use` to go by the labels or `value_labels: ignore` to go by the "
+            "stored codes.",
+        )
+    if choice == "use" or (not choice and len(by_label) > len(by_code)):
+        if clashes:
+            column.staged.export.note(
+                f"labels {field.column}",
+                f"`{field.column}` is coded otherwise than in the plan, so is read by its labels.",
+            )
+        return by_code | labelled | by_label
+    return by_code
+
+
+def _event(cell: str, field: Field) -> str | None:
+    """The wave code for a REDCap event: `month_3_arm_1` and `Month 3 (Arm 1: A)` are `month3`."""
+
+    def parts(text: str) -> tuple[str, str | None]:
+        suffix = _EVENT_ARM.search(folded(text))
+        name = "_".join(_EVENT_ARM.sub("", folded(text)).split())
+        return re.sub(r"\W", "", name), re.findall("[0-9]+", suffix[0])[0] if suffix else None
+
+    name, arm = parts(cell)
+    matches = []
+    for code in field.codes:
+        theirs, their_arm = parts(code)
+        # REDCap cuts the unique name of an event short.
+        spellings = {name, name[:_EVENT_NAME_LENGTH]} if their_arm else {name}
+        is_named = theirs.replace("_", "") in {each.replace("_", "") for each in spellings}
+        # `1.5` is not `15`.
+        if is_named and re.search(r"[^\W\d_]", name) and their_arm in (None, arm or "1"):
+            matches.append(code)
+    return matches[0] if len(matches) == 1 else None
