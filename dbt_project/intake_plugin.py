@@ -9,6 +9,7 @@ from dbt_common.exceptions import DbtRuntimeError
 from trialhouse.errors import DataError, TrialhouseError
 from trialhouse.intake.exports import open_exports
 from trialhouse.intake.landing import land
+from trialhouse.intake.records import land_records, open_records
 from trialhouse.plan import load_plan
 from trialhouse.simulation import simulate
 from trialhouse.study.bundled import copy_bundled, demo_name
@@ -29,6 +30,7 @@ class Plugin(BasePlugin):  # type: ignore[misc]
             study = StudyFolder.at(folder)
             self.resolved = load_plan(study.plan)
             self.exports = open_exports(study, self.resolved.plan)
+            self.records = open_records(study, self.resolved.plan)
             if missing := self.exports.missing_columns():
                 raise DataError("\n".join(missing))
         except TrialhouseError as error:
@@ -41,6 +43,7 @@ class Plugin(BasePlugin):  # type: ignore[misc]
             return
         try:
             land(conn, self.resolved, self.exports)
+            land_records(conn, self.resolved.plan, self.records)
         except TrialhouseError as error:
             raise DbtRuntimeError(str(error)) from None
         self.has_landed = True

@@ -13,6 +13,7 @@ from flows.dbt_process import Dbt, dbt_for
 from trialhouse.errors import DataError
 from trialhouse.intake.exports import open_exports
 from trialhouse.intake.landing import land
+from trialhouse.intake.records import land_records, open_records
 from trialhouse.plan import load_plan
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
@@ -48,8 +49,10 @@ class _Run:
 
     def land(self) -> None:
         exports = open_exports(self.study, self.resolved.plan)
+        records = open_records(self.study, self.resolved.plan)
         with connect(self.build.warehouse) as connection:
             land(connection, self.resolved, exports)
+            land_records(connection, self.resolved.plan, records)
 
         from expectations.files import file_suites
         from expectations.suite import validate
@@ -63,6 +66,7 @@ class _Run:
 
     def check(self) -> None:
         from expectations.answers import answer_suites
+        from expectations.fieldwork import fieldwork_suites
         from expectations.marts import mart_suites
         from expectations.roster import roster_suites
         from expectations.scales import scale_suites
@@ -74,6 +78,7 @@ class _Run:
             suites = [
                 *roster_suites(connection, plan),
                 *answer_suites(connection, plan),
+                *fieldwork_suites(connection, plan),
                 *mart_suites(connection, self.resolved),
             ]
             describe_scales(connection, self.resolved)

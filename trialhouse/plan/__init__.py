@@ -10,6 +10,13 @@ from trialhouse.plan.review.analyses import review_analyses
 from trialhouse.plan.review.codebook import review_codebook, review_unreliable
 from trialhouse.plan.review.context import Review
 from trialhouse.plan.review.design import review_design
+from trialhouse.plan.review.fieldwork import (
+    review_fieldwork,
+    review_status_codes,
+    spread_missing_codes,
+)
+from trialhouse.plan.review.implementation import review_implementation
+from trialhouse.plan.review.logs import review_logs
 from trialhouse.plan.review.measures import review_measures
 from trialhouse.plan.review.simulation import review_simulation
 from trialhouse.plan.review.tables import review_tables
@@ -26,9 +33,14 @@ def load_plan(file: Path) -> ResolvedPlan:
     with sealed_connection() as connection:
         review = Review(validated.plan, validated.damaged, connection)
         review_design(review)
+        spread_missing_codes(review)
         review_codebook(review)
+        scopes = review_logs(review)
+        review_fieldwork(review)
         review_measures(review)
         review_unreliable(review)
+        review_status_codes(review)
+        review_implementation(review, scopes)
         review_analyses(review)
         review_tables(review)
         review_simulation(review)

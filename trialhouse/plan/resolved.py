@@ -5,6 +5,7 @@ from functools import cached_property
 
 from trialhouse.plan.expressions.derivation import Derivation
 from trialhouse.plan.expressions.parser import Expression
+from trialhouse.plan.fieldwork import Fieldwork
 from trialhouse.plan.fits import Fit, Sample
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.variables import Attribute
@@ -31,6 +32,7 @@ class ResolvedPlan:
     """The order in which logical edits are made, so that they chain."""
     measure_rounds: list[list[str]] = field(default_factory=list)
     """The order in which measures are built."""
+    fieldwork: Fieldwork = field(default_factory=Fieldwork)
     fits: list[Fit] = field(default_factory=list)
 
     @cached_property

@@ -8,8 +8,39 @@
     {%- if cell.never_decreases %}{% do over_time.update({name: 'falls.' ~ col(name, 'falls')}) %}{% endif %}
 {%- endfor %}
 
-with coded as (
+with entered as (
     select * from {{ ref('int_coded') }}
+),
+
+-- Patterns are read before any rule withdraws or edits an answer.
+coded as (
+    select
+        *
+        {%- if plan.not_on_form %} replace (
+            {%- for name, modes in plan.not_on_form.items() %}
+            case
+                when {{ col(name, 'status') }} = 'nonresponse' and {{ col(plan.mode) }} in ({{ texts(modes) }})
+                    then 'not_on_form'
+                else {{ col(name, 'status') }}
+            end as {{ col(name, 'status') }}{{ ',' if not loop.last }}
+            {%- endfor %}
+        )
+        {%- endif %}
+        {%- for name, pattern in (plan.patterns or {}).items() %}
+        , {{ picked_options(pattern) }} as {{ col(name, 'picks') }}
+        , case
+            {%- if pattern.waves %}
+            when wave not in ({{ texts(pattern.waves) }}) then 'not_asked'
+            {%- endif %}
+            when is_assessed then 'observed'
+            when wave_completed is not null then 'outside_window'
+            else 'unit_nonresponse'
+        end as {{ col(name, 'status') }}
+        , case
+            when {{ col(name, 'status') }} = 'observed' then {{ response_pattern(col(name, 'picks'), pattern) }}
+        end as {{ col(name) }}
+        {%- endfor %}
+    from entered
 ),
 
 -- Every rule sees the same values, so the order of the rules does not matter.

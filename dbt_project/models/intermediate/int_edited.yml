@@ -1,8 +1,8 @@
 models:
   - name: int_edited
     description: >
-      Cleaning step 4: logical edits of unanswered cells. One row is a randomised participant at a
-      wave.
+      Cleaning step 4: logical edits of unanswered cells, and beside them the summaries of logs. One
+      row is a randomised participant at a wave.
     columns:
       - {name: participant_id, description: "{{ doc('participant_id') }}"}
       - {name: wave, description: "{{ doc('wave') }}"}
@@ -27,6 +27,9 @@ unit_tests:
             times: {type: integer, sql_type: BIGINT, skip_value: "0"}
           edit_rounds: [{sql: {recent: ever = 0}}, {sql: {times: recent = 0}}]
     given:
+      - input: ref('int_log_rows')
+        format: sql
+        rows: select 1 as row_id
       - input: ref('int_consistent')
         format: sql
         rows: |

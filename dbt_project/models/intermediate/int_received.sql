@@ -3,6 +3,7 @@
 {%- set plan = get_plan() %}
 {%- set attributes = plan.cells.values() | selectattr('is_attribute') | list %}
 {%- set items = plan.cells.values() | rejectattr('is_attribute') | list %}
+{%- set corrected = corrected_cells(plan) %}
 
 with answers as (
     select * from {{ ref('stg_answers') }}
@@ -73,29 +74,65 @@ questionnaires as (
     from source_rows
     where part = 'items' and fate = 'kept'
     group by participant_id, wave
+),
+
+exported as (
+    select
+        participants.participant_id,
+        waves.wave,
+        waves.wave_order,
+        participants.arm,
+        participants.design_block,
+        participants.design_cluster,
+        participants.design_enrolled,
+        questionnaires.wave_completed,
+        coalesce(questionnaires.is_assessed, false) as is_assessed,
+        coalesce(questionnaires.is_late, false) as is_late,
+        questionnaires.files as ":files"
+        {%- if attributes %}
+        , attributes.* exclude (participant_id)
+        {%- endif %}
+        {%- if items %}
+        , items.* exclude (participant_id, wave)
+        {%- endif %}
+    from participants
+    cross join waves
+    left join questionnaires
+        on participants.participant_id = questionnaires.participant_id and waves.wave = questionnaires.wave
+    left join attributes on participants.participant_id = attributes.participant_id
+    left join items on participants.participant_id = items.participant_id and waves.wave = items.wave
+),
+
+corrections as (
+    {{ correction_lines(plan) }}
+),
+
+-- A line replaces the entry, which is then cleaned like any other. "name:text" stays as received.
+hits as (
+    select
+        exported.participant_id,
+        exported.wave
+        {%- for cell in corrected %}
+        , min(corrections.line_id)
+            filter (where {{ corrects('corrections', cell, 'exported') }}) as {{ col(cell.name, 'line_id') }}
+        , arg_min({{ as_entry('corrections.new', cell) }}, corrections.line_id)
+            filter (where {{ corrects('corrections', cell, 'exported') }}) as {{ col(cell.name, 'new') }}
+        {%- endfor %}
+    from exported
+    inner join corrections on exported.participant_id = corrections.participant_id
+    group by exported.participant_id, exported.wave
 )
 
 select
-    participants.participant_id,
-    waves.wave,
-    waves.wave_order,
-    participants.arm,
-    participants.design_block,
-    participants.design_cluster,
-    participants.design_enrolled,
-    questionnaires.wave_completed,
-    coalesce(questionnaires.is_assessed, false) as is_assessed,
-    coalesce(questionnaires.is_late, false) as is_late,
-    questionnaires.files as ":files"
-    {%- if attributes %}
-    , attributes.* exclude (participant_id)
+    exported.*
+    {%- if corrected %} replace (
+        {%- for cell in corrected %}
+        coalesce({{ col(cell.name, 'new') }}, {{ col(cell.name, 'entry') }}) as {{ col(cell.name, 'entry') }}{{ ',' if not loop.last }}
+        {%- endfor %}
+    ),
+    hits.* exclude (participant_id, wave)
     {%- endif %}
-    {%- if items %}
-    , items.* exclude (participant_id, wave)
-    {%- endif %}
-from participants
-cross join waves
-left join questionnaires
-    on participants.participant_id = questionnaires.participant_id and waves.wave = questionnaires.wave
-left join attributes on participants.participant_id = attributes.participant_id
-left join items on participants.participant_id = items.participant_id and waves.wave = items.wave
+from exported
+{%- if corrected %}
+left join hits on exported.participant_id = hits.participant_id and exported.wave = hits.wave
+{%- endif %}

@@ -3,6 +3,7 @@ models:
     description: >
       One row is a randomised participant at a wave, answered or not. Each attribute and item has
       "name:text", "name:entry" (NULL when no form holds it), "name:row_id" and "name:is_closed".
+      One that is corrected for anyone also has "name:line_id" and "name:new".
     columns:
       - {name: participant_id, description: "{{ doc('participant_id') }}"}
       - {name: wave, description: "{{ doc('wave') }}"}

@@ -1,6 +1,8 @@
 {%- set plan = get_plan() %}
 {%- set attributes = plan.cells.values() | selectattr('is_attribute') | list %}
 {%- set items = plan.cells.values() | rejectattr('is_attribute') | list %}
+{%- set answered = items | rejectattr('name', 'eq', plan.mode) | list %}
+{%- set anchors = plan.anchors or {} %}
 
 with answers as (
     select * from {{ ref('stg_answers') }}
@@ -20,6 +22,10 @@ wave_codes as (
 
 waves as (
     select * from {{ source('raw', 'plan_waves') }}
+),
+
+log_rows as (
+    select * from {{ ref('int_log_rows') }}
 ),
 
 placed as (
@@ -52,7 +58,7 @@ summarised as (
         case duplicates when 'last' then -row_id else row_id end as precedence,
         case
             when part = 'attributes' then concat_ws(chr(31), {{ entries_asked(attributes) }})
-            else concat_ws(chr(31), {{ entries_asked(items, 'wave') }})
+            else concat_ws(chr(31), {{ entries_asked(answered, 'wave') }})
         end as content
     from placed
 ),
@@ -82,29 +88,57 @@ compared as (
         partition by source_id, part, participant_id, coalesce(wave, wave_entry), screened_out
         order by precedence
     )
+),
+
+decided as (
+    select
+        compared.row_id,
+        compared.source_id,
+        compared.file,
+        compared.file_row,
+        compared.part,
+        compared.participant_id,
+        compared.wave,
+        compared.precedence,
+        compared.duplicates,
+        compared.completed_on,
+        compared.completed_entry is not null and compared.completed_on is null as has_unreadable_date,
+        case
+            when compared.screened_out is not null then compared.screened_out
+            when compared.place = 1 then 'kept'
+            when compared.matches_first then 'repeat'
+            when compared.duplicates = 'refuse' then 'conflict'
+            else 'superseded'
+        end as fate,
+        compared.design_enrolled,
+        waves.opens,
+        waves.late,
+        waves.closes
+    from compared
+    left join waves on compared.wave = waves.wave and compared.part = 'items'
+),
+
+timed_0 as (
+    select
+        * exclude (design_enrolled),
+        {{ judged_by_window('decided', 'design_enrolled') }}
+    from decided
 )
 
-select
-    compared.row_id,
-    compared.source_id,
-    compared.file,
-    compared.file_row,
-    compared.part,
-    compared.participant_id,
-    compared.wave,
-    compared.precedence,
-    compared.duplicates,
-    compared.completed_on,
-    compared.completed_entry is not null and compared.completed_on is null as has_unreadable_date,
-    case
-        when compared.screened_out is not null then compared.screened_out
-        when compared.place = 1 then 'kept'
-        when compared.matches_first then 'repeat'
-        when compared.duplicates = 'refuse' then 'conflict'
-        else 'superseded'
-    end as fate,
-    coalesce(compared.completed_on < compared.design_enrolled + waves.opens, false) as is_early,
-    coalesce(compared.completed_on > compared.design_enrolled + waves.late, false) as is_late,
-    coalesce(compared.completed_on > compared.design_enrolled + waves.closes, false) as is_closed
-from compared
-left join waves on compared.wave = waves.wave and compared.part = 'items'
+{#- A window that is counted from another event is judged again, after the waves before it. #}
+{%- for wave, anchor in anchors.items() %}
+{%- set previous = 'timed_' ~ loop.index0 %}
+
+, timed_{{ loop.index }} as (
+    select
+        {{ previous }}.* exclude (window_start, is_early, is_late, is_closed),
+        {{ judged_by_window(previous, 'if(wave = ' ~ text(wave) ~ ', events.event_on, ' ~ previous ~ '.window_start)') }}
+    from {{ previous }}
+    left join (
+        {{ anchor_days(plan, anchor, previous) }}
+    ) as events on {{ previous }}.participant_id = events.participant_id
+)
+{%- endfor %}
+
+select * exclude (opens, late, closes)
+from timed_{{ anchors | length }}

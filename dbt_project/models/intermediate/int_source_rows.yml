@@ -34,6 +34,7 @@ models:
         description: >
           `kept`, or why not: `blank`, `unknown_participant`, `not_randomised`, `unknown_wave`,
           `repeat` (the same as the kept row), `superseded` (by `duplicates`) or `conflict`.
+      - {name: window_start, description: The day from which the wave's window is counted.}
       - {name: is_early, description: Whether it was completed before the wave opened.}
       - {name: is_late, description: Whether it was completed after the wave's `late` day.}
       - {name: is_closed, description: Whether it was completed after the wave closed.}

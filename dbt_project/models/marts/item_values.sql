@@ -1,6 +1,7 @@
 {{ config(materialized='view') }}
 
 {%- set plan = get_plan() %}
+{%- set corrected = corrected_cells(plan) | map(attribute='name') | list %}
 
 with received as (
     select * from {{ ref('int_received') }}
@@ -16,6 +17,10 @@ source_rows as (
 
 outliers as (
     select * from {{ ref('int_outliers') }}
+),
+
+corrections as (
+    {{ correction_lines(plan) }}
 ),
 
 cells as (
@@ -34,6 +39,8 @@ cells as (
                 'status': measured.{{ col(name, 'status') }},
                 'received': received.{{ col(name, 'text') }},
                 'row_id': received.{{ col(name, 'row_id') }},
+                'line_id': {{ 'received.' ~ col(name, 'line_id') if name in corrected else 'cast(null as bigint)' }},
+                'is_implied': {{ col(name, 'implied') ~ ' is not null' if name in plan.from_previous else 'false' }},
                 'broken_check': coalesce(
                     {%- if cell.inconsistent_rules %}measured.{{ col(name, 'inconsistent_by') }}, {% endif %}
                     {%- if cell.never_decreases %}measured.{{ col(name, 'fell_by') }}, {% endif -%}
@@ -43,7 +50,7 @@ cells as (
             {%- endfor %}
             {
                 'item': '', 'is_attribute': false, 'value': '', 'status': 'not_asked',
-                'received': '', 'row_id': 0, 'broken_check': ''
+                'received': '', 'row_id': 0, 'line_id': 0, 'is_implied': false, 'broken_check': ''
             }
         ], recursive := true)
     from measured
@@ -66,11 +73,20 @@ select
     source_rows.file_row,
     case
         when cells.broken_check is not null then 'checks.' || cells.broken_check
+        when cells.is_implied then 'from_previous'
+        when cells.status = 'not_on_form' then 'modes'
         when cells.status = 'edited' then 'skip'
         when cells.status = 'invalid' then 'codebook'
         when cells.status = 'outside_window' then 'closes'
         when cells.status not in ('observed', 'nonresponse', 'unit_nonresponse') then 'missing'
-    end as rule
+        when cells.line_id is not null then 'corrections'
+    end as rule,
+    corrections.new as corrected_to,
+    corrections.who as corrected_by,
+    corrections.why as correction_reason,
+    status_codes.code as missing_code
 from cells
+left join corrections on cells.line_id = corrections.line_id
+left join {{ ref('status_codes') }} as status_codes on cells.status = status_codes.status
 left join source_rows on cells.row_id = source_rows.row_id and cells.received is not null
 where cells.status <> 'not_asked' and (cells.wave_order = 1 or not cells.is_attribute)

@@ -23,4 +23,9 @@ models:
       - {name: file_row, description: "{{ doc('file_row') }}"}
       - name: rule
         description: >
-          The plan key that changed it: `closes`, `missing`, `codebook`, `checks.<name>` or `skip`.
+          The plan key that last changed it: `corrections`, `closes`, `missing`, `codebook`, `modes`,
+          `checks.<name>`, `from_previous` or `skip`.
+      - {name: corrected_to, description: What a correction put in place of the text received.}
+      - {name: corrected_by, description: Who made the correction.}
+      - {name: correction_reason, description: Why it was made.}
+      - {name: missing_code, description: The plan's own code for the status.}

@@ -28,6 +28,17 @@ sources:
           - {name: part, description: "{{ doc('part') }}"}
           - {name: wave, description: The cell of the source's `wave_column`.}
           - {name: completed, description: The cell of the source's `date`.}
+      - name: records
+        description: One row is a row of a log, the allocation list or the corrections file.
+        columns:
+          - {name: row_id, description: "{{ doc('row_id') }}"}
+          - {name: record_set, description: "`logs.<name>`, `allocation` or `corrections`."}
+          - {name: file, description: "{{ doc('file') }}"}
+          - {name: file_row, description: "{{ doc('file_row') }}"}
+          - {name: participant, description: The identifier.}
+          - {name: wave, description: The cell that names a wave.}
+          - {name: dated, description: The cell of the log's `date`.}
+          - {name: cells, description: Maps each field to its cell.}
       - name: files
         description: One row is an export that was read, with its hash and whether it is simulated.
       - name: readings

@@ -14,6 +14,7 @@ from trialhouse.plan.model.base import (
     Several,
     Text,
 )
+from trialhouse.plan.model.logs import RecordFile
 
 ONLY_ARM = "all"
 """The arm of everyone in a study that has one."""
@@ -35,6 +36,15 @@ def _text_is_a_label(value: Any) -> Any:
 ArmOrLabel = Annotated[Arm, BeforeValidator(_text_is_a_label), AlsoWritten(SCALAR_SCHEMA)]
 
 
+class Allocation(RecordFile):
+    """The allocation list: a row per prepared identifier, in the order of issue."""
+
+    arm: Several[Text] = []
+    """The column that holds the arm. Left out: as in the roster."""
+    lists: Several[Text] = []
+    """Columns that tell separate lists apart, such as a site's. Left out: it is one list."""
+
+
 class Design(Section):
     """The roster's columns that describe the randomisation."""
 
@@ -53,6 +63,8 @@ class Design(Section):
     """The column that holds the unit of assignment, when it is not the participant."""
     enrolled: Text | None = None
     """The column that holds the enrolment date."""
+    allocation: Allocation | None = None
+    """The list against which assignments are checked."""
 
     def arm_label(self, arm: str) -> str:
         """An arm's name in reports."""
@@ -60,10 +72,13 @@ class Design(Section):
 
 
 class Wave(Section):
-    """A round of data collection. Its window is counted from enrolment; the day named is inside."""
+    """A round of data collection. The day that its window names is still inside."""
 
     label: Text | None = None
     """The wave's name in reports."""
+    counted_from: Text | None = None
+    """What the window is counted from: an earlier wave (its completion), a date attribute, a date
+    item as `wave.item`, or a log's date summary. Left out: enrolment."""
     opens: Duration | None = None
     """A questionnaire completed before this is kept, with a warning."""
     late: Duration | None = None

@@ -5,8 +5,10 @@ from typing import Annotated, Literal
 from pydantic import Field, WithJsonSchema
 
 from trialhouse.plan.model.analysis import Analysis, PopulationOrCondition
-from trialhouse.plan.model.base import ListOrMapping, Section, Several, Text
+from trialhouse.plan.model.base import Code, ListOrMapping, Section, Several, Text
 from trialhouse.plan.model.design import Design, Wave
+from trialhouse.plan.model.fieldwork import Corrections, Indicator, Modes, Pattern
+from trialhouse.plan.model.logs import SCREENING, Log, Screening
 from trialhouse.plan.model.measure import Measure
 from trialhouse.plan.model.quality import Quality
 from trialhouse.plan.model.simulation import Simulation
@@ -39,16 +41,33 @@ class Plan(Section):
     """The rounds of data collection, in order. The first is the baseline."""
     sources: list[Source] = Field(min_length=1)
     """The exports. The first is the roster."""
+    screening: Screening | None = None
+    """The screening log and the rules of eligibility."""
+    logs: dict[Text, Log] = {}
+    """Exports with any number of rows per participant."""
+    corrections: Corrections | None = None
+    """A file of corrections to single cells."""
+    missing: dict[Code, Text] = {}
+    """Maps a missing code to its reason, for every attribute, item and field. Where `values`, or
+    `min` and `max` together, admit the code, it stays a value."""
+    status_codes: dict[Text, Text] = {}
+    """Maps a missing status to the plan's own code for it, such as `.i`."""
     attributes: dict[str, Attribute] = {}
     """What is measured once per participant."""
     items: dict[str, Item] = {}
     """What is asked at waves."""
+    modes: Modes | None = None
+    """The ways in which a questionnaire can be taken."""
+    patterns: dict[str, Pattern] = {}
+    """Variables that name the response pattern of a questionnaire, for an `unreliable` rule."""
     checks: dict[Text, Check] = {}
     """Named cleaning rules."""
     measures: dict[str, Measure] = {}
     """Constructed variables."""
     populations: dict[Text, PopulationOrCondition] = {}
     """Named sets of participants, such as those who kept to the protocol."""
+    implementation: dict[Text, Indicator] = {}
+    """Fidelity, dosage, crossover and other measures of how the programme was delivered."""
     analyses: dict[Text, Analysis] = {}
     """What is estimated."""
     descriptives: Descriptives = Field(default_factory=Descriptives)
@@ -65,6 +84,11 @@ class Plan(Section):
     def baseline(self) -> str:
         """The first wave."""
         return next(iter(self.waves))
+
+    @property
+    def all_logs(self) -> dict[str, Log]:
+        """The screening log, if there is one, and the others."""
+        return {SCREENING: self.screening, **self.logs} if self.screening else self.logs
 
     def wave_label(self, wave: str) -> str:
         """A wave's name in reports."""

@@ -103,6 +103,9 @@ class Item(Attribute):
 
     waves: Several[Text] = []
     """The waves at which it is asked. Left out: all."""
+    from_previous: dict[Code, Code] = {}
+    """A logical edit of unanswered cells: maps an answer given to the item just above this one to
+    the value that it implies."""
 
 
 class Check(Section):

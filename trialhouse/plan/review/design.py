@@ -45,7 +45,7 @@ def _windows(review: Review) -> None:
         for earlier, later in combinations(days, 2):
             if days[earlier] > days[later]:
                 review.add(("waves", name, later), f"`{later}` comes before `{earlier}`.")
-        if not plan.design.enrolled and ("design",) not in review.damaged:
+        if not (plan.design.enrolled or wave.counted_from) and ("design",) not in review.damaged:
             review.add(("waves", name), "a window counts from enrolment. Set `design.enrolled`.")
         sources = [source for source in plan.sources if name in plan.waves_of_source(source)]
         is_undated = sources and not any(source.date for source in sources)

@@ -1,0 +1,51 @@
+{%- set plan = get_plan() %}
+{%- set corrected = corrected_cells(plan) %}
+
+with lines as (
+    {{ correction_lines(plan) }}
+),
+
+received as (
+    select * from {{ ref('int_received') }}
+),
+
+coded as (
+    select * from {{ ref('int_coded') }}
+),
+
+cells as (
+    select distinct
+        received.participant_id,
+        unnest([
+            {%- for cell in corrected %}
+            {
+                'item': {{ text(cell.name) }},
+                'wave': {{ 'cast(null as varchar)' if cell.is_attribute else 'received.wave' }},
+                'status': coded.{{ col(cell.name, 'status') }},
+                'line_id': received.{{ col(cell.name, 'line_id') }}
+            },
+            {%- endfor %}
+            { 'item': '', 'wave': '', 'status': 'not_asked', 'line_id': cast(null as bigint) }
+        ], recursive := true)
+    from received
+    inner join coded on received.participant_id = coded.participant_id and received.wave = coded.wave
+    where {{ 'true' if corrected else 'false' }}
+)
+
+select
+    lines.* exclude (line_id),
+    case
+        when coalesce(cells.status, 'not_asked') in ('not_asked', 'unit_nonresponse') then 'no_such_cell'
+        when count(*) over (partition by lines.participant_id, lines.wave, lines.item) > 1 then 'shared_cell'
+        when cells.line_id is null then 'old_differs'
+        when cells.status = 'invalid' then 'new_is_invalid'
+        when lines.who is null or lines.why is null then 'unsigned'
+        else 'applied'
+    end as finding
+from lines
+left join cells
+    on
+        lines.participant_id = cells.participant_id
+        and lines.item = cells.item
+        and lines.wave is not distinct from cells.wave
+order by lines.line_id
