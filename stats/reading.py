@@ -128,6 +128,8 @@ class Reader:
         value, gradient = 0.0, np.zeros(len(fitted.values))
         for group, sign in signs.items():
             for arm, side in ((term.treatment, sign), (term.control, -sign)):
+                if not self._side(arm, group).any():
+                    raise NotEstimable("The estimate is infinite, because one side has only zeros.")
                 mean, slope = self._margin(fitted, arm, group)
                 value, gradient = value + side * math.log(mean), gradient + side * slope / mean
         return Test(value, fitted.std_error(gradient), None), fitted.scale

@@ -1,0 +1,83 @@
+"""Whatever the sample, a fit is rows with finite numbers or a reason, and never a crash."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+
+from tests.support.fits import estimates_of, sample_of
+
+BLOCKED = ", blocks: [site]"
+SETTINGS = [
+    *(
+        f"method: {name}, outcomes: y"
+        for name in ("ols", "lin", "iptw", "poisson", "negbin", "rank_sum")
+    ),
+    *(
+        f"method: {zeros}_{counts}, outcomes: y"
+        for zeros in ("zero_inflated", "hurdle")
+        for counts in ("poisson", "negbin")
+    ),
+    "method: logit, outcomes: b, contrasts: [control, joint], test: randomisation",
+    "method: firth, outcomes: b",
+    "method: ols, outcomes: y, test: wild_bootstrap, median_splits: x",
+    "method: iv, outcomes: y, received: b, median_splits: x",
+    "method: principal_score, outcomes: y, received: b, model: poisson, median_splits: x",
+    "method: mediation, outcomes: y, mediators: b, model: poisson",
+    "method: lee_bounds, outcomes: y",
+]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("settings", SETTINGS)
+def test_small_sparse_and_degenerate_samples(settings):
+    statuses = set()
+    for seed, size in enumerate([0, 1, 2, 3, 5, 8, 8, 12, 12, 20, 20, 40, 40, 80]):
+        random = np.random.default_rng(seed)
+        outcome = random.poisson(random.choice([0.2, 1, 4]) * random.integers(0, 3, size))
+        sample = sample_of(
+            np.minimum(outcome, 1) if "outcomes: b" in settings else outcome,
+            random.integers(0, 2, size),
+            block=random.integers(0, 1 + size // 5, size),
+            inputs={"b@month3": random.integers(0, 2, size)},
+            x=random.integers(0, 3, size),
+        )
+        rows = estimates_of(f"{{{settings}, covariates: x, replications: 30}}", sample, BLOCKED)
+        assert rows
+        for row in rows:
+            statuses.add(row.status)
+            assert all(math.isfinite(v) for v in vars(row).values() if isinstance(v, float)), row
+            assert (
+                row.note
+                if row.status != "ok"
+                else row.p_value is not None or row.ci_low is not None
+            )
+            assert row.scale == "difference" or abs(row.estimate or 0) < 15, row
+    assert {"ok", "no_data"} <= statuses
+
+
+def test_the_plans_rule_switches_to_weights_when_blocks_are_sparse():
+    arm, block = np.array([0, 1, 1, 0, 0, 1, 1, 0]), np.array([0, 0, 0, 1, 1, 1, 2, 3])
+    outcome = np.array([1, 3, 5, 2, 4, 9, 7, 1.0])
+    sample = sample_of(outcome, arm, block=block)
+    (kept,), (switched,) = (
+        estimates_of(f"{{outcomes: y, iptw_above: {limit}}}", sample, BLOCKED)
+        for limit in (0.25, 0.2)
+    )
+    assert (kept.method, kept.n_in_one_arm_blocks, kept.estimate) == ("ols", 2, pytest.approx(4.5))
+    reference = sm.WLS(outcome, sm.add_constant(arm), [3, 1.5, 1.5, 1.5, 1.5, 3, 1, 1]).fit(
+        cov_type="HC1"
+    )
+    assert (switched.method, switched.estimate, switched.std_error) == (
+        "iptw",
+        pytest.approx(reference.params[1]),
+        pytest.approx(reference.bse[1]),
+    )
+
+
+def test_counts_with_no_excess_variance_fall_back_to_poisson():
+    sample = sample_of([2, 2, 3, 2, 3, 4, 4, 5, 4, 4], [0] * 5 + [1] * 5)
+    (row,) = estimates_of("{method: negbin, outcomes: y}", replace(sample, is_binary=False))
+    assert (row.method, row.ratio) == ("poisson", pytest.approx(21 / 12))
