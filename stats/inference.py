@@ -123,13 +123,17 @@ class Coefficients:
         """Of a combination of all parameters."""
         return math.sqrt(max(float(weights @ self.covariance @ weights), 0))
 
+    def require_finite(self, weights: Floats) -> None:
+        """Refuse a combination of all parameters that the likelihood lets run off to infinity."""
+        if self.model_covariance is not None and weights @ self.model_covariance @ weights > 1e4:
+            raise NotEstimable("The estimate is infinite, because a variable predicts the outcome.")
+
     def test(self, weights: Floats, start: int = 0) -> Test:
         """Test that a combination of the design's coefficients is zero."""
         if not self.identifies(weights):
             raise NotEstimable("No block holds both sides of this comparison.")
         padded = self.padded(weights, start)
-        if self.model_covariance is not None and padded @ self.model_covariance @ padded > 1e4:
-            raise NotEstimable("The estimate is infinite, because an arm predicts the outcome.")
+        self.require_finite(padded)
         std_error = self.std_error(padded)
         if not std_error > self.negligible:
             raise NotEstimable("The model leaves no variation from which to get a standard error.")
