@@ -11,7 +11,9 @@ from trialhouse.plan.model.plan import Plan
 from trialhouse.study.warehouse import Connection, frame
 from trialhouse.text import counted, listing, suggestion
 
-UNREADABLE_DATE = "is not a date. Write it with the year first, as in 2024-01-31."
+UNREADABLE_DATE = (
+    "is not a date. Correct it, or give the source `dates` to say how they are written."
+)
 
 # Participants are known here by their first row, so that no identifier enters a result.
 _ROWS = """

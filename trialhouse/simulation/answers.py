@@ -8,11 +8,11 @@ import numpy as np
 from numpy.random import Generator
 
 from trialhouse.plan.expressions.binder import sealed_connection
-from trialhouse.plan.model.simulation import Distribution
 from trialhouse.plan.model.variables import Attribute
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.simulation.conditions import Conditions
-from trialhouse.simulation.marginals import values_for
+from trialhouse.simulation.defaults import spread_of
+from trialhouse.simulation.marginals import part_of, values_for
 from trialhouse.simulation.roster import Array, Roster, attribute_in
 from trialhouse.simulation.traits import Traits
 
@@ -57,9 +57,15 @@ class _Drawing:
         self.random, self.conditions = random, conditions
         self.traits = Traits(self.plan, roster, random)
         self.shape = self.traits.shape
-        self.drawn = {
-            name: self._values(name, self.traits.scores(name)) for name in resolved.codebook
-        }
+        self.enrolled = roster.enrolled
+        self.drawn: dict[str, Array] = {}
+        for name in resolved.codebook:
+            spread, scores = spread_of(resolved, name), self.traits.scores(name)
+            if spread.part_of:
+                part = part_of(self.drawn[spread.part_of], spread.mean or 0.5, scores)
+                self.drawn[name] = np.where(self._is_asked(name), part, np.nan)
+            else:
+                self.drawn[name] = self._values(name, scores)
         for column, levels in roster.blocks.items():
             if name := attribute_in(self.plan, column):
                 typed = levels.astype(float) if self.plan.attributes[name].is_numeric else levels
@@ -92,8 +98,12 @@ class _Drawing:
 
     def _values(self, name: str, scores: Array) -> Array:
         codebook = self.resolved.codebook[name]
-        spread = self.plan.simulation.variables.get(name) or Distribution()
-        values = values_for(codebook, spread, scores, self.random)
+        spread = spread_of(self.resolved, name)
+        if spread.part_of:
+            spread = spread.model_copy(update={"mean": None})
+        values = values_for(codebook, spread, scores, self.random, self.enrolled)
+        if name in self.plan.attributes:
+            values = np.broadcast_to(values[0], self.shape)
         return np.where(self._is_asked(name), values, _nothing(codebook))
 
     def _is_asked(self, name: str) -> Array:
@@ -107,6 +117,12 @@ class _Drawing:
             values[name] = values[name].copy()
             values[name][asked] = np.maximum.accumulate(values[name][asked], axis=0)
         unanswered = {name: np.zeros(self.shape, bool) for name in values}
+        for name, previous in self.resolved.fieldwork.previous.items():
+            codebook, before = self.plan.items[name], self.plan.items[previous]
+            for answer, value in codebook.from_previous.items():
+                implied = (values[previous] == _typed(before, answer)) & self._is_asked(name)
+                values[name] = np.where(implied, _typed(codebook, value), values[name])
+                unanswered[name] |= implied & ~unanswered[previous]
         for name in (name for names in self.resolved.edit_rounds for name in names):
             codebook = self.resolved.codebook[name]
             assert codebook.skip

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from trialhouse.intake.readers.export import cell_text
 from trialhouse.plan.expressions.binder import sealed_connection
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.variables import Attribute
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.simulation.answers import Answers
+from trialhouse.simulation.logs import Rows, summarised_days
+from trialhouse.simulation.marginals import as_text
+from trialhouse.simulation.questionnaires import follow_modes, plant_patterns
 from trialhouse.simulation.roster import Array, Roster, attribute_in
 
 _DEFAULT_ATTRITION = 0.1
@@ -28,25 +30,33 @@ class Collected:
 
 
 def collect(
-    resolved: ResolvedPlan, roster: Roster, answers: Answers, random: Generator
+    resolved: ResolvedPlan,
+    roster: Roster,
+    answers: Answers,
+    logs: dict[str, Rows],
+    random: Generator,
 ) -> Collected:
     """Lose some questionnaires, date the rest, and soil their cells."""
     plan = resolved.plan
     responded = _responded(plan, roster, random)
     in_design = {attribute_in(plan, column) for column in plan.design.blocks}
+    in_design.add(plan.modes.item if plan.modes else None)
     falling = {item for check in plan.checks.values() for item in check.never_decreases}
     cells = {}
     for name, codebook in resolved.codebook.items():
         values = answers.values[name]
         if name in falling and codebook.is_numeric:
             values = _with_falls(plan, codebook, values, random)
-        text = _as_text(values)
+        text = as_text(values)
         text[answers.unanswered[name]] = ""
         if name not in in_design:
             _soil(plan, codebook, values, text, random)
-        cells[name] = np.where(responded, text, "") if name in plan.items else text
-    completed = np.where(responded, _completed(plan, roster, random).astype(str).astype(object), "")
-    return Collected(cells, responded, completed)
+        cells[name] = text
+    plant_patterns(plan, cells, random)
+    follow_modes(plan, cells)
+    cells |= {name: np.where(responded, cells[name], "") for name in plan.items}
+    days = _completed(resolved, roster, answers, logs, random)
+    return Collected(cells, responded, np.where(responded, days.astype(str).astype(object), ""))
 
 
 def _responded(plan: Plan, roster: Roster, random: Generator) -> Array:
@@ -66,20 +76,32 @@ def _responded(plan: Plan, roster: Roster, random: Generator) -> Array:
     return np.asarray(readiness >= np.array(lost))
 
 
-def _completed(plan: Plan, roster: Roster, random: Generator) -> Array:
-    dirt, dates = plan.simulation.dirt, []
-    for position, wave in enumerate(plan.waves.values()):
-        opens, late, closes = (
-            _after(roster.enrolled, each) for each in (wave.opens, wave.late, wave.closes)
-        )
+def _completed(
+    resolved: ResolvedPlan,
+    roster: Roster,
+    answers: Answers,
+    logs: dict[str, Rows],
+    random: Generator,
+) -> Array:
+    plan, order = resolved.plan, list(resolved.plan.waves)
+    dirt = plan.simulation.dirt
+    dates: list[Array] = []
+    for position, (name, wave) in enumerate(plan.waves.items()):
+        start = roster.enrolled
+        if anchor := resolved.fieldwork.anchors.get(name):
+            row = order.index(anchor.wave or plan.baseline)
+            if not anchor.name:
+                event = dates[row]
+            elif anchor.kind == "cell":
+                event = answers.values[anchor.name][row].astype("datetime64[D]")
+            else:
+                event = summarised_days(resolved, anchor.name, logs, roster.size)
+            start = np.where(np.isnat(event), start, event)
+        opens, late, closes = (_after(start, each) for each in (wave.opens, wave.late, wave.closes))
         usual = roster.enrolled + position * _DAYS_BETWEEN_WAVES
         last = next((day for day in (late, closes) if day is not None), None)
         first = (
-            opens
-            if opens is not None
-            else usual
-            if last is None
-            else np.maximum(last - 30, roster.enrolled)
+            opens if opens is not None else usual if last is None else np.maximum(last - 30, start)
         )
         day = _between(first, first + (14 if position else 0) if last is None else last, random)
         chance = random.random(roster.size)
@@ -116,17 +138,6 @@ def _with_falls(plan: Plan, codebook: Attribute, values: Array, random: Generato
     lowest = -np.inf if codebook.bounds[0] is None else codebook.bounds[0]
     falls = (random.random(values.shape) < plan.simulation.dirt.decrease) & (fallen >= lowest)
     return np.where(falls & ~np.isnan(values), fallen, values)
-
-
-def _as_text(values: Array) -> Array:
-    if values.dtype == object:
-        texts = [
-            ",".join(cell) if isinstance(cell, list) else cell_text(cell) for cell in values.ravel()
-        ]
-        return np.array(texts, object).reshape(values.shape)
-    distinct, positions = np.unique(values, return_inverse=True)
-    texts = [cell_text(cell) for cell in distinct.tolist()]
-    return np.array(texts, object)[positions].reshape(values.shape)
 
 
 def _soil(plan: Plan, codebook: Attribute, values: Array, text: Array, random: Generator) -> None:

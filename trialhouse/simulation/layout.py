@@ -22,7 +22,7 @@ def lay_out(
     """Each file's sheets. Sources that name the same file share it."""
     sharing: dict[tuple[str, str | None], list[Source]] = {}
     for source in plan.sources:
-        sharing.setdefault((_file_name(source.file), source.sheet), []).append(source)
+        sharing.setdefault((file_name(source.file), source.sheet), []).append(source)
     files: dict[str, dict[str | None, Sheet]] = {}
     for (file, sheet), sources in sharing.items():
         columns = _Layout(plan, roster, collected, sources).columns()
@@ -30,7 +30,7 @@ def lay_out(
     return files
 
 
-def _file_name(pattern: str) -> str:
+def file_name(pattern: str) -> str:
     """A name that a glob matches."""
     name = pattern.replace("**/", "").replace("?", "1")
     if "[!" in name:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special
 
+from trialhouse.intake.readers.export import cell_text
 from trialhouse.plan.model.simulation import Distribution
 from trialhouse.plan.model.variables import Attribute
 from trialhouse.simulation.roster import Array
@@ -14,12 +15,17 @@ _UNLISTED_CATEGORIES = ["a", "b", "c"]
 
 
 def values_for(
-    codebook: Attribute, spread: Distribution, scores: Array, random: Generator
+    codebook: Attribute, spread: Distribution, scores: Array, random: Generator, enrolled: Array
 ) -> Array:
     """Floats for a number, and otherwise objects: text, dates or lists of ticked codes."""
     quantiles = np.clip(special.ndtr(scores), 1e-12, 1 - 1e-12)
     if codebook.type == "choices":
         return _ticks(codebook, spread, scores.shape, random)
+    if codebook.type == "date" and spread.days_from_enrolment:
+        low, high = sorted(spread.days_from_enrolment)
+        return np.asarray(enrolled + low + (quantiles * (high - low + 1)).astype(int)).astype(
+            object
+        )
     if codebook.type == "date":
         first = np.datetime64(spread.earliest or date(2000, 1, 1))
         span = (np.datetime64(spread.latest or date(2009, 12, 31)) - first).astype(int) + 1
@@ -29,6 +35,39 @@ def values_for(
         codes = np.array(list(shares), float if codebook.is_numeric else object)
         return np.asarray(codes[np.searchsorted(edges / edges[-1], quantiles)])
     return _numbers(codebook, spread, scores, quantiles)
+
+
+def part_of(whole: Array, share: float, scores: Array) -> Array:
+    """A count out of another. As with habits, most people are near none or near all."""
+    return np.asarray(np.round(whole * _beta(share, 0.8, special.ndtr(scores))))
+
+
+def counts_up_to(most: int, mean: float, quantiles: Array) -> Array:
+    """Counts from 1 to `most`."""
+    if most == 1 or mean >= most or mean <= 1:
+        return np.full(quantiles.shape, min(round(mean), most))
+    if most == 2:
+        return np.asarray(1 + (quantiles > 2 - mean))
+    shares = _beta((mean - 1) / (most - 1), 2, quantiles)
+    return np.asarray(1 + np.round((most - 1) * shares).astype(int))
+
+
+def _beta(mean: float, concentration: float, quantiles: Array) -> Array:
+    return np.asarray(
+        special.betaincinv(mean * concentration, (1 - mean) * concentration, quantiles)
+    )
+
+
+def as_text(values: Array) -> Array:
+    """Values as an export holds them."""
+    if values.dtype == object:
+        texts = [
+            ",".join(cell) if isinstance(cell, list) else cell_text(cell) for cell in values.ravel()
+        ]
+        return np.array(texts, object).reshape(values.shape)
+    distinct, positions = np.unique(values, return_inverse=True)
+    texts = [cell_text(cell) for cell in distinct.tolist()]
+    return np.array(texts, object)[positions].reshape(values.shape)
 
 
 def _shares(codebook: Attribute, spread: Distribution) -> dict[str, float]:

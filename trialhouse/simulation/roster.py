@@ -44,7 +44,7 @@ def draw_roster(plan: Plan, size: int, random: Generator) -> Roster:
     else:
         drawn = [random.choice(len(each), units, p=list(each.values())) for each in levels.values()]
     block = np.unique(np.array([*drawn, np.zeros(units)]), axis=1, return_inverse=True)[1]
-    days = np.sort(random.integers(0, 365, size))
+    days = np.sort(random.integers(0, settings.enrolment_days, size))
     return Roster(
         participant=np.arange(1, size + 1).astype(str).astype(object),
         arm=_assign(plan, block.ravel(), random)[cluster],

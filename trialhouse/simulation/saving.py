@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 
 from trialhouse.errors import UsageError
 from trialhouse.intake.exports import file_hash
+from trialhouse.intake.records import record_sets
 from trialhouse.plan.model.plan import Plan
 from trialhouse.simulation.writers import Sheets, write_export
 from trialhouse.study.folder import StudyFolder
@@ -16,7 +17,9 @@ def save_exports(study: StudyFolder, plan: Plan, files: dict[str, Sheets]) -> li
     """Write all the files or none. A simulated file that has since been edited counts as real."""
     ledger = study.root / "data" / ".simulated.json"
     earlier = _hashes_in(ledger)
-    present = {name for source in plan.sources for name in study.files(source.file)}
+    patterns = [source.file for source in plan.sources]
+    patterns += [each.place.file for each in record_sets(plan)]
+    present = {name for pattern in patterns for name in study.files(pattern)}
     present |= {name for name in files if (study.root / name).exists()}
     if real := sorted(name for name in present if file_hash(study.root / name) not in earlier):
         raise UsageError(

@@ -27,28 +27,35 @@ class Traits:
         """Standard normal in the control arm. An attribute's are the same at every wave."""
         if name in self.plan.attributes:
             return np.broadcast_to(self._trait()[0], self.shape)
-        if scale := self.scale_of.get(name):
-            if scale not in self.traits:
-                self.traits[scale] = self._trait()
-            sign = -1 if name in self.plan.measures[scale].reverse else 1
-            noise = self.random.standard_normal(self.shape)
-            scores = sign * LOADING * self.traits[scale] + math.sqrt(1 - LOADING**2) * noise
-        else:
-            scores = self._trait()
-        return scores + self.shift(name)
+        return self._latent(name) + self.shift(name)
+
+    def _latent(self, name: str) -> Array:
+        """An item follows its scale, and a scale follows the index that it is part of."""
+        if not (scale := self.scale_of.get(name)):
+            return self._trait()
+        if scale not in self.traits:
+            self.traits[scale] = self._latent(scale)
+        sign = -1 if name in self.plan.measures[scale].reverse else 1
+        noise = self._trait() if name in self.plan.measures else self.random.normal(size=self.shape)
+        return sign * LOADING * self.traits[scale] + math.sqrt(1 - LOADING**2) * noise
+
+    def _share_of_effect(self, outcome: str, name: str) -> float:
+        """How far an item moves when an outcome moves by one standard deviation."""
+        scale = self.plan.measures.get(outcome)
+        if not scale or not scale.parts:
+            return float(name == outcome)
+        # The spread of the parts' mean, so that `size` is the scale's own effect size.
+        spread = math.sqrt(LOADING**2 + (1 - LOADING**2) / len(scale.parts))
+        return spread * sum(
+            self._share_of_effect(part, name) * (-1 if part in scale.reverse else 1)
+            for part in scale.parts
+        )
 
     def shift(self, name: str) -> Array:
         """What treatment adds to an item's scores."""
         plan, shift = self.plan, np.zeros(self.shape)
         for effect in plan.simulation.effects:
-            scale = plan.measures.get(effect.outcome)
-            if scale and name in scale.parts:
-                # The spread of the items' mean, so that `size` is the scale's own effect size.
-                spread = math.sqrt(LOADING**2 + (1 - LOADING**2) / len(scale.parts))
-                size = effect.size * spread * (-1 if name in scale.reverse else 1)
-            elif name == effect.outcome:
-                size = effect.size
-            else:
+            if not (size := effect.size * self._share_of_effect(effect.outcome, name)):
                 continue
             arm = self.roster.arm
             treated = np.isin(arm, effect.arms) if effect.arms else arm != plan.design.control

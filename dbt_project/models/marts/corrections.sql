@@ -13,8 +13,8 @@ coded as (
     select * from {{ ref('int_coded') }}
 ),
 
-cells as (
-    select distinct
+listed as (
+    select
         received.participant_id,
         unnest([
             {%- for cell in corrected %}
@@ -30,6 +30,11 @@ cells as (
     from received
     inner join coded on received.participant_id = coded.participant_id and received.wave = coded.wave
     where {{ 'true' if corrected else 'false' }}
+),
+
+-- An attribute is listed at every wave, but is one cell.
+cells as (
+    select distinct * from listed
 )
 
 select

@@ -11,7 +11,7 @@ class Effect(Section):
     """A planted treatment effect."""
 
     outcome: Text
-    """An item, or a `sum` or `mean` measure."""
+    """An item, or a scale."""
     size: float
     """In standard deviations of the normal variable behind the outcome."""
     arms: list[Code] = []
@@ -33,6 +33,42 @@ class Distribution(Section):
     """For a date, the first possible day."""
     latest: date | None = None
     """For a date, the last possible day."""
+    days_from_enrolment: tuple[int, int] | None = None
+    """For a date, the first and last possible day, counted from the participant's enrolment."""
+    part_of: Text | None = None
+    """For a count, an earlier item that counts the whole. `mean` is then the share of it."""
+
+
+class LogRows(Section):
+    """How a log is filled."""
+
+    take_up: Share = 0.8
+    """The share of participants who have any row."""
+    take_up_by_arm: dict[Code, Share] = {}
+    """The same for each arm named. In all logs that have this, the same people take part most."""
+    rows: float = Field(default=3, ge=1)
+    """The mean number of rows of those who have any."""
+    most_rows: int | None = Field(default=None, ge=1)
+    """Left out: twice the mean, or as many as `one_row_per` allows."""
+    first_day: int = 0
+    """When the first row is due, in days from enrolment."""
+    every: int = Field(default=7, ge=1)
+    """The days from one row to the next."""
+    delay: int = Field(default=0, ge=0)
+    """The most days by which a row comes after it was due."""
+    variables: dict[str, Distribution] = {}
+    """Distributions of the fields."""
+    variables_by_arm: dict[Code, dict[str, Distribution]] = {}
+    """Distributions that differ in an arm."""
+
+
+class Screened(Section):
+    """How the screening log is filled."""
+
+    excluded: float = Field(default=0.5, ge=0, le=100)
+    """How many are screened and not randomised, for each one who is."""
+    variables: dict[str, Distribution] = {}
+    """Distributions of the fields, before the criteria select among them."""
 
 
 class Attrition(Section):
@@ -69,6 +105,16 @@ class Dirt(Section):
     """Extra rows from people who are not in the roster."""
     not_randomised: Share = 0
     """Extra roster rows with no arm."""
+    patterned: Share = 0
+    """Questionnaires that follow a response pattern."""
+    corrected: Share = 0
+    """Questionnaires with a typing slip, which the corrections file puts right."""
+    ineligible: Share = 0
+    """Randomised participants who fail a criterion."""
+    out_of_order: Share = 0
+    """Identifiers issued out of turn."""
+    skipped_identifier: Share = 0
+    """Identifiers passed over on the allocation list."""
 
 
 class Simulation(Section):
@@ -87,11 +133,17 @@ class Simulation(Section):
     stability: float = Field(default=0.5, ge=0, lt=1)
     """The correlation of a trait between waves."""
     enrolment_starts: date = date(2022, 1, 1)
-    """Enrolment is spread over the year from this day."""
+    """The first day of enrolment."""
+    enrolment_days: int = Field(default=365, ge=1)
+    """How many days enrolment lasts."""
     effects: list[Effect] = []
     """Treatment effects. Left out: none."""
     variables: dict[str, Distribution] = {}
     """Distributions of items and attributes. Left out: spread over the codebook."""
+    logs: dict[Text, LogRows] = {}
+    """The rows of each log."""
+    screening: Screened = Field(default_factory=Screened)
+    """The rows of the screening log."""
     attrition: Attrition = Field(default_factory=Attrition)
     """Loss to follow-up."""
     dirt: Dirt = Field(default_factory=Dirt)
