@@ -65,5 +65,5 @@ def _answers(connection: Connection, name: str, wave: str, width: int) -> Floats
         f"select {quoted(f'{name}:parts')} from intermediate.int_measured "
         f"where wave = ? and {quoted(f'{name}:ruled_out')} is null order by participant_id"
     )
-    lists = connection.execute(query, [wave]).to_arrow_table().column(0).combine_chunks()
+    lists = connection.sql(query, params=[wave]).to_arrow_table().column(0).combine_chunks()
     return np.asarray(lists.flatten().to_numpy(zero_copy_only=False), float).reshape(-1, width)

@@ -59,7 +59,7 @@ def fit_factors(answers: Floats, factors: int | None, min_eigenvalue: float) -> 
         raise UnfittableScale(f"only {n} questionnaires answer all {items} items")
     if (np.ptp(complete, axis=0) == 0).any():
         raise UnfittableScale("an item does not vary among those who answered every item")
-    correlations = np.corrcoef(complete, rowvar=False)
+    correlations = np.asarray(np.corrcoef(complete, rowvar=False))
     if np.linalg.eigvalsh(correlations)[0] < 1e-10:
         raise UnfittableScale("an item is an exact combination of the others")
     start = 1 - 1 / np.diag(np.linalg.inv(correlations))

@@ -84,7 +84,7 @@ def fit_irt(answers: Floats) -> IrtFit:
     return IrtFit(
         len(used),
         parameters,
-        np.linalg.inv(information) if has_converged else np.full_like(information, np.nan),
+        np.asarray(np.linalg.inv(information) if has_converged else information * np.nan, float),
         float(weights @ _posterior(patterns, parameters)[1]),
         iterations,
         bool(has_converged),

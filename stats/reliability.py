@@ -77,7 +77,7 @@ class Consistency:
 
 def consistency(answers: Floats, names: list[str]) -> Consistency:
     """Judge a scale from a column of scores per item, NaN where unanswered."""
-    asked = ~np.isnan(answers).all(axis=0)
+    asked = np.asarray(~np.isnan(answers).all(axis=0))
     names = [name for name, is_asked in zip(names, asked, strict=True) if is_asked]
     complete = answers[~np.isnan(answers[:, asked]).any(axis=1)][:, asked]
     n = len(complete) if names else 0
@@ -86,7 +86,7 @@ def consistency(answers: Floats, names: list[str]) -> Consistency:
         found.scale.note = "It takes three complete questionnaires, and two items that vary."
         return found
     covariance = np.cov(complete, rowvar=False)
-    correlations = np.corrcoef(complete[:, varies], rowvar=False)
+    correlations = np.asarray(np.corrcoef(complete[:, varies], rowvar=False))
     eigenvalues = np.linalg.eigvalsh(correlations)[::-1]
     found.scale.alpha, found.scale.standardised_alpha = _alpha(covariance), _alpha(correlations)
     found.scale.mean_correlation = correlations[np.triu_indices_from(correlations, 1)].mean()

@@ -22,8 +22,8 @@ def read_extended(file: Path, children: tuple[Path, ...] = ()) -> tuple[Node, li
     inherited, earlier = read_extended(_parent_file(tree, lineage), lineage)
     without = own.get("without", replace(tree, value=[]))
     for path in without.value if isinstance(without.value, list) else [without]:
-        if isinstance(path.value, str) and (cause := _drop(inherited, path.value)):
-            mistakes.append(Mistake(("without",), cause, path.line, file))
+        if isinstance(path.value, str) and (fault := _drop(inherited, path.value)):
+            mistakes.append(Mistake(("without",), fault, path.line, file))
     return _merged(inherited, tree), earlier + mistakes
 
 

@@ -57,4 +57,4 @@ counted as (
 
 select *, n / sum(n) over (partition by variable, wave, arm) as share
 from counted
-order by wave nulls first, variable nulls first, arm nulls first, pattern desc
+order by wave asc nulls first, variable asc nulls first, arm asc nulls first, pattern desc
