@@ -58,7 +58,7 @@ _MISSING = """
                 status in ('observed', 'edited') as has_value
             from intermediate.int_status_counts
             inner join raw.plan_variables using (variable)
-            where status <> 'not_applicable'
+            where status not in ('not_applicable', 'not_retained')
         )
         group by all
     )
@@ -138,6 +138,7 @@ def _missingness_suite(connection: Connection, resolved: ResolvedPlan) -> Suite:
         name
         for name, measure in resolved.measures.items()
         if resolved.variables[name].inputs & plan.items.keys()
+        and not measure.statuses
         and not any(reference.wave for reference in measure.references)
     ]
     suite = Suite("marts.missingness", frame(connection, _MISSING, {"derived": [*derived, ""]}))

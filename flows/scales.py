@@ -33,7 +33,7 @@ def describe_scales(connection: Connection, resolved: ResolvedPlan) -> None:
             row.scale = name
         items += own
         scored = list(dict.fromkeys(row.item for row in own if row.kept)) or measure.parts
-        for wave in resolved.variables[name].waves if len(scored) > 1 else []:
+        for wave in resolved.variables[name].waves if measure.reliability and scored[1:] else []:
             answers = _answers(connection, name, wave, len(measure.parts))
             found = consistency(answers[:, [measure.parts.index(p) for p in scored]], scored)
             for each in (found.scale, *found.items, *found.eigenvalues):

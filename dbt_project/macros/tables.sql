@@ -23,3 +23,24 @@
     comment on column {{ this }}.{{ col(name ~ '_status') }} is {{ text('Why ' ~ name ~ ' has its value, or none.') }};
     {%- endfor %}
 {% endmacro %}
+
+
+{# The populations that a row of int_measured is in, with NULL for everyone. Read it at baseline. #}
+{% macro populations_of_row() -%}
+    list_prepend(null, list_filter(cast([
+        {%- for name, number in (get_plan().populations or {}).items() %}
+        case when {{ col(number, 'where') }} then {{ text(name) }} end{{ ',' if not loop.last }}
+        {%- endfor %}
+    ] as varchar[]), lambda name: name is not null))
+{%- endmacro %}
+
+
+{# A code's label in the plan, or else the code. #}
+{% macro labelled(code, labels) -%}
+    case
+        {%- for each, label in labels.items() if label %}
+        when {{ code }} = {{ text(each) }} then {{ text(label) }}
+        {%- endfor %}
+        when true then {{ code }}
+    end
+{%- endmacro %}

@@ -10,6 +10,7 @@ from trialhouse.plan.review.analyses import review_analyses
 from trialhouse.plan.review.codebook import review_codebook, review_unreliable
 from trialhouse.plan.review.context import Review
 from trialhouse.plan.review.design import review_design
+from trialhouse.plan.review.disposition import review_disposition
 from trialhouse.plan.review.fieldwork import (
     review_fieldwork,
     review_status_codes,
@@ -43,6 +44,7 @@ def load_plan(file: Path) -> ResolvedPlan:
         review_implementation(review, scopes)
         review_analyses(review)
         review_tables(review)
+        review_disposition(review)
         review_simulation(review)
     mistakes += [tree.place(mistake) for mistake in review.mistakes]
     if mistakes:

@@ -1,37 +1,28 @@
 {%- set plan = get_plan() %}
+{%- set names = plan.cells | list + plan.measures | list %}
 
 with measured as (
     select * from {{ ref('int_measured') }}
 ),
 
--- Counting before unpivoting keeps the long table small.
-histograms as (
+-- An aggregate per variable would be shorter, but takes minutes with a few hundred variables.
+listed as (
     select
         wave,
         arm,
         is_assessed,
         ":files" as files,
+        unnest([{{ texts(names + ['']) }}]) as variable,
         unnest([
-            {%- for name in plan.cells | list + plan.measures | list %}
-            { 'variable': {{ text(name) }}, 'counts': histogram({{ col(name, 'status') }}) },
+            {%- for name in names %}
+            {{ col(name, 'status') }},
             {%- endfor %}
-            { 'variable': '', 'counts': histogram('not_asked') }
-        ]) as tally
+            'not_asked'
+        ]) as status
     from measured
-    group by wave, arm, is_assessed, ":files"
-),
-
-counted as (
-    select
-        wave,
-        arm,
-        is_assessed,
-        files,
-        struct_extract(tally, 'variable') as variable,
-        unnest(map_keys(struct_extract(tally, 'counts'))) as status,
-        cast(unnest(map_values(struct_extract(tally, 'counts'))) as bigint) as n
-    from histograms
 )
 
-select * from counted
+select wave, arm, is_assessed, files, variable, status, count(*) as n
+from listed
 where status <> 'not_asked'
+group by all

@@ -10,8 +10,15 @@ variables as (
     select * from {{ source('raw', 'plan_variables') }}
 ),
 
+memberships as (
+    select participant_id, unnest({{ populations_of_row() }}) as population
+    from measured
+    where wave_order = 1
+),
+
 listed as (
     select
+        participant_id,
         wave,
         wave_order,
         arm,
@@ -32,6 +39,7 @@ listed as (
 -- Each value counts in its own arm, and in all arms together.
 cells as (
     select
+        memberships.population,
         listed.variable,
         case when variables.kind <> 'attribute' then listed.wave end as wave,
         unnest([listed.arm, null]) as arm,
@@ -42,11 +50,13 @@ cells as (
         listed.levels
     from listed
     inner join variables on listed.variable = variables.variable
+    inner join memberships on listed.participant_id = memberships.participant_id
     where listed.status <> 'not_asked' and (variables.kind <> 'attribute' or listed.wave_order = 1)
 ),
 
 summaries as (
     select
+        population,
         variable,
         wave,
         arm,
@@ -86,6 +96,7 @@ all_levels as (
 
 frequencies as (
     select
+        summaries.population,
         summaries.variable,
         summaries.wave,
         summaries.arm,
@@ -109,4 +120,4 @@ stacked as (
 
 select * exclude (wave_order, variable_order, level_order)
 from stacked
-order by variable_order, wave_order, arm nulls first, level is not null, level_order, level
+order by population nulls first, variable_order, wave_order, arm nulls first, level is not null, level_order, level

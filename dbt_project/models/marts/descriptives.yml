@@ -4,6 +4,7 @@ models:
       One row is a summary of a variable at a wave (`level` is NULL), or the frequency of one of its
       levels, in an arm or in all arms together.
     columns:
+      - {name: population, description: One of the plan's populations. NULL for everyone randomised.}
       - {name: variable, description: "{{ doc('variable') }}"}
       - {name: wave, description: The wave. NULL for an attribute.}
       - {name: arm, description: The arm. NULL for all arms together.}

@@ -4,6 +4,7 @@ Keys avoid `items` and `values`, which Jinja would take for a mapping's methods.
 """
 
 from trialhouse.plan.document.cleaning import cleaning_document
+from trialhouse.plan.document.disposition import disposition_document
 from trialhouse.plan.document.fieldwork import derived_variables, fieldwork_document
 from trialhouse.plan.document.measures import measures_document
 from trialhouse.plan.document.parts import Json
@@ -20,5 +21,6 @@ def plan_document(resolved: ResolvedPlan) -> Json:
         **measures_document(resolved),
         **samples_document(resolved),
         **tables_document(resolved),
+        **disposition_document(resolved),
     }
     return document | {"measures": derived_variables(resolved) | document["measures"]}

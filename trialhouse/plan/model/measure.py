@@ -12,7 +12,7 @@ MeasureType = Literal["continuous", "count", "binary", "category", "date"]
 _KINDS = ("sql", "sum", "mean", "factor", "irt", "factor_of")
 _SCALES = ("sum", "mean", "factor", "irt")
 _KINDS_WITH_OPTION = {
-    **dict.fromkeys(("reverse", "key", "min_answered"), _SCALES),
+    **dict.fromkeys(("reverse", "key", "min_answered", "reliability"), _SCALES),
     **dict.fromkeys(("fitted_on", "drop_items"), ("factor", "irt")),
     **dict.fromkeys(("factors", "min_eigenvalue", "min_loading"), ("factor",)),
     "discrimination_alpha": ("irt",),
@@ -59,6 +59,8 @@ class Measure(Section):
     those that it kept."""
     prorate: bool = False
     """Scale a partly answered `sum` up to the full number of items."""
+    reliability: bool = True
+    """Report the scale's reliability. Turn it off for a tally whose parts need not agree."""
     fitted_on: Several[Text] = []
     """The waves whose answers are pooled to fit a `factor` or `irt` model, which then scores every
     wave. Left out: all of the measure's waves."""

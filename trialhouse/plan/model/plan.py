@@ -13,7 +13,7 @@ from trialhouse.plan.model.measure import Measure
 from trialhouse.plan.model.quality import Quality
 from trialhouse.plan.model.simulation import Simulation
 from trialhouse.plan.model.source import Source
-from trialhouse.plan.model.tables import Descriptives
+from trialhouse.plan.model.tables import Descriptives, Disposition, Safety
 from trialhouse.plan.model.variables import Attribute, Check, Item
 
 
@@ -72,6 +72,10 @@ class Plan(Section):
     """What is estimated."""
     descriptives: Descriptives = Field(default_factory=Descriptives)
     """Descriptive tables by wave and arm, and patterns of missing values."""
+    disposition: Disposition = Field(default_factory=Disposition)
+    """The count of people at each step from screening to the last visit."""
+    safety: Safety | None = None
+    """The listing and summary of safety events."""
     participant_table: dict[str, Text] = {}
     """The columns of `marts.participants`: maps a name to `wave.variable`, or to a variable that
     has one value."""

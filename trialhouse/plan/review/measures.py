@@ -17,6 +17,7 @@ _RESERVED_STATUSES = {"observed", "edited", "not_asked", "wrong_type"}
 _STATUSES = """
     observed edited unit_nonresponse outside_window nonresponse invalid inconsistent
     inconsistent_over_time not_applicable not_asked undefined not_scored not_retained
+    not_on_form not_logged incomplete_log
 """
 
 

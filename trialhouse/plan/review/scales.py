@@ -8,7 +8,7 @@ from trialhouse.text import counted, listing
 def parse_scale(review: Review, name: str) -> Expression | None:
     """What a scale reads, or None if it names something that is no variable."""
     measure, at = review.plan.measures[name], ("measures", name)
-    known = [*review.resolved.codebook, *review.plan.measures]
+    known = [*review.resolved.variables, *review.plan.measures]
     place = (*at, measure.kind)
     if measure.factor_of:
         return _further_factor(review, name, measure.factor_of)

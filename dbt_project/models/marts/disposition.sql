@@ -1,0 +1,140 @@
+{{ config(materialized='view') }}
+
+{%- set plan = get_plan() %}
+{%- set settings = plan.disposition or {'stages': {}, 'reasons': {}, 'populations': {}} %}
+
+with measured as (
+    select * from {{ ref('int_measured') }}
+),
+
+log_rows as (
+    select * from {{ ref('int_log_rows') }}
+),
+
+enrolment as (
+    select * from {{ ref('enrolment_flow') }}
+),
+
+waves as (
+    select * from {{ source('raw', 'plan_waves') }}
+),
+
+-- Someone who was screened again is judged by their latest row.
+screened as (
+    select * from log_rows
+    where log = 'screening' and fate = 'kept'
+    qualify participant_id is null or row_number() over (
+        partition by participant_id order by logged_on desc nulls last, row_id desc
+    ) = 1
+),
+
+before_enrolment as (
+    select 1 as step, 'pre_screened' as stage, 'In the screening log' as label, count(*) as n
+    from screened
+    {%- for name, label in settings.stages.items() %}
+    union all by name
+    select
+        2 as step, {{ loop.index }} as item_order, 'screening_stage' as stage, {{ text(name) }} as detail,
+        {{ text(label) }} as label, count(*) filter (where {{ holds(col(name)) }}) as n
+    from screened
+    {%- endfor %}
+    union all by name
+    select 3 as step, 'eligible' as stage, 'Eligible' as label, count(*) filter (where is_eligible) as n
+    from screened
+    union all by name
+    select 4 as step, row_order as item_order, stage, reason as detail, label, n
+    from enrolment
+    where stage = 'excluded'
+),
+
+visits as (
+    select
+        participant_id,
+        arm,
+        wave,
+        wave_order,
+        {{ holds(col(settings.completed) if settings.completed else 'is_assessed') }} as is_completed,
+        {{ col(settings.left_because) if settings.left_because else 'cast(null as varchar)' }} as reason,
+        {{ populations_of_row() }} as populations
+    from measured
+),
+
+people as (
+    select
+        participant_id,
+        arm,
+        arg_min(populations, wave_order) as populations,
+        arg_min(reason, wave_order) as reason,
+        coalesce(max(wave_order) filter (where is_completed), 0) as last_order
+    from visits
+    group by participant_id, arm
+),
+
+-- What each participant adds to each row of the table. A row that nobody meets still shows 0.
+tallies as (
+    select 5 as step, 'enrolled' as stage, 'Enrolled' as label, arm, true as is_counted
+    from people
+    union all by name
+    select
+        6 as step, visits.wave_order, 'completed' as stage, visits.wave, waves.label || ': completed' as label,
+        visits.arm, visits.is_completed as is_counted
+    from visits
+    inner join waves on visits.wave = waves.wave
+    union all by name
+    select
+        6 as step, visits.wave_order, 1 as item_order, 'missed' as stage, visits.wave,
+        waves.label || ': not completed' as label, visits.arm, not visits.is_completed as is_counted
+    from visits
+    inner join waves on visits.wave = waves.wave
+    {%- if settings.left_because %}
+    union all by name
+    select
+        6 as step, visits.wave_order, 2 as item_order, 'left' as stage, visits.wave, people.reason as detail,
+        {{ labelled('people.reason', settings.reasons) }} as label, people.arm, true as is_counted
+    from people
+    inner join visits on people.participant_id = visits.participant_id and people.last_order + 1 = visits.wave_order
+    where people.reason is not null
+    union all by name
+    select 7 as step, 'discontinued' as stage, 'Discontinued' as label, arm, reason is not null as is_counted
+    from people
+    union all by name
+    select
+        7 as step, 1 as item_order, 'discontinued' as stage, reason as detail,
+        {{ labelled('reason', settings.reasons) }} as label, arm, true as is_counted
+    from people
+    where reason is not null
+    {%- endif %}
+    {%- for name, label in settings.populations.items() %}
+    union all by name
+    select
+        8 as step, {{ loop.index }} as item_order, 'population' as stage, {{ text(name) }} as detail,
+        {{ text(label) }} as label, arm, list_contains(populations, {{ text(name) }}) as is_counted
+    from people
+    {%- endfor %}
+    union all by name
+    select '' as detail where false
+),
+
+after_enrolment as (
+    select step, wave_order, item_order, stage, wave, detail, label, arm, count(*) filter (where is_counted) as n
+    from tallies
+    group by step, wave_order, item_order, stage, wave, detail, label, rollup (arm)
+),
+
+stacked as (
+    select * from before_enrolment
+    where {{ 'true' if plan.has_screening else 'false' }}
+    union all by name
+    select * from after_enrolment
+)
+
+select
+    cast(dense_rank() over (order by step, wave_order, item_order nulls first, detail) as integer) as row_order,
+    stage,
+    wave,
+    detail,
+    label,
+    arm,
+    n
+from stacked
+order by row_order, arm nulls first

@@ -1,0 +1,78 @@
+{{ config(materialized='view') }}
+
+{%- set safety = get_plan().safety or {'aspects': {}} %}
+
+with measured as (
+    select * from {{ ref('int_measured') }}
+),
+
+events as (
+    select * from {{ ref('safety_events') }}
+),
+
+memberships as (
+    select participant_id, arm, unnest({{ populations_of_row() }}) as population
+    from measured
+    where wave_order = 1 and {{ 'true' if safety.log else 'false' }}
+),
+
+members as (
+    select participant_id, population, unnest([arm, null]) as arm from memberships
+),
+
+-- Each event counts under its own kind, and under NULL for events of any kind.
+by_kind as (
+    select * exclude (event), unnest([coalesce(event, 'Not recorded'), null]) as event from events
+),
+
+broken_down as (
+    select participant_id, event, 'all' as breakdown, cast(null as varchar) as level, 0.0 as level_order
+    from by_kind
+    {%- for name in safety.aspects if name != 'event' %}
+    union all
+    select
+        participant_id, event, {{ text(name) }}, coalesce({{ col(name) }}, 'Not recorded'),
+        {{ 'grade_order' if name == 'grade' else 0 }}
+    from by_kind
+    {%- endfor %}
+    {%- if 'grade' in safety.aspects %}
+    union all
+    select participant_id, event, 'worst_grade', coalesce(grade, 'Not recorded'), grade_order
+    from by_kind
+    qualify rank() over (partition by participant_id, event order by grade_order desc nulls last) = 1
+    {%- endif %}
+    union all
+    select participant_id, event, 'withdrawn' as breakdown, null as level, 0 as level_order
+    from by_kind
+    where is_withdrawal
+),
+
+-- The totals are shown even when nothing happened.
+headings as (
+    select event, breakdown, level, level_order from broken_down
+    union distinct
+    select null as event, unnest(['all'{{ ", 'withdrawn'" if safety.withdrawn }}]) as breakdown, null as level, 0 as level_order
+)
+
+select
+    members.population,
+    members.arm,
+    headings.event,
+    headings.breakdown,
+    headings.level,
+    count(broken_down.participant_id) as n_events,
+    count(distinct broken_down.participant_id) as n_participants,
+    count(distinct members.participant_id) as n_at_risk,
+    n_participants / n_at_risk as share
+from members
+cross join headings
+left join broken_down
+    on
+        members.participant_id = broken_down.participant_id
+        and headings.event is not distinct from broken_down.event
+        and headings.breakdown = broken_down.breakdown
+        and headings.level is not distinct from broken_down.level
+group by members.population, members.arm, headings.event, headings.breakdown, headings.level, headings.level_order
+order by
+    members.population nulls first, headings.event nulls first, headings.breakdown,
+    headings.level_order, headings.level, members.arm nulls first
