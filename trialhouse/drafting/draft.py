@@ -1,0 +1,49 @@
+"""A plan in the making."""
+
+from dataclasses import dataclass, field
+
+from trialhouse.drafting.question import Question
+from trialhouse.drafting.tables import DataFile
+
+
+@dataclass
+class DraftSource:
+    """An entry of `sources`."""
+
+    file: str
+    data: DataFile | None = None
+    keys: dict[str, str] = field(default_factory=dict)
+    waves: dict[str, str] = field(default_factory=dict)
+    columns: dict[str, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def wave_names(self) -> list[str]:
+        """The waves that its rows belong to."""
+        named = [self.keys["wave"]] if "wave" in self.keys else self.waves.values()
+        return list(dict.fromkeys(named))
+
+
+@dataclass
+class Draft:
+    """Everything that will be written."""
+
+    id: str
+    origins: list[str]
+    """The names of the files that it is drafted from."""
+    questions: list[Question] = field(default_factory=list)
+    design: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """Each key's value, and the remark on it."""
+    sources: list[DraftSource] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+    """A remark on each file that is no source."""
+
+    @property
+    def waves(self) -> list[str]:
+        """The waves, in the order of the sources."""
+        return list(dict.fromkeys(wave for source in self.sources for wave in source.wave_names))
+
+    @property
+    def kept(self) -> list[Question]:
+        """The questions that become attributes and items."""
+        return [question for question in self.questions if not question.left_out]

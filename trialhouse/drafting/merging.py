@@ -1,0 +1,134 @@
+"""Brings the codebooks' questions and the exports' columns together."""
+
+import re
+
+from trialhouse.drafting.draft import Draft, DraftSource
+from trialhouse.drafting.identifying import why_identifying
+from trialhouse.drafting.observed import column_questions, describe
+from trialhouse.drafting.question import Question, plan_name
+from trialhouse.drafting.tables import DataFile
+from trialhouse.intake.readers.export import Labels, loose
+from trialhouse.plan.model.variables import Attribute
+
+Place = tuple[DraftSource, DataFile, int]
+"""Where a question's answers are."""
+
+
+def merge(draft: Draft) -> None:
+    """Add a question for each other column, then name, type and place every question."""
+    keys = {loose(draft.design[key][0]) for key in ("participant", "arm") if key in draft.design}
+    draft.questions = [each for each in draft.questions if loose(each.column) not in keys]
+    places: dict[Question, list[Place]] = {question: [] for question in draft.questions}
+    for source in draft.sources:
+        if source.data:
+            _place(draft, source, source.data, keys, places)
+    has_data = any(source.data for source in draft.sources)
+    taken: set[str] = set()
+    for question, found in places.items():
+        _describe(question, found)
+        if has_data and not found:
+            question.left_out = question.left_out or "not in the exports"
+        if not question.left_out:
+            question.name = plan_name(question.name or question.column, taken)
+    _set_roster_apart(draft, places)
+    for question in draft.kept:
+        _locate(draft, question, places[question])
+
+
+def _place(
+    draft: Draft,
+    source: DraftSource,
+    data: DataFile,
+    keys: set[str],
+    places: dict[Question, list[Place]],
+) -> None:
+    own = [source.keys[key] for key in ("participant", "wave_column") if key in source.keys]
+    known = {position for key in (*keys, *own) for position in data.header.find(key)}
+    for question in draft.questions:
+        values = dict(question.values) or {"0": None}
+        kind = "choices" if question.type == "choices" else "category"
+        codebook = Attribute.model_construct(type=kind, label=question.label, values=values)
+        found = data.header.find(question.column, codebook)
+        boxes = list(data.header.boxes(question.column, codebook))
+        if (len(found) == 1 or boxes) and (first := (found or boxes)[0]) not in known:
+            places[question].append((source, data, first))
+            known |= {*found, *boxes}
+    for question, position in column_questions(data, known):
+        draft.questions.append(question)
+        places[question] = [(source, data, position)]
+
+
+def _describe(question: Question, found: list[Place]) -> None:
+    cells: dict[str, int] = {}
+    labels = Labels()
+    for _, data, position in found:
+        for cell, count in data.cells(position).items():
+            cells[cell] = cells.get(cell, 0) + count
+        labels = data.export.labels.get(position, labels)
+        instrument = data.header.find("redcap_repeat_instrument")
+        if (
+            instrument
+            and not _is_unticked(cells)
+            and any(
+                re.fullmatch("(?!NA$).+", each)
+                for each in data.where_filled(instrument[0], position)
+            )
+        ):
+            question.left_out = question.left_out or "in a repeating instrument"
+    is_closed = bool(labels.values) and cells.keys() <= labels.values.keys()
+    probe = question
+    if is_closed and not question.values:
+        probe = Question(question.column, question.name, "category", values=dict(labels.values))
+    if not (question.left_out or "").startswith("identifying") and (
+        kind := why_identifying(probe, cells)
+    ):
+        question.left_out = f"identifying: {kind}"
+    if question.left_out or question.type:
+        return
+    if found:
+        describe(question, cells, labels, any(data.export.is_qualtrics for _, data, _ in found))
+    else:
+        question.type = "text"
+        question.guess("its type, which the form does not give. Free text may identify someone.")
+
+
+def _is_unticked(cells: dict[str, int]) -> bool:
+    return cells.keys() <= {"0", "Unchecked"}
+
+
+def _set_roster_apart(draft: Draft, places: dict[Question, list[Place]]) -> None:
+    """A first file that shares no question with the others holds what is measured once."""
+    roster, *others = draft.sources
+    own = [each for each in draft.kept if any(place[0] is roster for place in places[each])]
+    is_shared = any(len(places[question]) > 1 for question in own)
+    if others and "wave" in roster.keys and not is_shared:
+        del roster.keys["wave"]
+        roster.remarks = ["GUESS: this is the roster, with what is measured once."]
+        for question in own:
+            question.is_attribute = True
+
+
+def _locate(draft: Draft, question: Question, found: list[Place]) -> None:
+    """Map the question to its column in each source, and narrow it to the waves that have it."""
+    waves: list[str] = []
+    for source, data, position in found or [(draft.sources[0], None, 0)]:
+        if data is None or question.type == "choices":
+            column = question.column
+        else:
+            is_found = data.header.find(question.name) == [position]
+            column = question.name if is_found else data.columns[position]
+        if column.casefold() != question.name.casefold():
+            source.columns[question.name] = column
+        waves += _waves_of_form(question, source, data)
+    if not question.is_attribute and set(waves) != set(draft.waves):
+        question.waves = [wave for wave in draft.waves if wave in waves]
+
+
+def _waves_of_form(question: Question, source: DraftSource, data: DataFile | None) -> list[str]:
+    """REDCap gives a form a status at the events that it belongs to."""
+    if not (data and question.form and source.waves):
+        return source.wave_names
+    status = data.header.find(f"{question.form}_complete")
+    (event, *_) = data.header.find(source.keys["wave_column"])
+    events = data.where_filled(event, status[0]) if status else set()
+    return [wave for code, wave in source.waves.items() if code in events] or source.wave_names
