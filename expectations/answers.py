@@ -9,7 +9,7 @@ from expectations.roster import UNREADABLE_DATE
 from expectations.suite import Explain, Suite, by_file, by_group, located
 from trialhouse.plan.model.plan import Plan
 from trialhouse.study.warehouse import Connection, frame
-from trialhouse.text import counted
+from trialhouse.text import counted, listing
 
 # Only rows that share a participant and wave with another could be duplicates.
 _RIVALS = """
@@ -88,6 +88,7 @@ _KINDS = {
 
 def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
     """Every row belongs to one known participant and wave, and no two contradict each other."""
+    yield _notes_suite(connection)
     yield Suite("duplicates", frame(connection, _RIVALS)).stop(
         "no_conflicting_duplicates",
         gxe.ExpectColumnValuesToBeUnique(column="key"),
@@ -112,6 +113,19 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
         "every_wave_has_questionnaires",
         gxe.ExpectColumnValuesToBeBetween(column="assessed", min_value=1),
         lambda rows: [f"Nobody has a questionnaire at `{wave}`." for wave in rows["wave"]],
+    )
+
+
+def _notes_suite(connection: Connection) -> Suite:
+    notes = connection.execute("select file, file_rows, note from raw.notes").fetchall()
+    texts = [
+        f"{file}, row{'s' * (len(rows) > 1)} {listing(rows, most=10)}: {note}"
+        if rows
+        else f"{file}: {note}"
+        for file, rows, note in notes
+    ]
+    return Suite("notes", pd.DataFrame({"note": texts})).warn(
+        "files_are_read_as_they_stand", gxe.ExpectTableRowCountToEqual(value=0), lambda _: texts
     )
 
 

@@ -33,19 +33,6 @@ def file_suites(exports: Exports) -> Iterator[Suite]:
         gxe.ExpectColumnUniqueValueCountToBeBetween(column="is_simulated", max_value=1),
         lambda _: [f"{listing(simulated)}: simulated, beside real exports. Remove the simulated."],
     )
-    yield _notes_suite(exports)
-
-
-def _notes_suite(exports: Exports) -> Suite:
-    texts = [
-        f"{file}, row{'s' * (len(note.rows) > 1)} {listing(note.rows, most=10)}: {note.text}"
-        if note.rows
-        else f"{file}: {note.text}"
-        for file, note in exports.notes()
-    ]
-    return Suite("notes", pd.DataFrame({"note": texts})).warn(
-        "files_are_read_as_they_stand", gxe.ExpectTableRowCountToEqual(value=0), lambda _: texts
-    )
 
 
 def _missing_columns(files: list[SourceFile], _: pd.DataFrame) -> list[str]:

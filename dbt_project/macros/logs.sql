@@ -23,7 +23,7 @@
         {%- endfor %}
         when {{ entry }} = '' then 'nonresponse'
         when {{ is_in_codebook(col(name, 'typed'), field) }} then 'observed'
-        else 'invalid'
+        else coalesce({{ reason_in_file(entry) }}, 'invalid')
     end as {{ col(name, 'status') }}
 {%- endmacro %}
 

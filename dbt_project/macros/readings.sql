@@ -56,6 +56,30 @@
 {%- endmacro %}
 
 
+{# `raw.records`, with its keys and cells in the plain spelling. #}
+{% macro records_as_read() -%}
+    {%- set readings = get_readings() -%}
+    (
+        select
+            row_id,
+            record_set,
+            file,
+            file_row,
+            {%- for name in ('participant', 'wave', 'dated') %}
+            {{ as_read(name, readings[':records.' ~ name]) }} as {{ name }},
+            {%- endfor %}
+            {%- for variable, found in readings.items() if variable.startswith('cells.') %}
+            {%- set name = text(variable.partition('.')[2]) %}
+            {% if loop.first %}map_concat(cells, {% endif %}map { {{ name }}: {{ as_read('cells[' ~ name ~ ']', found) }} }
+            {{- ') as cells' if loop.last else ',' }}
+            {%- else %}
+            cells
+            {%- endfor %}
+        from {{ source('raw', 'records') }}
+    )
+{%- endmacro %}
+
+
 {# The reason of an entry that its file declares missing, which `as_read` marks; or NULL. #}
 {% macro reason_in_file(entry) -%}
     case when starts_with({{ entry }}, chr(30)) then substr({{ entry }}, 2) end

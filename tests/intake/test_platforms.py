@@ -24,6 +24,14 @@ sources:
   - {file: data/a.dta, wave: stata}
   - {file: data/a.sav, wave: spss}
   - {file: data/spelt.csv, wave: spelt, decimal: point, dates: month_first}
+logs:
+  visits: {file: data/redcap.csv, participant: record_id, fields: {score: {type: number}}, summaries: {n_visits: {count: "true"}}}
+  members: {file: data/kobo.xlsx, sheet: members, pad_participant: 2, fields: {score: {type: number}}, summaries: {oldest: {max: score}}}
+  calls:
+    file: data/calls.csv
+    date: called
+    fields: {hours: {type: number}}
+    summaries: {total_hours: {sum: hours}, last_call: {max: logged_on}}
 attributes:
   town: {type: category}
 items:
@@ -77,6 +85,7 @@ FILES = {
         """,
     "data/form-outer.csv": "SET-OF-inner,PARENT_KEY,KEY,SET-OF-outer\nx,k2,k2/outer[1],k2/outer\n",
     "data/form-inner.csv": "score,ever,meals,PARENT_KEY,KEY\n9,1,2,k2/outer[1],k2/outer[1]/inner[1]\n",
+    "data/calls.csv": "Calls\nid;called;hours\n01;13.02.2024;1,5\n01;01.03.2024;0,25\n",
     "data/cto1.csv": "id,ever,score,meals_1,meals__5,meals_note,KEY\n01,TRUE,1.5,0,1,x,k\n",
     "data/cto2.csv": 'id;ever;score;meals_1;meals__5;KEY\n01;TRUE;1,5;0;1;k\n02;0;"1.234,5";1;0;l\n3;0;1;1;0;m\n',
     "data/spelt.csv": """
@@ -175,11 +184,17 @@ def test_arms_blocks_and_categories_match_in_any_case_or_by_label(study):
         "data/qualtrics.csv, row 4: 1 preview",
         "data/qualtrics.csv, row 6: 1 unfinished response",
         "data/cto2.csv, row 4: 1 identifier would match the roster but for leading zeros",
+        "data/calls.csv, row 1: above the header",
         "data/a.dta: `ever` is coded otherwise than in the plan",
     ],
 )
 def test_the_team_is_told(study, message):
     assert message in study.value("select string_agg(message, ' ') from results.quality_checks")
+
+
+def test_logs_are_read_as_sources_are(study):
+    query = "select distinct n_visits, oldest, total_hours, last_call::text from marts.analysis where participant_id = '01'"
+    assert study.rows(query) == [(2, 50, 1.75, "2024-03-01")]
 
 
 def test_a_repeats_parents_are_among_the_files_that_were_read(study):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from trialhouse.drafting.design import guess_design, spread_wide_file
-from trialhouse.drafting.draft import Draft
+from trialhouse.drafting.draft import Draft, DraftSource
 from trialhouse.drafting.logic import add_skip
 from trialhouse.drafting.merging import merge
 from trialhouse.drafting.question import Question, plan_name
@@ -31,13 +31,19 @@ def draft_study(folder: Path, paths: Sequence[Path]) -> tuple[Draft, list[str]]:
         raise UsageError(f"{folder / 'plan.yml'} exists. Move it away, or choose another folder.")
     draft = Draft(plan_name(folder.resolve().name, set()), [path.name for path in paths])
     files, record_field = _read(draft, folder, paths)
-    used = guess_design(draft, files, record_field)
+    repeats = [data for data in files if is_repeat(data.export)]
+    used = guess_design(draft, [data for data in files if data not in repeats], record_field)
+    used += [data for data in repeats if _add_log(draft, data)]
     with naming(", ".join(draft.origins)):
         merge(draft)
     spread_wide_file(draft)
     by_column = {question.column.casefold(): question for question in draft.kept}
     for question in draft.kept:
         add_skip(question, by_column)
+    for question in draft.questions:
+        if question.log and question.shown_when:
+            logic = " and ".join(question.shown_when)
+            question.remarks.append(f"NOT TRANSLATED: shown when {logic} (a log has no edits).")
     text = _checked_text(draft)
     copies = _copies(folder, used)
     folder.mkdir(parents=True, exist_ok=True)
@@ -66,8 +72,9 @@ def _read(draft: Draft, folder: Path, paths: Sequence[Path]) -> tuple[list[DataF
             else:
                 data = [table for table in tables if _is_data(draft, path, table, len(tables))]
                 file = _place_in(folder, path)
-                files += [DataFile(path, file, table, len(data) > 1) for table in data]
-    if not files and not draft.questions:
+                has_forms = sum(not is_repeat(table) for table in data) > 1
+                files += [DataFile(path, file, t, has_forms or is_repeat(t)) for t in data]
+    if all(is_repeat(data.export) for data in files) and not draft.questions:
         raise UsageError(
             f"{', '.join(draft.origins)}: nothing to draft from. Give a REDCap dictionary, an "
             "XLSForm, or an export with a row for each response."
@@ -81,11 +88,22 @@ def _add(draft: Draft, questions: list[Question]) -> None:
     draft.questions += [each for each in questions if each.column.casefold() not in known]
 
 
+def _add_log(draft: Draft, repeat: DataFile) -> bool:
+    """A repeat is a log, if it or its parent names the participant."""
+    name = repeat.export.sheet or repeat.path.stem.rpartition("-")[2]
+    found = repeat.header.find(draft.design.get("participant", ("",))[0] or "participant")
+    # A repeat's own KEY is not its parent's.
+    if not found or loose(repeat.export.header[found[0]]) == "key":
+        draft.unused.append(f"the repeat `{name}` has no column that names the participant.")
+        return False
+    keys = {"sheet": repeat.export.sheet} if repeat.export.sheet else {}
+    draft.logs[plan_name(name.lower(), set(draft.logs))] = DraftSource(repeat.file, repeat, keys)
+    return True
+
+
 def _is_data(draft: Draft, path: Path, table: Export, sheet_count: int) -> bool:
     name = f"{path.name} ({table.sheet})" if sheet_count > 1 else path.name
-    if is_repeat(table):
-        draft.unused.append(f"{name} is a repeat, so belongs under `logs`.")
-    elif "arm_num" in map(loose, table.header):
+    if "arm_num" in map(loose, table.header):
         draft.unused.append(f"{name} lists REDCap's arms or events, not answers.")
     elif sheet_count > 1 and sum(map(bool, table.header)) < 2:
         draft.unused.append(f"{name} holds no table.")
@@ -131,8 +149,10 @@ def _checked_text(draft: Draft) -> str:
 
 
 def _withdraw(draft: Draft, location: Sequence[object], cause: str) -> bool:
-    is_variable = len(location) > 1 and location[0] in ("attributes", "items")
-    question = next((q for q in draft.kept if is_variable and q.name == location[1]), None)
+    name = location[3:4] if location[:1] == ("logs",) else location[1:2]
+    is_variable = location[:1] in (("attributes",), ("items",), ("logs",))
+    active = (each for each in draft.questions if is_variable and not each.left_out)
+    question = next((each for each in active if (each.name,) == name), None)
     if question is None:
         return False
     if "skip" in location[2:]:
@@ -141,6 +161,6 @@ def _withdraw(draft: Draft, location: Sequence[object], cause: str) -> bool:
         had_skip, question.skip = bool(question.skip), None
         return had_skip
     question.left_out = f"NOT TRANSLATED: {cause}"
-    for source in draft.sources:
+    for source in (*draft.sources, *draft.logs.values()):
         source.columns.pop(question.name, None)
     return True

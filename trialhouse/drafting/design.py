@@ -19,10 +19,10 @@ _PARTICIPANT = (
 )
 _ARM = re.compile(
     r"(study_|trial_|treatment_|assigned_|rand_)?"
-    r"(arm|treatment|treated|treat|trt|group|condition|allocation|assignment|randomi[sz]ation)"
+    r"(arm|treatment|treated|treat|trt|group|condition|intervention|allocation|assignment|randomi[sz]ation)"
 )
 _CONTROL = re.compile(r".*(control|usual|placebo|comparison|wait).*|tau|0|c|no", re.IGNORECASE)
-_WAVE = ("redcap_event_name", "wave", "visit", "timepoint", "time", "round", "event", "period")
+_WAVE = ("redcap_event_name", "wave", "visit", "timepoint", "time", "round", "event", "occasion")
 _FIRST = "pre|pretest|base|baseline|bl|enrol+ment|screening"
 _TIME = rf"{_FIRST}|post|posttest|endline|midline|(fu|followup)[0-9]*|[0-9]+(m|mo|w|wk|y)"
 _WIDE = re.compile(rf"(.+)[._]({_TIME}|(t|w|m|wave|month|week|year)[0-9]+)", re.IGNORECASE)
@@ -32,9 +32,9 @@ _MOST_WAVES = 40
 
 def guess_design(draft: Draft, files: list[DataFile], record_field: str | None) -> list[DataFile]:
     """Fill in the design and the sources. Return the files that are sources, the roster first."""
-    arms = [(data, found) for data in files if (found := _arm(data))]
+    arms = [(data, found) for data in files if (found := _arm(data, draft.questions))]
     if arms:
-        roster, (column, control) = arms[0]
+        roster, (column, draft.arms) = arms[0]
         files = [roster, *(data for data in files if data is not roster)]
     participant = record_field or _participant(files, draft.questions)
     if participant:
@@ -42,10 +42,14 @@ def guess_design(draft: Draft, files: list[DataFile], record_field: str | None) 
         draft.design["participant"] = participant, remark
     if arms:
         draft.design["arm"] = column, "GUESS: by its name."
-        draft.design["control"] = control, "GUESS: every estimate's sign depends on it."
+        draft.design["control"] = (
+            _control(draft.arms),
+            "GUESS: every estimate's sign depends on it.",
+        )
     elif not files:
         _arm_in_codebook(draft)
-    used, taken = [], set[str]()
+    used: list[DataFile] = []
+    taken: set[str] = set()
     for data in files:
         places = _identifier(data, participant, record_field)
         if used and not (places and "participant" in draft.design):
@@ -86,14 +90,18 @@ def _participant(files: Sequence[DataFile], questions: list[Question]) -> str | 
     return min(ranked)[-1] if ranked else None
 
 
-def _arm(data: DataFile) -> tuple[str, str] | None:
+def _arm(data: DataFile, questions: list[Question]) -> tuple[str, dict[str, str | None]] | None:
+    """The column of the arm, and each arm with its label."""
     for position, column in data.columns.items():
         if not _ARM.fullmatch(loose(column.split("/")[-1])):
             continue
-        labels = data.export.labels.get(position, Labels()).values
-        arms = {as_code(cell): labels.get(cell) for cell in data.cells(position)}
+        own = data.export.labels.get(position, Labels())
+        described = (each.values for each in questions if loose(each.column) == loose(column))
+        labels = next(described, {}) or own.values
+        cells = [as_code(cell) for cell in data.cells(position) if not own.is_missing(cell)]
+        arms = {cell: labels.get(cell) for cell in sorted(cells, key=natural_order)}
         if 2 <= len({arm.casefold() for arm in arms}) <= _MOST_ARMS:
-            return column, _control(arms)
+            return column, arms
     return None
 
 
@@ -101,6 +109,7 @@ def _arm_in_codebook(draft: Draft) -> None:
     for question in draft.questions:
         if _ARM.fullmatch(loose(question.column)) and 2 <= len(question.values) <= _MOST_ARMS:
             draft.design["arm"] = question.column, "GUESS: by its name."
+            draft.arms = question.values
             draft.design["control"] = _control(question.values), "GUESS: by its label."
             return
 
@@ -173,7 +182,10 @@ def spread_wide_file(draft: Draft) -> None:
     for stem, by_wave in stems.items():
         item, *others = by_wave.values()
         item.name, item.is_attribute = plan_name(stem, taken), False
-        item.waves = [wave for wave in waves if wave in by_wave]
+        item.waves = [wave for wave in waves if wave in by_wave and len(by_wave) < len(waves)]
+        item.remarks = [
+            each.replace("Entries run", "Its first column runs") for each in item.remarks
+        ]
         for wave, question in by_wave.items():
             sources[wave].columns[item.name] = question.column
         for other in others:

@@ -6,7 +6,7 @@ from trialhouse.drafting.question import Question
 from trialhouse.drafting.tables import DataFile
 
 
-@dataclass
+@dataclass(eq=False)
 class DraftSource:
     """An entry of `sources`."""
 
@@ -34,7 +34,10 @@ class Draft:
     questions: list[Question] = field(default_factory=list)
     design: dict[str, tuple[str, str]] = field(default_factory=dict)
     """Each key's value, and the remark on it."""
+    arms: dict[str, str | None] = field(default_factory=dict)
     sources: list[DraftSource] = field(default_factory=list)
+    logs: dict[str, DraftSource] = field(default_factory=dict)
+    """Repeats and repeating instruments."""
     unused: list[str] = field(default_factory=list)
     """A remark on each file that is no source."""
 
@@ -46,4 +49,8 @@ class Draft:
     @property
     def kept(self) -> list[Question]:
         """The questions that become attributes and items."""
-        return [question for question in self.questions if not question.left_out]
+        return self.fields(None)
+
+    def fields(self, log: str | None) -> list[Question]:
+        """The questions that become the fields of a log."""
+        return [each for each in self.questions if not each.left_out and each.log == log]

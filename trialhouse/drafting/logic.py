@@ -21,6 +21,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _WORDS = {"div": "/", "mod": "%", "!=": "<>", "true()": "true", "false()": "false"}
+_CONSENT = re.compile("consent|assent", re.IGNORECASE)
 _NOTHING = re.compile(r"no|none|never|not at all|false", re.IGNORECASE)
 
 
@@ -37,6 +38,11 @@ def add_skip(question: Question, questions: Mapping[str, Question]) -> None:
         parts = [translate(each, questions) for each in question.shown_when]
     except Untranslatable as reason:
         question.remarks.append(f"NOT TRANSLATED: shown when {original} ({reason}).")
+        return
+    # Someone who did not consent has no answer to fill in.
+    parts = [part for part in parts if not _CONSENT.search(part)]
+    if not parts:
+        question.remarks.append(f"Shown when {original}. No `skip`, as that is about consent.")
         return
     shown = parts[0] if len(parts) == 1 else " and ".join(f"({part})" for part in parts)
     when, value = f"not ({shown})", _value_when_skipped(question)

@@ -1,7 +1,5 @@
 """Brings the codebooks' questions and the exports' columns together."""
 
-import re
-
 from trialhouse.drafting.draft import Draft, DraftSource
 from trialhouse.drafting.identifying import why_identifying
 from trialhouse.drafting.observed import column_questions, describe
@@ -19,17 +17,18 @@ def merge(draft: Draft) -> None:
     keys = {loose(draft.design[key][0]) for key in ("participant", "arm") if key in draft.design}
     draft.questions = [each for each in draft.questions if loose(each.column) not in keys]
     places: dict[Question, list[Place]] = {question: [] for question in draft.questions}
-    for source in draft.sources:
+    for source in (*draft.sources, *draft.logs.values()):
         if source.data:
             _place(draft, source, source.data, keys, places)
     has_data = any(source.data for source in draft.sources)
     taken: set[str] = set()
     for question, found in places.items():
         _describe(question, found)
-        if has_data and not found:
+        if has_data and not found and not question.repeat:
             question.left_out = question.left_out or "not in the exports"
         if not question.left_out:
             question.name = plan_name(question.name or question.column, taken)
+            _find_log(draft, question, found)
     _set_roster_apart(draft, places)
     for question in draft.kept:
         _locate(draft, question, places[question])
@@ -44,7 +43,11 @@ def _place(
 ) -> None:
     own = [source.keys[key] for key in ("participant", "wave_column") if key in source.keys]
     known = {position for key in (*keys, *own) for position in data.header.find(key)}
+    known |= set(data.export.inherited)
+    is_log = source not in draft.sources
     for question in draft.questions:
+        if is_log and not (question.repeat and not places[question]):
+            continue
         values = dict(question.values) or {"0": None}
         kind = "choices" if question.type == "choices" else "category"
         codebook = Attribute.model_construct(type=kind, label=question.label, values=values)
@@ -65,16 +68,6 @@ def _describe(question: Question, found: list[Place]) -> None:
         for cell, count in data.cells(position).items():
             cells[cell] = cells.get(cell, 0) + count
         labels = data.export.labels.get(position, labels)
-        instrument = data.header.find("redcap_repeat_instrument")
-        if (
-            instrument
-            and not _is_unticked(cells)
-            and any(
-                re.fullmatch("(?!NA$).+", each)
-                for each in data.where_filled(instrument[0], position)
-            )
-        ):
-            question.left_out = question.left_out or "in a repeating instrument"
     is_closed = bool(labels.values) and cells.keys() <= labels.values.keys()
     probe = question
     if is_closed and not question.values:
@@ -92,8 +85,21 @@ def _describe(question: Question, found: list[Place]) -> None:
         question.guess("its type, which the form does not give. Free text may identify someone.")
 
 
-def _is_unticked(cells: dict[str, int]) -> bool:
-    return cells.keys() <= {"0", "Unchecked"}
+def _find_log(draft: Draft, question: Question, found: list[Place]) -> None:
+    """Put a question that has several rows for a participant in the log of those rows."""
+    for source, data, position in found[:1]:
+        question.log = next((name for name, log in draft.logs.items() if log is source), None)
+        column = data.header.find("redcap_repeat_instrument")
+        instruments = data.where_filled(column[0], position) - {"", "NA"} if column else set()
+        if instruments and "participant" in draft.design:
+            question.log = plan_name(min(instruments).lower(), set())
+            keys = {key: source.keys[key] for key in ("sheet", "participant") if key in source.keys}
+            keys["instrument"] = min(instruments)
+            draft.logs.setdefault(question.log, DraftSource(source.file, data, keys))
+        if question.log and not data.header.find(question.name):
+            draft.logs[question.log].columns[question.name] = question.column
+    if question.repeat and not found:
+        question.left_out = f"in the repeat `{question.repeat}`, whose export was not given"
 
 
 def _set_roster_apart(draft: Draft, places: dict[Question, list[Place]]) -> None:
@@ -111,22 +117,23 @@ def _set_roster_apart(draft: Draft, places: dict[Question, list[Place]]) -> None
 def _locate(draft: Draft, question: Question, found: list[Place]) -> None:
     """Map the question to its column in each source, and narrow it to the waves that have it."""
     waves: list[str] = []
-    for source, data, position in found or [(draft.sources[0], None, 0)]:
-        if data is None or question.type == "choices":
-            column = question.column
+    if not found and question.column != question.name:
+        draft.sources[0].columns[question.name] = question.column
+    for source, data, position in found:
+        if question.type == "choices":
+            is_found, column = loose(question.column) == loose(question.name), question.column
         else:
-            is_found = data.header.find(question.name) == [position]
-            column = question.name if is_found else data.columns[position]
-        if column.casefold() != question.name.casefold():
+            is_found, column = data.header.find(question.name) == [position], data.columns[position]
+        if not is_found:
             source.columns[question.name] = column
         waves += _waves_of_form(question, source, data)
     if not question.is_attribute and set(waves) != set(draft.waves):
         question.waves = [wave for wave in draft.waves if wave in waves]
 
 
-def _waves_of_form(question: Question, source: DraftSource, data: DataFile | None) -> list[str]:
+def _waves_of_form(question: Question, source: DraftSource, data: DataFile) -> list[str]:
     """REDCap gives a form a status at the events that it belongs to."""
-    if not (data and question.form and source.waves):
+    if not (question.form and source.waves):
         return source.wave_names
     status = data.header.find(f"{question.form}_complete")
     (event, *_) = data.header.find(source.keys["wave_column"])

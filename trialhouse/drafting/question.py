@@ -39,6 +39,10 @@ class Question:
     remarks: list[str] = field(default_factory=list)
     waves: list[str] = field(default_factory=list)
     is_attribute: bool = False
+    repeat: str | None = None
+    """The XLSForm repeat that it is in."""
+    log: str | None = None
+    """The log that it is a field of."""
     skip: tuple[str, str] | None = None
 
     def guess(self, text: str) -> None:

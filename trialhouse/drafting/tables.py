@@ -26,7 +26,7 @@ def records(export: Export) -> list[dict[str, str]]:
     return [{key: row[position].strip() for key, position in first.items()} for row in rows]
 
 
-@dataclass
+@dataclass(eq=False)
 class DataFile:
     """An export that the plan will name. Its cells stay in a database of its own."""
 

@@ -37,6 +37,9 @@ def _lines(draft: Draft) -> Iterator[str]:
             yield f"  {key}: {_scalar(value)}  # {remark}"
         else:
             yield f"  # {key}: {hint}"
+    if all(draft.arms.values()):
+        labels = {code: label or code for code, label in draft.arms.items()}
+        yield from (line[2:] for line in _mapping("arms", labels))
     yield from ("", "# GUESS: the order. The first wave is the baseline.")
     yield from (f"waves: {_list(in_order(draft.waves))}", "", "sources:")
     for source in draft.sources:
@@ -48,6 +51,7 @@ def _lines(draft: Draft) -> Iterator[str]:
             yield from ("", f"{section}:")
             for question in questions:
                 yield from _question(question)
+    yield from _logs(draft)
     yield from _left_out(draft)
     yield from _analysis(draft)
 
@@ -79,12 +83,22 @@ def _question(question: Question) -> Iterator[str]:
         yield from _mapping("skip", dict(zip(("when", "value"), question.skip, strict=True)))
 
 
+def _logs(draft: Draft) -> Iterator[str]:
+    if draft.logs:
+        yield from ("", "# Several rows for a participant. Add `summaries` to use them.", "logs:")
+    for name, log in draft.logs.items():
+        yield from (f"  {_scalar(name)}:", f"    file: {_scalar(log.file)}")
+        yield from (f"    {key}: {_scalar(value)}" for key, value in log.keys.items())
+        yield from _mapping("columns", log.columns)
+        if fields := draft.fields(name):
+            yield "    fields:"
+            yield from (f"    {line}" for question in fields for line in _question(question))
+
+
 def _left_out(draft: Draft) -> Iterator[str]:
     for reason, names in left_out(draft).items():
         yield ""
         yield from _comment(f"LEFT OUT ({reason}): {', '.join(names)}")
-        if "repeat" in reason:
-            yield "# They have several rows for a participant, so belong under `logs`."
 
 
 def left_out(draft: Draft) -> dict[str, list[str]]:

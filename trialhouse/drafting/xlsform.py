@@ -48,7 +48,7 @@ def form_questions(survey: Export, sheets: list[Export]) -> list[Question]:
             conditions = [_relevance(each) for each in (*(group for _, group in groups), row)]
             question.shown_when = list(filter(None, conditions))
             if repeats := [group["name"] for each, group in groups if each == "begin_repeat"]:
-                question.left_out = question.left_out or f"in the repeat `{repeats[-1]}`"
+                question.repeat = repeats[-1]
             questions.append(question)
     return questions
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from trialhouse.errors import DataError
 from trialhouse.intake.columns import SourceFile, assign_columns, describe
 from trialhouse.intake.readers import only_table, open_tables
-from trialhouse.intake.readers.export import Export, Hints, Note
+from trialhouse.intake.readers.export import Export, Hints
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.reading import FileOptions
 from trialhouse.study.folder import StudyFolder
@@ -28,11 +28,6 @@ class Exports:
     def simulated(self) -> set[str]:
         """The files that `trialhouse simulate` wrote."""
         return {file.file for file in self.files if file.has(SIMULATED_COLUMN)}
-
-    def notes(self) -> list[tuple[str, Note]]:
-        """What was left out of each file or assumed about it. Complete once they are landed."""
-        found = ((file.file, note) for file in self.files for note in file.export.notes.values())
-        return list(dict.fromkeys(found))
 
     def missing_columns(self) -> list[str]:
         """A message for each required column that a file lacks."""

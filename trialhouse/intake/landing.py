@@ -3,9 +3,10 @@
 from trialhouse.intake.columns import SourceFile
 from trialhouse.intake.exports import Exports
 from trialhouse.intake.instruments import Instruments
+from trialhouse.intake.notes import add_notes, clear_notes
 from trialhouse.intake.plan_tables import write_plan
 from trialhouse.intake.readers.export import STAGED
-from trialhouse.intake.readings import Readings
+from trialhouse.intake.readings import Readings, clear_readings
 from trialhouse.intake.readings.fields import source_fields
 from trialhouse.intake.responses import stage_responses
 from trialhouse.plan.resolved import ResolvedPlan
@@ -17,12 +18,6 @@ _FILES = {
     "file": ("varchar", "The path, relative to the study folder."),
     "sha256": ("varchar", "The hash of the file's content."),
     "is_simulated": ("boolean", "Whether the file holds simulated data."),
-}
-_NOTES = {
-    "file": _FILES["file"],
-    "kind": ("varchar", "What it is about, such as `title`, `preview` or `unfinished`."),
-    "file_rows": ("bigint[]", "The rows that were left out, if any."),
-    "note": ("varchar", "What was done, and the plan key that changes it."),
 }
 
 
@@ -47,7 +42,8 @@ def land(connection: Connection, resolved: ResolvedPlan, exports: Exports) -> No
         for file in exports.files:
             lander.land(file)
         lander.finish()
-        _write_notes(connection, exports)
+        clear_notes(connection)
+        add_notes(connection, ((file.file, file.export) for file in exports.files))
         connection.execute(f"drop table {STAGED}").fetchall()
     except BaseException:
         connection.rollback()
@@ -62,15 +58,6 @@ def _write_files(connection: Connection, resolved: ResolvedPlan, exports: Export
         for name, digest in exports.hashes.items()
     ]
     write_table(connection, "raw.files", _FILES, records, "One row is an export that was read.")
-
-
-def _write_notes(connection: Connection, exports: Exports) -> None:
-    records = [
-        {"file": file, "kind": note.kind.split()[0], "file_rows": note.rows, "note": note.text}
-        for file, note in exports.notes()
-    ]
-    comment = "One row is something that was left out of a file, or assumed about it."
-    write_table(connection, "raw.notes", _NOTES, records, comment)
 
 
 class _Lander:
@@ -122,6 +109,7 @@ class _Lander:
         self.rows_of_source[file.source_id] = earlier + count
 
     def finish(self) -> None:
+        clear_readings(self.connection)
         self.readings.write(self.connection)
         self.instruments.write(self.connection)
 

@@ -1,26 +1,34 @@
 """Lands the files beside the sources in `raw.records`: logs, the allocation list, corrections."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from trialhouse.errors import DataError
 from trialhouse.intake.columns import folded
-from trialhouse.intake.exports import SIMULATED_COLUMN, file_hash
-from trialhouse.intake.readers import open_export
-from trialhouse.intake.readers.export import STAGED, Export, Unreadable
+from trialhouse.intake.exports import SIMULATED_COLUMN, file_hash, plan_hints, with_options
+from trialhouse.intake.header import Header
+from trialhouse.intake.notes import add_notes
+from trialhouse.intake.readers import naming, only_table, open_tables
+from trialhouse.intake.readers.export import STAGED, Export, Hints
+from trialhouse.intake.readings import Readings
+from trialhouse.intake.readings.column import Field
+from trialhouse.intake.readings.fields import arm_codes
+from trialhouse.intake.responses import Staged, stage_responses
 from trialhouse.plan.model.logs import RecordFile
 from trialhouse.plan.model.plan import Plan
+from trialhouse.plan.model.variables import Attribute
 from trialhouse.sql import literal
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.warehouse import Connection
-from trialhouse.text import nearest
+from trialhouse.text import as_code, listing, nearest
 
 CORRECTION_COLUMNS = ("item", "old", "new", "who", "why")
 
 _TABLE = """
     create or replace table raw.records (
         row_id bigint, record_set varchar, file varchar, file_row bigint,
-        participant varchar, wave varchar, dated varchar, cells map(varchar, varchar)
+        participant varchar, wave varchar, dated varchar, cells map(varchar, varchar),
+        source_id integer
     )
 """
 
@@ -34,6 +42,28 @@ class RecordSet:
     keys: dict[str, str | None]
     """The columns of `participant`, `wave` and `dated`."""
     cells: dict[str, str]
+    codebooks: dict[str, Attribute] = field(default_factory=dict)
+    """What the plan says of each cell that is cleaned."""
+    codes: dict[str, dict[str, str | None]] = field(default_factory=dict)
+    """The codes of the wave, and of each cell of an arm."""
+
+    @property
+    def columns(self) -> dict[str, Attribute | None]:
+        """Every column that a file must have, with its codebook."""
+        keys: dict[str, Attribute | None] = dict.fromkeys(filter(None, self.keys.values()))
+        return keys | {column: self.codebooks.get(name) for name, column in self.cells.items()}
+
+    def fields(self) -> Iterator[Field]:
+        """The columns, named as the `records_as_read` dbt macro knows them."""
+        for key, column in self.keys.items():
+            if column:
+                kind = "date" if key == "dated" else key
+                yield Field(f":records.{key}", column, kind, self.codes.get(key, {}))
+        for name, column in self.cells.items():
+            if name in self.codebooks:
+                yield Field.of(f"cells.{name}", column, self.codebooks[name])
+            elif name in self.codes:
+                yield Field(f"cells.{name}", column, "arm", self.codes[name])
 
 
 @dataclass
@@ -44,7 +74,6 @@ class OpenRecords:
     file: str
     sha256: str
     export: Export
-    positions: dict[str, int]
 
 
 def record_sets(plan: Plan) -> Iterator[RecordSet]:
@@ -53,14 +82,15 @@ def record_sets(plan: Plan) -> Iterator[RecordSet]:
     for name, log in plan.all_logs.items():
         participant = (log.participant or identifier) if log.per_participant else None
         keys = {"participant": participant, "wave": log.wave_column, "dated": log.date}
-        cells = {field: log.columns.get(field, field) for field in log.fields}
-        yield RecordSet(f"logs.{name}", log, keys, cells)
+        cells = {each: log.columns.get(each, each) for each in log.fields}
+        waves: dict[str, str | None] = dict.fromkeys(log.waves or map(as_code, plan.waves))
+        yield RecordSet(f"logs.{name}", log, keys, cells, log.fields, {"wave": waves})
     if listed := plan.design.allocation:
         cells = {f"arm{n}": column for n, column in enumerate(listed.arm or plan.design.arm)}
+        codes = {name: arm_codes(plan, n) for n, name in enumerate(cells)}
         cells |= {f"list{n}": column for n, column in enumerate(listed.lists)}
-        yield RecordSet(
-            "allocation", listed, {"participant": listed.participant or identifier}, cells
-        )
+        keys = {"participant": listed.participant or identifier}
+        yield RecordSet("allocation", listed, keys, cells, codes=codes)
     if plan.corrections:
         keys = {"participant": plan.corrections.participant, "wave": "wave"}
         yield RecordSet("corrections", plan.corrections, keys, {c: c for c in CORRECTION_COLUMNS})
@@ -77,11 +107,8 @@ def open_records(study: StudyFolder, plan: Plan) -> list[OpenRecords]:
             )
         for name in names:
             try:
-                export = open_export(study.root, name, each.place.sheet)
-                positions = _positions(each, name, export)
-                opened.append(
-                    OpenRecords(each, name, file_hash(study.root / name), export, positions)
-                )
+                export = _table(each, name, open_tables(study.root, name, _hints(plan, each)))
+                opened.append(OpenRecords(each, name, file_hash(study.root / name), export))
             except DataError as error:
                 problems.append(str(error))
     if problems:
@@ -89,25 +116,34 @@ def open_records(study: StudyFolder, plan: Plan) -> list[OpenRecords]:
     return opened
 
 
-def _positions(record_set: RecordSet, file: str, export: Export) -> dict[str, int]:
-    wanted = [*filter(None, record_set.keys.values()), *record_set.cells.values()]
+def _hints(plan: Plan, record_set: RecordSet) -> Hints:
+    hints = with_options(plan_hints(plan), record_set.place)
+    values = [each.values for each in record_set.codebooks.values()]
+    words = {word for each in values for word in (*each, *each.values()) if word}
+    return replace(hints, columns=frozenset(record_set.columns), words=hints.words | words)
+
+
+def _table(record_set: RecordSet, file: str, tables: list[Export]) -> Export:
+    """The table that has the record set's columns."""
+    wanted = record_set.columns
+
+    def lacking(table: Export) -> list[str]:
+        header = Header(table)
+        with naming(file):
+            return [name for name, codebook in wanted.items() if not header.places(name, codebook)]
+
+    export = only_table(file, [table for table in tables if not lacking(table)] or tables)
     unused = [name for name in export.header if folded(name) not in map(folded, wanted)]
-    positions, problems = {}, []
-    for column in wanted:
-        found = [n for n, name in enumerate(export.header) if folded(name) == folded(column)]
-        if len(found) == 1:
-            positions[column] = found[0]
-        elif found:
-            problems.append(f"{file}: several columns are named `{column}`. Rename all but one.")
-        else:
-            advice = f"Did you mean `{match}`? " if (match := nearest(column, unused)) else ""
-            problems.append(
-                f"{file}: the column `{column}` is missing. {advice}Export it, or correct its name "
-                "in the plan."
-            )
+    problems = []
+    for column in lacking(export):
+        advice = f"Did you mean `{match}`? " if (match := nearest(column, unused)) else ""
+        problems.append(
+            f"{file}: the column `{column}` is missing. {advice}Export it, or correct its name "
+            "in the plan."
+        )
     if problems:
         raise DataError("\n".join(problems))
-    return positions
+    return export
 
 
 def land_records(connection: Connection, plan: Plan, opened: list[OpenRecords]) -> None:
@@ -115,14 +151,17 @@ def land_records(connection: Connection, plan: Plan, opened: list[OpenRecords]) 
     connection.execute("begin").fetchall()
     try:
         connection.execute(_TABLE).fetchall()
+        readings, names = Readings(), [each.name for each in record_sets(plan)]
         for each in opened:
-            _land(connection, each)
+            _land(connection, each, -1 - names.index(each.record_set.name), readings)
             is_marked = SIMULATED_COLUMN in map(folded, each.export.header)
             connection.execute(
                 "insert into raw.files (file, sha256, is_simulated) select $1, $2, $3 "
                 "where $1 not in (select file from raw.files)",
                 [each.file, each.sha256, plan.synthetic or is_marked],
             ).fetchall()
+        readings.write(connection)
+        add_notes(connection, ((each.file, each.export) for each in opened))
         connection.execute(f"drop table if exists {STAGED}").fetchall()
     except BaseException:
         connection.rollback()
@@ -130,24 +169,48 @@ def land_records(connection: Connection, plan: Plan, opened: list[OpenRecords]) 
     connection.commit()
 
 
-def _land(connection: Connection, opened: OpenRecords) -> None:
-    try:
-        opened.export.stage(connection, sorted(set(opened.positions.values())))
-    except Unreadable as error:
-        raise DataError(f"{opened.file}: {error}") from None
+def _land(connection: Connection, opened: OpenRecords, source_id: int, readings: Readings) -> None:
     record_set = opened.record_set
-    staged = {column: f"c{position}" for column, position in opened.positions.items()}
+    staged = stage_responses(
+        connection, opened.file, opened.export, record_set.place, record_set.columns
+    )
+    readings.notice(connection, source_id, staged, record_set.fields())
     keys = [
-        staged.get(record_set.keys.get(k) or "", "null") for k in ("participant", "wave", "dated")
+        staged.cells.get(record_set.keys.get(key) or "", "null")
+        for key in ("participant", "wave", "dated")
     ]
-    cells = ", ".join(f"{literal(name)}: {staged[c]}" for name, c in record_set.cells.items())
+    cells = ", ".join(f"{literal(name)}: {staged.cells[c]}" for name, c in record_set.cells.items())
     connection.execute(
         f"""
         insert into raw.records
         select
             (select coalesce(max(row_id), 0) from raw.records) + file_row,
             {literal(record_set.name)}, {literal(opened.file)}, file_row,
-            {", ".join(keys)}, map {{{cells}}}
+            {", ".join(keys)}, map {{{cells}}}, {source_id}
         from {STAGED}
+        where {staged.counts} and {_own_rows(connection, record_set, staged)}
         """
     ).fetchall()
+
+
+def _own_rows(connection: Connection, record_set: RecordSet, staged: Staged) -> str:
+    """In a REDCap export, the rows of the instrument that holds the columns, and no others."""
+    if not staged.instrument or record_set.place.instrument:
+        return "true"
+    columns = filter(None, [record_set.keys.get("dated"), *record_set.cells.values()])
+    content = f"concat('', {', '.join([staged.cells[column] for column in columns] or ['null'])})"
+    instrument = f"coalesce({staged.instrument}, '')"
+    found = connection.execute(
+        f"select {instrument}, bool_or({content} not similar to '(NA|[ .])*') "
+        f"from {STAGED} group by 1 order by 1"
+    ).fetchall()
+    holders = [name for name, has_content in found if has_content]
+    if not holders and not record_set.cells:
+        holders = [name for name, _ in found if name]
+    if len(holders) > 1:
+        names = listing(f"`{name}`" if name else "those that do not repeat" for name in holders)
+        raise DataError(
+            f"{staged.file}: the columns of `{record_set.name}` are in several instruments: "
+            f"{names}. Choose one with its `instrument`."
+        )
+    return f"{instrument} = {literal(holders[0])}" if holders else "false"

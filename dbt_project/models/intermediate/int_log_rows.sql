@@ -3,7 +3,7 @@
 {%- set criteria = plan.criteria or {} %}
 
 with records as (
-    select * from {{ source('raw', 'records') }}
+    select * from {{ records_as_read() }} as respelt
     where starts_with(record_set, 'logs.')
 ),
 

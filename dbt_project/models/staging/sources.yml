@@ -39,6 +39,7 @@ sources:
           - {name: wave, description: The cell that names a wave.}
           - {name: dated, description: The cell of the log's `date`.}
           - {name: cells, description: Maps each field to its cell.}
+          - {name: source_id, description: "The record set's number in `raw.readings`, which is negative."}
       - name: files
         description: One row is an export that was read, with its hash and whether it is simulated.
       - name: readings

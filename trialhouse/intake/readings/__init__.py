@@ -15,12 +15,18 @@ from trialhouse.intake.responses import Staged
 from trialhouse.study.warehouse import Connection, write_table
 
 _COLUMNS = {
-    "source_id": ("integer", "The source's position in the plan."),
+    "source_id": ("integer", "The source's position in the plan. Negative for `raw.records`."),
     "file": ("varchar", "The path, relative to the study folder."),
     "variable": ("varchar", "An attribute or item, or a key such as `:participant`."),
     "rule": ("varchar", "How its numbers or dates are spelt, if not plainly."),
     "recodes": ("varchar", "JSON: a stored value, and the `entry` or missing `reason` it means."),
 }
+
+
+def clear_readings(connection: Connection) -> None:
+    """Replace the table with an empty one."""
+    comment = "One row is a column of a file that needs more than trimming to be read."
+    write_table(connection, "raw.readings", _COLUMNS, [], comment)
 
 
 class Readings:
@@ -46,7 +52,7 @@ class Readings:
             self._columns.append((column, json.dumps(found, sort_keys=True) if found else None))
 
     def write(self, connection: Connection) -> None:
-        """Replace `raw.readings`, or raise a DataError that names every ambiguous column."""
+        """Add to `raw.readings`, or raise a DataError that names every ambiguous column."""
         records, problems = [], []
         for column, recoded in self._columns:
             try:
@@ -55,12 +61,12 @@ class Readings:
                 problems.append(str(error))
                 continue
             if rule or recoded:
-                values = (column.source_id, column.staged.file, column.field.name, rule, recoded)
-                records.append(dict(zip(_COLUMNS, values, strict=True)))
+                place = column.source_id, column.staged.file, column.field.name
+                records.append((*place, rule, recoded))
         if problems:
             raise DataError("\n".join(list(dict.fromkeys(problems))[:20]))
-        comment = "One row is a column of a file that needs more than trimming to be read."
-        write_table(connection, "raw.readings", _COLUMNS, records, comment)
+        if records:
+            connection.executemany("insert into raw.readings values (?, ?, ?, ?, ?)", records)
 
     def _rule(self, column: Column) -> str | None:
         if column in self._numbers:

@@ -31,7 +31,7 @@ class Field:
     @property
     def is_key(self) -> bool:
         """Whether it places a row, and so has no status of its own."""
-        return self.name.startswith(":")
+        return self.name.startswith(":") or self.type == "arm"
 
 
 @dataclass(eq=False)

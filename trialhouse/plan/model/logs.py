@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from trialhouse.plan.model.base import Code, Section, Several, Text
+from trialhouse.plan.model.reading import FileOptions
 from trialhouse.plan.model.variables import Attribute, Direction
 
 SCREENING = "screening"
@@ -14,13 +15,9 @@ SCREENING = "screening"
 STATISTICS = ("count", "any", "distinct", "sum", "mean", "min", "max", "first", "last")
 
 
-class RecordFile(Section):
+class RecordFile(FileOptions):
     """An export beside the sources."""
 
-    file: Text
-    """A path or glob, relative to the study folder."""
-    sheet: Text | None = None
-    """The worksheet of an Excel file. Needed when more than one holds data."""
     participant: Text | None = None
     """The identifier's column, where it differs from `design.participant`."""
 
