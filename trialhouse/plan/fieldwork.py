@@ -82,5 +82,7 @@ class Fieldwork:
     indicators: dict[str, VettedIndicator] = field(default_factory=dict)
     anchors: dict[str, Anchor] = field(default_factory=dict)
     """By wave, where the window is not counted from enrolment."""
+    shown: dict[str, Expression] = field(default_factory=dict)
+    """Each item's `shown_when`."""
     previous: dict[str, str] = field(default_factory=dict)
     """For each item with `from_previous`, the item before it."""

@@ -12,7 +12,7 @@ from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.simulation.answers import Answers
 from trialhouse.simulation.logs import Rows, summarised_days
 from trialhouse.simulation.marginals import as_text
-from trialhouse.simulation.questionnaires import follow_modes, plant_patterns
+from trialhouse.simulation.questionnaires import follow_modes, hide_unshown, plant_patterns
 from trialhouse.simulation.roster import Array, Roster, attribute_in
 
 _DEFAULT_ATTRITION = 0.1
@@ -52,6 +52,7 @@ def collect(
         if name not in in_design:
             _soil(plan, codebook, values, text, random)
         cells[name] = text
+    hide_unshown(resolved, roster, answers, cells)
     plant_patterns(plan, cells, random)
     follow_modes(plan, cells)
     cells |= {name: np.where(responded, cells[name], "") for name in plan.items}

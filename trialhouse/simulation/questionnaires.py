@@ -3,9 +3,33 @@
 import numpy as np
 from numpy.random import Generator
 
+from trialhouse.plan.expressions.binder import sealed_connection
 from trialhouse.plan.model.plan import Plan
+from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.plan.review.fieldwork import options_of
-from trialhouse.simulation.roster import Array
+from trialhouse.simulation.answers import Answers
+from trialhouse.simulation.conditions import Conditions
+from trialhouse.simulation.roster import Array, Roster
+
+
+def hide_unshown(
+    resolved: ResolvedPlan, roster: Roster, answers: Answers, cells: dict[str, Array]
+) -> None:
+    """Blank the items that a form would not show, given the answers as they were entered."""
+    if not resolved.fieldwork.shown:
+        return
+    entered = {
+        name: np.where(
+            (cells[name] != "") | answers.unanswered[name],
+            values,
+            np.array(None if values.dtype == object else np.nan),
+        )
+        for name, values in answers.values.items()
+    }
+    with sealed_connection() as connection:
+        conditions = Conditions(connection, resolved, roster)
+        for name, condition in resolved.fieldwork.shown.items():
+            cells[name][~conditions.holds(condition, entered)] = ""
 
 
 def plant_patterns(plan: Plan, cells: dict[str, Array], random: Generator) -> None:

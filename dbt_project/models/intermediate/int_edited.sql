@@ -64,6 +64,23 @@ round_0 as (
 )
 {%- endfor %}
 
+{%- set edited = 'round_' ~ plan.edit_rounds | length %}
+
+, shown as (
+    select
+        {{ edited }}.*
+        {%- if plan.shown and plan.shown.sql %} replace (
+            {%- for name, condition in plan.shown.sql.items() %}
+            case
+                when {{ col(name, 'status') }} = 'nonresponse' and not cast({{ condition }} as boolean)
+                    then 'not_applicable'
+                else {{ col(name, 'status') }}
+            end as {{ col(name, 'status') }}{{ ',' if not loop.last }}
+            {%- endfor %}
+        )
+        {%- endif %}
+    from {{ with_other_waves(edited, plan.shown or {}) }}
+)
 {%- if summaries %}
 
 , visits as (
@@ -94,7 +111,7 @@ round_0 as (
 {%- endfor %}
 
 select *
-from round_{{ plan.edit_rounds | length }}
+from shown
 {%- for name in summaries %}
 inner join summary_{{ loop.index }} using (participant_id, wave)
 {%- endfor %}

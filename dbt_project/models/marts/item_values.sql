@@ -75,6 +75,8 @@ select
         when cells.broken_check is not null then 'checks.' || cells.broken_check
         when cells.is_implied then 'from_previous'
         when cells.status = 'not_on_form' then 'modes'
+        when cells.status = 'not_applicable' and cells.item in ({{ texts([''] + (plan.shown.sql if plan.shown else {}) | list) }})
+            then 'shown_when'
         when cells.status = 'edited' then 'skip'
         when cells.status = 'invalid' then 'codebook'
         when cells.status = 'outside_window' then 'closes'

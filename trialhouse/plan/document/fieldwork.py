@@ -55,6 +55,7 @@ def fieldwork_document(resolved: ResolvedPlan) -> Json:
             name: {"previous": previous, "edits": plan.items[name].from_previous}
             for name, previous in fieldwork.previous.items()
         },
+        "shown": step(fieldwork.shown),
         "status_codes": plan.status_codes,
         "indicators": {name: _indicator(resolved, name) for name in indicators},
         "indicator_step": step(over_participants),

@@ -103,6 +103,9 @@ class Item(Attribute):
 
     waves: Several[Text] = []
     """The waves at which it is asked. Left out: all."""
+    shown_when: Text | None = None
+    """The condition under which the form shows it, as for an alternate version of a question.
+    Where that is false, a blank that no edit has filled is `not_applicable`."""
     from_previous: dict[Code, Code] = {}
     """A logical edit of unanswered cells: maps an answer given to the item just above this one to
     the value that it implies."""

@@ -7,7 +7,7 @@ from trialhouse.plan.model.fieldwork import PATTERNS
 from trialhouse.plan.model.variables import Attribute
 from trialhouse.plan.review.context import Review
 from trialhouse.plan.review.logs import claim_name, review_record_file
-from trialhouse.plan.variables import Variable
+from trialhouse.plan.variables import FIXED_COLUMNS, Variable
 
 MOST_OPTIONS = 101
 
@@ -50,6 +50,7 @@ def review_fieldwork(review: Review) -> None:
     _modes(review)
     _patterns(review)
     _from_previous(review)
+    _shown_when(review)
     for name, wave in plan.waves.items():
         if wave.counted_from and (anchor := _anchor(review, name, wave.counted_from)):
             review.resolved.fieldwork.anchors[name] = anchor
@@ -116,6 +117,18 @@ def _from_previous(review: Review) -> None:
             for code, item in ((answer, previous), (value, name)):
                 if not items[item].admits(code):
                     review.add((*at, answer), f"`{code}` is outside the codebook of `{item}`.")
+
+
+def _shown_when(review: Review) -> None:
+    for name, item in review.plan.items.items():
+        at = ("items", name, "shown_when")
+        if item.shown_when and (condition := review.condition(at, item.shown_when, "cleaning")):
+            review.resolved.fieldwork.shown[name] = condition
+            for each in {r.name for r in condition.references} - review.resolved.codebook.keys():
+                if each not in FIXED_COLUMNS:
+                    review.add(
+                        at, f"`{each}` is built after cleaning. Write the condition on items."
+                    )
 
 
 def _anchor(review: Review, name: str, event: str) -> Anchor | None:
