@@ -52,8 +52,9 @@ def _flag(review: Review, at: Location, log_name: str, name: str) -> None:
     if field := log.fields.get(name):
         is_binary = field.type == "integer" and field.bounds == (0, 1)
     else:
+        # Of all scores, only a condition is stored as INTEGER.
         types = review.resolved.fieldwork.columns.get(log_name, {})
-        is_binary = types.get(name, "BOOLEAN") == "BOOLEAN"
+        is_binary = types.get(name, "INTEGER") == "INTEGER"
     if not is_binary:
         review.add(
             (*at, name), f"`{name}` must be an integer from 0 to 1, or a score that is a condition."
