@@ -61,7 +61,8 @@ class _Run:
 
     def transform(self) -> None:
         self.dbt.start_build()
-        import_module("flows.estimation")
+        for needed_later in ("flows.estimation", "trialhouse.report.writing"):
+            import_module(needed_later)
         self.dbt.finish_build()
 
     def check(self) -> None:
@@ -92,7 +93,7 @@ class _Run:
             estimate_all(connection, self.resolved)
 
     def report(self) -> None:
-        from trialhouse.report import write_reports
+        from trialhouse.report.writing import write_reports
 
         with connect(self.build.warehouse, read_only=True) as connection:
             write_reports(connection, self.resolved, self.build.reports)

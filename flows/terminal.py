@@ -10,10 +10,15 @@ from rich.text import Text
 
 from expectations.findings import Finding, messages
 from trialhouse.plan.resolved import ResolvedPlan
-from trialhouse.report.impacts import SIMULATED_NOTICE, main_estimates
+from trialhouse.report import content
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.notices import notices
+from trialhouse.report.sections.estimate_table import MEANS, estimate_table
 from trialhouse.study.folder import StudyFolder
-from trialhouse.study.warehouse import connect, is_simulated, rows
+from trialhouse.study.warehouse import connect, rows
 from trialhouse.text import counted
+
+_DETAIL = (*MEANS, "Standard error", "Effect size", "Marginal effect", "Exact p", "ICC", "Note")
 
 
 def _console(*, stderr: bool = False) -> Console:
@@ -44,21 +49,26 @@ def show_results(study: StudyFolder, resolved: ResolvedPlan) -> None:
         findings = [Finding(**row) for row in rows(connection, "from results.quality_checks")]
         for warning in messages(findings, "warn", most=3):
             errors.print(Text.assemble(("Warning: ", "yellow"), warning), soft_wrap=True)
-        if is_simulated(connection):
-            console.print(SIMULATED_NOTICE, style="bold yellow")
-        if estimates := main_estimates(connection, resolved):
-            table = Table(title=Text(estimates.caption), title_justify="left", box=box.SIMPLE_HEAD)
-            for column in estimates.columns:
-                table.add_column(
-                    Text(column.heading),
-                    justify="right" if column.is_numeric else "left",
-                    overflow="fold",
-                )
-            for cells in estimates.rows:
-                table.add_row(*map(Text, cells))
-            console.print(table)
-        failed = rows(connection, "select 1 from results.estimates where status <> 'ok'")
+        for notice in notices(connection):
+            console.print(notice, style="bold yellow")
+        context = Context(connection, resolved)
+        for name, primary in grouped(context.primary, lambda row: row["analysis"]).items():
+            console.print(
+                _brief(estimate_table(context, context.analysis(name), primary, without=_DETAIL))
+            )
+        failed = [row for row in context.estimates if row["status"] in ("no_data", "not_estimable")]
     if failed:
         errors.print(f"{counted(len(failed), 'estimate')} could not be made. The report says why.")
     console.print(f"Report:    {study.reports / 'report.html'}", soft_wrap=True)
     console.print(f"Warehouse: {study.warehouse}", soft_wrap=True)
+
+
+def _brief(estimates: content.Table) -> Table:
+    table = Table(
+        title=Text(estimates.caption), title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False
+    )
+    for heading, is_numeric in zip(estimates.headings, estimates.is_numeric, strict=True):
+        table.add_column(Text(heading), justify="right" if is_numeric else "left", overflow="fold")
+    for cells in estimates.texts:
+        table.add_row(*map(Text, cells))
+    return table

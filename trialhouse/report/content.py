@@ -1,40 +1,131 @@
-"""What a report says, apart from how it looks."""
+"""What a report says, apart from how it looks. HTML, Word and Excel all render this."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+
+BLANK = "\N{EN DASH}"
 
 
 @dataclass(frozen=True)
-class Column:
-    """A table's column."""
+class Number:
+    """A cell that is shown rounded, and that a workbook holds in full."""
 
-    heading: str
-    is_numeric: bool = True
+    text: str
+    value: float | None = None
+    pattern: str = "General"
+    """Excel's format for the same rounding."""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell = str | Number | None
+"""Text is always plain: no renderer reads markup or a formula in it."""
 
 
 @dataclass
 class Table:
-    """Cells are plain text, ready to show."""
+    """A table with its footnotes."""
 
     caption: str
-    columns: list[Column]
-    rows: list[list[str]]
+    headings: list[str]
+    rows: list[list[Cell]]
     notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, caption: str, records: Sequence[Mapping[str, Cell]], *notes: str) -> "Table":
+        """A column for each key that has a value in any record. `Note` becomes footnotes."""
+        keys = dict.fromkeys(key for record in records for key in record)
+        headings = [key for key in keys if any(record.get(key) is not None for record in records)]
+        remarks = list(dict.fromkeys(str(r["Note"]) for r in records if r.get("Note")))
+        marks: dict[Cell, Cell] = {text: f"({at})" for at, text in enumerate(remarks, 1)}
+        rows = [
+            [marks.get(r.get(key), "") if key == "Note" else r.get(key) for key in headings]
+            for r in records
+        ]
+        return cls(
+            caption, headings, rows, [*notes, *(f"{marks[each]} {each}" for each in remarks)]
+        )
+
+    @property
+    def is_numeric(self) -> list[bool]:
+        """For each column, whether it is aligned to the right."""
+        return [
+            any(isinstance(cell, Number) for cell in column)
+            for column in zip(*self.rows, strict=True)
+        ]
+
+    @property
+    def texts(self) -> list[list[str]]:
+        """The cells as they are shown."""
+        return [[BLANK if cell is None else str(cell) for cell in row] for row in self.rows]
+
+
+@dataclass
+class Figure:
+    """A picture. Its numbers are in a table too."""
+
+    caption: str
+    png: bytes
+    inches: tuple[float, float]
+
+
+@dataclass
+class Group:
+    """Blocks under a heading, which a screen shows folded."""
+
+    heading: str
+    blocks: "list[Block]"
+
+    def __post_init__(self) -> None:
+        self.blocks = with_content(self.blocks)
+
+
+Block = str | Table | Figure | Group
+"""A string is a paragraph."""
 
 
 @dataclass
 class Section:
-    """A part of the report. One with no tables is left out."""
+    """A part of the report. One that has only its introduction is left out."""
 
     heading: str
     introduction: str
-    tables: list[Table]
+    blocks: list[Block]
+
+    def __post_init__(self) -> None:
+        self.blocks = with_content(self.blocks)
 
 
-def text_columns(*headings: str) -> list[Column]:
-    """Columns that hold words."""
-    return [Column(heading, is_numeric=False) for heading in headings]
+@dataclass
+class Document:
+    """A whole report."""
+
+    title: str
+    notices: list[str]
+    """What must be on every page, such as that the data is simulated."""
+    sections: list[Section]
+    footer: str
 
 
-def number_columns(*headings: str) -> list[Column]:
-    """Columns that hold numbers."""
-    return [Column(heading) for heading in headings]
+def with_content(blocks: Sequence[Block]) -> list[Block]:
+    """Those of the blocks that are not empty."""
+    return [
+        block
+        for block in blocks
+        if (
+            block.rows
+            if isinstance(block, Table)
+            else block.blocks
+            if isinstance(block, Group)
+            else block
+        )
+    ]
+
+
+def flattened(blocks: Sequence[Block]) -> Iterator[Block]:
+    """Every block, a group before those in it."""
+    for block in blocks:
+        yield block
+        if isinstance(block, Group):
+            yield from flattened(block.blocks)

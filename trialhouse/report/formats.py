@@ -1,38 +1,59 @@
-"""Numbers and names as readers see them."""
+"""Numbers as readers see them. None stays None, and shows as a dash."""
 
 import math
 
-from trialhouse.plan.resolved import ResolvedPlan
-
-BLANK = "\N{EN DASH}"
+from trialhouse.report.content import Number
 
 
 def decimals_for(precision: float | None) -> int:
-    """Enough decimals to show two digits of a standard error or spread, and at least two."""
-    return min(8, max(2, 1 - math.floor(math.log10(precision)))) if precision else 2
+    """Enough decimals to show two digits of a standard error or spread."""
+    if not precision or precision < 1e-8:
+        return 2
+    return max(0, 1 - math.floor(math.log10(precision)), 2 * (precision < 10))
 
 
-def number(value: float | None, decimals: int = 2) -> str:
+def number(value: float | None, decimals: int = 2) -> Number | None:
     """A number that never reads as -0.00."""
-    return BLANK if value is None else f"{value:z,.{decimals}f}"
+    if value is None:
+        return None
+    return Number(
+        f"{value:z,.{decimals}f}", value, "#,##0" + ("." + "0" * decimals) * bool(decimals)
+    )
 
 
-def percent(share: float | None) -> str:
+def whole(value: float | None) -> Number | None:
+    """A count that is not of people, and so is never masked."""
+    return number(value, 0)
+
+
+def percent(share: float | None) -> Number | None:
     """A share, in percent."""
-    return BLANK if share is None else f"{share:.1%}"
+    return None if share is None else Number(f"{share:z.1%}", share, "0.0%")
 
 
-def p_value(value: float | None) -> str:
-    """A p-value that never reads as 0.000."""
-    return "<0.001" if value is not None and value < 0.001 else number(value, 3)
+def p_value(value: float | None, alpha: float = 0.05) -> Number | None:
+    """A p-value that never reads as 0.000, nor as alpha when it is below it."""
+    if value is None:
+        return None
+    if value < 0.001:
+        return Number("<0.001", value, '[<0.001]"<0.001";0.000')
+    return number(value, 4 if round(value, 3) >= alpha > value else 3)
 
 
-def comparison(resolved: ResolvedPlan, term: str) -> str:
-    """A term, in the arms' labels."""
-    design = resolved.plan.design
-    if term == "pooled":
-        return f"Any treatment vs {design.arm_label(design.control or '')}"
-    sides = [term, design.control or ""] if term in design.arms else term.split(" - ", 1)
-    if len(sides) == 1:
-        sides.append(design.control or "")
-    return " vs ".join(design.arm_label(side) for side in sides)
+def probability(value: float) -> Number:
+    """A chance that never reads as certain."""
+    text = "<1%" if value < 0.01 else ">99%" if value > 0.99 else f"{value:.0%}"
+    return Number(text, value, '[<0.01]"<1%";[>0.99]">99%";0%')
+
+
+def interval(low: float | None, high: float | None, decimals: int = 2) -> Number | None:
+    """Two ends. One that is missing is unbounded."""
+    if low is None and high is None:
+        return None
+    return Number(f"{number(low, decimals) or '-∞'} to {number(high, decimals) or '∞'}")
+
+
+def words(name: str) -> str:
+    """A name or a status from the plan or the warehouse, as words."""
+    spaced = name.replace("_", " ")
+    return spaced[:1].upper() + spaced[1:]

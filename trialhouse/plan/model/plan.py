@@ -11,6 +11,7 @@ from trialhouse.plan.model.fieldwork import Corrections, Indicator, Modes, Patte
 from trialhouse.plan.model.logs import SCREENING, Log, Screening
 from trialhouse.plan.model.measure import Measure
 from trialhouse.plan.model.quality import Quality
+from trialhouse.plan.model.report import Report
 from trialhouse.plan.model.simulation import Simulation
 from trialhouse.plan.model.source import Source
 from trialhouse.plan.model.tables import Descriptives, Disposition, Safety
@@ -79,6 +80,8 @@ class Plan(Section):
     participant_table: dict[str, Text] = {}
     """The columns of `marts.participants`: maps a name to `wave.variable`, or to a variable that
     has one value."""
+    report: Report = Field(default_factory=Report)
+    """How the report presents the results."""
     quality: Quality = Field(default_factory=Quality)
     """Thresholds of the data checks."""
     simulation: Simulation = Field(default_factory=Simulation)

@@ -16,6 +16,9 @@ def review_analyses(review: Review) -> None:
                 ("analyses", name, "variants", BENCHMARK),
                 f"`{BENCHMARK}` is the analysis itself. Give the variant another name.",
             )
+    if ("analyses",) not in review.damaged:
+        for name in review.plan.report.primary:
+            review.is_among(("report", "primary"), name, review.plan.analyses, "an analysis")
     variants = [
         VariantReview(review, name, variant, settings)
         for name, analysis in review.plan.analyses.items()

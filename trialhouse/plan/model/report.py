@@ -1,0 +1,14 @@
+"""How the report presents the results. Nothing here changes a number."""
+
+from pydantic import Field
+
+from trialhouse.plan.model.base import Section, Several, Text
+
+
+class Report(Section):
+    """Settings of the report."""
+
+    primary: Several[Text] = []
+    """The analyses that open the report and are rated. Left out: the first."""
+    min_cell: int = Field(default=0, ge=0)
+    """Mask counts of people from 1 to just below this, and the figures that rest on so few."""

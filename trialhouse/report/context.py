@@ -1,0 +1,190 @@
+"""What every section reads: the warehouse, and the plan's names for things."""
+
+import re
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+from trialhouse.plan.fits import Fit
+from trialhouse.plan.model.analysis import BENCHMARK
+from trialhouse.plan.model.plan import Plan
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.report.formats import words
+from trialhouse.report.masking import Masking
+from trialhouse.report.notices import notices
+from trialhouse.study.warehouse import Connection, Row, rows
+
+T = TypeVar("T")
+
+
+def grouped(found: Iterable[Row], key: Callable[[Row], T]) -> dict[T, list[Row]]:
+    """Rows by a key, in the order in which each key first occurs."""
+    groups: dict[T, list[Row]] = {}
+    for row in found:
+        groups.setdefault(key(row), []).append(row)
+    return groups
+
+
+@dataclass
+class Context:
+    """One study's finished warehouse."""
+
+    connection: Connection
+    resolved: ResolvedPlan
+
+    @property
+    def plan(self) -> Plan:
+        """The plan as written."""
+        return self.resolved.plan
+
+    @property
+    def masking(self) -> Masking:
+        """The plan's rule for small cells."""
+        return Masking(self.plan.report.min_cell)
+
+    def rows(self, query: str, *parameters: Any) -> list[Row]:
+        """A query's result."""
+        return rows(self.connection, query, parameters)
+
+    @cached_property
+    def arms(self) -> list[Row]:
+        """`marts.arms`, control first."""
+        return self.rows("from marts.arms order by arm_order")
+
+    @cached_property
+    def estimates(self) -> list[Row]:
+        """`results.estimates`, in the plan's order."""
+        return self.rows("from results.estimates order by rowid")
+
+    @cached_property
+    def primary_analyses(self) -> list[str]:
+        """Those that open the report."""
+        return self.plan.report.primary or list(self.plan.analyses)[:1]
+
+    @cached_property
+    def primary(self) -> list[Row]:
+        """The primary analyses' benchmark estimates, in the whole sample."""
+        return [row for row in self.estimates if self.is_primary(row) and not row["subgroup"]]
+
+    def is_primary(self, row: Row) -> bool:
+        """Whether a row of a result table belongs to a primary benchmark."""
+        return row["variant"] == BENCHMARK and row["analysis"] in self.primary_analyses
+
+    @cached_property
+    def _fits(self) -> dict[tuple[str, ...], Fit]:
+        return {(f.analysis, f.variant, f.outcome, f.wave): f for f in self.resolved.fits}
+
+    def fit(self, row: Row) -> Fit:
+        """The fit that a row of a result table belongs to."""
+        return self._fits[row["analysis"], row["variant"], row["outcome"], row["wave"]]
+
+    def variable(self, name: str) -> str:
+        """A variable's label, or else its name in words."""
+        known = self.resolved.variables.get(name)
+        return known.label if known and known.label != name else words(name)
+
+    def level(self, name: str, code: str) -> str:
+        """A code's label."""
+        variable = self.resolved.variables[name]
+        plain = {"0": "No", "1": "Yes"}.get(code, code) if variable.is_binary else code
+        return variable.codes.get(code) or plain
+
+    def wave(self, wave: str | None) -> str | None:
+        """A wave's label."""
+        return wave and (self.plan.waves[wave].label or words(wave))
+
+    def arm(self, arm: str | None) -> str:
+        """An arm's label. A bare number is no name."""
+        if arm is None or not self.plan.design.arm:
+            return "All"
+        label = self.plan.design.arm_label(arm)
+        return f"Arm {label}" if label.isdecimal() else label
+
+    def columns_of_arms(self, present: Collection[str | None]) -> list[str | None]:
+        """Each arm and then None, for all. Under masking a total would give a cell away."""
+        arms: list[str | None] = [each["arm"] for each in self.arms if each["arm"] in present]
+        if not self.plan.design.arm:
+            return [None] if None in present else arms
+        return arms if arms and self.masking.minimum else [*arms, None]
+
+    def population(self, name: str | None) -> str:
+        """A population's label."""
+        return (self.plan.populations[name].label or words(name)) if name else "All participants"
+
+    def analysis(self, name: str) -> str:
+        """An analysis's label."""
+        return self.plan.analyses[name].label or words(name)
+
+    def variant(self, row: Row) -> str:
+        """The label of a row's variant."""
+        return words(self.fit(row).settings.label or row["variant"])
+
+    def sides(self, row: Row) -> tuple[str, str] | None:
+        """What a row's term compares, if it compares arms."""
+        term = row["term"].removesuffix(f": {row['part']}") if row.get("part") else row["term"]
+        names = [each["arm"] for each in self.arms]
+        pairs = {f"{first} - {second}": (first, second) for first in names for second in names}
+        pairs |= {name: (name, names[0]) for name in names}
+        if term in pairs:
+            return self.arm(pairs[term][0]), self.arm(pairs[term][1])
+        return ("Any treatment", self.arm(names[0])) if term == "pooled" else None
+
+    def comparison(self, row: Row) -> str:
+        """A row's term in words, without its suffix."""
+        if sides := self.sides(row):
+            return " vs ".join(sides)
+        return "All arms jointly" if row["term"] == "joint" else "Change"
+
+    def part(self, row: Row) -> str | None:
+        """A term's suffix in words."""
+        if not (part := row["part"]):
+            return None
+        if match := re.fullmatch(r"(indirect via|direct beside|total with) (\w+)", part):
+            return f"{words(match[1])}: {self.variable(match[2])}"
+        if match := re.fullmatch(r"(\w+) = (.*) vs (.*)", part):
+            levels = (self.level(match[1], code) for code in match.groups()[1:])
+            return f"{self.variable(match[1])}: {' vs '.join(levels)}"
+        if match := re.fullmatch(r"(\w+) >= (.*)", part):
+            return f"{self.variable(match[1])}: {match[2]} or more"
+        return (
+            f"{words(part)} bound" if self.fit(row).method == "lee_bounds" else self.variable(part)
+        )
+
+    def subgroup(self, label: str | None) -> str | None:
+        """A subgroup, or a difference between two, in words."""
+        if not label or not (match := re.fullmatch(r"(\w+)( = |: )(.*)", label, re.DOTALL)):
+            return label and self.variable(label)
+        name, separator, levels = match.groups()
+        codes = levels.split(" - ", 1) if separator == ": " else [levels]
+        return f"{self.variable(name)}: {' minus '.join(self.level(name, code) for code in codes)}"
+
+    def note(self, text: str | None) -> str | None:
+        """A note from the warehouse, with labels for names and without small counts."""
+        if not text:
+            return None
+
+        def label(match: re.Match[str]) -> str:
+            name = match[1]
+            if name in self.plan.waves:
+                return str(self.wave(name))
+            if name in self.plan.analyses:
+                return self.analysis(name)
+            return (
+                self.variable(name)
+                if name in self.resolved.variables
+                else self.plan.design.arm_label(name)
+            )
+
+        def masked(match: re.Match[str]) -> str:
+            return str(self.masking.count(int(match[0])))
+
+        people = (
+            r"(?<![\d,.])\d+(?= (?:went|from 1 to 0|in blocks|whose|rows? with|participants?\b))"
+        )
+        return re.sub(r"`([^`]*)`", label, re.sub(people, masked, text))
+
+    @cached_property
+    def stamp(self) -> str | None:
+        """What a figure says about its data."""
+        return " ".join(notice.split(".")[0] + "." for notice in notices(self.connection)) or None

@@ -1,0 +1,91 @@
+"""Attrition against the What Works Clearinghouse's boundaries."""
+
+from trialhouse.report import formats
+from trialhouse.report.content import Block, Cell, Group, Number, Section, Table
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.figures.attrition import attrition_plot
+from trialhouse.report.masking import MASKED
+from trialhouse.study.warehouse import Row
+
+
+def attrition_section(context: Context) -> Section:
+    """The questionnaire and the primary outcomes come first. The rest is folded."""
+    primary = {(row["outcome"], row["wave"]) for row in context.primary}
+    baseline = context.plan.baseline
+
+    def read(table: str) -> tuple[list[Row], list[Row]]:
+        rows = context.rows(f"from marts.{table} where wave <> ? order by rowid", baseline)
+        parts = grouped(
+            rows, lambda row: not row["outcome"] or (row["outcome"], row["wave"]) in primary
+        )
+        return parts.get(True, []), parts.get(False, [])
+
+    (main, rest), (clusters, _) = read("attrition"), read("cluster_attrition")
+    blocks: list[Block] = [
+        *_plot(context, main),
+        _table(context, "Attrition", main),
+        _table(
+            context, "Attrition of clusters, and of people in the clusters that remain", clusters
+        ),
+        Group("Other outcomes", [_table(context, "Attrition of the other outcomes", rest)]),
+    ]
+    introduction = (
+        "Each treatment arm is taken with control, and rated by the What Works Clearinghouse's "
+        "cautious and optimistic boundaries."
+        if context.plan.design.arm
+        else "The share of those enrolled who have no value at each later wave."
+    )
+    return Section("Attrition", introduction, blocks)
+
+
+def _is_masked(context: Context, row: Row) -> bool:
+    counts = [
+        row[f"{what}_{side}"] for what in ("lost", "assessed") for side in ("treatment", "control")
+    ]
+    return row.get("unit") != "clusters" and context.masking.is_small(*counts)
+
+
+def _plot(context: Context, rows: list[Row]) -> list[Block]:
+    shown = [
+        row for row in rows if row["differential"] is not None and not _is_masked(context, row)
+    ]
+    if not shown:
+        return []
+    series = {
+        str(context.wave(wave)): [(row["overall"], row["differential"]) for row in own]
+        for wave, own in grouped(shown, lambda row: row["wave"]).items()
+    }
+    boundaries = context.rows("from reference.wwc_attrition_boundaries order by overall_percent")
+    caption = "Attrition on the boundaries. There is a point for each row of the table below."
+    return [attrition_plot(caption, boundaries, series, context.stamp)]
+
+
+def _table(context: Context, caption: str, rows: list[Row]) -> Table:
+    has_arms = bool(context.plan.design.arm)
+
+    def record(row: Row) -> dict[str, Cell]:
+        def assessed(side: str) -> Number | None:
+            total = row[f"randomised_{side}"]
+            return None if total is None else Number(f"{row[f'assessed_{side}']:,} of {total:,}")
+
+        figures: dict[str, Cell] = {
+            "Treatment assessed" if has_arms else "Assessed": assessed("treatment"),
+            "Control assessed": assessed("control"),
+            "Overall": formats.percent(row["overall"]),
+            "Differential": formats.percent(row["differential"]),
+        }
+        return {
+            "Wave": context.wave(row["wave"]),
+            "Outcome": context.variable(row["outcome"]) if row["outcome"] else "The questionnaire",
+            "Arm": context.arm(row["arm"]) if len(context.arms) > 2 else None,
+            "Unit": row.get("unit") and formats.words(row["unit"]),
+            **(
+                {key: cell and MASKED for key, cell in figures.items()}
+                if _is_masked(context, row)
+                else figures
+            ),
+            "Cautious": row["wwc_cautious"],
+            "Optimistic": row["wwc_optimistic"],
+        }
+
+    return Table.of(caption, list(map(record, rows)))

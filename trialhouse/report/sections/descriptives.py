@@ -1,0 +1,65 @@
+"""The sample, described at each wave."""
+
+from trialhouse.report import formats
+from trialhouse.report.content import Block, Cell, Group, Number, Section, Table
+from trialhouse.report.context import Context, grouped
+from trialhouse.study.warehouse import Row
+
+
+def descriptives_section(context: Context) -> Section:
+    """A table for the attributes and for each wave, with a column per arm."""
+    rows = context.rows(
+        "select descriptives.* from marts.descriptives inner join raw.plan_variables using "
+        "(variable) "
+        "where population is null order by variable_order, try_cast(level as double), level"
+    )
+    waves = grouped(rows, lambda row: row["wave"])
+    blocks: list[Block] = []
+    for wave in (each for each in [None, *context.plan.waves] if each in waves):
+        variables = grouped(waves[wave], lambda row: row["variable"]).values()
+        records = [record for own in variables for record in _records(context, own)]
+        table = Table.of(context.wave(wave) or "Characteristics", records)
+        blocks.append(Group(table.caption, [table]) if blocks else table)
+    return Section("The sample", "Values as observed, without adjustment or filling.", blocks)
+
+
+def _records(context: Context, rows: list[Row]) -> list[dict[str, Cell]]:
+    name, masking = rows[0]["variable"], context.masking
+    variable = context.resolved.variables[name]
+    by_arm = grouped(rows, lambda row: row["arm"])
+    lines: dict[str, dict[str, Cell]] = {}
+    for arm in (each for each in context.columns_of_arms(by_arm) if each in by_arm):
+        levels = [row for row in by_arm[arm] if row["level"] is not None]
+        summary = by_arm[arm][0]
+        cells: dict[str, Cell] = {"n": masking.count(summary["n"])}
+        if levels and variable.type == "choices":
+            shares = [masking.shares([row["n_at_level"]], row["n"])[0] for row in levels]
+        else:
+            shares = masking.shares([row["n_at_level"] for row in levels], summary["n"])
+        cells |= {
+            context.level(name, row["level"]): share
+            for row, share in zip(levels, shares, strict=True)
+        }
+        if not levels:
+            cells |= _spread(context, summary)
+        for statistic, cell in cells.items():
+            lines.setdefault(statistic, {})[context.arm(arm)] = cell
+    return [
+        {"Variable": "" if position else context.variable(name), "Statistic": statistic, **cells}
+        for position, (statistic, cells) in enumerate(lines.items())
+    ]
+
+
+def _spread(context: Context, row: Row) -> dict[str, Cell]:
+    if row["mean"] is None:
+        return {}
+    decimals = formats.decimals_for(row["sd"])
+    mean, sd, median = (formats.number(row[key], decimals) for key in ("mean", "sd", "median"))
+    quartiles = formats.interval(row["lower_quartile"], row["upper_quartile"], decimals)
+    cells = {
+        "Mean (SD)": f"{mean} ({sd})" if sd else str(mean),
+        "Median (quartiles)": f"{median} ({quartiles})",
+    }
+    return {
+        key: context.masking.unless_small(Number(text), row["n"]) for key, text in cells.items()
+    }

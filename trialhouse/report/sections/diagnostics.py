@@ -1,0 +1,75 @@
+"""How well the models fit."""
+
+from trialhouse.report import formats
+from trialhouse.report.content import Block, Cell, Table
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.figures.quantiles import qq_plots
+
+_PANELS_PER_FIGURE = 6
+
+
+def fit_tables(context: Context, analysis: str) -> list[Block]:
+    """The comparison of an analysis's count models, if it has any."""
+    counts = context.rows("from results.count_fit where analysis = ? order by rowid", analysis)
+    fits = grouped(counts, lambda row: (row["variant"], row["outcome"], row["wave"]))
+    criteria: list[dict[str, Cell]] = []
+    shares: list[dict[str, Cell]] = []
+    models = context.rows("from results.model_fit where analysis = ? order by rowid", analysis)
+    for own in grouped(models, lambda row: (row["outcome"], row["wave"], row["n"])).values():
+        own = [row for row in own if (row["variant"], row["outcome"], row["wave"]) in fits]
+        for position, row in enumerate(own):
+            names = {"Outcome": context.variable(row["outcome"]), "Wave": context.wave(row["wave"])}
+            criteria.append(
+                {
+                    **names,
+                    "Variant": context.variant(row),
+                    "n": context.masking.count(row["n"]),
+                    "Parameters": formats.whole(row["parameters"]),
+                    "AIC": formats.number(row["aic"], 1),
+                    "BIC": formats.number(row["bic"], 1),
+                }
+            )
+            cells = fits[row["variant"], row["outcome"], row["wave"]]
+            headings = [str(cell["count"]) + "+" * (cell is cells[-1]) for cell in cells]
+            if not position:
+                seen = (context.masking.mean(cell["observed"], row["n"], True, 1) for cell in cells)
+                shares.append(
+                    {**names, "Model": "Observed", **dict(zip(headings, seen, strict=True))}
+                )
+            predicted = (formats.percent(cell["predicted"]) for cell in cells)
+            shares.append(
+                {
+                    **names,
+                    "Model": context.variant(row),
+                    **dict(zip(headings, predicted, strict=True)),
+                }
+            )
+    return [
+        Table.of(
+            "Fit of the count models", criteria, "Lower is better, among models with the same n."
+        ),
+        Table.of("Observed and predicted shares of each count", shares),
+    ]
+
+
+def qq_figures(context: Context, analysis: str) -> list[Block]:
+    """The QQ plots of an analysis's paired tests. Their points are people: masking drops them."""
+    if context.masking.minimum:
+        return []
+    points = context.rows(
+        "from results.qq where analysis = ? and variant = 'benchmark' order by rowid", analysis
+    )
+    panels = [
+        (
+            f"{context.variable(outcome)}, {context.wave(wave)}",
+            [(p["theoretical"], p["observed"]) for p in own],
+        )
+        for (outcome, wave), own in grouped(
+            points, lambda row: (row["outcome"], row["wave"])
+        ).items()
+    ]
+    caption = "Normal QQ plots of the changes. Points near the line are what a normal sample gives."
+    return [
+        qq_plots(caption, dict(panels[start : start + _PANELS_PER_FIGURE]), context.stamp)
+        for start in range(0, len(panels), _PANELS_PER_FIGURE)
+    ]

@@ -1,0 +1,130 @@
+"""Who was screened, randomised, assessed and analysed."""
+
+from trialhouse.report.content import Cell, Section, Table
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.figures.flow import Flow, flow_diagram
+from trialhouse.report.formats import words
+from trialhouse.study.warehouse import Row
+from trialhouse.text import counted
+
+_BY_WAVE = """
+    select
+        wave, arm,
+        count(*) filter (where is_assessed) as assessed,
+        count(*) filter (where not is_assessed and wave_completed is not null) as too_late,
+        count(*) filter (where not is_assessed and wave_completed is null) as lost,
+        count(distinct design_cluster) filter (where is_assessed) as clusters
+    from marts.analysis inner join marts.arms using (arm)
+    where wave in (select unnest(waves) from raw.plan_variables where kind = 'item')
+    group by wave, wave_order, arm, arm_order
+    order by wave_order, arm_order
+"""
+_ANALYSED = """
+    select arm, min(n) as fewest, max(n) as most
+    from (
+        select arm, count(*) filter (where left_out is null and outcome_value is not null) as n
+        from marts.sample_members
+        where list_contains(?, sample_id)
+        group by arm, sample_id
+    )
+    group by arm
+"""
+_STATES = {"assessed": "Assessed", "lost": "No questionnaire", "too_late": "Outside the window"}
+
+
+def flow_section(context: Context) -> Section:
+    """The CONSORT diagram, and its numbers as a table."""
+    stages = grouped(
+        context.rows("from marts.enrolment_flow order by row_order"), lambda row: row["stage"]
+    )
+    arms, is_randomised = (
+        [arm for arm in context.arms if arm["randomised"]],
+        bool(context.plan.design.arm),
+    )
+    excluded = [row for row in stages.get("excluded", []) if row["n"]]
+    total, left = sum(arm["randomised"] for arm in arms), sum(row["n"] for row in excluded)
+    reasons = zip(excluded, context.masking.parts([row["n"] for row in excluded]), strict=True)
+    shown, left_shown = context.masking.parts([total, left])[0], context.masking.count(left)
+    columns = {
+        arm["arm"]: [[context.arm(arm["arm"]), *_size(context, arm["randomised"], arm["clusters"])]]
+        for arm in arms
+    }
+    records: list[dict[str, Cell]] = []
+    for row in context.rows(_BY_WAVE):
+        counts = dict(
+            zip(_STATES.values(), context.masking.parts([row[key] for key in _STATES]), strict=True)
+        )
+        lines = [
+            f"{state}: {count}"
+            for state, count in counts.items()
+            if state == "Assessed" or str(count) != "0"
+        ]
+        clusters = f"in {counted(row['clusters'], 'cluster')}" * bool(context.plan.design.cluster)
+        columns[row["arm"]].append(
+            [str(context.wave(row["wave"])), f"{lines[0]} {clusters}", *lines[1:]]
+        )
+        records.append(
+            {
+                "Wave": context.wave(row["wave"]),
+                "Arm": context.arm(row["arm"]) if is_randomised else None,
+                **counts,
+            }
+        )
+    for row in _analysed(context):
+        ends = dict.fromkeys(str(context.masking.count(row[end])) for end in ("fewest", "most"))
+        columns[row["arm"]].append(
+            [
+                "In the primary analysis",
+                " to ".join(ends) + ", by outcome and wave" * (len(ends) > 1),
+            ]
+        )
+    has_screening = bool(context.plan.screening or left)
+    entered = "Randomised" if is_randomised else "Enrolled"
+    flow = Flow(
+        screened=[
+            "Screened" if context.plan.screening else "In the roster",
+            _screened(context, total + left, shown),
+        ]
+        if has_screening
+        else None,
+        excluded=[f"Excluded: {left_shown}", *(f"{words(row['label'])}: {n}" for row, n in reasons)]
+        if left
+        else None,
+        enrolled=[entered, *_size(context, total, sum(arm["clusters"] for arm in arms))],
+        stages=[list(stage) for stage in zip(*columns.values(), strict=True)][not is_randomised :]
+        or [[["No questionnaires"]]],
+    )
+    irregular = [
+        row
+        for stage, rows in stages.items()
+        if stage.startswith("randomised_")
+        for row in rows
+        if row["n"]
+    ]
+    notes = [
+        f"{words(row['label'])} ({context.arm(row['arm'])}): {context.masking.count(row['n'])}."
+        for row in irregular
+    ]
+    return Section(
+        "Participant flow",
+        f"Everyone {entered.lower()} is followed through each wave.",
+        [
+            flow_diagram("CONSORT diagram.", flow, context.stamp),
+            Table.of("Questionnaires by wave", records, *notes),
+        ],
+    )
+
+
+def _screened(context: Context, screened: int, randomised: object) -> str:
+    """Masked when it would give a small number of exclusions away."""
+    return "masked" if str(randomised) == "masked" else f"{context.masking.count(screened)} people"
+
+
+def _size(context: Context, people: int, clusters: int) -> list[str]:
+    within = f" in {counted(clusters, 'cluster')}" * bool(context.plan.design.cluster)
+    return [f"{context.masking.count(people)} participants{within}"]
+
+
+def _analysed(context: Context) -> list[Row]:
+    samples = {context.resolved.sample_ids[context.fit(row).sample] for row in context.primary}
+    return context.rows(_ANALYSED, sorted(samples)) if samples else []

@@ -1,0 +1,254 @@
+"""A methods section, written from the plan and from what was run."""
+
+from collections.abc import Iterator
+
+from trialhouse.plan import methods
+from trialhouse.plan.model.analysis import BENCHMARK, Variant
+from trialhouse.report.content import Block, Group, Section
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.sections.method_words import ADJUSTMENTS, ERRORS, METHODS, MODELS, TESTS
+from trialhouse.study.warehouse import Row
+from trialhouse.text import counted, listing
+
+_EVERY = 10_000
+_FLAGS = {
+    "unreliable": "unreliable questionnaires",
+    "late": "late questionnaires",
+    "outlier": "outliers",
+}
+
+
+def methods_section(context: Context) -> Section:
+    """The design and the cleaning, then each analysis and how its variants differ."""
+    blocks: list[Block] = [" ".join(_design(context)), " ".join(_cleaning(context))]
+    for name, rows in grouped(context.estimates, lambda row: str(row["analysis"])).items():
+        variants = grouped(rows, lambda row: row["variant"])
+        benchmark = list(_analysis(context, variants.pop(BENCHMARK)))
+        own: list[Block] = [f"{context.analysis(name)}. {' '.join(filter(None, benchmark))}"]
+        for each in variants.values():
+            changed = zip(_analysis(context, each), benchmark, _UNDONE, strict=True)
+            differences = [new or undone for new, old, undone in changed if new != old]
+            own.append(
+                f"Variant: {context.variant(each[0])}. As the benchmark, except as follows. "
+                f"{' '.join(differences)}"
+            )
+        blocks += own if name in context.primary_analyses else [Group(context.analysis(name), own)]
+    return Section(
+        "Methods", "This section is written from the plan and from what was run.", blocks
+    )
+
+
+def _design(context: Context) -> Iterator[str]:
+    design, arms = context.plan.design, context.arms
+    people = f"{context.masking.count(sum(arm['randomised'] for arm in arms))} participants"
+    if design.arm:
+        units = (
+            f"{counted(sum(arm['clusters'] for arm in arms), 'cluster')}, with {people},"
+            if design.cluster
+            else people
+        )
+        blocks = context.rows("select count(distinct design_block) as n from marts.analysis")[0][
+            "n"
+        ]
+        within = f", within {counted(blocks, 'block')}" * bool(design.blocks)
+        yield (
+            f"{units} were randomised to "
+            f"{listing([context.arm(arm['arm']) for arm in arms], _EVERY)}{within}."
+        )
+        yield (
+            f"{context.arm(design.control)} is the control. Participants are analysed in the "
+            "arm they were assigned."
+        )
+    else:
+        yield f"{people} were enrolled in a study with one arm."
+    yield f"The waves are {listing(map(context.wave, context.plan.waves), _EVERY)}."
+    for name, wave in context.plan.waves.items():
+        ends = [
+            f"{verb} {day}"
+            for verb, day in (
+                ("opens at", wave.opens),
+                ("counts as late after", wave.late),
+                ("closes after", wave.closes),
+            )
+            if day
+        ]
+        if ends:
+            yield f"The window of {context.wave(name)} {listing(ends)}."
+
+
+def _cleaning(context: Context) -> Iterator[str]:
+    plan, resolved = context.plan, context.resolved
+    yield "Answers outside the codebook were set to missing."
+    if any(wave.closes for wave in plan.waves.values()):
+        yield "Questionnaires completed after their window closed were not used."
+    if plan.corrections:
+        yield "The study team's signed corrections were applied first."
+    if count := sum(bool(check.inconsistent) for check in plan.checks.values()):
+        yield f"Contradictory answers were set to missing, under {counted(count, 'rule')}."
+    if any(check.never_decreases for check in plan.checks.values()):
+        yield "Where a lifetime answer fell between waves, both values were set to missing."
+    if resolved.skips:
+        yield (
+            f"For {counted(len(resolved.skips), 'item')}, a blank was filled where another "
+            "answer implied its value."
+        )
+    if any(check.unreliable for check in plan.checks.values()):
+        yield "Questionnaires that met a rule for unreliability were flagged."
+    if any(each.flags_outliers for each in resolved.variables.values()):
+        yield (
+            "Values more than three fourth-spreads beyond Tukey's fourths were flagged as outliers."
+        )
+    yield "The codebook gives each rule and each measure's derivation."
+
+
+# What a variant says when it does without something that the benchmark has, by sentence.
+_UNDONE = [
+    *[""] * 3,
+    "There are no covariates.",
+    "",
+    "There are no block effects.",
+    "There are no weights for non-response.",
+    "The whole sample is used.",
+    "No flag excludes anyone.",
+    "",
+    "There are no subgroups.",
+    "There is no correction for multiple tests.",
+    "It is run unconditionally.",
+    "There is no Bayesian reading.",
+    "Equivalence is judged on observed values.",
+    "",
+]
+
+
+def _analysis(context: Context, rows: list[Row]) -> Iterator[str]:
+    """The same number of sentences for every variant, some of them empty."""
+    fits = list({id(fit): fit for fit in map(context.fit, rows)}.values())
+    settings, first = fits[0].settings, fits[0]
+
+    def labels(names: list[str]) -> str:
+        return listing(map(context.variable, dict.fromkeys(names)), _EVERY)
+
+    waves = listing(dict.fromkeys(context.wave(fit.wave) for fit in fits), _EVERY)
+    yield f"The outcomes are {labels([fit.outcome for fit in fits])}, at {waves}."
+    yield " ".join(_estimators(context, rows))
+    yield (
+        f"The comparisons are {listing(dict.fromkeys(map(context.comparison, rows)), _EVERY)}."
+        * bool(context.sides(rows[0]))
+    )
+    adjusted = [fit for fit in fits if fit.covariates]
+    controls = [
+        "the outcome's baseline value" + ", where it has one" * (settings.baseline != "true")
+    ] * (settings.baseline != "false")
+    controls += [*map(context.variable, settings.covariates)]
+    controls += [
+        f"for {context.variable(name)}, {labels(own)}"
+        for name, own in settings.outcome_covariates.items()
+    ]
+    yield f"The covariates are: {'; '.join(controls)}." * bool(adjusted)
+    filling = {
+        "mean": "the mean",
+        "median": "the median",
+        "by_type": "the median of a whole number or else the mean",
+    }
+    is_dropped = settings.missing_covariates == "drop"
+    yield (
+        "Participants who lack a covariate are left out."
+        if is_dropped
+        else f"A missing covariate is filled with {filling[settings.fill]}, and flagged."
+    ) * bool(adjusted)
+    yield "Block fixed effects are included." * any(
+        context.fit(row).has_block_effects and row["method"] != "iptw" for row in rows
+    )
+    yield "Participants are weighted by the inverse of their modelled chance of responding." * (
+        settings.weights == "response"
+    )
+    population = context.plan.populations.get(settings.population or "")
+    limits = [f"the population {population.label or settings.population}"] if population else []
+    limits += [f"those who meet the condition {settings.where}"] * bool(settings.where)
+    yield f"The sample is limited to {listing(limits)}." * bool(limits)
+    excluded = [_FLAGS[flag] for flag in settings.exclude] + [
+        f"baseline values from {_FLAGS[flag]}" for flag in settings.exclude_baseline
+    ]
+    yield f"It excludes {listing(excluded)}." * bool(excluded)
+    yield _inference(settings, rows)
+    splits = [context.variable(name) for name in settings.subgroups] + [
+        f"{context.variable(name)} (at its median)" for name in settings.median_splits
+    ]
+    splits += ["the outcome's baseline value"] * settings.baseline_subgroup
+    yield (
+        f"Subgroups by {listing(splits, _EVERY)} each come from one model with the interaction."
+        * bool(first.subgroups or splits)
+    )
+    yield ADJUSTMENTS[settings.adjust].format(draws=f"{settings.replications:,}")
+    conditions = (
+        [f"{context.analysis(settings.gate.analysis)} is significant"] if settings.gate else []
+    )
+    conditions += [f"the sample is below {settings.only_below_n}"] * bool(settings.only_below_n)
+    yield f"It is run only where {listing(conditions)}." * bool(conditions)
+    prior = settings.prior
+    yield (
+        f"The Bayesian reading uses a normal prior with mean {prior.mean:g} and standard "
+        f"deviation {prior.sd:g}."
+        if prior
+        else ""
+    )
+    yield "Equivalence is judged on filled values." * settings.balance_filled
+    unmade = [
+        sum(row["status"] in each for row in rows)
+        for each in (("not_run",), ("no_data", "not_estimable"))
+    ]
+    yield (
+        f"Of its {len(rows):,} estimates, {unmade[0]:,} were not run and {unmade[1]:,} "
+        "could not be made." * any(unmade)
+    )
+
+
+def _estimators(context: Context, rows: list[Row]) -> Iterator[str]:
+    """By the method that was used, which a rule or separation may have changed."""
+    used = grouped(
+        [row for row in rows if not row["subgroup"]],
+        lambda row: (row["method"], context.fit(row).model),
+    )
+    for (method, model), own in used.items():
+        fit = context.fit(own[0])
+        text = METHODS[method if method in METHODS else "change"]
+        if fit.method in methods.WITH_MODEL:
+            text += f", with {MODELS[model]} of the outcome"
+        if fit.method != method and fit.method != "change":
+            text += (
+                ", in place of the planned "
+                f"{METHODS[fit.method].removeprefix('a ').removeprefix('the ')}"
+            )
+        which = listing(dict.fromkeys(context.variable(row["outcome"]) for row in own), _EVERY)
+        yield f"For {which}, the method is {text}." if len(used) > 1 else f"The method is {text}."
+    fit = context.fit(rows[0])
+    settings, inputs = (
+        fit.settings,
+        listing(dict.fromkeys(context.variable(each.name) for each in fit.inputs), _EVERY),
+    )
+    if fit.method in methods.COMPLIER:
+        doses = f", at {listing(f'{each:g}' for each in settings.thresholds)} or more" * bool(
+            settings.thresholds
+        )
+        yield f"Receipt is measured by {inputs}{doses}."
+    if fit.method == "mediation":
+        wave = context.wave(settings.mediator_wave) or "the outcome's wave"
+        yield (
+            f"The mediators are {inputs}, at "
+            f"{wave}{', each adjusted for its baseline value' * settings.mediator_baseline}."
+        )
+    if fit.method in methods.WITHIN_PERSON and not settings.outcome_is_change:
+        yield f"Change is from {context.wave(settings.from_wave or context.plan.baseline)}."
+    if fit.method == "change" and settings.predictors:
+        yield f"The predictors are {listing(map(context.variable, settings.predictors), _EVERY)}."
+
+
+def _inference(settings: Variant, rows: list[Row]) -> str:
+    made = [row for row in rows if row["std_error"] is not None]
+    errors = [ERRORS[kind] for kind in dict.fromkeys(row["se"] for row in made)]
+    draws = f"{settings.replications:,}"
+    sentences = [f"Standard errors are {listing(errors).format(draws=draws)}."] * bool(errors)
+    sentences += [TESTS[settings.test].format(draws=draws)] * any(
+        row["test"] == settings.test != "wald" for row in made
+    )
+    return " ".join([*sentences, f"Tests are two-sided, at {settings.alpha:g}."])

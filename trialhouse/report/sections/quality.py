@@ -1,0 +1,121 @@
+"""Missing values, edits and the data checks."""
+
+from trialhouse.report import formats
+from trialhouse.report.content import Cell, Group, Section, Table
+from trialhouse.report.context import Context, grouped
+from trialhouse.study.warehouse import Row
+
+_STATUSES = {
+    "unit_nonresponse": "No questionnaire",
+    "nonresponse": "Unanswered",
+    "edited": "Filled by a logical edit",
+}
+_ORDER = ["observed", "edited", "unit_nonresponse", "outside_window", "nonresponse"]
+_FLAGS = """
+    select
+        wave, arm, count(*) filter (where is_late) as late,
+        count(*) filter (where is_unreliable) as unreliable
+    from marts.analysis inner join marts.arms using (arm)
+    group by wave, wave_order, arm, arm_order
+    having late + unreliable > 0
+    order by wave_order, arm_order
+"""
+_CELLS = """
+    select wave, arm, status, sum(n)::bigint as n
+    from marts.missingness inner join raw.plan_waves using (wave) inner join marts.arms using (arm)
+    where kind = 'item'
+    group by wave, wave_order, arm, arm_order, status
+    order by wave_order, arm_order
+"""
+
+
+def quality_section(context: Context) -> Section:
+    """What the cleaning did, and what the checks found."""
+    checks = context.rows("from results.quality_checks order by rowid")
+    warnings: list[dict[str, Cell]] = [
+        {"Finding": _message(context, row)} for row in checks if not row["passed"]
+    ]
+    used = {name for fit in context.resolved.fits for name in (fit.outcome, *fit.covariates)}
+    by_variable = [
+        row for row in context.rows("from marts.missingness order by rowid") if row["item"] in used
+    ]
+    flags: list[dict[str, Cell]] = [
+        _place(context, row)
+        | {flag.title(): context.masking.count(row[flag]) for flag in ("late", "unreliable")}
+        for row in context.rows(_FLAGS)
+    ]
+    corrections = context.rows("select count(*) as n from marts.corrections")[0]["n"]
+    return Section(
+        "Data quality",
+        f"{sum(row['passed'] for row in checks):,} checks of the data passed, and "
+        f"{len(warnings):,} "
+        f"findings did not stop the run."
+        + f" Cells corrected by the study team: {corrections:,}."
+        * bool(corrections),
+        [
+            Table.of("Warnings", warnings),
+            _by_status(context, "What became of the items' cells", context.rows(_CELLS)),
+            Table.of("Flagged questionnaires", flags),
+            Group(
+                "Each outcome and covariate",
+                [_by_status(context, "Participants by status", by_variable)],
+            ),
+            Group("Patterns of missing questionnaires", [_patterns(context)]),
+        ],
+    )
+
+
+def _message(context: Context, row: Row) -> str:
+    """A row number would single a participant out, so under masking only the check is named."""
+    if context.masking.minimum:
+        return f"The check was not met: {row['name'].replace('_', ' ')}."
+    return str(context.note(row["message"]))
+
+
+def _place(context: Context, row: Row) -> dict[str, Cell]:
+    return {
+        "Wave": context.wave(row["wave"]),
+        "Arm": context.arm(row["arm"]) if context.plan.design.arm else None,
+    }
+
+
+def _by_status(context: Context, caption: str, rows: list[Row]) -> Table:
+    found = {row["status"] for row in rows}
+    statuses = [each for each in _ORDER if each in found] + sorted(found - set(_ORDER))
+    records = []
+    for (item, *_), own in grouped(
+        rows, lambda row: (row.get("item"), row["wave"], row["arm"])
+    ).items():
+        counts = {row["status"]: row["n"] for row in own}
+        cells = context.masking.parts([counts.get(status, 0) for status in statuses])
+        headings = (_STATUSES.get(status) or formats.words(status) for status in statuses)
+        records.append(
+            {
+                "Variable": item and context.variable(item),
+                **_place(context, own[0]),
+                **dict(zip(headings, cells, strict=True)),
+            }
+        )
+    return Table.of(caption, records)
+
+
+def _patterns(context: Context) -> Table:
+    rows = context.rows(
+        "from marts.missing_patterns where variable is null and wave is null and arm is "
+        "null order by n desc, pattern"
+    )
+    shares = context.masking.shares([row["n"] for row in rows], sum(row["n"] for row in rows))
+    return Table.of(
+        "Waves with no questionnaire",
+        [
+            {
+                "Missing": ", ".join(str(context.wave(wave)) for wave in _waves(row)) or "None",
+                "Participants": share,
+            }
+            for row, share in zip(rows, shares, strict=True)
+        ],
+    )
+
+
+def _waves(pattern: Row) -> list[str]:
+    return list(filter(None, (pattern["missing"] or "").split(", ")))
