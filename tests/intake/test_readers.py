@@ -30,6 +30,7 @@ def csv_file(tmp_path, content, name="a.csv"):
         (b'id,x\n001, 1.50\n002,"a,""b""\nc"\n003,\n', [2, 3, 4]),
         (b'id,x\r\n\r\n001, 1.50\r\n,\r\n002,"a,""b""\nc"\r\n003,', [3, 5, 6]),
         (b'\xef\xbb\xbfid;x\n001; 1.50\n002;"a,""b""\nc"\n003;\n', [2, 3, 4]),
+        (b'sep=;\nid;x\n001; 1.50\n002;"a,""b""\nc"\n003;\n', [2, 3, 4]),
     ],
 )
 def test_csv_cells_land_untouched_with_a_spreadsheets_row_numbers(tmp_path, content, rows):

@@ -117,6 +117,15 @@ def test_a_code_page_is_known_by_the_plans_words(tmp_path, encoding, word):
     assert landed(tmp_path, content, "type: text", f"encoding: {encoding}", query=CELLS) == [word]
 
 
+@pytest.mark.parametrize(
+    "tail", [b"1,caf\xe9\n", b"1,caf\xc3\xa9\r\n2,caf\xc3\xa9\n"], ids=["code page", "line ends"]
+)
+def test_a_file_that_only_starts_as_plain_csv(tmp_path, tail):
+    content = b"id,x\n" + (b"0," + b"a" * 998 + b"\n") * 1100 + tail
+    cells = landed(tmp_path, content, "type: text", query=CELLS)
+    assert (len(cells), cells[-1]) == (1100 + tail.count(b"\n"), "café")
+
+
 def test_totals_and_lock_files_are_passed_over(tmp_path):
     (tmp_path / "~$a.xlsx").write_bytes(b"\x05owner")
     assert landed(tmp_path, "id,x\n1,2\n2,3\nTotal,5\n", query=CELLS) == ["2", "3"]
@@ -151,6 +160,7 @@ def test_a_file_that_is_cut_short(tmp_path, form):
         pytest.param(
             "id,x" + ",c" * 50_000 + "\n", "50,002 columns, and the limit is 50,000", id="columns"
         ),
+        pytest.param("id,x\n" + "1,2\n" * 99 + "2", "row 101 has 1 cells", id="cut"),
         pytest.param("id,x\n1,2\n2,3" + "\0" * 9, "line 3 holds a NUL", id="zeros"),
     ],
 )

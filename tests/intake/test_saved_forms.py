@@ -100,6 +100,7 @@ def test_what_is_left_out_or_assumed_is_reported(every_form):
     assert "data/qualtrics/seed0.csv, row 4: 1 preview, test or spam response, left out" in warnings
     assert "data/cp1252/seed0.csv: not UTF-8, so read as cp1252" in warnings
     assert "data/plain/" not in warnings
+    assert every_form.rows("select distinct fate from intermediate.int_source_rows") == [("kept",)]
 
 
 def btheb_in(form, new_study):

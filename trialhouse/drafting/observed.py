@@ -7,7 +7,7 @@ from trialhouse.drafting.question import Question, is_missing_code, plain_label
 from trialhouse.drafting.tables import DataFile
 from trialhouse.intake.header import is_form_status
 from trialhouse.intake.readers.export import Labels, loose
-from trialhouse.intake.readings.codes import as_reason
+from trialhouse.intake.readings.codes import as_reason, unlabelled_reason
 from trialhouse.text import as_code, natural_order
 
 _MOST_CATEGORIES = 12
@@ -121,8 +121,9 @@ def _take_missing(question: Question, cells: dict[str, int], labels: Labels) -> 
     declared = (code for code in labels.missing if not code.startswith("."))
     for code in sorted({*cells, *labels.values, *declared}, key=natural_order):
         if code and labels.is_missing(code):
-            fallback = f"missing_{code[1:].lower()}" if code.startswith(".") else "user_missing"
-            question.missing[code] = as_reason(labels.values.get(code, "")) or fallback
+            question.missing[code] = as_reason(labels.values.get(code, "")) or unlabelled_reason(
+                code
+            )
     return {cell: count for cell, count in cells.items() if cell not in question.missing}
 
 

@@ -9,6 +9,7 @@ from trialhouse.intake.readers.export import STAGED
 from trialhouse.intake.readings import Readings, clear_readings
 from trialhouse.intake.readings.fields import source_fields
 from trialhouse.intake.responses import stage_responses
+from trialhouse.intake.transaction import all_or_nothing
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal, quoted
 from trialhouse.study.warehouse import Connection, write_table
@@ -23,32 +24,30 @@ _FILES = {
 
 def land(connection: Connection, resolved: ResolvedPlan, exports: Exports) -> None:
     """Replace the `raw` schema's tables, all or none. A column that a file lacks lands as NULL."""
+    all_or_nothing(connection, lambda: _land_all(connection, resolved, exports))
+
+
+def _land_all(connection: Connection, resolved: ResolvedPlan, exports: Exports) -> None:
     cells = "".join(f", {quoted(name + ':text')} varchar" for name in resolved.codebook)
-    connection.execute("begin").fetchall()
-    try:
-        write_plan(connection, resolved)
-        _write_files(connection, resolved, exports)
-        connection.execute(
-            f"""
-            create or replace table raw.roster (
-                {_ROW}, arm varchar[], block varchar[], cluster varchar, enrolled varchar
-            );
-            create or replace table raw.answers (
-                {_ROW}, part varchar, wave varchar, completed varchar {cells}
-            )
-            """
-        ).fetchall()
-        lander = _Lander(connection, resolved)
-        for file in exports.files:
-            lander.land(file)
-        lander.finish()
-        clear_notes(connection)
-        add_notes(connection, ((file.file, file.export) for file in exports.files))
-        connection.execute(f"drop table {STAGED}").fetchall()
-    except BaseException:
-        connection.rollback()
-        raise
-    connection.commit()
+    write_plan(connection, resolved)
+    _write_files(connection, resolved, exports)
+    connection.execute(
+        f"""
+        create or replace table raw.roster (
+            {_ROW}, arm varchar[], block varchar[], cluster varchar, enrolled varchar
+        );
+        create or replace table raw.answers (
+            {_ROW}, part varchar, wave varchar, completed varchar {cells}
+        )
+        """
+    ).fetchall()
+    lander = _Lander(connection, resolved)
+    for file in exports.files:
+        lander.land(file)
+    lander.finish()
+    clear_notes(connection)
+    add_notes(connection, ((file.file, file.export) for file in exports.files))
+    connection.execute(f"drop table {STAGED}").fetchall()
 
 
 def _write_files(connection: Connection, resolved: ResolvedPlan, exports: Exports) -> None:

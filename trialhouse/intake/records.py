@@ -14,6 +14,7 @@ from trialhouse.intake.readings import Readings
 from trialhouse.intake.readings.column import Field
 from trialhouse.intake.readings.fields import arm_codes
 from trialhouse.intake.responses import Staged, stage_responses
+from trialhouse.intake.transaction import all_or_nothing
 from trialhouse.plan.model.logs import RecordFile
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.variables import Attribute
@@ -148,25 +149,23 @@ def _table(record_set: RecordSet, file: str, tables: list[Export]) -> Export:
 
 def land_records(connection: Connection, plan: Plan, opened: list[OpenRecords]) -> None:
     """Replace `raw.records`, and add its files to `raw.files`. The sources land first."""
-    connection.execute("begin").fetchall()
-    try:
-        connection.execute(_TABLE).fetchall()
-        readings, names = Readings(), [each.name for each in record_sets(plan)]
-        for each in opened:
-            _land(connection, each, -1 - names.index(each.record_set.name), readings)
-            is_marked = SIMULATED_COLUMN in map(folded, each.export.header)
-            connection.execute(
-                "insert into raw.files (file, sha256, is_simulated) select $1, $2, $3 "
-                "where $1 not in (select file from raw.files)",
-                [each.file, each.sha256, plan.synthetic or is_marked],
-            ).fetchall()
-        readings.write(connection)
-        add_notes(connection, ((each.file, each.export) for each in opened))
-        connection.execute(f"drop table if exists {STAGED}").fetchall()
-    except BaseException:
-        connection.rollback()
-        raise
-    connection.commit()
+    all_or_nothing(connection, lambda: _land_all(connection, plan, opened))
+
+
+def _land_all(connection: Connection, plan: Plan, opened: list[OpenRecords]) -> None:
+    connection.execute(_TABLE).fetchall()
+    readings, names = Readings(), [each.name for each in record_sets(plan)]
+    for each in opened:
+        _land(connection, each, -1 - names.index(each.record_set.name), readings)
+        is_marked = SIMULATED_COLUMN in map(folded, each.export.header)
+        connection.execute(
+            "insert into raw.files (file, sha256, is_simulated) select $1, $2, $3 "
+            "where $1 not in (select file from raw.files)",
+            [each.file, each.sha256, plan.synthetic or is_marked],
+        ).fetchall()
+    readings.write(connection)
+    add_notes(connection, ((each.file, each.export) for each in opened))
+    connection.execute(f"drop table if exists {STAGED}").fetchall()
 
 
 def _land(connection: Connection, opened: OpenRecords, source_id: int, readings: Readings) -> None:

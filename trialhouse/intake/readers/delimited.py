@@ -17,7 +17,7 @@ import duckdb
 
 from trialhouse.intake.readers import limits
 from trialhouse.intake.readers.encoding import decode
-from trialhouse.intake.readers.export import STAGED, Export, Hints, Unreadable
+from trialhouse.intake.readers.export import STAGED, Export, Hints, StartAgain, Unreadable
 from trialhouse.intake.readers.rows import HEAD_ROWS, TOTAL, Row, RowTable, find_table
 from trialhouse.sql import literal
 from trialhouse.study.warehouse import Connection
@@ -40,6 +40,7 @@ class PlainCsv(Export):
     path: Path
     hints: Hints
     header_rows: int
+    has_failed: bool = False
 
     @cached_property
     def _whole(self) -> RowTable:
@@ -47,6 +48,10 @@ class PlainCsv(Export):
 
     def stage(self, connection: Connection, positions: Sequence[int]) -> None:
         """See Export."""
+        if self.has_failed:
+            self._whole.stage(connection, positions)
+            self.notes |= self._whole.notes
+            return
         types = ", ".join(f"c{position}: 'varchar'" for position in range(len(self.header)))
         cells = "".join(f", coalesce(c{position}, '') as c{position}" for position in positions)
         try:
@@ -65,8 +70,12 @@ class PlainCsv(Export):
             ).fetchall()
         except duckdb.InvalidInputException:
             # DuckDB's message quotes the whole row. The slow reader copes, or names its number.
-            self._whole.stage(connection, positions)
-            self.notes |= self._whole.notes
+            self.has_failed = True
+            try:
+                connection.execute("select 1").fetchall()
+            except duckdb.TransactionException:
+                raise StartAgain from None
+            self.stage(connection, positions)
 
 
 def _read_plain(path: Path, hints: Hints) -> PlainCsv | None:
@@ -83,7 +92,9 @@ def _read_plain(path: Path, hints: Hints) -> PlainCsv | None:
     first = next(table.rows())[1]
     if table.notes or first != table.header or len(first) < 2 or _is_padded(text, table.separator):
         return None
-    if "\n" not in text or _has_rows_to_skip(path, table.separator or ","):
+    if _EXCEL_HINT.match(text) or "\n" not in text:
+        return None
+    if _has_rows_to_skip(path, table.separator or ","):
         return None
     shared = {each.name: getattr(table, each.name) for each in fields(Export)}
     return PlainCsv(**shared, path=path, hints=hints, header_rows=table.last_header_row)

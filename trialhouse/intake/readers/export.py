@@ -17,6 +17,10 @@ class Unreadable(Exception):
     """Why a file cannot be read, and the remedy."""
 
 
+class StartAgain(Exception):
+    """DuckDB's reader failed and took the transaction with it. The next staging will not use it."""
+
+
 @dataclass(frozen=True)
 class Hints:
     """What the plan says, or lets a reader infer, about a file."""

@@ -54,7 +54,14 @@ def _missing(field: Field, cell: str, label: str | None) -> dict[str, str]:
             return {"reason": declared[folded(spelling)]}
     if reason := as_reason(label or ""):
         return {"reason": reason}
-    return {"reason": f"missing_{cell[1].lower()}" if is_letter else "user_missing"}
+    return {"reason": unlabelled_reason(cell)}
+
+
+def unlabelled_reason(cell: str) -> str:
+    """The status of a missing value that nothing explains."""
+    if not re.fullmatch(r"\.[a-zA-Z_]", cell):
+        return "user_missing"
+    return "missing_underscore" if cell == "._" else f"missing_{cell[1].lower()}"
 
 
 def as_reason(label: str) -> str:
