@@ -17,7 +17,7 @@
         {{ code("cells['new']") }} as new,
         nullif({{ record_entry('who') }}, '') as who,
         nullif({{ record_entry('why') }}, '') as why
-    from {{ source('raw', 'records') }} as records
+    from {{ records_as_read() }} as records
     where record_set = 'corrections' and concat(participant, cells['item'], cells['new']) <> ''
 {%- endmacro %}
 

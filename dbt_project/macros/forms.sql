@@ -1,6 +1,7 @@
 {#
     The parts of one cell, from the form that answers it best: one inside the window before one
     outside, and an answer before a blank. With one form per wave there is nothing to choose.
+    A `filter` on each aggregate would say the same, but its cost is quadratic in the items.
 #}
 {% macro best_form(cell, has_several_forms) -%}
     {%- set entry = col(cell.name, 'entry') -%}
@@ -9,8 +10,9 @@
     } -%}
     {%- for part, column in parts.items() %}
         {%- if has_several_forms %}
-        , arg_min({{ column }}, (is_closed, {{ entry }} = '', precedence))
-            filter (where {{ entry }} is not null) as {{ col(cell.name, part) }}
+        , arg_min(
+            {{ column }}, case when {{ entry }} is not null then (is_closed, {{ entry }} = '', precedence) end
+        ) as {{ col(cell.name, part) }}
         {%- else %}
         , {{ column }} as {{ col(cell.name, part) }}
         {%- endif %}

@@ -2,7 +2,7 @@
 {%- set allocation = plan.allocation or {'arms': 0, 'lists': 0} %}
 
 with records as (
-    select * from {{ source('raw', 'records') }}
+    select * from {{ records_as_read() }} as respelt
     where record_set = 'allocation'
 ),
 
