@@ -22,6 +22,12 @@ class Finding:
     """`stop` or `warn`: what a failure does to the run."""
     passed: bool
     """Whether the expectation was met."""
+    parameters: str = "{}"
+    """The expectation's arguments, as JSON."""
+    rows_checked: int = 0
+    """The rows of the frame that was checked."""
+    rows_unexpected: int = 0
+    """How many of them were unexpected."""
     message: str | None = None
     """The file, rows, cause and remedy. It never names a participant."""
 

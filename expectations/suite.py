@@ -1,5 +1,6 @@
 """Runs expectations over a frame, and turns each failure into messages."""
 
+import json
 import logging
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -72,6 +73,9 @@ def _findings(suite: Suite, name: str, result: Any) -> list[Finding]:
             expectation=expectation.expectation_type,
             severity=severity,
             passed=bool(result.success),
+            parameters=json.dumps(expectation.configuration.kwargs, default=str),
+            rows_checked=len(suite.frame),
+            rows_unexpected=len(unexpected),
             message=text,
         )
         for text in texts

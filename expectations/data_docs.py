@@ -1,0 +1,84 @@
+"""Great Expectations' Data Docs for the last good run, as one page that needs no network."""
+
+import html
+import re
+from typing import Any
+
+from great_expectations.core import ExpectationSuiteValidationResult, ExpectationValidationResult
+from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
+from great_expectations.render.renderer import ValidationResultsPageRenderer
+from great_expectations.render.view import DefaultJinjaPageView
+
+from trialhouse.errors import UsageError
+from trialhouse.study.warehouse import Connection, rows
+
+# The page's own styles and scripts come from other hosts, so these few stand in for them.
+_STYLE = """
+body { font: 14px/1.5 system-ui, sans-serif; margin: 2rem auto; max-width: 70rem; padding: 0 1rem; }
+table { border-collapse: collapse; width: 100%; margin-bottom: 1.5rem; }
+th, td { border-bottom: 1px solid #dfe3e8; padding: .3rem .6rem; text-align: left; vertical-align: top; }
+.badge { background: #e6edf5; border-radius: 3px; padding: 0 .3rem; }
+.fa-check-circle::before { content: "Passed"; color: #2a7f62; font-style: normal; }
+.fa-times::before { content: "Warning"; color: #a3303b; font-style: normal; }
+.notice { background: #fff3cd; padding: .6rem 1rem; font-weight: 600; }
+"""
+
+
+def data_docs(connection: Connection, notices: list[str]) -> str:
+    """Render the stored results."""
+    if not rows(connection, "from duckdb_tables() where table_name = 'quality_checks'"):
+        raise UsageError("The warehouse has no data checks yet. Use `trialhouse run` first.")
+    stored = rows(connection, "from results.quality_checks order by rowid")
+    results = list(map(_result, {(row["suite"], row["name"]): row for row in stored}.values()))
+    passed = sum(result.success for result in results)
+    validation = ExpectationSuiteValidationResult(
+        success=passed == len(results),
+        results=results,
+        suite_name="trialhouse",
+        statistics={
+            "evaluated_expectations": len(results),
+            "successful_expectations": passed,
+            "unsuccessful_expectations": len(results) - passed,
+            "success_percent": 100 * passed / len(results),
+        },
+        meta={
+            "great_expectations_version": "",
+            "expectation_suite_name": "trialhouse",
+            "run_id": "last good run",
+        },
+    )
+    view = DefaultJinjaPageView()
+    sections = ValidationResultsPageRenderer().render(validation).to_json_dict()["sections"]
+    template = view._get_template("section.j2")
+    body = "".join(
+        template.render(
+            section=section, section_loop={"index": at}, content_block_id=f"section-{at}"
+        )
+        for at, section in enumerate(sections, 1)
+    )
+    said = "".join(f'<p class="notice">{html.escape(notice)}</p>' for notice in notices)
+    return (
+        '<!doctype html><html lang="en"><meta charset="utf-8"><title>Data Docs</title>'
+        '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; '
+        "style-src 'unsafe-inline'\">"
+        f"<style>{_STYLE}</style><h1>Data "
+        f"Docs</h1>{said}{re.sub(r'(?s)<script.*?</script>', '', body)}</html>"
+    )
+
+
+def _result(row: dict[str, Any]) -> Any:
+    # The renderer takes text for markup, and `$` for a placeholder.
+    def plain(text: str) -> str:
+        return html.escape(text).replace("$", "&#36;")
+
+    name = (
+        f"{row['name'].replace('_', ' ').capitalize()} ({row['expectation']} {row['parameters']})."
+    )
+    configuration = ExpectationConfiguration(
+        row["expectation"],
+        # The page has a section for each column, and a suite is the better heading.
+        {"column": plain(row["suite"])},
+        description=plain(f"{name} {row['message'] or ''}"),
+    )
+    observed = f"{row['rows_unexpected']:,} of {row['rows_checked']:,} rows unexpected"
+    return ExpectationValidationResult(row["passed"], configuration, {"observed_value": observed})

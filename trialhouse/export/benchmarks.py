@@ -1,0 +1,149 @@
+"""The benchmark models as a second analyst needs them: one table, and what to fit to it."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from trialhouse.export.names import Names
+from trialhouse.plan.fits import Fit
+from trialhouse.plan.model.analysis import BENCHMARK
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.sql import literal, quoted
+from trialhouse.study.warehouse import Connection, frame, rows
+
+REFITTED = (
+    "ols",
+    "lin",
+    "iptw",
+    "logit",
+    "poisson",
+    "negbin",
+    "iv",
+    "paired_t",
+    "signed_rank",
+    "mcnemar",
+)
+_FIXED = (
+    "participant_id",
+    "arm",
+    "block",
+    "cluster",
+    "treated",
+    "sample",
+    "weight",
+    "change",
+    "took",
+)
+
+
+@dataclass
+class Model:
+    """One benchmark fit. Its names are columns of the table."""
+
+    fit: Fit
+    method: str
+    """The one that was used."""
+    outcome: str = ""
+    numbers: list[str] = field(default_factory=list)
+    categories: list[str] = field(default_factory=list)
+    other: str | None = None
+    """The dose, or the earlier outcome."""
+
+    @property
+    def why_not(self) -> str | None:
+        """Why the scripts leave it out."""
+        if self.fit.settings.weights != "none":
+            return "it is weighted by response"
+        return None if self.method in REFITTED else f"its method is {self.method}"
+
+    @property
+    def has_blocks(self) -> bool:
+        """Whether block effects were fitted."""
+        return self.fit.has_block_effects and self.method != "iptw"
+
+
+class Benchmarks:
+    """A row per participant. An outcome's column has a value only for those in its sample."""
+
+    def __init__(self, connection: Connection, resolved: ResolvedPlan) -> None:
+        self.connection, self.resolved = connection, resolved
+        self.names = Names()
+        for name in _FIXED:
+            self.names.safe(name)
+        self.arms = [row["arm"] for row in rows(connection, "from marts.arms order by arm_order")]
+        people = frame(
+            connection,
+            "select participant_id, arm_order - 1 as arm, design_block, design_cluster "
+            "from marts.analysis inner join marts.arms using (arm) where wave_order = 1 order by 1",
+        ).set_index("participant_id")
+        self.columns = {
+            "arm": people["arm"],
+            "block": _numbered(people["design_block"]),
+            "cluster": _numbered(people["design_cluster"]),
+        }
+        self.known: dict[str, str] = {}
+        used = rows(
+            connection,
+            "select analysis, outcome, wave, arg_min(method, rowid) as method from "
+            "results.estimates "
+            "where variant = ? and subgroup is null and status = 'ok' group by all",
+            [BENCHMARK],
+        )
+        methods = {(row["analysis"], row["outcome"], row["wave"]): row["method"] for row in used}
+        self.models = [
+            self._model(fit, methods[key])
+            for fit in resolved.fits
+            if fit.variant == BENCHMARK
+            and (key := (fit.analysis, fit.outcome, fit.wave)) in methods
+        ]
+
+    def table(self) -> pd.DataFrame:
+        """Arms count from 0, which is control. Blocks, clusters and categories count from 1."""
+        return (
+            pd.DataFrame(self.columns, index=self.columns["arm"].index).astype(float).reset_index()
+        )
+
+    def _model(self, fit: Fit, method: str) -> Model:
+        model = Model(fit, method)
+        if model.why_not:
+            return model
+        number = self.resolved.sample_ids[fit.sample]
+        model.outcome = self._column(
+            f"{fit.outcome}_{fit.wave}",
+            "outcome_value from marts.sample_members where left_out is null and sample_id "
+            f"= {number}",
+        )
+        distrusted = list(fit.sample.exclude_baseline)
+        for name in fit.covariates:
+            value, flags = quoted(name), quoted(f"{name}:flags")
+            column = self._column(
+                name,
+                f"{value} from intermediate.int_baseline where not list_has_any({flags}, "
+                f"{distrusted}::varchar[])",
+            )
+            (
+                model.numbers if self.resolved.variables[name].is_numeric else model.categories
+            ).append(column)
+        for read in fit.inputs:
+            model.other = self._column(
+                f"{read.name}_{read.wave}",
+                f"{quoted(read.name)} from marts.analysis where wave = {literal(read.wave)}",
+            )
+        return model
+
+    def _column(self, wanted: str, selected: str) -> str:
+        if selected not in self.known:
+            self.known[selected] = name = self.names.safe(wanted)
+            values = (
+                frame(self.connection, f"select participant_id, {selected}")
+                .set_index("participant_id")
+                .iloc[:, 0]
+            )
+            self.columns[name] = (
+                values if pd.api.types.is_numeric_dtype(values) else _numbered(values)
+            )
+        return self.known[selected]
+
+
+def _numbered(labels: "pd.Series[str]") -> "pd.Series[float]":
+    return labels.rank(method="dense")

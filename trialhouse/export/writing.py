@@ -1,0 +1,86 @@
+"""Writes a study's export folder."""
+
+from collections.abc import Collection
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pyreadstat
+
+from trialhouse.errors import UsageError
+from trialhouse.export.benchmarks import Benchmarks
+from trialhouse.export.data import AnalysisData
+from trialhouse.export.do_file import do_file
+from trialhouse.export.r_script import r_script
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.report.notices import notices
+from trialhouse.study.spreadsheets import write_csv
+from trialhouse.study.warehouse import Connection, is_simulated
+
+_README, _HEADING = (
+    "README.txt",
+    "PARTICIPANT-LEVEL DATA, exported by Trialhouse. Guard it as you do the survey exports.",
+)
+_CONTENTS = """\
+analysis.*    A row for each randomised participant at each wave. reports/codebook.html describes it.
+benchmark.*   A row for each participant, with the outcomes and covariates of the benchmark models.
+refit.do      Refits those models in Stata.
+refit.R       Refits them in R, with the packages estimatr, sandwich and MASS."""
+
+
+def write_export(
+    connection: Connection, resolved: ResolvedPlan, target: Path, formats: Collection[str]
+) -> list[Path]:
+    """Write every file or none. Only an earlier export is overwritten."""
+    readme = target / _README
+    is_ours = readme.is_file() and readme.read_bytes().startswith(_HEADING.encode())
+    if target.exists() and not is_ours and (not target.is_dir() or any(target.iterdir())):
+        raise UsageError(
+            f"{target} holds something that is not an export. Choose a new folder with --to."
+        )
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=target.parent, prefix=".exporting") as scratch:
+        _write(connection, resolved, Path(scratch), formats)
+        target.mkdir(exist_ok=True)
+        # A format that is not asked for this time must not stay beside newer files.
+        for ending in ("dta", "sav", "csv", "parquet"):
+            (target / f"analysis.{ending}").unlink(missing_ok=True)
+        return [file.replace(target / file.name) for file in sorted(Path(scratch).iterdir())]
+
+
+def _write(
+    connection: Connection, resolved: ResolvedPlan, folder: Path, formats: Collection[str]
+) -> None:
+    data, said = AnalysisData(connection, resolved), notices(connection)
+    writers = {
+        "stata": ("dta", data.write_stata),
+        "spss": ("sav", data.write_spss),
+        "csv": ("csv", data.write_csv),
+        "parquet": ("parquet", data.write_parquet),
+    }
+    for name in formats:
+        ending, write = writers[name]
+        write(folder / f"analysis.{ending}")
+    benchmarks = Benchmarks(connection, resolved)
+    table = benchmarks.table()
+    if is_simulated(connection):
+        table = table.assign(trialhouse_simulated=1)
+    cells = table.astype(object).where(table.notna(), None)
+    write_csv(folder / "benchmark.csv", list(table), cells.itertuples(index=False))
+    pyreadstat.write_dta(table, str(folder / "benchmark.dta"))
+    renamed = [f"{name} is {safe}" for name, safe in data.names.items() if name != safe]
+    readme = [
+        _HEADING,
+        *said,
+        "",
+        _CONTENTS,
+        *["", "In Stata and SPSS:"] * bool(renamed),
+        *renamed,
+        "",
+    ]
+    texts = {
+        "refit.R": r_script(benchmarks, said),
+        "refit.do": do_file(benchmarks, said),
+        _README: "\n".join(readme),
+    }
+    for name, text in texts.items():
+        (folder / name).write_text(text, encoding="utf-8")

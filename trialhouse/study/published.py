@@ -1,0 +1,29 @@
+"""Opens the last good warehouse for the commands that read it."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from trialhouse.errors import UsageError
+from trialhouse.plan.document import plan_document
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.folder import StudyFolder
+from trialhouse.study.warehouse import Connection, connect
+
+
+@contextmanager
+def published(study: StudyFolder, resolved: ResolvedPlan | None = None) -> Iterator[Connection]:
+    """A read-only connection. Given a plan, the warehouse must have been built from it."""
+    if not study.warehouse.is_file():
+        raise UsageError(f"{study.root} has no warehouse yet. Make one with `trialhouse run`.")
+    with connect(study.warehouse, read_only=True) as connection:
+        if resolved:
+            ((landed,),) = connection.execute("select document from raw.plan").fetchall()
+            has_results = connection.execute(
+                "from duckdb_tables() where table_name = 'estimates'"
+            ).fetchall()
+            if landed != json.dumps(plan_document(resolved)) or not has_results:
+                raise UsageError(
+                    f"{study.plan} has not been run as it stands. Use `trialhouse run` first."
+                )
+        yield connection
