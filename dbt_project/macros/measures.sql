@@ -62,12 +62,20 @@
 {%- endmacro %}
 
 
-{# The status of the first of `inputs` that is missing. #}
-{% macro first_reason(inputs) -%}
+{#
+    The status of the first of `inputs` that is missing. An input that does not apply settles it
+    when every input is needed. Otherwise another could have stood in, so it comes last.
+#}
+{% macro first_reason(inputs, needs_all=false) -%}
+    {%- set does_not_apply -%}
+        when 'not_applicable' in ({% for input in inputs %}{{ col(input, 'status') }}, {% endfor %}'') then 'not_applicable'
+    {%- endset -%}
     case
+        {{ does_not_apply if needs_all }}
         {%- for input in inputs %}
-        when {{ col(input, 'status') }} not in ('observed', 'edited', 'not_asked') then {{ col(input, 'status') }}
+        when {{ col(input, 'status') }} not in ('observed', 'edited', 'not_asked', 'not_applicable') then {{ col(input, 'status') }}
         {%- endfor %}
+        {{ does_not_apply if not needs_all }}
         when true then 'undefined'
     end
 {%- endmacro %}
@@ -115,6 +123,6 @@
         when len({{ col(measure.score_of, 'scores') }}) = 0 then 'not_scored'
         when len({{ col(measure.score_of, 'scores') }}) < {{ measure.factor_number }} then 'not_retained'
         {%- endif %}
-        else {{ first_reason(measure.inputs) }}
+        else {{ first_reason(measure.inputs, measure.needs_all) }}
     end
 {%- endmacro %}

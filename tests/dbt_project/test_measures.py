@@ -17,6 +17,9 @@ PLAN = """
     measures:
       often: {sql: times > 2, applies: active = 1}
       often_doubled: {sql: 2 * often}
+      dose: {sql: times, missing_when: {unsure: times > 4}}
+      either: {sql: "coalesce(often, dose)"}
+      both: {sql: dose + often}
       declined: {sql: status(active) = 'refused' or status(baseline.active) = 'refused'}
       checked: {sql: times, missing_when: {too_many: times > 4, many: times > 2}}
       right: &quiz {sum: [k1..k3], key: {k1: b, k2: [1, 2], k3: [3, 1]}}
@@ -50,6 +53,8 @@ def study(new_study):
     [
         ("often", ["1", "not_applicable", "refused", "nonresponse"]),
         ("often_doubled", ["2", "not_applicable", "refused", "nonresponse"]),
+        ("either", ["1", "unsure", "1", "nonresponse"]),
+        ("both", ["4", "not_applicable", "refused", "nonresponse"]),
         ("declined", ["0", "0", "1", "0"]),
         ("checked", ["many", "too_many", "1", "nonresponse"]),
         ("right", ["3", "1", "dont_know", "nonresponse"]),

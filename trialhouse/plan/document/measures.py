@@ -44,6 +44,7 @@ def _measure(resolved: ResolvedPlan, name: str) -> Json:
         "applies": built.applies
         and {"sql": built.applies.sql, "inputs": _inputs(resolved, built.applies)},
         "missing_when": [[reason, each.sql] for reason, each in built.missing_when.items()],
+        "needs_all": built.needs_every_input and measure.answers_needed == len(measure.parts),
         "has_window": built.has_window,
         "inputs": _inputs(resolved, built.value),
     }

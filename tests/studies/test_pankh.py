@@ -1,0 +1,57 @@
+"""What the PANKH plan asks for, against its document. Running it takes over a minute."""
+
+import duckdb
+import pytest
+
+from trialhouse.plan import load_plan
+from trialhouse.study.bundled import bundled_studies
+
+GIRLS = {"age_by_school", "caste", "wealth", "mother_schooling"}
+CARERS = {"carer_age", "carer_age_squared", "carer_schooling", "caste", "wealth"}
+
+
+@pytest.fixture(scope="module")
+def resolved():
+    return load_plan(bundled_studies()["pankh"] / "plan.yml")
+
+
+def benchmarks(resolved, analysis):
+    return {
+        f.outcome: f for f in resolved.fits if (f.analysis, f.variant) == (analysis, "benchmark")
+    }
+
+
+def test_each_row_of_the_tables_is_in_its_family(resolved):
+    rows = {"marriage": 8, "education": 8, "mental_health": 4, "skills": 7, "gender_attitudes": 3}
+    rows |= {"school": 1, "knowledge": 3, "violence": 12, "sports": 2, "restrictions": 1}
+    assert {name: len(benchmarks(resolved, name)) for name in rows} == rows
+    for name in rows:
+        for fit in benchmarks(resolved, name).values():
+            method = "logit" if name in ("marriage", "education") else "ols"
+            assert (fit.method, fit.se, fit.settings.adjust) == (method, "cluster", "romano_wolf")
+            assert not resolved.variables[fit.outcome].is_conditional
+
+
+def test_girls_and_carers_have_their_own_controls(resolved):
+    fits = benchmarks(resolved, "violence")
+    assert set(fits["victim_score"].covariates) == GIRLS | {"patriarchy"}
+    assert set(fits["carer_victim_score"].covariates) == CARERS | {"carer_patriarchy"}
+
+
+@pytest.mark.parametrize(
+    ("marital", "age_married", "age", "expected"),
+    [
+        ("3", 15, 17, (True, True)),
+        ("3", 16, 16, (True, False)),
+        ("4", 14, 18, (True, True)),
+        ("2", 12, 16, (True, False)),
+        ("1", None, 16, (True, False)),
+        ("3", None, 16, (True, None)),
+        ("3", 14, 15, (False, True)),
+    ],
+)
+def test_married_before_16_is_for_those_who_are_16(resolved, marital, age_married, age, expected):
+    measure = resolved.measures["married_before_16"]
+    girl = "(select ? as marital, ?::integer as age_married, ? as endline_age)"
+    query = f"select {measure.applies.sql}, {measure.sql} from {girl}"
+    assert duckdb.execute(query, [marital, age_married, age]).fetchone() == expected
