@@ -63,7 +63,7 @@ def fit_factors(answers: Floats, factors: int | None, min_eigenvalue: float) -> 
     if np.linalg.eigvalsh(correlations)[0] < 1e-10:
         raise UnfittableScale("an item is an exact combination of the others")
     start = 1 - 1 / np.diag(np.linalg.inv(correlations))
-    eigenvalues = np.linalg.eigvalsh(_reduced(correlations, start))[::-1]
+    eigenvalues = np.asarray(np.linalg.eigvalsh(_reduced(correlations, start))[::-1], float)
     retained = factors or max(1, int((eigenvalues > min_eigenvalue).sum()))
     if eigenvalues[min(retained, items) - 1] < 1e-10:
         raise UnfittableScale("the items share too little variance for the factors asked for")

@@ -112,7 +112,8 @@ tallies as (
     from people
     {%- endfor %}
     union all by name
-    select '' as detail where false
+    select '' as detail
+    where false
 ),
 
 after_enrolment as (

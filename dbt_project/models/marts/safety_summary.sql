@@ -31,13 +31,13 @@ broken_down as (
     {%- for name in safety.aspects if name != 'event' %}
     union all
     select
-        participant_id, event, {{ text(name) }}, coalesce({{ col(name) }}, 'Not recorded'),
-        {{ 'grade_order' if name == 'grade' else 0 }}
+        participant_id, event, {{ text(name) }} as breakdown, coalesce({{ col(name) }}, 'Not recorded') as level,
+        {{ 'grade_order' if name == 'grade' else 0 }} as level_order
     from by_kind
     {%- endfor %}
     {%- if 'grade' in safety.aspects %}
     union all
-    select participant_id, event, 'worst_grade', coalesce(grade, 'Not recorded'), grade_order
+    select participant_id, event, 'worst_grade' as breakdown, coalesce(grade, 'Not recorded') as level, grade_order
     from by_kind
     qualify rank() over (partition by participant_id, event order by grade_order desc nulls last) = 1
     {%- endif %}
@@ -51,7 +51,9 @@ broken_down as (
 headings as (
     select event, breakdown, level, level_order from broken_down
     union distinct
-    select null as event, unnest(['all'{{ ", 'withdrawn'" if safety.withdrawn }}]) as breakdown, null as level, 0 as level_order
+    select
+        null as event, unnest(['all'{{ ", 'withdrawn'" if safety.withdrawn }}]) as breakdown,
+        null as level, 0 as level_order
 )
 
 select
