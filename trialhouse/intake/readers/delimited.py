@@ -25,6 +25,7 @@ from trialhouse.study.warehouse import Connection
 _SEPARATORS = ",\t;|"
 _HEAD_BYTES = 500_000
 _EMPTY_ROW = re.compile(rb'\n(?:[,;\t |"]*+\r?\n|[,;\t |"]++\Z)')
+_QUOTED_NUMBER = re.compile(rb'"[-+0-9. \t\x80-\xff]*+,[-+0-9.,eE \t\x80-\xff]++(?<!,)"')
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 
 
@@ -45,6 +46,15 @@ class PlainCsv(Export):
     @cached_property
     def _whole(self) -> RowTable:
         return _read_whole(self.path, self.hints)
+
+    @cached_property
+    def may_have_commas_in_numbers(self) -> bool:
+        """Between commas, such a number must be in quotes."""
+        with self.path.open("rb") as file, _mapped(file) as content:
+            if self.separator != ",":
+                return content.find(b",") >= 0
+            first_quote = content.find(b'"')
+            return first_quote >= 0 and bool(_QUOTED_NUMBER.search(content, first_quote))
 
     def stage(self, connection: Connection, positions: Sequence[int]) -> None:
         """See Export."""
@@ -100,9 +110,13 @@ def _read_plain(path: Path, hints: Hints) -> PlainCsv | None:
     return PlainCsv(**shared, path=path, hints=hints, header_rows=table.last_header_row)
 
 
+def _mapped(file: io.BufferedReader) -> mmap.mmap:
+    return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+
 def _has_rows_to_skip(path: Path, separator: str) -> bool:
     """DuckDB skips an empty line without counting it, and keeps bare separators and totals."""
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+    with path.open("rb") as file, _mapped(file) as content:
         start = content.rfind(b"\n", 0, len(content) - 1) + 1
         first_cell = content[start : start + 40].decode("latin-1").split(separator)[0]
         return bool(

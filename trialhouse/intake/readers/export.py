@@ -88,6 +88,11 @@ class Export(ABC):
         `file_row` is the row's number as the file's own program shows it. A blank cell is ''.
         """
 
+    @property
+    def may_have_commas_in_numbers(self) -> bool:
+        """False where a reader can rule it out more cheaply than a look at every cell."""
+        return True
+
     def note(self, kind: str, text: str, rows: Sequence[int] = ()) -> None:
         """Record something that the team should be told."""
         self.notes[kind] = Note(kind, text, tuple(rows))

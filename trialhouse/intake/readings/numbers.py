@@ -27,13 +27,17 @@ def number_evidence(connection: Connection, columns: list[Column]) -> dict[Colum
     numeric = [column for column in columns if column.field.type in ("integer", "number")]
     if not numeric:
         return {}
+    staged = numeric[0].staged
+    is_pointed = staged.export.separator != ";" and staged.options.decimal != "comma"
+    if is_pointed and not staged.export.may_have_commas_in_numbers:
+        return {}
     # One quick pass spares the usual column, of whole numbers, from the patterns.
     marks = ", ".join(
         f"bool_or(contains(c{each.position}, ',')), bool_or(contains(c{each.position}, '.'))"
         for each in numeric
     )
     (found,) = connection.execute(f"select {marks} from {STAGED}").fetchall()
-    is_in_doubt = any(found[::2]) or numeric[0].staged.export.separator == ";"
+    is_in_doubt = any(found[::2]) or staged.export.separator == ";"
     return {
         column: _count(connection, column)
         if is_in_doubt or column.staged.options.decimal
