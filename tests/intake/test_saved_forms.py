@@ -4,10 +4,15 @@ import csv
 import random
 from datetime import date, timedelta
 
+import duckdb
 import pytest
 
 from tests.support.samples import SAMPLES, needs_samples
 from tests.support.saved_forms import FORMS, save
+from trialhouse.intake.exports import open_exports
+from trialhouse.intake.landing import land
+from trialhouse.plan import load_plan
+from trialhouse.study.folder import StudyFolder
 
 BTHEB = SAMPLES / "cases/btheb"
 SEEDS = range(3)
@@ -128,3 +133,23 @@ def test_a_real_trial_gives_its_expected_estimates(new_study, form):
         else:
             close = float(row["tolerance"])
             assert found == pytest.approx(float(row["value"]), rel=close, abs=close), row
+
+
+@needs_samples
+@pytest.mark.parametrize("form", FORMS)
+def test_a_real_trial_lands_the_same_cells(new_study, form):
+    study = btheb_in(form, new_study)
+    resolved = load_plan(study.root / "plan.yml")
+    with duckdb.connect() as connection:
+        land(connection, resolved, open_exports(StudyFolder(study.root), resolved.plan))
+        scores = connection.execute(
+            'select try_cast(participant as double), try_cast("bdi:text" as double) '
+            "from raw.answers where part = 'items' order by row_id"
+        ).fetchall()
+    with (BTHEB / "data/BtheB.csv").open() as file:
+        _, *rows = csv.reader(file)
+    assert scores == [
+        (int(row[0]), int(row[column]) if row[column] else None)
+        for column in range(4, 9)
+        for row in rows
+    ]

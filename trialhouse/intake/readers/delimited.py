@@ -75,7 +75,7 @@ class PlainCsv(Export):
                     delim = {literal(self.separator)}, quote = '"', escape = '"',
                     max_line_size = {limits.MOST_CHARACTERS_IN_CELL}, hive_partitioning = false
                 ) with ordinality
-                where ordinality >= {self.header_rows}
+                {f"where ordinality >= {self.header_rows}" if self.header_rows > 1 else ""}
                 """
             ).fetchall()
         except duckdb.InvalidInputException:
