@@ -1,6 +1,7 @@
 """Great Expectations' Data Docs for the last good run, as one page that needs no network."""
 
 import html
+import json
 import re
 from typing import Any
 
@@ -16,7 +17,7 @@ from trialhouse.study.warehouse import Connection, rows
 _STYLE = """
 body { font: 14px/1.5 system-ui, sans-serif; margin: 2rem auto; max-width: 70rem; padding: 0 1rem; }
 table { border-collapse: collapse; width: 100%; margin-bottom: 1.5rem; }
-th, td { border-bottom: 1px solid #dfe3e8; padding: .3rem .6rem; text-align: left; vertical-align: top; }
+th, td { border-bottom: 1px solid #dfe3e8; padding: .3rem .6rem; text-align: left; }
 .badge { background: #e6edf5; border-radius: 3px; padding: 0 .3rem; }
 .fa-check-circle::before { content: "Passed"; color: #2a7f62; font-style: normal; }
 .fa-times::before { content: "Warning"; color: #a3303b; font-style: normal; }
@@ -54,9 +55,11 @@ def data_docs(connection: Connection, notices: list[str]) -> str:
         template.render(
             section=section, section_loop={"index": at}, content_block_id=f"section-{at}"
         )
-        for at, section in enumerate(sections, 1)
+        # The first section is an overview that links to pages which do not exist here.
+        for at, section in enumerate(sections[1:], 1)
     )
     said = "".join(f'<p class="notice">{html.escape(notice)}</p>' for notice in notices)
+    said += f"<p>{passed:,} of {len(results):,} expectations were met in the last good run.</p>"
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8"><title>Data Docs</title>'
         '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; '
@@ -74,11 +77,17 @@ def _result(row: dict[str, Any]) -> Any:
     name = (
         f"{row['name'].replace('_', ' ').capitalize()} ({row['expectation']} {row['parameters']})."
     )
+    parameters = json.loads(row["parameters"])
+    if "column" in parameters:
+        # The page has a section for each column, and the suite is the better heading.
+        parameters["column"] = plain(row["suite"])
     configuration = ExpectationConfiguration(
         row["expectation"],
-        # The page has a section for each column, and a suite is the better heading.
-        {"column": plain(row["suite"])},
+        parameters,
         description=plain(f"{name} {row['message'] or ''}"),
     )
     observed = f"{row['rows_unexpected']:,} of {row['rows_checked']:,} rows unexpected"
-    return ExpectationValidationResult(row["passed"], configuration, {"observed_value": observed})
+    percent = 100 * row["rows_unexpected"] / max(row["rows_checked"], 1)
+    return ExpectationValidationResult(
+        row["passed"], configuration, {"observed_value": observed, "unexpected_percent": percent}
+    )

@@ -19,9 +19,13 @@ def opened(path, **page_options):
         )
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.on(
-            "request", lambda request: request.url != path.as_uri() and problems.append(request.url)
+            "request",
+            lambda request: (
+                not request.url.startswith((path.as_uri(), "data:", "blob:"))
+                and problems.append(request.url)
+            ),
         )
         page.goto(path.as_uri())
         yield page
         browser.close()
-    assert problems == []
+    assert not problems, problems

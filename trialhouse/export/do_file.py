@@ -61,10 +61,10 @@ def _commands(model: Model, treatments: int) -> Iterator[str]:
         yield "by block: egen treated = total(sample)"
         yield f"keep if treated == {treatments + 1}"
     for name in model.numbers:
-        yield f"generate byte m_{name} = missing({name})"
+        yield f"generate byte _m_{name} = missing({name})"
     for name in (*model.numbers, *model.categories):
         yield f"replace {name} = 0 if missing({name})"
-    terms = [f"c.{name} c.m_{name}" for name in model.numbers] + [
+    terms = [f"c.{name} c._m_{name}" for name in model.numbers] + [
         f"i.{name}" for name in model.categories
     ]
     controls = " ".join([*terms, *["i.block"] * model.has_blocks])

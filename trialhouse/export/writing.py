@@ -21,7 +21,7 @@ _README, _HEADING = (
     "PARTICIPANT-LEVEL DATA, exported by Trialhouse. Guard it as you do the survey exports.",
 )
 _CONTENTS = """\
-analysis.*    A row for each randomised participant at each wave. reports/codebook.html describes it.
+analysis.*    A row for each randomised participant at each wave. See reports/codebook.html.
 benchmark.*   A row for each participant, with the outcomes and covariates of the benchmark models.
 refit.do      Refits those models in Stata.
 refit.R       Refits them in R, with the packages estimatr, sandwich and MASS."""

@@ -150,9 +150,11 @@ def _table_xml(table: Table) -> str:
     )
     margins = '<w:left w:w="70" w:type="dxa"/><w:right w:w="70" w:type="dxa"/>'
     grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
+    head = row(heads, table.headings, "<w:tblHeader/>")
+    body = "".join(row(bodies, cells) for cells in texts)
     return _clean(
         f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblW w:w="{sum(widths)}" w:type="dxa"/>'
         f'<w:tblBorders>{rules}</w:tblBorders><w:tblLayout w:type="fixed"/>'
         f"<w:tblCellMar>{margins}</w:tblCellMar></w:tblPr><w:tblGrid>{grid}</w:tblGrid>"
-        f"{row(heads, table.headings, '<w:tblHeader/>')}{''.join(row(bodies, cells) for cells in texts)}</w:tbl>"
+        f"{head}{body}</w:tbl>"
     )

@@ -9,18 +9,28 @@ from trialhouse.study.warehouse import Row
 def descriptives_section(context: Context) -> Section:
     """A table for the attributes and for each wave, with a column per arm."""
     rows = context.rows(
-        "select descriptives.* from marts.descriptives inner join raw.plan_variables using "
-        "(variable) "
-        "where population is null order by variable_order, try_cast(level as double), level"
+        "select descriptives.* from marts.descriptives "
+        "inner join raw.plan_variables using (variable) "
+        "order by population nulls first, variable_order, try_cast(level as double), level"
     )
-    waves = grouped(rows, lambda row: row["wave"])
     blocks: list[Block] = []
+    for population, own in grouped(rows, lambda row: row["population"]).items():
+        tables = _tables(context, own, context.population(population))
+        if population:
+            blocks.append(Group(f"Population: {context.population(population)}", list(tables)))
+        else:
+            blocks += [*tables[:1], *(Group(table.caption, [table]) for table in tables[1:])]
+    return Section("The sample", "Values as observed, without adjustment or filling.", blocks)
+
+
+def _tables(context: Context, rows: list[Row], who: str) -> list[Table]:
+    waves = grouped(rows, lambda row: row["wave"])
+    tables = []
     for wave in (each for each in [None, *context.plan.waves] if each in waves):
         variables = grouped(waves[wave], lambda row: row["variable"]).values()
         records = [record for own in variables for record in _records(context, own)]
-        table = Table.of(context.wave(wave) or "Characteristics", records)
-        blocks.append(Group(table.caption, [table]) if blocks else table)
-    return Section("The sample", "Values as observed, without adjustment or filling.", blocks)
+        tables.append(Table.of(f"{context.wave(wave) or 'Characteristics'}: {who}", records))
+    return tables
 
 
 def _records(context: Context, rows: list[Row]) -> list[dict[str, Cell]]:

@@ -21,18 +21,17 @@ def disposition_section(context: Context) -> Section:
     if {"disposition", "populations"} & context.plan.model_fields_set:
         steps = grouped(
             context.rows("from marts.disposition order by row_order, label"),
-            lambda row: (row["row_order"], row["wave"], row["label"]),
+            lambda row: (row["row_order"], _step(context, row)),
         )
         records: list[dict[str, Cell]] = [
             {
-                "Step": words(label),
-                "Wave": context.wave(wave),
+                "Step": step,
                 **{
                     context.arm(r["arm"]): context.masking.count(r["n"])
                     for r in _in_order(context, own)
                 },
             }
-            for (_, wave, label), own in steps.items()
+            for (_, step), own in steps.items()
         ]
         blocks.append(Table.of("Disposition", records))
     summary = context.rows("from marts.safety_summary") if context.plan.safety else []
@@ -55,6 +54,17 @@ def disposition_section(context: Context) -> Section:
         + " The listing of events is in a file of its own." * bool(summary),
         blocks,
     )
+
+
+def _step(context: Context, row: Row) -> str:
+    heading = {
+        "excluded": "Excluded",
+        "left": f"Left before {context.wave(row['wave'])}",
+        "discontinued": "Discontinued",
+        "population": "Population",
+    }.get(row["stage"])
+    label = words(row["label"])
+    return f"{heading}: {label}" if heading and heading != label else label
 
 
 def _in_order(context: Context, rows: list[Row]) -> list[Row]:

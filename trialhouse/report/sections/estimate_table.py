@@ -44,7 +44,7 @@ def estimate_table(
         {renamed.get(k, k): cell for k, cell in record.items() if k not in dropped}
         for record in records
     ]
-    return Table.of("; ".join([caption, *common]), kept)
+    return Table.of("; ".join([caption, *(each for each in common if each != "Change")]), kept)
 
 
 def is_masked(context: Context, row: Row) -> bool:

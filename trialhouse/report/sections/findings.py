@@ -97,10 +97,9 @@ def _claim(context: Context, row: Row) -> tuple[str, object]:
         claim = (
             f"{sides[0]} was {size} {'higher' if estimate > 0 else 'lower'} than {sides[1]}{among}"
         )
-    elif row["method"] == "signed_rank":
-        claim = f"the median change was {'a rise' if estimate > 0 else 'a fall'} of {size}"
     else:
-        claim = f"it {'rose' if estimate > 0 else 'fell'} by {size}"
+        average = "median" if row["method"] == "signed_rank" else "mean"
+        claim = f"the {average} change was {'a rise' if estimate > 0 else 'a fall'} of {size}"
     return claim, formats.interval(low, high, decimals)
 
 

@@ -73,7 +73,13 @@ def _design(context: Context) -> Iterator[str]:
             if day
         ]
         if ends:
-            yield f"The window of {context.wave(name)} {listing(ends)}."
+            start = wave.counted_from or "enrolment"
+            start = (
+                f"the completion of {context.wave(start)}"
+                if start in context.plan.waves
+                else context.variable(start).lower()
+            )
+            yield f"Counted from {start}, the window of {context.wave(name)} {listing(ends)}."
 
 
 def _cleaning(context: Context) -> Iterator[str]:

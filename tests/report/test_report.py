@@ -1,0 +1,189 @@
+"""The report in a real browser, and the Word and Excel files beside it."""
+
+import zipfile
+
+import docx
+import pytest
+from python_calamine import CalamineWorkbook
+
+from tests.support.browser import opened
+
+HOSTILE = "=cmd|'/c calc'!A1 <img src=x onerror=alert(1)> $x^2$ {{ 7 * 7 }}"
+PLAN = f"""
+format: 1
+id: masked
+title: <script>alert(1)</script>
+design: {{participant: id, arm: t, control: c}}
+waves: [pre, post]
+sources: [{{file: data/a.csv}}, {{file: data/a.csv, wave: post}}]
+corrections: {{file: data/fixes.csv}}
+attributes: {{kind: {{values: [most, some, rare]}}}}
+items: {{y: {{waves: [post], label: "{HOSTILE}", favourable: lower}}}}
+analyses: {{main: {{outcomes: [y], covariates: [kind], subgroups: [kind]}}}}
+report: {{min_cell: 5}}
+"""
+
+
+def html_tables(page):
+    return page.evaluate(
+        "[...document.querySelectorAll('table')].map(t => [...t.rows].map(r => [...r.cells].map(c => c.textContent)))"
+    )
+
+
+def sheets(study):
+    workbook = CalamineWorkbook.from_path(str(study.root / "reports/report.xlsx"))
+    return {name: workbook.get_sheet_by_name(name).to_python() for name in workbook.sheet_names}
+
+
+@pytest.fixture(scope="module")
+def shown(example):
+    with opened(
+        example.root / "reports/report.html", viewport={"width": 375, "height": 700}
+    ) as page:
+        found = {
+            "headings": page.locator("h2").all_inner_texts(),
+            "tables": html_tables(page),
+            "text": page.locator("main").text_content(),
+            "images": page.evaluate(
+                "[...document.images].map(image => [image.alt, image.naturalWidth])"
+            ),
+            "width": page.evaluate("document.documentElement.scrollWidth"),
+        }
+        folded = page.locator("details table").first
+        found["folded"] = [folded.is_visible()]
+        page.emulate_media(media="print")
+        found["folded"].append(folded.evaluate("table => table.checkVisibility()"))
+    return found
+
+
+def test_only_the_sections_that_the_plan_calls_for_appear(shown):
+    assert shown["headings"][:7] == [
+        "Primary findings", "Participant flow", "Attrition", "Baseline equivalence",
+        "Indicative rating", "Impacts", "Sensitivity analyses",
+    ]  # fmt: skip
+    assert not {"Subgroups", "Mediation", "Bayesian reading", "Implementation"} & set(
+        shown["headings"]
+    )
+
+
+def test_it_fits_a_phone_and_prints_what_is_folded(shown):
+    assert shown["width"] == 375
+    assert shown["folded"] == [False, True]
+    assert len(shown["images"]) == 4
+    assert all(alt and width for alt, width in shown["images"])
+
+
+def test_it_opens_with_the_warehouses_numbers_in_words(example, shown):
+    estimate, low, high, n = example.rows(
+        "select estimate, ci_low, ci_high, n from results.estimates order by rowid"
+    )[0]
+    assert (
+        f"Hours of sleep on school nights, 3 months: Sleep programme was {estimate:.2f} higher than Usual lessons "
+        f"(95% interval for the difference {low:.2f} to {high:.2f}; p < 0.001; adjusted p < 0.001; n = {n})"
+    ) in shown["text"]
+    assert "sleep_hours" not in shown["text"]
+
+
+def test_the_methods_say_how_each_variant_differs(shown):
+    assert (
+        "Variant: No covariates. As the benchmark, except as follows. There are no covariates."
+        in shown["text"]
+    )
+    assert "except as follows. Participants who lack a covariate are left out." in shown["text"]
+    assert "(HC1)" in shown["text"]
+
+
+def test_word_has_the_same_tables_and_figures(example, shown):
+    word = docx.Document(str(example.root / "reports/report.docx"))
+    assert [
+        [[cell.text for cell in row.cells] for row in table.rows] for table in word.tables
+    ] == shown["tables"]
+    assert len(word.inline_shapes) == len(shown["images"])
+    assert "SIMULATED DATA" in word.sections[0].header.paragraphs[0].text
+
+
+def test_excel_holds_every_estimate_in_full(example, shown):
+    workbook = sheets(example)
+    assert list(workbook) == ["Contents", *shown["headings"]]
+    numbers = [
+        cell
+        for rows in workbook.values()
+        for row in rows
+        for cell in row
+        if isinstance(cell, float)
+    ]
+    for (estimate,) in example.rows("select estimate from results.estimates"):
+        assert pytest.approx(estimate, rel=1e-14) in numbers
+
+
+def test_the_codebook_gives_rules_and_derivations(example):
+    with opened(example.root / "reports/codebook.html") as page:
+        rows = {row[0]: " ".join(row) for table in html_tables(page) for row in table}
+    assert "A blank is 0 when ever_energy_drink = 0. Checked by more_than_total." in rows["drinks"]
+    assert (
+        "The mean of alert1, alert2, alert3, alert4 and alert5. Reverse: alert4. Min answered: 4."
+        in rows["alertness"]
+    )
+    assert "1 = Girl" in rows["gender"]
+
+
+@pytest.fixture(scope="module")
+def masked(new_study):
+    # Of 30 in each arm, 3 are of a rare kind. Two controls have no outcome.
+    kinds = ["rare"] * 3 + ["some"] * 9 + ["most"] * 18
+    rows = [
+        f"KID{arm}{n},{arm},{kind},{'' if (arm, n) in (('c', 28), ('c', 29)) else n % 7 - 3 * (arm != 'c')}"
+        for arm in ("c", "<b>t</b>")
+        for n, kind in enumerate(kinds)
+    ]
+    fixes = 'participant,wave,item,old,new,who,why\nKIDc1,post,y,1,2,"=HYPERLINK(""x"")",misread\n'
+    study = new_study(
+        PLAN, {"data/a.csv": "\n".join(["id,t,kind,y", *rows]), "data/fixes.csv": fixes}
+    )
+    study.run().succeeded()
+    with opened(study.root / "reports/report.html") as page:
+        return study, page.locator("main").text_content(), html_tables(page)
+
+
+def test_text_stays_text_in_every_format(masked):
+    study, text, _ = masked
+    assert all(
+        each in text
+        for each in (
+            "<script>alert(1)</script>",
+            "<b>t</b>",
+            HOSTILE,
+            "in the favourable direction",
+        )
+    )
+    assert "SIMULATED" not in text
+    assert HOSTILE in [cell for row in sheets(study)["Impacts"] for cell in row]
+    with zipfile.ZipFile(study.root / "reports/report.xlsx") as workbook:
+        assert not any(
+            b"<f>" in workbook.read(name) for name in workbook.namelist() if name.endswith(".xml")
+        )
+    assert any(
+        HOSTILE in each.text
+        for each in docx.Document(str(study.root / "reports/report.docx")).paragraphs
+    )
+
+
+def test_participants_are_only_in_listings_that_say_so(masked):
+    study, text, _ = masked
+    assert "KID" not in text + str(sheets(study))
+    listing = (study.root / "reports/PARTICIPANT_LEVEL_corrections.csv").read_text(
+        encoding="utf-8-sig"
+    )
+    assert all(each in listing for each in ("KIDc1", "Participant-level data", "\"'=HYPERLINK"))
+
+
+def test_small_cells_are_masked_with_what_would_give_them_away(masked):
+    rows = [row for table in masked[2] for row in table]
+    assert ["", "rare", "<5", "<5"] in rows
+    assert ["", "some", "masked", "masked"] in rows
+    assert ["", "most", "18 (60.0%)", "18 (60.0%)"] in rows
+    assert ["Post", "c", "masked", "<5", "0"] in rows
+    about_rare = [row for row in rows if row[0] == "Kind: rare"]
+    assert len(about_rare) == 2
+    assert not any(character.isdigit() for row in about_rare for cell in row for character in cell)
+    assert "28 of 30" not in masked[1]
