@@ -1,0 +1,50 @@
+"""A bundled study's simulated exports, with a few participants added by hand."""
+
+import csv
+import re
+
+from tests.support.studies import Study
+
+
+def worked_study(name, root, rows, *, participants):
+    """Build it once, with its primary analysis only. `rows` maps a file to the rows to append."""
+    study = Study.bundled(name, root)
+    plan = (root / "plan.yml").read_text(encoding="utf-8")
+    study.put("plan.yml", re.sub(r"(?ms)^  response_time:.*?(?=^simulation:)", "", plan))
+    study.command("simulate", "--participants", participants).succeeded()
+    for file, added in rows.items():
+        path = root / "data" / f"{file}.csv"
+        header = path.read_text(encoding="utf-8").partition("\n")[0].split(",")
+        with path.open("a", encoding="utf-8", newline="") as export:
+            csv.DictWriter(export, header, lineterminator="\n").writerows(added)
+    study.run().succeeded()
+    return study
+
+
+def numbered(prefix, answers, digits=1):
+    """`numbered("q", [4, 2])` is q1 = 4 and q2 = 2."""
+    return {f"{prefix}{n:0{digits}d}": answer for n, answer in enumerate(answers, 1)}
+
+
+def values(study, participant, wave, names):
+    (row,) = study.rows(
+        f"select {names} from marts.analysis where participant_id = ? and wave = ?",
+        participant,
+        wave,
+    )
+    return row
+
+
+def status(study, participant, wave, name):
+    return study.value(
+        "select status from marts.measure_values where participant_id = ? and wave = ? and measure = ?",
+        *(participant, wave, name),
+    )
+
+
+def primary(study):
+    """Each outcome's benchmark verdict, once every primary fit is known to have been made."""
+    assert not study.rows("select variant, note from results.estimates where status <> 'ok'")
+    return dict(
+        study.rows("select outcome, verdict from results.estimates where variant = 'benchmark'")
+    )
