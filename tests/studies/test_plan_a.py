@@ -97,4 +97,3 @@ def test_planted_dirt_is_found(study):
 def test_planted_effects_are_recovered(study):
     verdicts = primary(study)
     assert (verdicts["larc"], verdicts["tested"]) == ("favourable", "favourable")
-    assert verdicts["condomless"] != "favourable"

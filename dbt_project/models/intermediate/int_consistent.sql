@@ -12,7 +12,17 @@ with entered as (
     select * from {{ ref('int_coded') }}
 ),
 
--- Patterns are read before any rule withdraws or edits an answer.
+-- Patterns are read before any rule withdraws or edits an answer. The picks have a step of their
+-- own, because DuckDB works an alias out again wherever the same select names it.
+picked as (
+    select
+        *
+        {%- for name, pattern in (plan.patterns or {}).items() %}
+        , {{ picked_options(pattern) }} as {{ col(name, 'picks') }}
+        {%- endfor %}
+    from entered
+),
+
 coded as (
     select
         *
@@ -27,7 +37,6 @@ coded as (
         )
         {%- endif %}
         {%- for name, pattern in (plan.patterns or {}).items() %}
-        , {{ picked_options(pattern) }} as {{ col(name, 'picks') }}
         , case
             {%- if pattern.waves %}
             when wave not in ({{ texts(pattern.waves) }}) then 'not_asked'
@@ -40,7 +49,7 @@ coded as (
             when {{ col(name, 'status') }} = 'observed' then {{ response_pattern(col(name, 'picks'), pattern) }}
         end as {{ col(name) }}
         {%- endfor %}
-    from entered
+    from picked
 ),
 
 -- Every rule sees the same values, so the order of the rules does not matter.
