@@ -12,11 +12,9 @@
 {%- endmacro %}
 
 
-{# A field's entry, status and value, by the rules that clean an item. #}
-{% macro cleaned_field(name, field) -%}
+{# A field's status, by the rules that clean an item. #}
+{% macro field_status(name, field) -%}
     {%- set entry = col(name, 'entry') -%}
-    {{ record_entry(name, field.codes | list + field.missing | list) }} as {{ entry }},
-    {{ typed(entry, field) }} as {{ col(name, 'typed') }},
     case
         {%- for missing_code, reason in field.missing.items() %}
         when lower({{ entry }}) = lower({{ text(missing_code) }}) then {{ text(reason) }}

@@ -40,6 +40,25 @@ matched as (
 {%- for name, log in logs.items() %}
 {%- set n = loop.index %}
 
+, entered_{{ n }} as (
+    select
+        * exclude (cells)
+        {%- for field_name, field in log.fields.items() %}
+        , {{ record_entry(field_name, field.codes | list + field.missing | list) }} as {{ col(field_name, 'entry') }}
+        {%- endfor %}
+    from matched
+    where log = {{ text(name) }}
+)
+
+, parsed_{{ n }} as (
+    select
+        *
+        {%- for field_name, field in log.fields.items() %}
+        , {{ typed(col(field_name, 'entry'), field) }} as {{ col(field_name, 'typed') }}
+        {%- endfor %}
+    from entered_{{ n }}
+)
+
 , coded_{{ n }} as (
     select
         *,
@@ -49,10 +68,9 @@ matched as (
             {%- endfor %}
         end as ":wave"
         {%- for field_name, field in log.fields.items() %}
-        , {{ cleaned_field(field_name, field) }}
+        , {{ field_status(field_name, field) }}
         {%- endfor %}
-    from matched
-    where log = {{ text(name) }}
+    from parsed_{{ n }}
 )
 
 , cleaned_{{ n }} as (
