@@ -24,7 +24,8 @@ class Logit:
     def log_likelihood(self, outcome: Floats, predictors: list[Floats]) -> Terms:
         """See Terms."""
         (index,) = predictors
-        return log_expit((2 * outcome - 1) * index), [outcome - expit(index)]
+        sign = 2 * outcome - 1
+        return log_expit(sign * index), [sign * expit(-sign * index)]
 
     def mean(self, predictors: list[Floats]) -> Floats:
         """The expected outcome."""

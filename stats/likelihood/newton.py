@@ -59,9 +59,8 @@ class Likelihood:
             self.weights * each for each in self.family.log_likelihood(self.outcome, predictors)[1]
         ]
         if self.is_penalised:
-            mean, (design,) = self.family.mean(predictors), self.designs
-            leverage = (design @ np.linalg.pinv(information, hermitian=True) * design).sum(axis=1)
-            slopes[0] = slopes[0] + self.weights * mean * (1 - mean) * leverage * (0.5 - mean)
+            mean = self.family.mean(predictors)
+            slopes[0] = slopes[0] + self._leverage(mean, information) * (0.5 - mean)
         return slopes
 
     def curvatures(self, parameters: Floats) -> list[Floats]:
@@ -89,9 +88,18 @@ class Likelihood:
             information = self.information(parameters)
             slopes = self.slopes(parameters, information)
             gradient = np.concatenate([d.T @ s for d, s in zip(self.designs, slopes, strict=True)])
+            if self.is_penalised:
+                # The penalty acts as extra rows. Without their information, a row with a leverage
+                # of one would make every step twice too long.
+                mean, (design,) = self.family.mean(self.predictors(parameters)), self.designs
+                extra = self._leverage(mean, information) * mean * (1 - mean)
+                information = information + design.T @ (design * extra[:, None])
             step = _ascent(information, gradient)
             gain = float(gradient @ step)
-            step *= 5 / max(5, *(float(np.abs(each).max()) for each in self.predictors(step)))
+            moves = zip(self.predictors(step), self.predictors(parameters), strict=True)
+            step /= max(
+                1, *(float((np.abs(by) / np.maximum(5, np.abs(at) / 2)).max()) for by, at in moves)
+            )
             for _ in range(30):
                 if (value := self._objective(parameters + step)) >= reached - 1e-11 * abs(reached):
                     break
@@ -100,9 +108,14 @@ class Likelihood:
             parameters, reached = parameters + step, value
             if self.family.has_dispersion and parameters[-1] < _NO_DISPERSION:
                 raise NoDispersion
-            if gain < (1e-13 if self.is_penalised else 1e-10) or is_flat:
+            if gain < (1e-15 if self.is_penalised else 1e-10) or is_flat:
                 return parameters
         raise NotEstimable("The likelihood did not converge.")
+
+    def _leverage(self, mean: Floats, information: Floats) -> Floats:
+        (design,) = self.designs
+        spread = (design @ np.linalg.pinv(information, hermitian=True) * design).sum(axis=1)
+        return np.asarray(self.weights * mean * (1 - mean) * spread)
 
     def _objective(self, parameters: Floats) -> float:
         penalty = np.linalg.slogdet(self.information(parameters))[1] / 2 if self.is_penalised else 0

@@ -58,7 +58,8 @@ def test_data_docs_need_no_network(example):
 
 def test_dbts_docs_need_no_network(example):
     example.command("docs", "lineage").succeeded()
-    with opened(example.root / "reports/lineage.html") as page:
+    # dbt's page has two icon placeholders of its own, which point at no file.
+    with opened(example.root / "reports/lineage.html", ignoring=["getIcon", "favicon.ico"]) as page:
         page.evaluate("location.hash = '#!/model/model.trialhouse.int_edited'")
         page.get_by_text("logical edits").first.wait_for()
         assert "int_consistent" in page.locator("body").inner_text()

@@ -81,3 +81,18 @@ def test_counts_with_no_excess_variance_fall_back_to_poisson():
     sample = sample_of([2, 2, 3, 2, 3, 4, 4, 5, 4, 4], [0] * 5 + [1] * 5)
     (row,) = estimates_of("{method: negbin, outcomes: y}", replace(sample, is_binary=False))
     assert (row.method, row.ratio) == ("poisson", pytest.approx(21 / 12))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_covariate_that_one_person_has_leads_to_firths_logit(seed):
+    random = np.random.default_rng(seed)
+    arm, outcome = np.arange(40) % 2, random.integers(0, 2, 40)
+    (row,) = estimates_of(
+        "{method: logit, outcomes: b, covariates: x}", sample_of(outcome, arm, x=np.arange(40) == 0)
+    )
+    # The lone row fits itself, and Firth's estimate for the rest adds a half to each cell.
+    cells = np.bincount(2 * arm[1:] + outcome[1:], minlength=4) + 0.5
+    assert (row.method, row.estimate) == (
+        "firth",
+        pytest.approx(np.log(cells[3] * cells[0] / cells[2] / cells[1]), abs=1e-6),
+    )

@@ -8,7 +8,7 @@ from tests.support.programs import find_program
 
 
 @contextmanager
-def opened(path, **page_options):
+def opened(path, ignoring=(), **page_options):
     """Yields the page, and afterwards asserts that it made no request and logged no error."""
     problems = []
     with sync_playwright() as playwright:
@@ -28,4 +28,4 @@ def opened(path, **page_options):
         page.goto(path.as_uri())
         yield page
         browser.close()
-    assert not problems, problems
+    assert not {each[:200] for each in problems if not any(text in each for text in ignoring)}
