@@ -228,7 +228,7 @@ analyses:
       block_effects: &blocked {label: with an effect for each block, covariates: [age, race_group, hispanic, high_school], blocks: true}
       permutation: {<<: *blocked, label: permutation test, test: randomisation, only_below_n: 500}
       rank: {label: rank-sum test, method: rank_sum, baseline: false, covariates: [], only_below_n: 500}
-      logit: {label: logit of any against none, method: logit, outcomes: [any_condomless, any_partner]}
+      logit: {label: Firth logit of any against none, method: firth, outcomes: [any_condomless, any_partner]}
   response_time: {label: Response time, outcomes: [response_days]}
 
   antecedents:

@@ -32,7 +32,6 @@ NEVER = {"contact": 0, "ever_vaginal": 0, "ever_oral": 0, "ever_anal": 0}
 ROWS = {
     "enrolment": [row | {"enrolled_on": "2017-01-01"} for row in ASSIGNED],
     "allocation_lists": ASSIGNED,
-    "recruitment_log": [{"study_id": "A", "screened_on": "2017-01-01", "born": "2001-01-01"}],
     "baseline": [
         {"study_id": p, "race": RACES.get(p, [""])[0]} | dict(zip(SCALE_ITEMS, picks, strict=False))
         for p, (picks, _) in PATTERNS.items()
