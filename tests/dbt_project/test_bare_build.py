@@ -48,6 +48,8 @@ def test_every_model_and_fixed_column_is_documented(demo):
     study, manifest, _ = demo
     variables = {name for (name,) in study.rows("select variable from raw.plan_variables")}
     own = variables | {f"{name}_{suffix}" for name in variables for suffix in ("filled", "missing")}
+    logs = json.loads(study.value("select document from raw.plan"))["logs"]
+    own |= {name for log in logs.values() for name in log["labels"]}
     for model in (node for node in manifest["nodes"].values() if node["resource_type"] == "model"):
         built = {row[0] for row in study.rows(f"describe {model['schema']}.{model['name']}")}
         described = {name for name, column in model["columns"].items() if column["description"]}
