@@ -5,6 +5,7 @@ from numpy.random import Generator
 
 from trialhouse.plan.expressions.binder import sealed_connection
 from trialhouse.plan.model.plan import Plan
+from trialhouse.plan.model.variables import Attribute
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.plan.review.fieldwork import options_of
 from trialhouse.simulation.answers import Answers
@@ -20,7 +21,7 @@ def hide_unshown(
         return
     entered = {
         name: np.where(
-            (cells[name] != "") | answers.unanswered[name],
+            _is_valid(resolved.codebook[name], cells[name]) | answers.unanswered[name],
             values,
             np.array(None if values.dtype == object else np.nan),
         )
@@ -30,6 +31,12 @@ def hide_unshown(
         conditions = Conditions(connection, resolved, roster)
         for name, condition in resolved.fieldwork.shown.items():
             cells[name][~conditions.holds(condition, entered)] = ""
+
+
+def _is_valid(codebook: Attribute, texts: Array) -> Array:
+    if codebook.type == "choices":
+        return np.asarray(texts != "")
+    return np.isin(texts, [text for text in set(texts.ravel()) if text and codebook.admits(text)])
 
 
 def plant_patterns(plan: Plan, cells: dict[str, Array], random: Generator) -> None:
