@@ -57,7 +57,7 @@ screening:
     years_old: {sql: "completed_years(born, logged_on)"}
   criteria:
     can_conceive: {met: can_conceive = 1, label: Unable to become pregnant}
-    age: {met: years_old between 17 and 20, amended: {2022-12-01: years_old between 16 and 21}, label: Outside the age range}
+    age: {met: years_old between 17 and 20, amended: {"2022-12-01": years_old between 16 and 21}, label: Outside the age range}
     english: {met: english = 1, label: Not fluent in English}
     smartphone: {met: smartphone = 1, label: No smartphone}
     technology: {met: can_connect = 1, label: No technical means to take part}
@@ -67,16 +67,16 @@ screening:
     unmarried: {met: married_or_engaged = 0, label: Married or engaged}
     recent_sex: {met: recent_sex = 1, label: No vaginal sex in the past 3 months}
     weekly_sex: {met: weekly_sex = 1, label: Vaginal sex less than weekly}
-    depression: {met: phq8_score >= 10, amended: {2021-09-01: phq8_score >= 8}, label: PHQ-8 below the threshold}
+    depression: {met: phq8_score >= 10, amended: {"2021-09-01": phq8_score >= 8}, label: PHQ-8 below the threshold}
     provider:
       label: No qualifying reproductive health visit
       met: provider = 'pp_partner' and months_since_visit <= 12
       amended:
-        2021-11-01: provider = 'pp_partner' and months_since_visit <= 24
-        2021-12-01: provider in ('pp_partner', 'pp_other') and months_since_visit <= 24
-        2022-12-01: provider <> 'none' and months_since_visit <= 24
+        "2021-11-01": provider = 'pp_partner' and months_since_visit <= 24
+        "2021-12-01": provider in ('pp_partner', 'pp_other') and months_since_visit <= 24
+        "2022-12-01": provider <> 'none' and months_since_visit <= 24
     risk: {met: "list_has_any(risks, [1, 2, 3, 4, 5])", label: No sexual risk behaviour}
-    genuine: {amended: {2022-12-01: fraudulent = 0}, label: Identified as fraudulent}
+    genuine: {amended: {"2022-12-01": fraudulent = 0}, label: Identified as fraudulent}
     consent: {met: consented = 1, counts_as: declined, label: Did not consent}
   summaries:
     age: {last: years_old, label: Age at screening}
@@ -385,9 +385,9 @@ analyses:
     method: principal_score
     model: {binary: logit, count: poisson}
     blocks: false
-    replications: 100
+    replications: 50
   compliers_iv_subgroups: {<<: *iv, label: "Complier effects in subgroups, by two-stage least squares", thresholds: [3], subgroups: *subgroups, blocks: false}
-  compliers_score_subgroups: {<<: *score, label: "Complier effects in subgroups, by principal scores", thresholds: [3], subgroups: *subgroups, replications: 50}
+  compliers_score_subgroups: {<<: *score, label: "Complier effects in subgroups, by principal scores", thresholds: [3], subgroups: *subgroups}
 
   mediation_condomless: &mediation
     <<: *adjusted

@@ -67,9 +67,9 @@ class _Drawing:
             else:
                 self.drawn[name] = self._values(name, scores)
         for column, levels in roster.blocks.items():
-            if name := attribute_in(self.plan, column):
-                typed = levels.astype(float) if self.plan.attributes[name].is_numeric else levels
-                self.drawn[name] = np.broadcast_to(typed, self.shape)
+            if held := attribute_in(self.plan, column):
+                typed = levels.astype(float) if self.plan.attributes[held].is_numeric else levels
+                self.drawn[held] = np.broadcast_to(typed, self.shape)
 
     def answers(self) -> Answers:
         rules = {name: check for name, check in self.plan.checks.items() if check.inconsistent}
@@ -118,10 +118,10 @@ class _Drawing:
             values[name][asked] = np.maximum.accumulate(values[name][asked], axis=0)
         unanswered = {name: np.zeros(self.shape, bool) for name in values}
         for name, previous in self.resolved.fieldwork.previous.items():
-            codebook, before = self.plan.items[name], self.plan.items[previous]
-            for answer, value in codebook.from_previous.items():
+            item, before = self.plan.items[name], self.plan.items[previous]
+            for answer, value in item.from_previous.items():
                 implied = (values[previous] == _typed(before, answer)) & self._is_asked(name)
-                values[name] = np.where(implied, _typed(codebook, value), values[name])
+                values[name] = np.where(implied, _typed(item, value), values[name])
                 unanswered[name] |= implied & ~unanswered[previous]
         for name in (name for names in self.resolved.edit_rounds for name in names):
             codebook = self.resolved.codebook[name]

@@ -45,7 +45,7 @@ select
         when count(*) over (partition by participant_id) > 1 then 'listed_twice'
         when arm is null and count(arm) over from_here > 0 then 'skipped'
         when arm is null then 'unused'
-        when lower(arm) is distinct from lower(listed_arm) then 'wrong_arm'
+        when listed_arm is null or lower(arm) <> lower(listed_arm) then 'wrong_arm'
         when design_enrolled < max(design_enrolled) over so_far then 'out_of_order'
         else 'as_listed'
     end as finding,

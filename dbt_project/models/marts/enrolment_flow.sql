@@ -9,7 +9,7 @@ participants as (
 ),
 
 criteria as (
-    select * from (
+    select listed.* from (
         values
         {%- for name, criterion in (plan.criteria or {}).items() %}
         ({{ text(name) }}, {{ text(criterion.label) }}, {{ text(criterion.counts_as) }}, {{ loop.index }}),

@@ -66,7 +66,7 @@ listed as (
         {%- endfor %}
         (0, '', '', '', '', false, false, [''], [''])
     ) as indicators (indicator_order, indicator, domain, label, log, is_share, is_rated, codes, labels)
-    where indicator_order > 0
+    where indicators.indicator_order > 0
 ),
 
 tallies as (

@@ -1,6 +1,7 @@
 {{ config(materialized='view') }}
 
 {%- set plan = get_plan() %}
+{%- set gated = plan.shown.sql | list if plan.shown else [] %}
 {%- set corrected = corrected_cells(plan) | map(attribute='name') | list %}
 
 with received as (
@@ -75,7 +76,7 @@ select
         when cells.broken_check is not null then 'checks.' || cells.broken_check
         when cells.is_implied then 'from_previous'
         when cells.status = 'not_on_form' then 'modes'
-        when cells.status = 'not_applicable' and cells.item in ({{ texts([''] + (plan.shown.sql if plan.shown else {}) | list) }})
+        when cells.status = 'not_applicable' and cells.item in ({{ texts([''] + gated) }})
             then 'shown_when'
         when cells.status = 'edited' then 'skip'
         when cells.status = 'invalid' then 'codebook'

@@ -8,4 +8,4 @@ from (
     {%- endfor %}
     ('observed', '')
 ) as listed (status, code)
-where status <> 'observed'
+where listed.status <> 'observed'
