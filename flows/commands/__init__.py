@@ -19,3 +19,13 @@ def at_least(lowest: int) -> Callable[[str], int]:
         return int(text)
 
     return parse
+
+
+def add_dask(parser: argparse.ArgumentParser) -> None:
+    """Where the heavy work is done. `flows.spreading.spreading` takes the value."""
+    parser.add_argument(
+        "--dask",
+        metavar="CLUSTER",
+        type=lambda text: text if "://" in text else str(at_least(1)(text)),
+        help="use Dask: a number of local workers, or a scheduler such as tcp://host:8786",
+    )
