@@ -11,6 +11,7 @@ from pathlib import Path
 from expectations.findings import Finding, messages
 from flows.dbt_process import Dbt, dbt_for
 from trialhouse.errors import DataError
+from trialhouse.evidence.deviations import label_results
 from trialhouse.intake.exports import open_exports
 from trialhouse.intake.landing import land
 from trialhouse.intake.records import land_records, open_records
@@ -91,6 +92,7 @@ class _Run:
 
         with connect(self.build.warehouse) as connection:
             estimate_all(connection, self.resolved)
+            label_results(connection, self.study, self.resolved)
 
     def report(self) -> None:
         from trialhouse.report.writing import write_reports

@@ -6,6 +6,7 @@ from trialhouse.plan.expressions.binder import sealed_connection
 from trialhouse.plan.extending import read_extended
 from trialhouse.plan.mistakes import PlanError
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.plan.review.amendments import review_amendments
 from trialhouse.plan.review.analyses import review_analyses
 from trialhouse.plan.review.codebook import review_codebook, review_unreliable
 from trialhouse.plan.review.context import Review
@@ -46,6 +47,7 @@ def load_plan(file: Path) -> ResolvedPlan:
         review_tables(review)
         review_disposition(review)
         review_simulation(review)
+        review_amendments(review)
     mistakes += [tree.place(mistake) for mistake in review.mistakes]
     if mistakes:
         raise PlanError(mistakes)

@@ -1,10 +1,11 @@
 """What every output must say about the data behind it."""
 
-from trialhouse.study.warehouse import Connection, is_simulated
+from trialhouse.study.warehouse import Connection, is_blind, is_simulated
 
 SIMULATED_NOTICE = "SIMULATED DATA. These numbers describe no real people."
+BLIND_NOTICE = "BLIND. The arms were drawn afresh, so no comparison of them means anything."
 
 
 def notices(connection: Connection) -> list[str]:
     """Each starts with a short sentence that can stand alone."""
-    return [SIMULATED_NOTICE] * is_simulated(connection)
+    return [SIMULATED_NOTICE] * is_simulated(connection) + [BLIND_NOTICE] * is_blind(connection)

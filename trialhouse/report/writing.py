@@ -18,6 +18,7 @@ from trialhouse.report.sections.attrition import attrition_section
 from trialhouse.report.sections.balance import balance_section
 from trialhouse.report.sections.bayes import bayes_section
 from trialhouse.report.sections.descriptives import descriptives_section
+from trialhouse.report.sections.deviations import deviations_section
 from trialhouse.report.sections.disposition import disposition_section
 from trialhouse.report.sections.findings import findings_section
 from trialhouse.report.sections.flow import flow_section
@@ -31,6 +32,7 @@ from trialhouse.study.warehouse import Connection
 
 _SECTIONS = [
     findings_section,
+    deviations_section,
     flow_section,
     attrition_section,
     balance_section,

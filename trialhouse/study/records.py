@@ -8,7 +8,7 @@ from dataclasses import is_dataclass
 from itertools import pairwise
 from typing import TypeVar
 
-from trialhouse.study.warehouse import Columns, Connection, is_simulated, write_table
+from trialhouse.study.warehouse import Columns, Connection, is_blind, is_simulated, write_table
 
 T = TypeVar("T")
 
@@ -37,5 +37,6 @@ def write_records(connection: Connection, table: str, record: type[T], rows: Ite
     simulated = is_simulated(connection)
     columns = columns_of(record)
     marked = {"is_simulated": simulated} if "is_simulated" in columns else {}
-    comment = ("SIMULATED DATA. " if simulated else "") + " ".join((record.__doc__ or "").split())
+    said = "SIMULATED DATA. " * simulated + "BLIND. " * is_blind(connection)
+    comment = said + " ".join((record.__doc__ or "").split())
     write_table(connection, table, columns, (vars(row) | marked for row in rows), comment)

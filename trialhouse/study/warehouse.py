@@ -43,6 +43,19 @@ def is_simulated(connection: Connection) -> bool:
     return bool(connection.execute("select bool_or(is_simulated) from raw.files").fetchall()[0][0])
 
 
+def has_table(connection: Connection, table: str) -> bool:
+    """Whether the warehouse has a table, given as `schema.name`."""
+    query = "from duckdb_tables() where schema_name || '.' || table_name = ?"
+    return bool(connection.execute(query, [table]).fetchall())
+
+
+def is_blind(connection: Connection) -> bool:
+    """Whether the arms in the warehouse were drawn afresh, in place of the true ones."""
+    return has_table(connection, "raw.blinding") and bool(
+        connection.execute("from raw.blinding where is_blind").fetchall()
+    )
+
+
 def frame(
     connection: Connection, query: str, parameters: Mapping[str, Any] | None = None
 ) -> "pandas.DataFrame":

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, WithJsonSchema
 
+from trialhouse.plan.model.amendment import Amendment
 from trialhouse.plan.model.analysis import Analysis, PopulationOrCondition
 from trialhouse.plan.model.base import Code, ListOrMapping, Section, Several, Text
 from trialhouse.plan.model.design import Design, Wave
@@ -71,6 +72,8 @@ class Plan(Section):
     """Fidelity, dosage, crossover and other measures of how the programme was delivered."""
     analyses: dict[Text, Analysis] = {}
     """What is estimated."""
+    amendments: list[Amendment] = []
+    """The reasons for what has changed since `trialhouse lock`."""
     descriptives: Descriptives = Field(default_factory=Descriptives)
     """Descriptive tables by wave and arm, and patterns of missing values."""
     disposition: Disposition = Field(default_factory=Disposition)

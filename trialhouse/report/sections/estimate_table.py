@@ -6,6 +6,7 @@ from trialhouse.report import formats
 from trialhouse.report.content import Cell, Number, Table
 from trialhouse.report.context import Context
 from trialhouse.report.masking import MASKED
+from trialhouse.report.sections.deviations import SPECIFICATIONS
 from trialhouse.study.warehouse import Row
 
 _SCALES = {
@@ -30,8 +31,9 @@ def estimate_table(
     """What all rows have in common moves to the caption."""
     records = [_names(context, row, by_variant) | _figures(context, row) for row in rows]
     dropped, common = set(without), []
-    for heading in ("Outcome", "Wave", "Comparison"):
-        if len(values := {record[heading] for record in records}) == 1 and len(records) > 1:
+    for heading in ("Outcome", "Wave", "Comparison", "Plan"):
+        values = {record[heading] for record in records}
+        if len(values) == 1 and len(records) > 1 and values != {None}:
             dropped.add(heading)
             common.append(str(values.pop()))
     if {record["Scale"] for record in records} <= {"Difference", None}:
@@ -65,6 +67,7 @@ def _names(context: Context, row: Row, by_variant: bool) -> dict[str, Cell]:
         "Variant": context.variant(row) if by_variant else None,
         "Term": context.part(row),
         "Subgroup": context.subgroup(row["subgroup"]),
+        "Plan": SPECIFICATIONS.get(row.get("specification") or ""),
     }
 
 

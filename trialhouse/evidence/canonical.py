@@ -1,0 +1,119 @@
+"""A plan reduced to what it means, so that two spellings of one plan are equal.
+
+Defaults are left out. A key that a later release adds therefore changes no lock.
+"""
+
+import hashlib
+import json
+import re
+from datetime import date
+from typing import Any
+
+from pydantic import BaseModel
+
+from trialhouse.plan import methods
+from trialhouse.plan.document.parts import Json
+from trialhouse.plan.fits import Fit
+from trialhouse.plan.model.logs import STATISTICS
+from trialhouse.plan.resolved import ResolvedPlan
+
+_NOT_ANALYSIS = {"format", "extends", "without", "id", "title", "synthetic", "blind"}
+_NOT_ANALYSIS |= {"amendments", "report", "simulation", "quality"}
+_WORDING = {"label", "source", "domain"}
+_EXPRESSIONS = {"sql", "when", "where", "applies", "shown_when", "inconsistent", "unreliable"}
+_EXPRESSIONS |= {"missing_when", "met", "amended", "tolerated", *STATISTICS}
+_UNORDERED = {"waves", "holds", "never_decreases", "sum", "mean", "reverse", "key", "fitted_on"}
+_UNORDERED |= {"counts_as_wrong", "short_forms", "one_row_per", "blocks", "exclude", "balance"}
+_UNORDERED |= {"exclude_baseline", "contrasts", "thresholds", "mediators", "irt", "factor"}
+# A fit states what these keys came to for its own outcome.
+_RESOLVED = {"outcomes", "waves", "method", "model", "se", "covariates", "outcome_covariates"}
+_RESOLVED |= {"baseline", "blocks", "subgroups", "median_splits", "baseline_subgroup", "contrasts"}
+_TOKEN = re.compile(r"""'(?:[^']|'')*'|"[^"]*"|--[^\n]*|/\*.*?\*/|\w+|\S""", re.DOTALL)
+
+
+def canonical(resolved: ResolvedPlan) -> Json:
+    """Everything in a plan that can change a result, as JSON."""
+    plan = resolved.plan
+    document: Json = _plain(plan, without=_NOT_ANALYSIS | {"analyses"})
+    document["wave_order"] = list(plan.waves)
+    for name, previous in resolved.fieldwork.previous.items():
+        document["items"][name]["previous"] = previous
+    for name, item in plan.items.items():
+        document["items"][name]["waves"] = sorted(plan.waves_of_item(item))
+    for name, measure in plan.measures.items():
+        variable = resolved.variables[name]
+        document["measures"][name] |= {"type": variable.type, "waves": sorted(variable.waves)}
+        if measure.parts:
+            document["measures"][name]["min_answered"] = measure.answers_needed
+    for name, check in plan.checks.items():
+        if check.items:
+            document["checks"][name]["items"] = sorted(check.items)
+    for name, pattern in plan.patterns.items():
+        # A cycle runs through the options in the order in which they are written.
+        document["patterns"][name]["options"] = [list(plan.items[n].values) for n in pattern.items]
+    for source, written in zip(plan.sources, document["sources"], strict=True):
+        if source.participant == plan.design.participant:
+            written.pop("participant", None)
+    document["sources"][1:] = sorted(document["sources"][1:], key=as_text)
+    analyses: Json = {}
+    for fit in resolved.fits:
+        variant = analyses.setdefault(fit.analysis, {}).setdefault(fit.variant, {})
+        variant.setdefault(fit.outcome, {})[fit.wave] = _fit(fit)
+    return document | {"analyses": analyses}
+
+
+def as_text(document: object) -> str:
+    """The one spelling of a JSON value that is hashed."""
+    return json.dumps(document, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+
+
+def digest(document: object) -> str:
+    """The SHA-256 of a JSON value."""
+    return hashlib.sha256(as_text(document).encode()).hexdigest()
+
+
+def _fit(fit: Fit) -> Json:
+    settings: Json = _plain(fit.settings, without=_RESOLVED)
+    return settings | {
+        "method": fit.method,
+        **({"model": fit.model} if fit.method in methods.WITH_MODEL else {}),
+        "se": fit.se,
+        "blocks": fit.has_block_effects,
+        "covariates": sorted(fit.covariates),
+        "contrasts": sorted(fit.settings.contrasts),
+        "subgroups": {
+            each.name: "median" if each.is_median_split else "levels" for each in fit.subgroups
+        },
+    }
+
+
+def _plain(value: Any, key: str = "", without: set[str] | None = None) -> Any:
+    """`key` is the plan key that the value is under."""
+    if isinstance(value, BaseModel):
+        return _section(value, _WORDING | (without or set()))
+    if isinstance(value, dict):
+        if key == "values":
+            return sorted(value)
+        return {str(name): _plain(each, key) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        entries = [_plain(each) for each in value]
+        return sorted(entries) if key in _UNORDERED else entries
+    if isinstance(value, str) and key in _EXPRESSIONS:
+        tokens = (each for each in _TOKEN.findall(value) if not each.startswith(("--", "/*")))
+        return " ".join(each if each[0] == "'" else each.lower() for each in tokens)
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def _section(section: BaseModel, without: set[str]) -> Json:
+    written = {}
+    for name, field in type(section).model_fields.items():
+        if name in without:
+            continue
+        value = _plain(getattr(section, name), name)
+        if field.is_required() or value != _plain(
+            field.get_default(call_default_factory=True), name
+        ):
+            written[name] = value
+    return written

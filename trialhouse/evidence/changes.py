@@ -1,0 +1,224 @@
+"""Finds the parts of a plan that differ from its lock, and the estimates that each one reaches."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from typing import Any
+
+from trialhouse.evidence.canonical import as_text, canonical
+from trialhouse.evidence.lineage import Cell, read_by_fit, upstream
+from trialhouse.plan import methods
+from trialhouse.plan.document.parts import Json
+from trialhouse.plan.fits import Fit
+from trialhouse.plan.model.analysis import BENCHMARK
+from trialhouse.plan.model.logs import SCREENING
+from trialhouse.plan.resolved import ResolvedPlan
+
+_NAMED = ("waves", "attributes", "items", "patterns", "checks", "measures", "populations")
+_NAMED_PARTS = (*_NAMED, "implementation", "logs")
+_OF_A_QUESTIONNAIRE = ("is_late", "is_assessed", "wave_completed")
+_BALANCE_ONLY = ("balance", "balance_filled")
+
+
+def variant_path(analysis: str, variant: str) -> str:
+    """A variant's dotted path in the plan."""
+    return f"analyses.{analysis}" + f".variants.{variant}" * (variant != BENCHMARK)
+
+
+def at(document: Any, *keys: str) -> Any:
+    """What is under some keys, or None."""
+    for key in keys:
+        document = document.get(key) if isinstance(document, dict) else None
+    return document
+
+
+def _less(part: Any, *keys: str) -> Any:
+    return part and {key: value for key, value in part.items() if key not in keys}
+
+
+class Changes:
+    """The current plan, set against a locked one. Parts are named by dotted paths."""
+
+    def __init__(self, locked: Json, resolved: ResolvedPlan) -> None:
+        self.resolved, self.then, self.now = resolved, locked, canonical(resolved)
+        self.families: dict[tuple[str, str], list[Fit]] = {}
+        for fit in resolved.fits:
+            self.families.setdefault((fit.analysis, fit.variant), []).append(fit)
+        self._of_cell = cache(lambda cell: set(self._cell(*cell)))
+        self._of_family = cache(self._family)
+
+    def parts(self) -> Iterator[tuple[str, Any, Any]]:
+        """Each part that differs, outside the analyses, as it was and as it is."""
+        for key in sorted((self.then.keys() | self.now.keys()) - {"analyses", "wave_order"}):
+            paths = [(key, n) for n in self._names(key)] if key in _NAMED_PARTS else [(key,)]
+            for path in paths:
+                if at(self.then, *path) != at(self.now, *path):
+                    yield ".".join(path), at(self.then, *path), at(self.now, *path)
+        shared = set(self.then["wave_order"]) & set(self.now["wave_order"])
+        if self._differs(lambda plan: [each for each in plan["wave_order"] if each in shared]):
+            yield "waves", self.then["wave_order"], self.now["wave_order"]
+
+    def fits(self) -> Iterator[tuple[tuple[str, str, str, str], Any, Any]]:
+        """Each fit whose own settings differ, or that only one of the plans has."""
+        keys = dict.fromkeys(
+            (analysis, variant, outcome, wave)
+            for plan in (self.now, self.then)
+            for analysis, variants in plan["analyses"].items()
+            for variant, outcomes in variants.items()
+            for outcome, waves in outcomes.items()
+            for wave in waves
+        )
+        for key in keys:
+            then, now = at(self.then, "analyses", *key), at(self.now, "analyses", *key)
+            if then != now:
+                yield key, then, now
+
+    def reaching(self, fit: Fit, contrast: str | None, subgroup: str | None) -> set[str]:
+        """The changed parts that one of a fit's estimates depends on."""
+        if fit.settings.adjust != "none":
+            found = set(self._of_family(fit.analysis, fit.variant, bool(subgroup)))
+        else:
+            found = self._fit(fit, [subgroup] if subgroup else [])
+            locked = self._settings(self.then, fit)
+            if contrast and locked and contrast not in locked["contrasts"]:
+                found.add(variant_path(fit.analysis, fit.variant))
+        if gate := fit.settings.gate:
+            tests = self.families[gate.analysis, gate.variant]
+            outcomes = gate.outcomes(fit.outcome, {each.outcome for each in tests})
+            for test in tests:
+                if test.outcome in outcomes and test.wave == (gate.wave or fit.wave):
+                    found |= self.reaching(test, None, None)
+        return found
+
+    def _family(self, analysis: str, variant: str, has_subgroups: bool) -> set[str]:
+        """An adjusted p depends on every test that it is adjusted over."""
+
+        def tests(plan: Json) -> Any:
+            return {
+                (outcome, wave): (each["contrasts"], has_subgroups and each["subgroups"])
+                for outcome, waves in (at(plan, "analyses", analysis, variant) or {}).items()
+                for wave, each in waves.items()
+            }
+
+        found = {variant_path(analysis, variant)} if self._differs(tests) else set()
+        for fit in self.families[analysis, variant]:
+            found |= self._fit(fit, [each.name for each in fit.subgroups if has_subgroups])
+        return found
+
+    def _fit(self, fit: Fit, subgroups: list[str]) -> set[str]:
+        def own(plan: Json) -> Any:
+            settings = self._settings(plan, fit)
+            splits = [at(settings, "subgroups", name) for name in subgroups]
+            return _less(settings, "contrasts", "subgroups", *_BALANCE_ONLY), splits
+
+        settings, baseline = fit.settings, self.resolved.plan.baseline
+        is_random = fit.method in methods.BOOTSTRAPPED or settings.test != "wald"
+        is_random |= settings.adjust == "romano_wolf"
+        views: dict[str, Callable[[Json], Any]] = {
+            variant_path(fit.analysis, fit.variant): own,
+            "design": lambda plan: _less(plan.get("design"), "allocation"),
+            "sources": lambda plan: _less(plan["sources"][0], "columns", "holds"),
+            "seed": lambda plan: is_random and plan.get("seed"),
+            "waves": lambda plan: plan["wave_order"][0],
+        }
+        found = {path for path, view in views.items() if self._differs(view)}
+        if settings.population:
+            found.update(self._named("populations", [settings.population]))
+        cells: list[Cell] = [*read_by_fit(self.resolved, fit), *((n, baseline) for n in subgroups)]
+        return found.union(*map(self._of_cell, upstream(self.resolved, cells)))
+
+    def _cell(self, name: str, wave: str) -> Iterator[str]:
+        plan = self.resolved.plan
+        for section in ("attributes", "items", "measures", "patterns"):
+            if self._differs(lambda each: _at_wave(at(each, section, name), wave)):  # noqa: B023
+                yield f"{section}.{name}"
+        yield from self._named("checks", self._rules_of(name))
+        if summary := self.resolved.fieldwork.summaries.get(name):
+            keys = (SCREENING,) if summary.log == SCREENING else ("logs", summary.log)
+            if self._differs(
+                lambda each: (
+                    _less(at(each, *keys), "summaries"),
+                    at(each, *keys, "summaries", name),
+                )
+            ):
+                yield ".".join(keys)
+        if name in self.resolved.codebook or name in _OF_A_QUESTIONNAIRE:
+            held = wave if name not in plan.attributes else None
+            if self._differs(lambda each: _readings(each, name, held)):
+                yield "sources"
+            yield from (key for key in ("corrections",) if self._differs(lambda p: p.get(key)))  # noqa: B023
+        if name in plan.items or name in _OF_A_QUESTIONNAIRE:
+            # `opens` only warns, and `late` only flags.
+            ignored = ("opens",) if name == "is_late" else ("opens", "late")
+            if self._differs(lambda each: _less(at(each, "waves", wave), *ignored)):
+                yield f"waves.{wave}"
+            if self._differs(lambda each: each.get("modes")):
+                yield "modes"
+        if self._spans_waves(name):
+            then, now = self.then["wave_order"], self.now["wave_order"]
+            yield from (f"waves.{each}" for each in {*then} ^ {*now})
+            if [each for each in then if each in now] != [each for each in now if each in then]:
+                yield "waves"
+            for section in ("items", "measures"):
+                if {*then} == {*now} and self._differs(lambda p: at(p, section, name, "waves")):  # noqa: B023
+                    yield f"{section}.{name}"
+
+    def _spans_waves(self, name: str) -> bool:
+        plan, derivation = self.resolved.plan, self.resolved.measures.get(name)
+        measure = plan.measures.get(name)
+        return bool(
+            any(name in check.never_decreases for check in plan.checks.values())
+            or (derivation and derivation.has_window)
+            or (measure and measure.model and not measure.fitted_on)
+        )
+
+    def _rules_of(self, name: str) -> set[str]:
+        """From both plans, since dropping a rule changes its items as much as adding one."""
+        return {
+            rule
+            for plan in (self.then, self.now)
+            for rule, check in plan.get("checks", {}).items()
+            if name in (*check.get("items", []), *check.get("never_decreases", []))
+            or (name == "is_unreliable" and "unreliable" in check)
+        }
+
+    def _named(self, section: str, names: Iterable[str]) -> list[str]:
+        changed = (n for n in names if at(self.then, section, n) != at(self.now, section, n))
+        return [f"{section}.{name}" for name in changed]
+
+    def _names(self, section: str) -> list[str]:
+        return sorted({*self.then.get(section, {}), *self.now.get(section, {})})
+
+    def _differs(self, view: Callable[[Json], Any]) -> bool:
+        return bool(view(self.then) != view(self.now))
+
+    @staticmethod
+    def _settings(plan: Json, fit: Fit) -> Any:
+        return at(plan, "analyses", fit.analysis, fit.variant, fit.outcome, fit.wave)
+
+
+def _at_wave(variable: Json | None, wave: str) -> Json | None:
+    """Asking an item at one more wave does not change it at this one."""
+    if variable is None or "waves" not in variable:
+        return variable
+    return variable | {"waves": wave in variable["waves"]}
+
+
+def _readings(plan: Json, name: str, wave: str | None) -> list[str]:
+    """How each source that may hold a variable at a wave is read. An attribute has no wave."""
+    found = []
+    for position, source in enumerate(plan["sources"]):
+        columns, codes = source.get("columns", {}), source.get("waves", {})
+        is_named = name in columns or name in source.get("holds", [])
+        wanted = wave or plan["wave_order"][0]
+        is_at_wave = source.get("wave") == wanted or (
+            "wave_column" in source and (not codes or wanted in codes.values())
+        )
+        is_once = position == 0 or not {"wave", "wave_column"} & source.keys()
+        may_hold = is_named or "holds" not in source or name in _OF_A_QUESTIONNAIRE
+        if may_hold and (is_at_wave or (not wave and (is_once or is_named))):
+            own = {
+                "column": columns.get(name, source.get("prefix", "") + name).lower(),
+                "waves": sorted(code for code, each in codes.items() if each == wanted),
+            }
+            found.append(as_text(_less(source, "columns", "holds", "prefix") | own))
+    return sorted(found)

@@ -1,0 +1,115 @@
+"""Freezes a plan in the study's `locks` folder. A lock is never changed or replaced."""
+
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from trialhouse import __version__
+from trialhouse.errors import UsageError
+from trialhouse.evidence.canonical import canonical, digest
+from trialhouse.evidence.files import damaged, now, read_record, write_record
+from trialhouse.plan.document.parts import Json
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.plan.tree import read_tree
+from trialhouse.study.folder import StudyFolder
+from trialhouse.study.warehouse import connect, has_table, is_blind, is_simulated
+
+SEEN = {
+    "nothing": "The folder held no results.",
+    "simulated": "The folder held results of simulated data only.",
+    "blind": "The folder held blind results only.",
+    "results": "The folder already held a warehouse with the true arms.",
+}
+
+
+@dataclass(frozen=True)
+class Lock:
+    """A plan as it stood at one time."""
+
+    number: int
+    locked_at: str
+    sha256: str
+    """Of `plan`."""
+    reason: str
+    """Why it supersedes the lock before it. Empty in the first."""
+    seen: str
+    """A key of SEEN."""
+    trialhouse: str
+    amendments: list[Json]
+    """Those already in the plan, which cannot excuse a later change."""
+    files: dict[str, str]
+    """The text of the plan and of those that it extends."""
+    plan: Json
+
+
+_KINDS: dict[str, type] = {
+    **dict.fromkeys(("locked_at", "sha256", "reason", "seen", "trialhouse"), str),
+    **{"number": int, "amendments": list, "files": dict, "plan": dict},
+}
+
+
+def lock_file(study: StudyFolder, number: int) -> Path:
+    """Where a lock is kept."""
+    return study.root / "locks" / f"{number:03}.json"
+
+
+def read_locks(study: StudyFolder) -> list[Lock]:
+    """Every lock, oldest first."""
+    locks = []
+    present = [each for each in (study.root / "locks").glob("*.json") if each.stem.isdecimal()]
+    for number in range(1, len(present) + 1):
+        if not (file := lock_file(study, number)).is_file():
+            raise damaged(file, "is missing, though there is a later lock")
+        record = read_record(file, _KINDS)
+        if digest(record["plan"]) != record["sha256"] or record["number"] != number:
+            raise damaged(file, "was changed after it was written")
+        locks.append(Lock(**{key: record[key] for key in _KINDS}))
+    return locks
+
+
+def lock_plan(study: StudyFolder, resolved: ResolvedPlan, reason: str = "") -> tuple[Lock, bool]:
+    """The lock of the plan as it stands, and whether it is new."""
+    earlier, plan = read_locks(study), canonical(resolved)
+    if earlier and earlier[-1].plan == plan:
+        return earlier[-1], False
+    if earlier and not reason:
+        raise UsageError(
+            f"{study.plan} was locked on {earlier[-1].locked_at[:10]} and has changed since. Give "
+            "the reasons under `amendments`. To register a new version, use `--supersede REASON`: "
+            "the earlier lock is kept, and the report lists both."
+        )
+    if reason and not earlier:
+        raise UsageError(f"{study.root} has no lock to supersede. Leave out `--supersede`.")
+    lock = Lock(
+        number=len(earlier) + 1,
+        locked_at=now(),
+        sha256=digest(plan),
+        reason=reason,
+        seen=_seen(study),
+        trialhouse=__version__,
+        amendments=[each.model_dump(mode="json") for each in resolved.plan.amendments],
+        files=_texts(study.plan, study.root),
+        plan=plan,
+    )
+    write_record(lock_file(study, lock.number), asdict(lock))
+    return lock, True
+
+
+def _seen(study: StudyFolder) -> str:
+    if not study.warehouse.is_file():
+        return "nothing"
+    with connect(study.warehouse, read_only=True) as connection:
+        if not has_table(connection, "raw.files"):
+            return "nothing"
+        if is_simulated(connection):
+            return "simulated"
+        return "blind" if is_blind(connection) else "results"
+
+
+def _texts(file: Path, root: Path) -> dict[str, str]:
+    name = Path(os.path.relpath(file.resolve(), root.resolve())).as_posix()
+    texts = {name: file.read_text(encoding="utf-8-sig", errors="replace")}
+    keys = read_tree(file)[0].value
+    if isinstance(keys, dict) and "extends" in keys:
+        texts |= _texts(file.resolve().parent / str(keys["extends"].value), root)
+    return texts

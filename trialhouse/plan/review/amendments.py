@@ -1,0 +1,12 @@
+"""Checks that amendments name parts of a plan."""
+
+from trialhouse.plan.model.plan import Plan
+from trialhouse.plan.review.context import Review
+
+
+def review_amendments(review: Review) -> None:
+    """Only a path's first key is judged, since a part that was dropped is no longer in the plan."""
+    for position, amendment in enumerate(review.plan.amendments):
+        for path in amendment.changes:
+            at = ("amendments", position, "changes")
+            review.is_among(at, path.partition(".")[0], list(Plan.model_fields), "a key of a plan")
