@@ -10,6 +10,8 @@ from typing import Any
 
 from dbt.cli.main import dbtRunner
 
+from flows.dbt_manifest import parse
+
 # Unit tests check the models, not the study. Gates are left to the expectations, which explain.
 _NOT_IN_A_RUN = ["--exclude-resource-type", "unit_test", "--exclude", "tag:gate", "tag:full_scan"]
 
@@ -30,7 +32,7 @@ def build(manifest: Any, options: list[str]) -> list[tuple[str, str]]:
 
 
 def _parse_then_build(options: list[str]) -> list[tuple[str, str]]:
-    parsed = dbtRunner().invoke(["parse", *options])
+    parsed = parse(options)
     if not sys.stdin.readline():
         return []
     return build(parsed.result, options) if parsed.success else _failures(parsed)

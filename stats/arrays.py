@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
@@ -14,13 +14,18 @@ Mask = NDArray[np.bool_]
 
 def group_codes(labels: NDArray[Any]) -> Codes:
     """Number the distinct labels from 0, in sorted order."""
+    if labels.dtype.kind == "i" and len(labels) and np.ptp(labels) < 4 * len(labels):
+        # Counting is quicker than sorting.
+        shifted = labels - labels.min()
+        return np.asarray((np.cumsum(np.bincount(shifted) > 0) - 1)[shifted], np.intp)
     return np.unique(labels, return_inverse=True)[1].astype(np.intp)
 
 
 def group_sums(values: Floats, groups: Codes) -> Floats:
     """The sum of each column within each group, a row per group."""
-    rows = np.arange(len(groups))
-    return np.asarray(csr_array((np.ones(len(groups)), (groups, rows))) @ values)
+    rows = len(groups)
+    members = csc_array((np.ones(rows), groups, np.arange(rows + 1)), (groups.max() + 1, rows))
+    return np.asarray(members @ values)
 
 
 def block_totals(values: Floats, blocks: Codes) -> Callable[[Floats], Floats]:

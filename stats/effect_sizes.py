@@ -26,18 +26,32 @@ class EffectSize:
         return None if self.value is None or self.n < 4 else self.value * (1 - 3 / (4 * self.n - 9))
 
 
-def pooled_sd(treatment: Floats, control: Floats) -> float:
+@dataclass(frozen=True)
+class Group:
+    """One side of a comparison. A figure that it is too small for is NaN."""
+
+    n: float
+    mean: float
+    sd: float
+
+    @classmethod
+    def of(cls, values: Floats) -> "Group":
+        """The summary of at least one value."""
+        sd = float(values.std(ddof=1)) if np.ptp(values) > 0 else 0
+        return cls(len(values), float(values.mean()), sd)
+
+
+def pooled_sd(treatment: Group, control: Group) -> float:
     """The within-group standard deviation of two groups; 0 when it has no degrees of freedom."""
-    groups = [group for group in (treatment, control) if np.ptp(group) > 0]
-    squares = sum(float(np.var(group)) * len(group) for group in groups)
-    return math.sqrt(squares / max(len(treatment) + len(control) - 2, 1))
+    squares = sum((group.n - 1) * group.sd**2 for group in (treatment, control) if group.n > 1)
+    return math.sqrt(squares / max(treatment.n + control.n - 2, 1))
 
 
 def standardised(
-    difference: float, control_mean: float, treatment: Floats, control: Floats, is_binary: bool
+    difference: float, control_mean: float, treatment: Group, control: Group, is_binary: bool
 ) -> EffectSize:
     """The difference over the pooled SD or, for shares, the difference in log odds over 1.65."""
-    n = len(treatment) + len(control)
+    n = int(treatment.n + control.n)
     if not is_binary:
         spread = pooled_sd(treatment, control)
         if not spread:

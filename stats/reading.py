@@ -9,7 +9,7 @@ import numpy as np
 
 from stats.arrays import Floats, Mask
 from stats.design import Design
-from stats.effect_sizes import UNDEFINED, standardised
+from stats.effect_sizes import UNDEFINED, Group, standardised
 from stats.inference import Coefficients, Test
 from stats.instrumental import WEAK_F
 from stats.randomisation import randomisation_p
@@ -184,7 +184,9 @@ class Reader:
                 )
         elif fitted.scale != "difference":
             return
-        size = standardised(difference, control_mean, treatment, control, is_binary)
+        size = standardised(
+            difference, control_mean, Group.of(treatment), Group.of(control), is_binary
+        )
         row.effect_size, row.effect_size_wwc, row.effect_size_kind = (
             size.value,
             size.corrected,

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
+from stats.arm_differences import ArmDifferences
 from stats.linear import fit_linear
 from stats.results import NotEstimable
 from tests.support.tolerances import CLOSED_FORM
@@ -80,3 +81,26 @@ def test_a_perfect_fit_has_no_test():
 def test_too_few_participants():
     with pytest.raises(NotEstimable, match="2 parameters and only 2 participants"):
         fit_linear(np.array([1.0, 2]), np.array([[0.0], [1]]), se="hc1")
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("se", ["classical", "hc0", "hc1", "hc2", "hc3", "cluster"])
+def test_many_arm_differences_at_once_agree_with_a_fit_for_each(se, seed):
+    random = np.random.default_rng(seed)
+    arm, block, cluster = (random.integers(0, top, 70) for top in (3, 14, 9))
+    values, observed = random.normal(2000, 1, (70, 4)), random.random((70, 4)) < [1, 0.9, 0.7, 0.5]
+    found = ArmDifferences(
+        values, observed, arm, 3, block, cluster if se == "cluster" else None
+    ).between(2, 1, se)
+    for at, rows in enumerate(observed.T):
+        fit = fit_linear(
+            values[rows, at],
+            np.eye(3)[arm[rows], 1:],
+            se=se,
+            blocks=block[rows],
+            clusters=cluster[rows],
+        )
+        test = fit.test(np.array([-1.0, 1]))
+        assert (found.estimate[at], found.std_error[at], found.df[at]) == pytest.approx(
+            (test.estimate, test.std_error, test.df)
+        )

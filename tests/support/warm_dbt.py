@@ -6,15 +6,13 @@ from contextlib import chdir, contextmanager
 from functools import cache
 from unittest.mock import patch
 
-from flows import dbt_process, dbt_worker
+from flows import dbt_manifest, dbt_process, dbt_worker
 
 
 @cache
 def _parsed():
-    from dbt.cli.main import dbtRunner
-
     with tempfile.TemporaryDirectory() as empty, _environment(empty):
-        parsed = dbtRunner().invoke(["parse", *dbt_process.options(empty)])
+        parsed = dbt_manifest.parse(dbt_process.options(empty))
     assert parsed.success, parsed.exception
     return parsed.result
 

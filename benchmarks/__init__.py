@@ -1,0 +1,1 @@
+"""Trialhouse beside its peers. `make benchmarks` runs them all; see docs/benchmarks.md."""
