@@ -3,22 +3,25 @@
 A loop over statsmodels would refit a dummy for every block in every draw.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from stats.arrays import Codes, Floats, block_totals, group_codes
 
 _ITERATIONS = 40
 _CERTAIN = 30.0
+# Newton's step squares the error, so a draw's last step leaves far less than its Monte Carlo error.
+_GAIN_OF_AN_ESTIMATE, _GAIN_OF_A_DRAW = 1e-7, 1e-2
 
 
 def inverse_link(model: str, index: Floats) -> Floats:
     """The mean for a linear predictor, under `ols`, `logit` or `poisson`."""
     if model == "ols":
         return index
-    return np.asarray(expit(index) if model == "logit" else np.exp(np.minimum(index, _CERTAIN)))
+    rate = np.exp(np.minimum(index, _CERTAIN))
+    return np.asarray(rate / (1 + rate) if model == "logit" else rate)
 
 
 @dataclass
@@ -29,6 +32,8 @@ class Fitted:
     """NaN where a draw does not pin one down."""
     index: Floats
     """The linear predictor of every row, whatever its weight."""
+    slopes: Floats
+    """The coefficients of the standardised columns, pinned down or not."""
 
 
 class BatchedModel:
@@ -37,54 +42,74 @@ class BatchedModel:
     def __init__(self, model: str, outcome: Floats, columns: Floats, blocks: Codes | None) -> None:
         rows = len(outcome)
         self.model, self.outcome = model, outcome
-        self.blocks = np.zeros(rows, np.intp) if blocks is None else group_codes(blocks)
-        self.scale = np.where(columns.std(axis=0) > 0, columns.std(axis=0), 1)
-        self.columns = (columns - columns.mean(axis=0)) / self.scale
+        self.blocks = np.zeros(1, np.intp) if blocks is None else group_codes(blocks)
+        self.centre, spread = columns.mean(axis=0), columns.std(axis=0)
+        self.scale = np.where(spread > 0, spread, 1)
+        self.columns = (columns - self.centre) / self.scale
         self.products = (self.columns[:, :, None] * self.columns[:, None, :]).reshape(rows, -1)
-        self.totals = block_totals(np.column_stack([self.columns, np.ones(rows)]), self.blocks)
-        self.block_sum = block_totals(np.ones((rows, 1)), self.blocks)
+        self.totals = self._by_block(np.column_stack([self.columns, np.ones(rows)]))
+        self.block_sum = self._by_block(np.ones((rows, 1)))
 
-    def fit(self, weights: Floats) -> Fitted:
-        """Newton's method, on the draws that have not yet converged."""
-        weights, index = self._start(weights)
+    def fit(self, weights: Floats, near: Fitted | None = None) -> Fitted:
+        """Newton's method, on the draws that have not yet converged. Draws start `near` a fit."""
         draws, width = len(weights), self.columns.shape[1]
-        coefficients, variances = np.zeros((draws, width)), np.full((draws, width), np.inf)
-        active = np.arange(draws)
+        weights, index, slopes = self._start(weights, near)
+        variances, active = np.full((draws, width), np.inf), np.arange(draws)
         for _ in range(_ITERATIONS):
-            step, change, gain, inverse = self._step(weights[active], index[active])
+            own = weights if len(active) == draws else weights[active]
+            step, change, gain, inverse = self._step(own, index[active])
             if self.model != "ols":
-                longest = np.abs(np.where(weights[active] > 0, change, 0)).max(
-                    axis=1, keepdims=True
-                )
-                damping = 3 / np.maximum(longest, 3)
+                damping = 3 / np.maximum(np.abs(change * (own > 0)).max(axis=1, keepdims=True), 3)
                 step, change = step * damping, change * damping
-            coefficients[active] += step
+            slopes[active] += step
             index[active] += change
-            is_done = (gain < 1e-7) | (self.model == "ols")
+            is_done = (gain < (_GAIN_OF_A_DRAW if near else _GAIN_OF_AN_ESTIMATE)) | (
+                self.model == "ols"
+            )
             variances[active[is_done]] = np.diagonal(inverse[is_done], axis1=1, axis2=2)
             active = active[~is_done]
             if not len(active):
                 break
-        return Fitted(np.where(variances < 1e3, coefficients / self.scale, np.nan), index)
+        # A parameter on its way to infinity has a variance of about one over the gain. Standardising
+        # divides that by its column's variance, which is not small for an arm.
+        limit = 1 if near and self.model != "ols" else 1e3
+        return Fitted(np.where(variances < limit, slopes / self.scale, np.nan), index, slopes)
 
-    def _start(self, weights: Floats) -> tuple[Floats, Floats]:
+    def index_of(self, fitted: Fitted, columns: Floats) -> Floats:
+        """The linear predictor of other rows, in a model without blocks."""
+        intercept = fitted.index[:, :1] - fitted.slopes @ self.columns[:1].T
+        return intercept + fitted.slopes @ ((columns - self.centre) / self.scale).T
+
+    def _by_block(self, values: Floats) -> Callable[[Floats], Floats]:
+        if len(self.blocks) > 1:
+            return block_totals(values, self.blocks)
+        return lambda weights: (weights @ values)[:, None]
+
+    def _start(self, weights: Floats, near: Fitted | None) -> tuple[Floats, Floats, Floats]:
         """A block whose outcomes are all 0, or in a logit all 1, is certain and weighs nothing."""
+        slopes = np.zeros((len(weights), self.columns.shape[1]))
+        if self.model == "ols":
+            return weights, np.zeros(weights.shape), slopes
         totals = self.block_sum(weights)[..., 0]
         sums = self.block_sum(weights * self.outcome)[..., 0]
         overall = sums.sum(axis=1, keepdims=True) / np.maximum(
             totals.sum(axis=1, keepdims=True), 1e-300
         )
         means = np.where(totals > 0, sums / np.maximum(totals, 1e-300), overall)
-        if self.model == "ols":
-            return weights, means[:, self.blocks]
-        is_certain = (means <= 0) | ((means >= 1) & (self.model == "logit"))
-        with np.errstate(divide="ignore"):
-            index = np.log(means) - (
-                np.log1p(-np.minimum(means, 1)) if self.model == "logit" else 0
-            )
-        return weights * ~is_certain[:, self.blocks], np.clip(index, -_CERTAIN, _CERTAIN)[
+        is_certain = ((means <= 0) | ((means >= 1 - 1e-12) & (self.model == "logit")))[
             :, self.blocks
         ]
+        with np.errstate(divide="ignore"):
+            odds = np.log1p(-np.minimum(means, 1)) if self.model == "logit" else 0
+            index = np.clip(np.log(means) - odds, -_CERTAIN, _CERTAIN)[:, self.blocks] + np.zeros(
+                weights.shape
+            )
+        if near:
+            # Not from a separated coefficient, as a draw may lack the rows that separate.
+            kept = np.where(np.isfinite(near.coefficients), near.slopes, 0)
+            slopes += kept
+            index += kept @ self.columns.T
+        return weights * ~is_certain, index, slopes
 
     def _step(self, weights: Floats, index: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         mean, width = inverse_link(self.model, index), self.columns.shape[1]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stats.arrays import Floats
-from stats.batched import BatchedModel, inverse_link
+from stats.batched import BatchedModel, Fitted, inverse_link
 from stats.design import Design
 from stats.linear import fit_linear
 from stats.resampling import bootstrap_weights, successful
@@ -96,10 +96,13 @@ class _Paths:
         self.second = BatchedModel(
             fit.model, sample.outcome, np.column_stack([columns, self.mediator]), blocks
         )
+        self.near: tuple[Fitted | None, Fitted | None] = (None, None)
 
     def effects(self, counts: Floats) -> Floats:
         """The natural indirect and direct effects and their sum, in the outcome's units."""
-        first, second = self.first.fit(counts), self.second.fit(counts)
+        first, second = self.first.fit(counts, self.near[0]), self.second.fit(counts, self.near[1])
+        # The first call is for the estimate, from which every draw then starts.
+        self.near = (self.near[0] or first, self.near[1] or second)
         shares, slope = counts / counts.sum(axis=1, keepdims=True), second.coefficients[:, -1:]
         variance = (shares * (self.mediator - first.index) ** 2).sum(
             axis=1, keepdims=True

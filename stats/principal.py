@@ -56,8 +56,18 @@ def principal_stratification(task: Task, design: Design) -> Coefficients:
 def _chance_within(arm: Mask, belongs: Floats, design: Design) -> Weigh:
     """Everyone's chance of belonging, from a logit on groups and covariates within one arm."""
     columns = np.delete(design.columns, slice(len(design.groups) - 1, design.essential), axis=1)
-    model = BatchedModel("logit", belongs, columns, None)
-    return lambda counts: inverse_link("logit", model.fit(counts * arm).index)
+    if not arm.any():
+        raise NotEstimable("One arm has nobody in the sample.")
+    model = BatchedModel("logit", belongs[arm], columns[arm], None)
+    point = model.fit(np.ones((1, int(arm.sum()))))
+
+    def chance(counts: Floats) -> Floats:
+        fitted = (
+            point if len(counts) == 1 and (counts == 1).all() else model.fit(counts[:, arm], point)
+        )
+        return inverse_link("logit", model.index_of(fitted, columns))
+
+    return chance
 
 
 def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
@@ -87,7 +97,9 @@ def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
     random = task.random("bootstrap", sample.arms[1], len(design.groups))
     batches = bootstrap_weights(sample, fit.sample.needs_cluster, fit.settings.replications, random)
     draws, failed = successful(
-        np.concatenate([model.fit(weigh(counts)).coefficients[:, is_finite] for counts in batches])
+        np.concatenate(
+            [model.fit(weigh(counts), point).coefficients[:, is_finite] for counts in batches]
+        )
     )
     result.values[kept] = np.nan_to_num(point.coefficients[0])
     result.covariance[:] = 0

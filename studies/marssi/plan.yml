@@ -384,10 +384,9 @@ analyses:
     label: Complier effects by principal scores
     method: principal_score
     model: {binary: logit, count: poisson}
-    blocks: false
-    replications: 50
+    replications: 200
   compliers_iv_subgroups: {<<: *iv, label: "Complier effects in subgroups, by two-stage least squares", thresholds: [3], subgroups: *subgroups, blocks: false}
-  compliers_score_subgroups: {<<: *score, label: "Complier effects in subgroups, by principal scores", thresholds: [3], subgroups: *subgroups}
+  compliers_score_subgroups: {<<: *score, label: "Complier effects in subgroups, by principal scores", thresholds: [3], subgroups: *subgroups, blocks: false, replications: 100}
 
   mediation_condomless: &mediation
     <<: *adjusted

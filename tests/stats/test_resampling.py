@@ -165,4 +165,7 @@ def test_a_batch_of_fits_against_statsmodels(model):
             freq_weights=weights[draw],
         ).fit()
         assert fitted.coefficients[draw] == pytest.approx(reference.params[:2], abs=1e-6)
+    batched = BatchedModel(model, outcome, columns, block)
+    draws = batched.fit(weights, near=batched.fit(np.ones((1, 150))))
+    assert draws.coefficients == pytest.approx(fitted.coefficients, abs=2e-3, nan_ok=True)
     assert np.isnan(fitted.coefficients[3]).tolist() == [True, False]

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 BLANK = "\N{EN DASH}"
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Number:
     """A cell that is shown rounded, and that a workbook holds in full."""
 
@@ -47,7 +48,7 @@ class Table:
             caption, headings, rows, [*notes, *(f"{marks[each]} {each}" for each in remarks)]
         )
 
-    @property
+    @cached_property
     def is_numeric(self) -> list[bool]:
         """For each column, whether it is aligned to the right."""
         return [
@@ -55,7 +56,7 @@ class Table:
             for column in zip(*self.rows, strict=True)
         ]
 
-    @property
+    @cached_property
     def texts(self) -> list[list[str]]:
         """The cells as they are shown."""
         return [[BLANK if cell is None else str(cell) for cell in row] for row in self.rows]

@@ -38,7 +38,7 @@ class Context:
         """The plan as written."""
         return self.resolved.plan
 
-    @property
+    @cached_property
     def masking(self) -> Masking:
         """The plan's rule for small cells."""
         return Masking(self.plan.report.min_cell)
@@ -123,12 +123,18 @@ class Context:
     def sides(self, row: Row) -> tuple[str, str] | None:
         """What a row's term compares, if it compares arms."""
         term = row["term"].removesuffix(f": {row['part']}") if row.get("part") else row["term"]
-        names = [each["arm"] for each in self.arms]
-        pairs = {f"{first} - {second}": (first, second) for first in names for second in names}
-        pairs |= {name: (name, names[0]) for name in names}
-        if term in pairs:
-            return self.arm(pairs[term][0]), self.arm(pairs[term][1])
-        return ("Any treatment", self.arm(names[0])) if term == "pooled" else None
+        return self._sides.get(term)
+
+    @cached_property
+    def _sides(self) -> dict[str, tuple[str, str]]:
+        labels = {each["arm"]: self.arm(each["arm"]) for each in self.arms}
+        control = next(iter(labels.values()))
+        pairs = {f"{a} - {b}": (labels[a], labels[b]) for a in labels for b in labels}
+        return (
+            pairs
+            | {"pooled": ("Any treatment", control)}
+            | {a: (labels[a], control) for a in labels}
+        )
 
     def comparison(self, row: Row) -> str:
         """A row's term in words, without its suffix."""

@@ -17,7 +17,9 @@ class Masking:
 
     def is_small(self, *counts: float | None) -> bool:
         """Whether any of the counts is of at least one person, and fewer than the minimum."""
-        return any(count is not None and 0 < round(count) < self.minimum for count in counts)
+        return self.minimum > 0 and any(
+            count is not None and 0 < round(count) < self.minimum for count in counts
+        )
 
     def count(self, count: int | None) -> Number | None:
         """One count."""
