@@ -70,8 +70,8 @@ class BatchedModel:
             active = active[~is_done]
             if not len(active):
                 break
-        # A parameter on its way to infinity has a variance of about one over the gain. Standardising
-        # divides that by its column's variance, which is not small for an arm.
+        # A parameter on its way to infinity has a variance of about one over the gain, even
+        # when its column is standardised.
         limit = 1 if near and self.model != "ols" else 1e3
         return Fitted(np.where(variances < limit, slopes / self.scale, np.nan), index, slopes)
 
