@@ -8,8 +8,8 @@ from dbt_common.exceptions import DbtRuntimeError
 
 from trialhouse.errors import DataError, TrialhouseError
 from trialhouse.intake.exports import open_exports
-from trialhouse.intake.landing import land
-from trialhouse.intake.records import land_records, open_records
+from trialhouse.intake.landing import land_study
+from trialhouse.intake.records import open_records
 from trialhouse.plan import load_plan
 from trialhouse.simulation import simulate
 from trialhouse.study.bundled import copy_bundled, demo_name
@@ -27,7 +27,7 @@ class Plugin(BasePlugin):  # type: ignore[misc]
             if plugin_config["is_demo"] and not (folder / "plan.yml").exists():
                 demo = copy_bundled(demo_name(), folder)
                 simulate(demo, load_plan(demo.plan))
-            study = StudyFolder.at(folder)
+            self.study = study = StudyFolder.at(folder)
             self.resolved = load_plan(study.plan)
             self.exports = open_exports(study, self.resolved.plan)
             self.records = open_records(study, self.resolved.plan)
@@ -42,8 +42,7 @@ class Plugin(BasePlugin):  # type: ignore[misc]
         if self.has_landed:
             return
         try:
-            land(conn, self.resolved, self.exports)
-            land_records(conn, self.resolved.plan, self.records)
+            land_study(conn, self.study, self.resolved, self.exports, self.records)
         except TrialhouseError as error:
             raise DbtRuntimeError(str(error)) from None
         self.has_landed = True

@@ -5,11 +5,23 @@ import os
 import sys
 from collections.abc import Sequence
 
-from flows.commands import check, demo, docs, export, init, lock, run, schema, simulate, sql
+from flows.commands import (
+    check,
+    demo,
+    docs,
+    export,
+    init,
+    lock,
+    run,
+    schema,
+    simulate,
+    sql,
+    unblind,
+)
 from trialhouse import __version__
 from trialhouse.errors import TrialhouseError
 
-_COMMANDS = [init, check, lock, run, simulate, demo, sql, export, docs, schema]
+_COMMANDS = [init, check, lock, unblind, run, simulate, demo, sql, export, docs, schema]
 _EXIT_STATUS = (
     "Exit status: 0 done, 2 the plan or the command is wrong, 3 the data failed a check, "
     "1 anything else."

@@ -13,8 +13,8 @@ from flows.dbt_process import Dbt, dbt_for
 from trialhouse.errors import DataError
 from trialhouse.evidence.deviations import label_results
 from trialhouse.intake.exports import open_exports
-from trialhouse.intake.landing import land
-from trialhouse.intake.records import land_records, open_records
+from trialhouse.intake.landing import land_study
+from trialhouse.intake.records import open_records
 from trialhouse.plan import load_plan
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
@@ -52,8 +52,7 @@ class _Run:
         exports = open_exports(self.study, self.resolved.plan)
         records = open_records(self.study, self.resolved.plan)
         with connect(self.build.warehouse) as connection:
-            land(connection, self.resolved, exports)
-            land_records(connection, self.resolved.plan, records)
+            land_study(connection, self.study, self.resolved, exports, records)
 
         from expectations.files import file_suites
         from expectations.suite import validate

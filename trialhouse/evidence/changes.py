@@ -49,7 +49,9 @@ class Changes:
     def parts(self) -> Iterator[tuple[str, Any, Any]]:
         """Each part that differs, outside the analyses, as it was and as it is."""
         for key in sorted((self.then.keys() | self.now.keys()) - {"analyses", "wave_order"}):
-            paths = [(key, n) for n in self._names(key)] if key in _NAMED_PARTS else [(key,)]
+            paths: list[tuple[str, ...]] = [(key,)]
+            if key in _NAMED_PARTS:
+                paths = [(key, n) for n in self._names(key)]
             for path in paths:
                 if at(self.then, *path) != at(self.now, *path):
                     yield ".".join(path), at(self.then, *path), at(self.now, *path)

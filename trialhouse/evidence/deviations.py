@@ -75,7 +75,7 @@ def label_results(connection: Connection, study: StudyFolder, resolved: Resolved
         "select rowid, analysis, variant, outcome, wave, term, part, subgroup "
         "from results.estimates order by rowid",
     )
-    labels, deviations = [Label() for _ in estimates], []
+    labels, deviations = [Label() for _ in estimates], list[Deviation]()
     if locks:
         labels, deviations = judge(locks[-1], resolved, estimates)
     _write_labels(connection, [row["rowid"] for row in estimates], labels)

@@ -35,6 +35,9 @@ class Plan(Section):
     """The study's name in reports."""
     synthetic: bool = False
     """The data is invented. Every output then calls it simulated."""
+    blind: bool = False
+    """Draw the arms afresh, and hide what would give the true ones away, until
+    `trialhouse unblind`."""
     seed: int = Field(default=1, ge=0)
     """Seeds every bootstrap and permutation, so that the same inputs give the same numbers."""
     design: Design = Field(default_factory=Design)

@@ -1,4 +1,4 @@
-"""Checks that amendments name parts of a plan."""
+"""Checks that amendments name parts of a plan, and that a blind plan has arms."""
 
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.review.context import Review
@@ -6,6 +6,8 @@ from trialhouse.plan.review.context import Review
 
 def review_amendments(review: Review) -> None:
     """Only a path's first key is judged, since a part that was dropped is no longer in the plan."""
+    if review.plan.blind and not review.plan.design.arm and ("design",) not in review.damaged:
+        review.add(("blind",), "a study with one arm has nothing to hide. Leave this out.")
     for position, amendment in enumerate(review.plan.amendments):
         for path in amendment.changes:
             at = ("amendments", position, "changes")

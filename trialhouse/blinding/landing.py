@@ -1,0 +1,67 @@
+"""Lands a blind study. The exports are read into memory, and only their disguise is written."""
+
+from collections.abc import Callable
+
+import duckdb
+
+from trialhouse.blinding.answers import disguise_answers
+from trialhouse.blinding.disguise import Disguise
+from trialhouse.blinding.landed import Landed
+from trialhouse.blinding.record import Blinding, write_blinding
+from trialhouse.blinding.records import disguise_records
+from trialhouse.blinding.roster import disguise_roster, hide_places, telling_columns
+from trialhouse.errors import UsageError
+from trialhouse.intake.transaction import all_or_nothing
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.sql import literal, quoted
+from trialhouse.study.warehouse import OFFLINE, Connection, has_table, is_blind, is_simulated
+
+
+def land_blind(
+    connection: Connection,
+    resolved: ResolvedPlan,
+    record: Blinding,
+    land: Callable[[Connection], None],
+) -> None:
+    """Updating the warehouse in place would not do: its file keeps what was overwritten."""
+    if has_table(connection, "raw.files") and not (
+        is_blind(connection) or is_simulated(connection)
+    ):
+        raise UsageError(
+            "The plan is blind, but the warehouse was built with the true arms. Move it and the "
+            "reports away, or replace them with `trialhouse run`."
+        )
+    with duckdb.connect(config=OFFLINE | {"temp_directory": ""}) as memory:
+        land(memory)
+        landed = Landed(memory)
+        disguise, design = Disguise(resolved, landed, record.secret), resolved.plan.design
+        columns = telling_columns(disguise)
+        disguise_roster(disguise)
+        disguise_answers(disguise, list(filter(None, (getattr(design, c) for c in columns))))
+        disguise_records(disguise)
+        hide_places(disguise, columns)
+        landed.store()
+        write_blinding(memory, record, True, list(dict.fromkeys(disguise.measures)))
+        all_or_nothing(connection, lambda: _copy_raw(memory, connection))
+
+
+def _copy_raw(memory: Connection, connection: Connection) -> None:
+    connection.execute("create schema if not exists raw").fetchall()
+    listed = "select table_name, sql, comment from duckdb_tables() where schema_name = 'raw'"
+    for name, definition, comment in memory.sql(listed).fetchall():
+        table = f"raw.{quoted(name)}"
+        notes = memory.execute(
+            "select column_name, comment from duckdb_columns() "
+            "where schema_name = 'raw' and table_name = ? and comment is not null",
+            [name],
+        ).fetchall()
+        connection.register("new_rows", memory.sql(f"from {table}").to_arrow_table())
+        statements = [
+            f"drop table if exists {table}",
+            definition.rstrip(";"),
+            f"insert into {table} from new_rows",
+            f"comment on table {table} is {literal('BLIND. ' + (comment or ''))}",
+            *(f"comment on column {table}.{quoted(c)} is {literal(text)}" for c, text in notes),
+        ]
+        connection.execute(";".join(statements)).fetchall()
+        connection.unregister("new_rows")

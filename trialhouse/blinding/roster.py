@@ -1,0 +1,102 @@
+"""Hides the arms in `raw.roster`, in identifiers, and in the order of rows."""
+
+from collections.abc import Callable
+from typing import Any
+
+from trialhouse.blinding.arms import arm_of
+from trialhouse.blinding.disguise import Disguise, by
+from trialhouse.blinding.giveaways import order_tells
+from trialhouse.blinding.landed import key
+from trialhouse.study.warehouse import Row
+from trialhouse.text import listing, natural_order
+
+_ROOM = 10_000_000
+"""Row ids are spread out by this, so that a renumbered file keeps its place among the others."""
+
+
+def _in_order(disguise: Disguise, names: list[str]) -> list[str]:
+    """The true arms of the units of assignment, as some people first show them."""
+    people = disguise.arms.people
+    known = (name for name in names if name in people)
+    return list({people[name].cluster or (name,): people[name].arm for name in known}.values())
+
+
+def telling_columns(disguise: Disguise) -> list[str]:
+    """`participant` or `cluster`, if their names sort by arm, as `C01` and `T01` do."""
+    people = disguise.arms.people
+    orders: dict[str, list[Callable[[str], Any]]] = {
+        "participant": [natural_order, lambda name: name[::-1]],
+        "cluster": [
+            lambda name: natural_order(people[name].cluster),
+            lambda name: people[name].cluster[::-1],
+        ]
+        * bool(disguise.plan.design.cluster),
+    }
+    return [
+        column
+        for column, keys in orders.items()
+        if any(order_tells(_in_order(disguise, sorted(people, key=each))) for each in keys)
+    ]
+
+
+def disguise_roster(disguise: Disguise) -> None:
+    """Write the drawn arms, and keep only the rows that say something new of a participant."""
+    landed, parts = disguise.landed, len(disguise.plan.design.arm)
+    kept: dict[object, Row] = {}
+    for row in landed.roster:
+        # A row with an arm and no identifier must still fail its check.
+        nameless = arm_of(landed, row) if not row["participant"] else None
+        arm = disguise.arms.drawn.get(row["participant"], nameless and disguise.plan.design.control)
+        row["arm"] = arm.split(" / ", parts - 1) if arm else [""] * parts
+        facts = tuple(map(key, (*row["block"], row["cluster"], row["enrolled"])))
+        kept.setdefault((row["participant"] or row["row_id"], facts), row)
+    counts = by(landed.roster, lambda row: str(row["participant"]))
+    if disguise.arms.true and any(
+        disguise.is_one_sided(rows[0] for rows in counts.values() if len(rows) == size)
+        for size in {len(rows) for rows in counts.values()}
+    ):
+        disguise.renumbered |= {row["file"] for row in landed.roster}
+    landed.roster = list(kept.values())
+    landed.forget_readings(":arm[0-9]+")
+
+
+def hide_places(disguise: Disguise, columns: list[str]) -> None:
+    """Renumber the rows of files whose order tells, and replace identifiers that do."""
+    landed, token = disguise.landed, disguise.arms.token
+    for table in (landed.roster + landed.answers, landed.records):
+        renumbered = []
+        for file, rows in by(table, lambda row: str(row["file"])).items():
+            rows.sort(key=lambda row: row["row_id"])
+            is_told = any(
+                order_tells(_in_order(disguise, [row["participant"] for row in own]))
+                for own in by(rows, lambda row: (row["source_id"], row.get("wave"))).values()
+            )
+            if file in disguise.renumbered or is_told:
+                _renumber(disguise, rows)
+                landed.refile(rows, f"{file} (rows renumbered while blind)")
+                renumbered.append(file)
+            else:
+                for row in rows:
+                    row["row_id"] *= _ROOM
+        if renumbered:
+            disguise.measures.append(f"The rows of {listing(renumbered)} were renumbered.")
+    if "participant" in columns:
+        for row in landed.roster + landed.answers + landed.records:
+            row["participant"] = row["participant"] and f"p-{token(row['participant'])}"
+    if "cluster" in columns:
+        for row in landed.roster:
+            cluster = landed.read(row, ":cluster", row["cluster"])
+            row["cluster"] = cluster and f"c-{token('cluster', cluster.lower())}"
+    disguise.measures += [f"The {column} identifiers were replaced." for column in columns]
+
+
+def _renumber(disguise: Disguise, rows: list[Row]) -> None:
+    """People are put in a random order. Each keeps the order of their own rows."""
+
+    def place(row: Row) -> tuple[str, int]:
+        return disguise.arms.token("row", row["participant"]), row["row_id"]
+
+    first, places = rows[0]["row_id"], list(map(place, rows))
+    numbers = {each: number for number, each in enumerate(sorted(set(places)), 1)}
+    for row, each in zip(rows, places, strict=True):
+        row["file_row"], row["row_id"] = numbers[each], first * _ROOM + numbers[each]
