@@ -4,16 +4,19 @@ from pathlib import Path
 from typing import Any
 
 from dbt.adapters.duckdb.plugins import BasePlugin
+from dbt.adapters.events.logging import AdapterLogger
 from dbt_common.exceptions import DbtRuntimeError
 
 from trialhouse.errors import DataError, TrialhouseError
 from trialhouse.intake.exports import open_exports
 from trialhouse.intake.landing import land_study
+from trialhouse.intake.pending import land_as_of, land_pending
 from trialhouse.intake.records import open_records
 from trialhouse.plan import load_plan
 from trialhouse.simulation import simulate
 from trialhouse.study.bundled import copy_bundled, demo_name
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.staleness import STALE_NOTICE, mark_stale
 from trialhouse.study.warehouse import Connection
 
 
@@ -41,8 +44,12 @@ class Plugin(BasePlugin):  # type: ignore[misc]
         """Replace `raw`, once per dbt command."""
         if self.has_landed:
             return
+        if mark_stale(conn):
+            AdapterLogger("Trialhouse").warning(STALE_NOTICE)
         try:
             land_study(conn, self.study, self.resolved, self.exports, self.records)
+            land_pending(conn, self.exports)
+            land_as_of(conn, self.resolved.plan.follow_up.as_of)
         except TrialhouseError as error:
             raise DbtRuntimeError(str(error)) from None
         self.has_landed = True

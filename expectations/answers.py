@@ -74,7 +74,15 @@ _WAVES = """
     select wave, count(*) filter (where is_assessed) as assessed
     from marts.analysis
     where wave in (select unnest(waves) from raw.plan_variables where kind = 'item')
+        and wave not in (select wave from marts.follow_up where is_pending)
     group by wave, wave_order
+    order by wave_order
+"""
+_OPEN_WINDOWS = """
+    select wave, cast(as_of as varchar)
+    from marts.follow_up
+    where is_pending and wave not in (select wave from raw.pending)
+    group by wave, wave_order, as_of
     order by wave_order
 """
 
@@ -88,6 +96,7 @@ _KINDS = {
 
 def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
     """Every row belongs to one known participant and wave, and no two contradict each other."""
+    yield from _field_suites(connection)
     yield _notes_suite(connection)
     yield Suite("duplicates", frame(connection, _RIVALS)).stop(
         "no_conflicting_duplicates",
@@ -116,6 +125,29 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
     )
 
 
+def _field_suites(connection: Connection) -> Iterator[Suite]:
+    """A study in the field is normal, but nobody should take its results for final."""
+    absent = [
+        f"`{wave}` is pending: there is no {file} yet."
+        + (f" Is `{lookalike}` meant? Then rename it, or correct the plan." if lookalike else "")
+        for wave, file, lookalike in connection.execute("from raw.pending").fetchall()
+    ]
+    yield _expect_none("pending", "every_wave_has_an_export", absent)
+    still_open = connection.execute(_OPEN_WINDOWS).fetchall()
+    notes = [
+        f"As of {day}, some windows of {listing(f'`{wave}`' for wave, _ in still_open)} are open, "
+        "so those people are not yet lost. If fieldwork has ended, set `follow_up.as_of`."
+        for _, day in still_open[:1]
+    ]
+    yield _expect_none("windows", "every_window_has_closed", notes)
+
+
+def _expect_none(suite: str, check: str, texts: list[str]) -> Suite:
+    return Suite(suite, pd.DataFrame({"note": texts})).warn(
+        check, gxe.ExpectTableRowCountToEqual(value=0), lambda _: texts
+    )
+
+
 def _notes_suite(connection: Connection) -> Suite:
     notes = connection.execute("select file, file_rows, note from raw.notes").fetchall()
     texts = [
@@ -124,9 +156,7 @@ def _notes_suite(connection: Connection) -> Suite:
         else f"{file}: {note}"
         for file, rows, note in notes
     ]
-    return Suite("notes", pd.DataFrame({"note": texts})).warn(
-        "files_are_read_as_they_stand", gxe.ExpectTableRowCountToEqual(value=0), lambda _: texts
-    )
+    return _expect_none("notes", "files_are_read_as_they_stand", texts)
 
 
 def _zeros_suite(rows: pd.DataFrame) -> Suite:

@@ -8,12 +8,15 @@ from collections.abc import Sequence
 from flows.commands import (
     check,
     demo,
+    diff,
     docs,
     export,
+    history,
     init,
     lock,
     run,
     schema,
+    serve,
     simulate,
     sql,
     unblind,
@@ -21,7 +24,22 @@ from flows.commands import (
 from trialhouse import __version__
 from trialhouse.errors import TrialhouseError
 
-_COMMANDS = [init, check, lock, unblind, run, simulate, demo, sql, export, docs, schema]
+_COMMANDS = [
+    init,
+    check,
+    lock,
+    unblind,
+    run,
+    serve,
+    history,
+    diff,
+    simulate,
+    demo,
+    sql,
+    export,
+    docs,
+    schema,
+]
 _EXIT_STATUS = (
     "Exit status: 0 done, 2 the plan or the command is wrong, 3 the data failed a check, "
     "1 anything else."

@@ -3,41 +3,59 @@
 Heavy libraries are imported by the step that needs them, while dbt works in its own process.
 """
 
-from collections.abc import Callable
+import shutil
 from dataclasses import dataclass, field
 from importlib import import_module
-from pathlib import Path
 
 from expectations.findings import Finding, messages
+from flows import reuse
 from flows.dbt_process import Dbt, dbt_for
+from flows.receipt import Receipt, Summary, last_receipt
+from flows.recording import Recorder
+from flows.running import Options, StepRunner
+from flows.spreading import require_dask, spreading
 from trialhouse.errors import DataError
 from trialhouse.evidence.deviations import label_results
+from trialhouse.history.inputs import read_inputs
+from trialhouse.history.plan_inputs import plan_files
 from trialhouse.intake.exports import open_exports
 from trialhouse.intake.landing import land_study
+from trialhouse.intake.pending import land_as_of, land_pending
+from trialhouse.intake.plan_tables import write_plan
 from trialhouse.intake.records import open_records
 from trialhouse.plan import load_plan
 from trialhouse.plan.resolved import ResolvedPlan
-from trialhouse.study.folder import StudyFolder
+from trialhouse.study.folder import WAREHOUSE, StudyFolder
 from trialhouse.study.publishing import Build, building
 from trialhouse.study.records import write_records
 from trialhouse.study.warehouse import connect
 
-StepRunner = Callable[[str, Callable[[], None]], None]
-"""Carries out a named step. Steps take and return nothing, so no data passes through it."""
 
-
-def run_study(folder: Path, run_step: StepRunner) -> None:
+def run_study(study: StudyFolder, run_step: StepRunner, options: Options) -> Receipt:
     """Take a study from its plan and exports to a published warehouse and report."""
-    study = StudyFolder.at(folder)
+    plans = read_inputs(study, plan_files(study), [], None).files["plan"]
     resolved = load_plan(study.plan)
+    if options.dask:
+        require_dask()
     with building(study) as build, dbt_for(study) as dbt:
-        run = _Run(study, resolved, build, dbt)
-        run_step("Land the exports", run.land)
-        run_step("Build the marts", run.transform)
-        run_step("Check the data", run.check)
-        run_step("Estimate", run.estimate)
-        run_step("Write the report", run.report)
-        run_step("Publish", build.publish)
+        recorder = Recorder(build, resolved, plans, options.as_of)
+        run = _Run(study, resolved, build, dbt, recorder, options)
+        first = ("Keep the cleaned data", run.keep) if run.can_keep() else None
+        for name, step in (
+            first or ("Land the exports", run.land),
+            ("Build the marts", run.transform),
+            ("Check the data", run.check),
+            ("Estimate", run.estimate),
+            ("Record the run", run.record),
+            ("Write the report", run.report),
+            ("Publish", run.publish),
+        ):
+            try:
+                run_step(name, step)
+            except Exception:
+                recorder.failed(name)
+                raise
+    return run.receipt
 
 
 @dataclass
@@ -46,18 +64,52 @@ class _Run:
     resolved: ResolvedPlan
     build: Build
     dbt: Dbt
+    recorder: Recorder
+    options: Options
+    file_findings: list[Finding] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    last: Receipt = field(init=False)
+    summary: Summary = field(init=False)
+    receipt: Receipt = field(init=False)
+
+    @property
+    def as_of(self) -> str | None:
+        return self.recorder.as_of or self.resolved.plan.follow_up.as_of
+
+    def can_keep(self) -> bool:
+        """Whether the published warehouse holds what cleaning would give again."""
+        last = last_receipt(self.study)
+        if self.options.force or not last or not last.is_intact(self.study, [WAREHOUSE]):
+            return False
+        self.last = last
+        self.recorder.look_again(last.companions)
+        return reuse.cleaning_hash(self.resolved, self.recorder.run.inputs) == last.cleaning
+
+    def keep(self) -> None:
+        shutil.copyfile(self.study.warehouse, self.build.warehouse)
+        with connect(self.build.warehouse) as connection:
+            connection.execute("drop schema results cascade").fetchall()
+            write_plan(connection, self.resolved)
+            land_as_of(connection, self.as_of)
+        self.build.selection.write_text(" ".join(reuse.selection(self.resolved, self.last)))
+        self.file_findings = [Finding(**each) for each in self.last.file_findings]
+        self.recorder.run.reused_run = self.last.run
 
     def land(self) -> None:
+        before = self.recorder.look_again([])
         exports = open_exports(self.study, self.resolved.plan)
         records = open_records(self.study, self.resolved.plan)
         with connect(self.build.warehouse) as connection:
             land_study(connection, self.study, self.resolved, exports, records)
+            land_pending(connection, exports)
+            land_as_of(connection, self.as_of)
+        self.recorder.confirm(before, exports.hashes)
 
         from expectations.files import file_suites
         from expectations.suite import validate
 
-        self._gate(validate(file_suites(exports)))
+        self.file_findings = validate(file_suites(exports))
+        self._gate([])
 
     def transform(self) -> None:
         self.dbt.start_build()
@@ -88,20 +140,31 @@ class _Run:
 
     def estimate(self) -> None:
         from flows.estimation import estimate_all
+        from flows.pending import unless_pending
 
-        with connect(self.build.warehouse) as connection:
-            estimate_all(connection, self.resolved)
+        with connect(self.build.warehouse) as connection, spreading(self.options.dask) as mapper:
+            spread = unless_pending(connection, self.resolved, mapper)
+            estimate_all(connection, self.resolved, spread)
             label_results(connection, self.study, self.resolved)
 
+    def record(self) -> None:
+        with connect(self.build.warehouse) as connection:
+            self.recorder.record(connection)
+
     def report(self) -> None:
+        from flows.summary import summarise
         from trialhouse.report.writing import write_reports
 
         with connect(self.build.warehouse, read_only=True) as connection:
             write_reports(connection, self.resolved, self.build.reports)
+            self.summary = summarise(connection, self.resolved, self.findings)
+
+    def publish(self) -> None:
+        self.receipt = self.recorder.publish(self.summary, self.file_findings)
 
     def _gate(self, findings: list[Finding]) -> None:
-        self.findings += findings
-        if faults := messages(findings, "stop", most=20):
+        self.findings = self.file_findings + findings
+        if faults := messages(self.findings, "stop", most=20):
             raise DataError(
                 "\n".join([*faults, "The data failed a check, so nothing was changed."])
             )

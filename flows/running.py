@@ -1,33 +1,62 @@
 """Runs a study: as a recorded flow when a Prefect API is set, and directly when none is."""
 
 import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
-from flows.pipeline import StepRunner, run_study
+from flows.receipt import Receipt, last_receipt
 from trialhouse.errors import TrialhouseError
+from trialhouse.study.folder import StudyFolder
+
+StepRunner = Callable[[str, Callable[[], None]], None]
+"""Carries out a named step. Steps take and return nothing, so no data passes through it."""
 
 
-def run(folder: Path, show_progress: StepRunner) -> None:
-    """Run the study in `folder`. Under Prefect, its log shows the progress."""
-    api = _prefect_api()
-    if not api:
-        run_study(folder, show_progress)
-        return
+@dataclass(frozen=True)
+class Options:
+    """How a study is run."""
 
-    from prefect import get_client
+    force: bool = False
+    as_of: str | None = None
+    dask: str | None = None
+
+
+def day_of(as_of: str | None) -> str | None:
+    """A date or `today`, as an ISO date."""
+    return as_of and (date.today() if as_of == "today" else date.fromisoformat(as_of)).isoformat()
+
+
+def run(study: StudyFolder, show_progress: StepRunner, options: Options) -> Receipt:
+    """Run a study. Under Prefect, its log shows the progress."""
+    if not (api := prefect_api()):
+        from flows.pipeline import run_study
+
+        return run_study(study, show_progress, options)
 
     from flows.prefect_flow import run_flow
+
+    require_answer(api, "to run without recording")
+    run_flow(str(study.root.absolute()), **vars(options))
+    if not (receipt := last_receipt(study)):
+        raise TrialhouseError(f"{study.workspace} was removed during the run. Run again.")
+    return receipt
+
+
+def require_answer(api: str, otherwise: str) -> None:
+    """Raise unless the configured Prefect API is up."""
+    from prefect import get_client
 
     with get_client(sync_client=True) as client:
         if client.api_healthcheck():
             raise TrialhouseError(
-                f"The Prefect API at {api} does not answer. Start it, or unset PREFECT_API_URL to "
-                "run without recording."
+                f"The Prefect API at {api} does not answer. Start it, or unset PREFECT_API_URL "
+                f"{otherwise}."
             )
-    run_flow(str(folder.absolute()))
 
 
-def _prefect_api() -> str | None:
+def prefect_api() -> str | None:
     """Prefect takes seconds to import, so it is asked only when some setting of it exists."""
     home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()
     profiles = Path(os.environ.get("PREFECT_PROFILES_PATH", home / "profiles.toml"))

@@ -1,6 +1,6 @@
 {#
-    How many count towards an outcome's attrition, and how many have it. Someone to whom it never
-    applied was not lost, unless treatment could have decided that.
+    How many count towards an outcome's attrition, how many have it, and how many still may. Someone
+    to whom it never applied was not lost, unless treatment could have decided that.
 #}
 {% macro outcome_tallies(outcomes) -%}
     unnest([
@@ -10,16 +10,37 @@
             'randomised': count(*) filter (
                 where {{ is_conditional | lower }} or {{ col(name, 'status') }} <> 'not_applicable'
             ),
-            'assessed': count({{ col(name) }})
+            'assessed': count({{ col(name) }}),
+            'pending': count(*) filter (
+                where ":is_pending" and {{ col(name) }} is null
+                    and ({{ is_conditional | lower }} or {{ col(name, 'status') }} <> 'not_applicable')
+            )
         },
         {%- endfor %}
-        { 'outcome': cast(null as varchar), 'randomised': count(*), 'assessed': count(*) filter (where is_assessed) }
+        {
+            'outcome': cast(null as varchar),
+            'randomised': count(*),
+            'assessed': count(*) filter (where is_assessed),
+            'pending': count(*) filter (where ":is_pending")
+        }
     ], recursive := true)
+{%- endmacro %}
+
+
+{# The cleaned rows, with whether the questionnaire may still come. #}
+{% macro with_pending() -%}
+    select
+        measured.*,
+        coalesce(follow_up.is_pending, false) as ":is_pending"
+    from {{ ref('int_measured') }} as measured
+    left join {{ ref('follow_up') }} as follow_up
+        on measured.participant_id = follow_up.participant_id and measured.wave = follow_up.wave
 {%- endmacro %}
 
 
 {#
     Takes each treatment arm of `by_arm` with control, and rates the loss by the WWC's boundaries.
+    Shares are of those who are not pending.
     It ends a query that has the CTEs `by_arm`, `arms`, `variables` and `boundaries`.
 #}
 {% macro rated_attrition(keys=[]) -%}
@@ -45,12 +66,18 @@ paired as (
         {%- endfor %}
         treatment.randomised as randomised_treatment,
         treatment.assessed as assessed_treatment,
-        treatment.randomised - treatment.assessed as lost_treatment,
+        treatment.randomised - treatment.assessed - treatment.pending as lost_treatment,
+        treatment.pending as pending_treatment,
         control.randomised as randomised_control,
         control.assessed as assessed_control,
-        control.randomised - control.assessed as lost_control,
+        control.randomised - control.assessed - control.pending as lost_control,
+        control.pending as pending_control,
         treatment.randomised + coalesce(control.randomised, 0) as randomised,
         treatment.assessed + coalesce(control.assessed, 0) as assessed,
+        treatment.pending + coalesce(control.pending, 0) as pending,
+        lost_treatment + coalesce(lost_control, 0) as lost,
+        nullif(treatment.randomised - treatment.pending, 0) as known_treatment,
+        nullif(control.randomised - control.pending, 0) as known_control,
         [treatment.wave_order, coalesce(treatment.variable_order, 0), treatment.arm_order] as row_order
     from measured as treatment
     left join measured as control
@@ -65,12 +92,11 @@ paired as (
 )
 
 select
-    paired.* exclude (row_order),
-    paired.randomised - paired.assessed as lost,
-    (paired.randomised - paired.assessed) / paired.randomised as overall,
+    paired.* exclude (row_order, known_treatment, known_control),
+    paired.lost / nullif(paired.assessed + paired.lost, 0) as overall,
     abs(
-        paired.lost_treatment / paired.randomised_treatment
-        - paired.lost_control / paired.randomised_control
+        paired.lost_treatment / paired.known_treatment
+        - paired.lost_control / paired.known_control
     ) as differential,
     {{ wwc_rating('boundaries.cautious_points') }} as wwc_cautious,
     {{ wwc_rating('boundaries.optimistic_points') }} as wwc_optimistic
@@ -78,7 +104,7 @@ from paired
 -- The nearest whole percent, in integers so that a half always rounds up.
 left join boundaries
     on
-        (200 * (paired.randomised - paired.assessed) + paired.randomised) // (2 * paired.randomised)
+        (200 * paired.lost + paired.assessed + paired.lost) // nullif(2 * (paired.assessed + paired.lost), 0)
         = boundaries.overall_percent
 order by {{ (['paired.row_order'] + keys) | join(', ') }}
 {%- endmacro %}
@@ -90,9 +116,9 @@ order by {{ (['paired.row_order'] + keys) | join(', ') }}
 #}
 {% macro wwc_rating(limit) -%}
     case
-        when randomised_control is null then null
-        when 100 * abs(lost_treatment * randomised_control - lost_control * randomised_treatment)
-            <= {{ limit }} * randomised_treatment * randomised_control then 'low'
+        when known_treatment is null or known_control is null then null
+        when 100 * abs(lost_treatment * known_control - lost_control * known_treatment)
+            <= {{ limit }} * known_treatment * known_control then 'low'
         else 'high'
     end
 {%- endmacro %}

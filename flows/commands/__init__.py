@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 
 
@@ -19,6 +20,23 @@ def at_least(lowest: int) -> Callable[[str], int]:
         return int(text)
 
     return parse
+
+
+def add_as_of(parser: argparse.ArgumentParser) -> None:
+    """The day by which windows are judged."""
+
+    def parse(text: str) -> str:
+        try:
+            return text if text == "today" else date.fromisoformat(text).isoformat()
+        except ValueError:
+            raise argparse.ArgumentTypeError("expected `today` or a date like 2025-06-30") from None
+
+    parser.add_argument(
+        "--as-of",
+        metavar="DATE",
+        type=parse,
+        help="judge windows as of this day, or `today` (default: the plan's, or the data's latest)",
+    )
 
 
 def add_dask(parser: argparse.ArgumentParser) -> None:

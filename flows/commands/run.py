@@ -1,27 +1,35 @@
 """Clean the exports, estimate, and write the warehouse and the report."""
 
 import argparse
+import sys
 from pathlib import Path
 
-from flows.commands import add_folder
+from flows.commands import add_as_of, add_dask, add_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_folder(parser)
+    parser.add_argument("--force", action="store_true", help="do everything again, changed or not")
+    add_as_of(parser)
+    add_dask(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    run_and_show(arguments.folder)
+    run_and_show(arguments.folder, arguments.force, arguments.as_of, arguments.dask)
 
 
-def run_and_show(folder: Path) -> None:
+def run_and_show(
+    folder: Path, force: bool = False, as_of: str | None = None, dask: str | None = None
+) -> None:
     """Run a study with progress, and print its main results."""
-    from flows.running import run
+    from flows.receipt import up_to_date
+    from flows.running import Options, day_of, run
     from flows.terminal import show_progress, show_results
-    from trialhouse.plan import load_plan
     from trialhouse.study.folder import StudyFolder
 
-    study = StudyFolder.at(folder)
-    resolved = load_plan(study.plan)
-    run(study.root, show_progress)
-    show_results(study, resolved)
+    study, options = StudyFolder.at(folder), Options(force, day_of(as_of), dask)
+    if not force and (receipt := up_to_date(study, options.as_of)):
+        print(f"Nothing has changed since run {receipt.run}. --force runs again.", file=sys.stderr)
+    else:
+        receipt = run(study, show_progress, options)
+    show_results(study, receipt.summary)

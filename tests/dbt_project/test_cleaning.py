@@ -12,6 +12,7 @@ design: {participant: id, arm: group, control: usual, blocks: [site, year], enro
 waves:
   baseline:
   month1: {late: 1 month, closes: 2 months}
+follow_up: {as_of: 2024-04-01}
 sources:
   - {file: data/roster.csv}
   - {file: data/baseline.csv, wave: baseline}

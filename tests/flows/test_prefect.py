@@ -26,7 +26,7 @@ def test_with_an_api_set_the_run_is_a_recorded_flow(api, tmp_path, example):
         done = {
             task["name"].rpartition("-")[0] for task in tasks if task["state_type"] == "COMPLETED"
         }
-        if len(done) == 6:
+        if len(done) == 7:
             break
         time.sleep(0.5)
     assert {"Land the exports", "Build the marts", "Check the data", "Estimate", "Publish"} < done

@@ -1,20 +1,28 @@
 """Finds and opens every file that a plan names."""
 
-import hashlib
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 
 from trialhouse.errors import DataError
+from trialhouse.history.inputs import file_hash as file_hash
 from trialhouse.intake.columns import SourceFile, assign_columns, describe
 from trialhouse.intake.readers import only_table, open_tables
 from trialhouse.intake.readers.export import Export, Hints
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.reading import FileOptions
+from trialhouse.plan.model.source import Source
 from trialhouse.study.folder import StudyFolder
-from trialhouse.text import nearest
 
 SIMULATED_COLUMN = "trialhouse_simulated"
 """Every simulated export has this column, so it is known for what it is wherever it is copied."""
+
+
+@dataclass(frozen=True)
+class Pending:
+    """A follow-up wave, and a source of it that has no file yet."""
+
+    wave: str
+    file: str
+    lookalike: str | None
 
 
 @dataclass
@@ -23,6 +31,7 @@ class Exports:
 
     files: list[SourceFile]
     hashes: dict[str, str]
+    pending: list[Pending] = field(default_factory=list)
 
     @property
     def simulated(self) -> set[str]:
@@ -41,20 +50,18 @@ class Exports:
         )
 
 
-def file_hash(path: Path) -> str:
-    """A file's SHA-256."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def open_exports(study: StudyFolder, plan: Plan) -> Exports:
     """Open every source's files, or raise a DataError that names all that cannot be opened."""
     opened: dict[tuple[str, Hints], list[Export]] = {}
     files, problems = [], []
     hints = plan_hints(plan)
+    found = {source.file: study.files(source.file) for source in plan.sources}
+    named = [name for names in found.values() for name in names]
+    named += [name for log in plan.all_logs.values() for name in study.files(log.file)]
+    awaited = _awaited(plan, found)
     for source_id, source in enumerate(plan.sources, 1):
-        if not (names := study.files(source.file)):
-            problems.append(_no_file(study, source.file))
+        if not (names := found[source.file]) and source not in awaited:
+            problems.append(_no_file(study, source.file, named))
         own = with_options(hints, source)
         for name in names:
             try:
@@ -66,13 +73,35 @@ def open_exports(study: StudyFolder, plan: Plan) -> Exports:
                 problems.append(str(error))
     if problems:
         raise DataError("\n".join(dict.fromkeys(problems)))
-    assign_columns(plan, files)
+    arrived = {
+        name: each
+        for name, each in plan.attributes.items()
+        if not any(source.names(name) for source in awaited)
+        or any(file.source.names(name) for file in files)
+    }
+    assign_columns(plan.model_copy(update={"attributes": arrived}), files)
     read = [file.file for file in files] + [
         companion.relative_to(study.root).as_posix()
         for file in files
         for companion in file.export.companions
     ]
-    return Exports(files, {name: file_hash(study.root / name) for name in dict.fromkeys(read)})
+    pending = [
+        Pending(wave, source.file, study.lookalike(source.file, named))
+        for source in awaited
+        for wave in plan.waves_of_source(source)
+    ]
+    hashes = {name: file_hash(study.root / name) for name in dict.fromkeys(read)}
+    return Exports(files, hashes, pending)
+
+
+def _awaited(plan: Plan, found: dict[str, list[str]]) -> list[Source]:
+    """The sources of follow-up waves that have no file at all. Half a wave would pass for loss."""
+    begun = {plan.baseline}.union(*(plan.waves_of_source(s) for s in plan.sources if found[s.file]))
+    return [
+        source
+        for source in plan.sources[1:]
+        if (waves := plan.waves_of_source(source)) and begun.isdisjoint(waves)
+    ]
 
 
 def plan_hints(plan: Plan) -> Hints:
@@ -113,11 +142,10 @@ def _meant(plan: Plan, sheets: list[SourceFile]) -> SourceFile:
     return next(sheet for sheet in sheets if sheet.export is table)
 
 
-def _no_file(study: StudyFolder, pattern: str) -> str:
-    present = study.files("data/**/*")
-    if match := nearest(pattern, present):
+def _no_file(study: StudyFolder, pattern: str, read: list[str]) -> str:
+    if match := study.lookalike(pattern, read):
         remedy = f"Did you mean `{match}`?"
-    elif present:
+    elif study.files("data/**/*"):
         remedy = "Put the export there, or correct the source's `file`."
     else:
         remedy = "Put the export there, or try the plan with `trialhouse simulate`."

@@ -17,6 +17,7 @@ from trialhouse.plan.review.fieldwork import (
     review_status_codes,
     spread_missing_codes,
 )
+from trialhouse.plan.review.follow_up import review_follow_up
 from trialhouse.plan.review.implementation import review_implementation
 from trialhouse.plan.review.logs import review_logs
 from trialhouse.plan.review.measures import review_measures
@@ -44,6 +45,7 @@ def load_plan(file: Path) -> ResolvedPlan:
         review_status_codes(review)
         review_implementation(review, scopes)
         review_analyses(review)
+        review_follow_up(review)
         review_tables(review)
         review_disposition(review)
         review_simulation(review)

@@ -1,14 +1,18 @@
 """Where things are in a study folder."""
 
 import glob
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
 from trialhouse.errors import UsageError
-from trialhouse.text import natural_order
+from trialhouse.text import natural_order, nearest
 
 WAREHOUSE = "warehouse.duckdb"
 REPORTS = "reports"
+HISTORY = "history"
+# What browsers and copying tools call a file until it is whole.
+_UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".tmp")
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,16 @@ class StudyFolder:
         return self.root / REPORTS
 
     @property
+    def history(self) -> Path:
+        """The record of every run, which cannot be made again."""
+        return self.root / HISTORY
+
+    @property
+    def receipt(self) -> Path:
+        """What the last run left for the next."""
+        return self.workspace / "receipt.json"
+
+    @property
     def models(self) -> Path:
         """The study's own dbt models, if it has any."""
         return self.root / "models"
@@ -66,7 +80,16 @@ class StudyFolder:
                 match.as_posix()
                 for match in matches
                 # Office keeps a `~$` lock file beside an open workbook.
-                if (self.root / match).is_file() and not match.name.startswith("~$")
+                if (self.root / match).is_file()
+                and not match.name.startswith("~$")
+                and not match.name.endswith(_UNFINISHED)
             ),
             key=natural_order,
         )
+
+    def lookalike(self, pattern: str, read: Collection[str]) -> str | None:
+        """Of the data files that are not `read`, the one whose name is most like `pattern`."""
+        beside = Path(pattern).parent / "*"
+        present = {*self.files("data/**/*"), *self.files(beside.as_posix())} - set(read)
+        by_name = {Path(name).name: name for name in sorted(present)}
+        return by_name.get(nearest(Path(pattern).name, by_name) or "")

@@ -1,6 +1,7 @@
 """Opens the last good warehouse for the commands that read it."""
 
 import json
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -8,15 +9,22 @@ from trialhouse.errors import UsageError
 from trialhouse.plan.document import plan_document
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.publishing import finish_publishing
+from trialhouse.study.staleness import STALE_NOTICE, is_stale
 from trialhouse.study.warehouse import Connection, connect
 
 
 @contextmanager
 def published(study: StudyFolder, resolved: ResolvedPlan | None = None) -> Iterator[Connection]:
     """A read-only connection. Given a plan, the warehouse must have been built from it."""
+    finish_publishing(study)
     if not study.warehouse.is_file():
         raise UsageError(f"{study.root} has no warehouse yet. Make one with `trialhouse run`.")
     with connect(study.warehouse, read_only=True) as connection:
+        if is_stale(connection):
+            if resolved:
+                raise UsageError(STALE_NOTICE)
+            print(STALE_NOTICE, file=sys.stderr)
         if resolved:
             ((landed,),) = connection.execute("select document from raw.plan").fetchall()
             has_results = connection.execute(

@@ -1,7 +1,14 @@
-"""Builds beside the last good outputs, and replaces them only when everything is ready."""
+"""Builds beside the last good outputs, and replaces them only when everything is ready.
 
+One rename, of `build` to `ready`, decides that a run is published. Moving its files into place
+takes only more renames, and whichever command comes next finishes them if the run was killed.
+"""
+
+import json
+import os
+import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,12 +16,20 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from trialhouse.errors import TrialhouseError
-from trialhouse.study.folder import REPORTS, WAREHOUSE, StudyFolder
+from trialhouse.study.folder import HISTORY, REPORTS, WAREHOUSE, StudyFolder
+
+_LOG = f"{WAREHOUSE}.wal"
+_MOVES = "moves.json"
+_NO_ROOM = re.compile("No space left|File too large|quota exceeded|not enough space", re.I)
+
+
+class Busy(TrialhouseError):
+    """Another program is at work on the study's files, so trying again later may help."""
 
 
 @dataclass(frozen=True)
 class Build:
-    """The outputs of a run that is not finished."""
+    """The outputs of a run that is not finished, laid out as they will be in the study."""
 
     study: StudyFolder
 
@@ -33,33 +48,137 @@ class Build:
         """The new reports."""
         return self.folder / REPORTS
 
-    def publish(self) -> None:
-        """Rename the outputs into place."""
-        self.study.reports.mkdir(exist_ok=True)
-        # A log left by a crashed writer belongs to the old file, and would corrupt the new one.
-        self.study.warehouse.with_name(f"{WAREHOUSE}.wal").unlink(missing_ok=True)
-        self.warehouse.replace(self.study.warehouse)
-        for report in sorted(self.reports.iterdir()):
-            report.replace(self.study.reports / report.name)
+    @property
+    def history(self) -> Path:
+        """What this run adds to the history."""
+        return self.folder / HISTORY
+
+    @property
+    def receipt(self) -> Path:
+        """What this run leaves for the next."""
+        return self.folder / self.study.receipt.relative_to(self.study.root)
+
+    @property
+    def selection(self) -> Path:
+        """If it exists, dbt builds only the models that it selects."""
+        return self.folder / "selection.txt"
+
+    def publish(self, outdated: Iterable[str]) -> None:
+        """Put the outputs in place, and remove the `outdated` reports that they do not replace."""
+        if (self.folder / _LOG).exists():
+            # DuckDB keeps its log, and says nothing, when it cannot finish writing on closing.
+            raise _no_room(self.study)
+        refuse_if_held(self.study)
+        files = [*files_in(self.history), self.warehouse, *files_in(self.reports), self.receipt]
+        names = [file.relative_to(self.folder).as_posix() for file in files]
+        for name in names:
+            _make_way(self.study.root / name, self.folder)
+        stale = sorted({f"{REPORTS}/{name}" for name in outdated} - set(names))
+        (self.folder / _MOVES).write_text(json.dumps([names, stale]), encoding="utf-8")
+        for file in (*files, self.folder / _MOVES):
+            with file.open("rb+") as written:
+                os.fsync(written.fileno())
+        self.folder.rename(_ready(self.study))
+        _move_into_place(self.study)
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Every file under a folder."""
+    return sorted(filter(Path.is_file, folder.rglob("*")))
 
 
 @contextmanager
 def building(study: StudyFolder) -> Iterator[Build]:
     """An empty build folder that no other run shares, removed afterwards."""
-    study.workspace.mkdir(exist_ok=True)
-    (study.workspace / ".gitignore").write_text("*\n")
-    lock = FileLock(study.workspace / "run.lock")
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        raise TrialhouseError(
-            f"Another run of {study.root} is under way. Wait for it to finish."
-        ) from None
     build = Build(study)
     try:
-        shutil.rmtree(build.folder, ignore_errors=True)
-        build.reports.mkdir(parents=True)
-        yield build
-    finally:
-        shutil.rmtree(build.folder, ignore_errors=True)
-        lock.release()
+        study.workspace.mkdir(exist_ok=True)
+        (study.workspace / ".gitignore").write_text("*\n")
+        with _alone(study):
+            try:
+                shutil.rmtree(build.folder, ignore_errors=True)
+                _move_into_place(study)
+                refuse_if_held(study)
+                for folder in (build.reports, build.receipt.parent):
+                    folder.mkdir(parents=True)
+                yield build
+            finally:
+                shutil.rmtree(build.folder, ignore_errors=True)
+    except Exception as error:
+        # Each library has an exception of its own for this, and dbt's arrives as text.
+        if _NO_ROOM.search(f"{error} {error.__context__}"):
+            raise _no_room(study) from None
+        raise
+
+
+def finish_publishing(study: StudyFolder) -> None:
+    """Complete the publishing of a run that was killed in the middle of it."""
+    if _ready(study).exists():
+        with _alone(study, patience=2):
+            _move_into_place(study)
+
+
+def refuse_if_held(study: StudyFolder) -> None:
+    """A reader keeps the old file. A writer would go on to write its log beside the new one."""
+    import duckdb
+
+    from trialhouse.study.warehouse import OFFLINE
+
+    try:
+        duckdb.connect(str(study.warehouse), read_only=True, config=OFFLINE).close()
+    except duckdb.Error as error:
+        # A warehouse that is absent or damaged is simply replaced.
+        if re.search("Could not set lock|already open|used by another process", str(error)):
+            raise Busy(
+                f"{study.warehouse} is open for writing in another program. Close it there, or "
+                "open it read-only, and run again."
+            ) from None
+
+
+@contextmanager
+def _alone(study: StudyFolder, patience: float = 0) -> Iterator[None]:
+    try:
+        held = FileLock(study.workspace / "run.lock").acquire(timeout=patience)
+    except Timeout:
+        raise Busy(f"Another run of {study.root} is under way. Wait for it to finish.") from None
+    with held:
+        yield
+
+
+def _ready(study: StudyFolder) -> Path:
+    return study.workspace / "ready"
+
+
+def _no_room(study: StudyFolder) -> TrialhouseError:
+    return TrialhouseError(
+        f"There is no room left to write in {study.root}. The last good warehouse and reports "
+        "are as they were. Free some space and run again."
+    )
+
+
+def _make_way(target: Path, source: Path) -> None:
+    """Find out beforehand what would make a rename fail."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if target.is_dir() or not os.access(target.parent, os.W_OK):
+        raise TrialhouseError(f"{target} cannot be replaced. Move it, or allow writing there.")
+    if target.parent.stat().st_dev != source.stat().st_dev:
+        raise TrialhouseError(f"{target.parent} must be on the same disk as the study folder.")
+
+
+def _move_into_place(study: StudyFolder) -> None:
+    """Safe to repeat from any point."""
+    ready = _ready(study)
+    if (ready / _MOVES).is_file():
+        names, stale = json.loads((ready / _MOVES).read_bytes())
+        if (ready / WAREHOUSE).exists():
+            refuse_if_held(study)
+            # A log left by a crashed writer belongs to the old file, and would corrupt the new one.
+            (study.root / _LOG).unlink(missing_ok=True)
+        for name in names:
+            if (ready / name).exists():
+                (study.root / name).parent.mkdir(parents=True, exist_ok=True)
+                (ready / name).replace(study.root / name)
+        for path in (study.root / name for name in stale):
+            if path.resolve().is_relative_to(study.reports.resolve()):
+                path.unlink(missing_ok=True)
+    shutil.rmtree(ready, ignore_errors=True)

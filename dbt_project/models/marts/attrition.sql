@@ -1,7 +1,7 @@
 {%- set plan = get_plan() %}
 
 with cleaned as (
-    select * from {{ ref('int_measured') }}
+    {{ with_pending() }}
 ),
 
 arms as (

@@ -11,9 +11,9 @@ models:
           name: attrition_adds_up
           arguments:
             condition: >
-              randomised = assessed + lost_treatment + coalesce(lost_control, 0) and overall
-              between 0 and 1 and (wwc_cautious, wwc_optimistic) is distinct from ('low',
-              'high')
+              randomised = assessed + pending + lost and least(lost_treatment, lost_control) >= 0
+              and coalesce(overall, 0) between 0 and 1
+              and (wwc_cautious, wwc_optimistic) is distinct from ('low', 'high')
     columns:
       - {name: wave, description: "{{ doc('wave') }}"}
       - name: outcome
@@ -31,7 +31,10 @@ models:
       - {name: randomised, description: Assigned to the two arms.}
       - {name: assessed, description: "With the outcome or questionnaire, in the two arms."}
       - {name: lost, description: "Without it, in the two arms."}
-      - {name: overall, description: lost / randomised.}
+      - {name: pending_treatment, description: Not yet lost in the treatment arm.}
+      - {name: pending_control, description: Not yet lost in the control arm.}
+      - {name: pending, description: "Not yet lost, because a questionnaire may still come."}
+      - {name: overall, description: lost / (randomised - pending).}
       - name: differential
         description: >
           The absolute difference between the two arms' shares lost.
@@ -50,12 +53,15 @@ unit_tests:
       - input: ref('int_measured')
         format: sql
         rows: |
-          select wave, 1 as wave_order, arm, range >= lost as is_assessed
+          select cast(range as varchar) as participant_id, wave, 1 as wave_order, arm, range >= lost as is_assessed
           from range(1000), (values
               ('on_limit', 't', 227), ('on_limit', 'c', 173),
               ('past_limit', 't', 228), ('past_limit', 'c', 173),
               ('no_limit', 't', 600), ('no_limit', 'c', 600)
           ) as losses (wave, arm, lost)
+      - input: ref('follow_up')
+        format: sql
+        rows: select '' as participant_id, '' as wave, false as is_pending
       - input: ref('arms')
         format: sql
         rows: select * from (values ('c', true, 1), ('t', false, 2)) as arms (arm, is_control, arm_order)

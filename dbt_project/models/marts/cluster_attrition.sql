@@ -1,7 +1,7 @@
 {%- set plan = get_plan() %}
 
 with cleaned as (
-    select * from {{ ref('int_measured') }}
+    {{ with_pending() }}
 ),
 
 arms as (
@@ -27,7 +27,7 @@ by_cluster as (
     group by wave, wave_order, arm, design_cluster
 ),
 
--- A cluster is lost when nobody in it is assessed. Its people are then not counted a second time.
+-- A cluster is lost when nobody in it is assessed or pending. Its people are then not counted a second time.
 by_arm as (
     select
         wave,
@@ -38,12 +38,16 @@ by_arm as (
             {
                 'unit': 'clusters',
                 'randomised': count(*) filter (where by_cluster.randomised > 0),
-                'assessed': count(*) filter (where by_cluster.assessed > 0)
+                'assessed': count(*) filter (where by_cluster.assessed > 0),
+                'pending': count(*) filter (where by_cluster.assessed = 0 and by_cluster.pending > 0)
             },
             {
                 'unit': 'people',
-                'randomised': cast(sum(by_cluster.randomised) filter (where by_cluster.assessed > 0) as bigint),
-                'assessed': cast(sum(by_cluster.assessed) as bigint)
+                'randomised': cast(
+                    sum(by_cluster.randomised) filter (where by_cluster.assessed + by_cluster.pending > 0) as bigint
+                ),
+                'assessed': cast(sum(by_cluster.assessed) as bigint),
+                'pending': cast(sum(by_cluster.pending) as bigint)
             }
         ], recursive := true)
     from by_cluster

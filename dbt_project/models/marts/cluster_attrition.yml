@@ -4,6 +4,9 @@ models:
       One row is a wave, an outcome, a treatment arm taken with control, and a unit: clusters, or the
       people in the clusters that remain. It is empty when the design has no clusters.
     columns:
+      - {name: pending_treatment, description: Not yet lost in the treatment arm.}
+      - {name: pending_control, description: Not yet lost in the control arm.}
+      - {name: pending, description: "Not yet lost, because a questionnaire may still come."}
       - {name: unit, description: "`clusters` or `people`."}
       - {name: wave, description: "{{ doc('wave') }}"}
       - name: outcome
@@ -21,7 +24,7 @@ models:
       - {name: randomised, description: Assigned to the two arms.}
       - {name: assessed, description: "With the outcome or questionnaire, in the two arms."}
       - {name: lost, description: "Without it, in the two arms."}
-      - {name: overall, description: lost / randomised.}
+      - {name: overall, description: lost / (randomised - pending).}
       - name: differential
         description: >
           The absolute difference between the two arms' shares lost.

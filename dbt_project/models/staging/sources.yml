@@ -48,6 +48,10 @@ sources:
           what intake found. The `as_read` macro applies it.
       - name: notes
         description: One row is something that was left out of a file, or assumed about it.
+      - name: pending
+        description: One row is a follow-up wave and a source of it that has no file yet.
+      - name: as_of
+        description: One row, with the day by which windows are judged, or NULL to take it from the data.
       - name: plan
         description: One row, whose `document` is the checked plan as JSON. The `get_plan` macro reads it.
       - name: plan_waves

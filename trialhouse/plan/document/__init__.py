@@ -22,5 +22,6 @@ def plan_document(resolved: ResolvedPlan) -> Json:
         **samples_document(resolved),
         **tables_document(resolved),
         **disposition_document(resolved),
+        "site": resolved.plan.follow_up.site,
     }
     return document | {"measures": derived_variables(resolved) | document["measures"]}

@@ -9,6 +9,7 @@ from trialhouse.plan.model.analysis import Analysis, PopulationOrCondition
 from trialhouse.plan.model.base import Code, ListOrMapping, Section, Several, Text
 from trialhouse.plan.model.design import Design, Wave
 from trialhouse.plan.model.fieldwork import Corrections, Indicator, Modes, Pattern
+from trialhouse.plan.model.follow_up import FollowUp
 from trialhouse.plan.model.logs import SCREENING, Log, Screening
 from trialhouse.plan.model.measure import Measure
 from trialhouse.plan.model.quality import Quality
@@ -44,6 +45,8 @@ class Plan(Section):
     """Who was randomised to what, as columns of the roster."""
     waves: ListOrMapping[dict[Text, Wave]] = Field(min_length=1)
     """The rounds of data collection, in order. The first is the baseline."""
+    follow_up: FollowUp = Field(default_factory=FollowUp)
+    """How response is counted while the study is in the field."""
     sources: list[Source] = Field(min_length=1)
     """The exports. The first is the roster."""
     screening: Screening | None = None

@@ -10,23 +10,10 @@ from trialhouse.study.warehouse import Row
 
 def attrition_section(context: Context) -> Section:
     """The questionnaire and the primary outcomes come first. The rest is folded."""
-    primary = {(row["outcome"], row["wave"]) for row in context.primary}
-    baseline = context.plan.baseline
-
-    def read(table: str) -> tuple[list[Row], list[Row]]:
-        rows = context.rows(f"from marts.{table} where wave <> ? order by rowid", baseline)
-        parts = grouped(
-            rows, lambda row: not row["outcome"] or (row["outcome"], row["wave"]) in primary
-        )
-        return parts.get(True, []), parts.get(False, [])
-
-    (main, rest), (clusters, _) = read("attrition"), read("cluster_attrition")
+    main, rest = _read(context, "attrition")
     blocks: list[Block] = [
         *_plot(context, main),
-        _table(context, "Attrition", main),
-        _table(
-            context, "Attrition of clusters, and of people in the clusters that remain", clusters
-        ),
+        *attrition_tables(context),
         Group("Other outcomes", [_table(context, "Attrition of the other outcomes", rest)]),
     ]
     introduction = (
@@ -35,12 +22,39 @@ def attrition_section(context: Context) -> Section:
         if context.plan.design.arm
         else "The share of those enrolled who have no value at each later wave."
     )
+    if any(row["pending"] for row in main):
+        day = context.rows("select max(as_of) as day from marts.follow_up")[0]["day"]
+        introduction += (
+            f" The study is still in the field{f', as of {day}' * bool(day)}. People whose "
+            "questionnaire may still come are not yet lost, and are left out of the shares, so "
+            "these are provisional."
+        )
     return Section("Attrition", introduction, blocks)
+
+
+def attrition_tables(context: Context) -> list[Table]:
+    """The attrition of the questionnaire and the primary outcomes."""
+    captions = {
+        "attrition": "Attrition",
+        "cluster_attrition": "Attrition of clusters, and of people in the clusters that remain",
+    }
+    return [_table(context, text, _read(context, mart)[0]) for mart, text in captions.items()]
+
+
+def _read(context: Context, mart: str) -> tuple[list[Row], list[Row]]:
+    primary = {(row["outcome"], row["wave"]) for row in context.primary}
+    rows = context.rows(f"from marts.{mart} where wave <> ? order by rowid", context.plan.baseline)
+    parts = grouped(
+        rows, lambda row: not row["outcome"] or (row["outcome"], row["wave"]) in primary
+    )
+    return parts.get(True, []), parts.get(False, [])
 
 
 def _is_masked(context: Context, row: Row) -> bool:
     counts = [
-        row[f"{what}_{side}"] for what in ("lost", "assessed") for side in ("treatment", "control")
+        row[f"{what}_{side}"]
+        for what in ("lost", "assessed", "pending")
+        for side in ("treatment", "control")
     ]
     return row.get("unit") != "clusters" and context.masking.is_small(*counts)
 
@@ -71,6 +85,7 @@ def _table(context: Context, caption: str, rows: list[Row]) -> Table:
         figures: dict[str, Cell] = {
             "Treatment assessed" if has_arms else "Assessed": assessed("treatment"),
             "Control assessed": assessed("control"),
+            "Not yet lost": Number(f"{row['pending']:,}") if row["pending"] else None,
             "Overall": formats.percent(row["overall"]),
             "Differential": formats.percent(row["differential"]),
         }

@@ -12,10 +12,17 @@ _BY_WAVE = """
         wave, arm,
         count(*) filter (where is_assessed) as assessed,
         count(*) filter (where not is_assessed and wave_completed is not null) as too_late,
-        count(*) filter (where not is_assessed and wave_completed is null) as lost,
+        count(*) filter (where not is_assessed and wave_completed is null and not is_pending)
+            as lost,
+        count(*) filter (where is_pending) as pending,
         count(distinct design_cluster) filter (where is_assessed) as clusters
-    from marts.analysis inner join marts.arms using (arm)
-    where wave in (select unnest(waves) from raw.plan_variables where kind = 'item')
+    from (
+        select participant_id, wave, wave_order, arm, is_assessed, wave_completed, design_cluster
+        from marts.analysis
+    )
+    inner join marts.arms using (arm)
+    inner join (select participant_id, wave, is_pending from marts.follow_up)
+        using (participant_id, wave)
     group by wave, wave_order, arm, arm_order
     order by wave_order, arm_order
 """
@@ -50,9 +57,11 @@ def flow_section(context: Context) -> Section:
         for arm in arms
     }
     records: list[dict[str, Cell]] = []
-    for row in context.rows(_BY_WAVE):
+    by_wave = context.rows(_BY_WAVE)
+    states = _STATES | ({"pending": "Still awaited"} if any(r["pending"] for r in by_wave) else {})
+    for row in by_wave:
         counts = dict(
-            zip(_STATES.values(), context.masking.parts([row[key] for key in _STATES]), strict=True)
+            zip(states.values(), context.masking.parts([row[key] for key in states]), strict=True)
         )
         lines = [
             f"{state}: {count}"

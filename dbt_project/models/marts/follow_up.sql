@@ -1,0 +1,127 @@
+{%- set plan = get_plan() %}
+{%- set anchors = plan.anchors or {} %}
+
+with measured as (
+    select * from {{ ref('int_measured') }}
+),
+
+source_rows as (
+    select * from {{ ref('int_source_rows') }}
+),
+
+answers as (  -- noqa: ST03
+    select * from {{ ref('stg_answers') }}
+),
+
+log_rows as (  -- noqa: ST03
+    select * from {{ ref('int_log_rows') }}
+),
+
+waves as (
+    select
+        *,
+        wave in (select pending.wave from {{ source('raw', 'pending') }} as pending) as has_no_export
+    from {{ source('raw', 'plan_waves') }}
+    where wave in (
+        select unnest(variables.waves) from {{ source('raw', 'plan_variables') }} as variables
+        where variables.kind = 'item'
+    )
+),
+
+-- The clock is never read, so the same inputs give the same numbers on any day.
+today as (
+    select
+        coalesce(
+            (select asked.as_of from {{ source('raw', 'as_of') }} as asked),
+            greatest(max(design_enrolled), max(wave_completed))
+        ) as as_of
+    from measured
+),
+
+started as (
+    select
+        measured.participant_id,
+        measured.wave,
+        measured.wave_order,
+        measured.arm,
+        {%- if plan.site %}
+        cast(measured.{{ col(plan.site) }} as varchar) as site,
+        {%- else %}
+        coalesce(measured.design_cluster, measured.design_block) as site,
+        {%- endif %}
+        measured.is_assessed,
+        measured.wave_completed as completed_on,
+        case
+            {%- for wave in anchors %}
+            when measured.wave = {{ text(wave) }} then events_{{ loop.index }}.event_on
+            {%- endfor %}
+            when true then measured.design_enrolled
+        end as window_start
+    from measured
+    {%- for anchor in anchors.values() %}
+    left join (
+        {{ anchor_days(plan, anchor, 'source_rows') }}
+    ) as events_{{ loop.index }} on measured.participant_id = events_{{ loop.index }}.participant_id
+    {%- endfor %}
+),
+
+dated as (
+    select
+        started.*,
+        today.as_of,
+        waves.has_no_export,
+        coalesce(waves.opens, waves.late, waves.closes) is not null as has_window,
+        cast(started.window_start + waves.opens as date) as opens_on,
+        cast(started.window_start + waves.late as date) as late_after,
+        cast(started.window_start + waves.closes as date) as closes_on
+    from started
+    inner join waves on started.wave = waves.wave
+    cross join today
+),
+
+-- A window with no `closes` ends, for attrition, on the last day that it does name.
+timed as (
+    select
+        *,
+        not is_assessed and completed_on is null and wave_order > 1 and (
+            has_no_export or coalesce(as_of <= coalesce(closes_on, late_after, opens_on), false)
+        ) as is_awaited
+    from dated
+),
+
+-- A window that has not started is still to come while an earlier questionnaire is.
+judged as (
+    select
+        *,
+        is_awaited or (
+            not is_assessed and completed_on is null and has_window and window_start is null
+            and bool_or(is_awaited) over (partition by participant_id order by wave_order)
+        ) as is_pending
+    from timed
+)
+
+select
+    participant_id,
+    wave,
+    wave_order,
+    arm,
+    site,
+    as_of,
+    opens_on,
+    late_after,
+    closes_on,
+    completed_on,
+    case
+        when is_assessed and not coalesce(completed_on > as_of, false) then 'completed'
+        when completed_on <= as_of then 'outside_window'
+        when as_of < coalesce(opens_on, window_start) then 'not_yet_due'
+        when is_pending and has_window and window_start is null then 'not_yet_due'
+        when as_of > late_after and as_of <= coalesce(closes_on, as_of) then 'overdue'
+        when as_of <= coalesce(closes_on, late_after, opens_on) then 'due'
+        when has_no_export then 'no_export'
+        when completed_on is not null then 'due'
+        else 'missed'
+    end as status,
+    is_pending
+from judged
+order by participant_id, wave_order

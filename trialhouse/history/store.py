@@ -1,0 +1,96 @@
+"""The `history` folder: a record per run, its estimates, and a snapshot of the cleaned cells."""
+
+import json
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+
+from trialhouse.errors import TrialhouseError
+from trialhouse.history.inputs import Inputs, digest
+
+FORMAT = 1
+
+
+@dataclass(kw_only=True)
+class Run:
+    """One run. Nothing in it is about a participant."""
+
+    number: int
+    started_at: str
+    inputs: Inputs
+    seed: int
+    is_blind: bool = False
+    failed_at: str | None = None
+    """The step at which it stopped. None: it was published."""
+    as_of: str | None = None
+    reused_run: int | None = None
+    """The run whose cleaned data it took over."""
+    notices: list[str] = field(default_factory=list)
+    reports: list[str] = field(default_factory=list)
+    cells: str | None = None
+    """The name of its snapshot. Runs that cleaned alike share one."""
+    measured_once: list[str] = field(default_factory=list)
+    """The snapshot's columns that repeat at every wave."""
+
+    @property
+    def plan_sha256(self) -> str:
+        """The hash of plan.yml, or of the hashes of a chain of plans."""
+        hashes = list(self.inputs.files["plan"].values())
+        return hashes[0] if len(hashes) == 1 else digest(hashes)
+
+    @property
+    def exports_sha256(self) -> str:
+        """One hash of every export's name and content."""
+        return digest(self.inputs.files["export"])
+
+
+@dataclass(frozen=True)
+class History:
+    """A folder of runs. Files are only ever added to it."""
+
+    folder: Path
+
+    def runs(self) -> list[Run]:
+        """Every run, oldest first."""
+        found = map(_read, self.folder.glob("runs/[0-9]*.json"))
+        return sorted(found, key=lambda run: run.number)
+
+    def record(self, number: int) -> Path:
+        """Where a run is described."""
+        return self.folder / "runs" / f"{number:05d}.json"
+
+    def estimates(self, run: Run) -> Path:
+        """A copy of the run's `results.estimates`."""
+        return self.folder / "estimates" / f"{run.number:05d}.parquet"
+
+    def cells(self, run: Run) -> Path:
+        """A copy of the run's `marts.analysis`, which is participant-level."""
+        return self.folder / "cells" / f"{run.cells}.parquet"
+
+    def add(self, run: Run) -> None:
+        """Write a run's record, whole or not at all."""
+        path = self.record(run.number)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_name("draft")
+        draft.write_text(json.dumps({"format": FORMAT, **asdict(run)}, indent=1), encoding="utf-8")
+        draft.replace(path)
+
+
+def may_show(run: Run, latest: Run) -> bool:
+    """While a study is blind, what an unblinded run found stays out of sight."""
+    return not run.failed_at and (run.is_blind or not latest.is_blind)
+
+
+def _read(path: Path) -> Run:
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["format"] > FORMAT:
+            raise TrialhouseError(
+                f"{path} has format {stored['format']}, and this Trialhouse knows only format "
+                f"{FORMAT}. Upgrade Trialhouse. Nothing was changed."
+            )
+        known = {each.name: stored[each.name] for each in fields(Run) if each.name in stored}
+        return Run(**known | {"inputs": Inputs(**stored["inputs"])})
+    except (ValueError, KeyError, TypeError):
+        raise TrialhouseError(
+            f"{path} is damaged. Restore it from a backup, or move it out of the folder."
+        ) from None
