@@ -1,7 +1,8 @@
 """Hands each sample to the estimators, and stores what they return."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import starmap
+from typing import Protocol
 
 from flows.samples import SampleReader
 from stats.fitting import fit_sample
@@ -17,6 +18,7 @@ from stats.results import (
     Posterior,
     Quantile,
 )
+from stats.romano_wolf import Pool
 from stats.sample import AnalyticSample
 from stats.task import Task
 from stats.verdicts import flag_departures, set_verdict
@@ -39,6 +41,16 @@ _TABLES: dict[str, type[FitRow]] = {
 }
 
 
+class Samples(Protocol):
+    """Where samples come from: the warehouse, or a simulated trial."""
+
+    def samples(self, numbers: Collection[int]) -> Iterator[tuple[int, AnalyticSample]]:
+        """Some samples, in the order of their numbers."""
+
+    def pool(self, family: list[Fit]) -> Pool:
+        """What Romano-Wolf resamples."""
+
+
 def in_this_process(jobs: Iterator[Job]) -> Iterable[list[FitResult]]:
     """The default Spread."""
     return starmap(fit_sample, jobs)
@@ -58,8 +70,14 @@ def estimate_all(
 def estimate_rows(
     connection: Connection, resolved: ResolvedPlan, spread: Spread = in_this_process
 ) -> list[FitRow]:
-    """The rows of all result tables. Fits that have a gate go second, once it can be judged."""
-    reader = SampleReader(connection, resolved)
+    """The rows of all result tables."""
+    return fit_all(SampleReader(connection, resolved), resolved, spread)
+
+
+def fit_all(
+    reader: Samples, resolved: ResolvedPlan, spread: Spread = in_this_process
+) -> list[FitRow]:
+    """Fits that have a gate go second, once it can be judged."""
     variants: dict[tuple[str, str], list[Fit]] = {}
     for fit in resolved.fits:
         variants.setdefault((fit.analysis, fit.variant), []).append(fit)

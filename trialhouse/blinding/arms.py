@@ -67,7 +67,7 @@ class Arms:
         for name in sorted(self.people, key=self._turn):
             cluster = self.people[name].cluster
             units.setdefault(f"cluster {cluster}" if cluster else name, []).append(name)
-        total, drawn = sum(self.ratios.values()), {}
+        total, drawn = sum(self.ratios.values()), dict[str, str]()
         dealt: dict[str, Counter[str]] = {}
         for members in units.values():
             block = self.people[members[0]].block

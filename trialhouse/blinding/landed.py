@@ -62,9 +62,10 @@ class Landed:
             if rule in _EPOCHS and (days := re.fullmatch(r"(-?[0-9]{1,5})([.,][0-9]+)?", code)):
                 return _EPOCHS[rule] + timedelta(int(days[1]))
             if rule and len(code) > 5:
-                return parser.parse(
+                day: date = parser.parse(
                     code, dayfirst=rule == "day_first", yearfirst=rule == "year_first"
                 ).date()
+                return day
         except (ValueError, OverflowError):
             pass
         return None

@@ -18,7 +18,7 @@ from trialhouse.plan.model.logs import STATISTICS
 from trialhouse.plan.resolved import ResolvedPlan
 
 _NOT_ANALYSIS = {"format", "extends", "without", "id", "title", "synthetic", "blind"}
-_NOT_ANALYSIS |= {"amendments", "report", "simulation", "quality"}
+_NOT_ANALYSIS |= {"amendments", "report", "simulation", "quality", "follow_up"}
 _WORDING = {"label", "source", "domain"}
 _EXPRESSIONS = {"sql", "when", "where", "applies", "shown_when", "inconsistent", "unreliable"}
 _EXPRESSIONS |= {"missing_when", "met", "amended", "tolerated", *STATISTICS}

@@ -47,7 +47,7 @@ def draw_roster(plan: Plan, size: int, random: Generator) -> Roster:
     days = np.sort(random.integers(0, settings.enrolment_days, size))
     return Roster(
         participant=np.arange(1, size + 1).astype(str).astype(object),
-        arm=_assign(plan, block.ravel(), random)[cluster],
+        arm=assign_arms(plan, block.ravel(), random)[cluster],
         cluster=cluster,
         blocks={
             column: np.array(list(each), object)[positions][cluster]
@@ -81,7 +81,7 @@ def _block_levels(plan: Plan, column: str) -> dict[str, float]:
     return dict.fromkeys(codes, 1 / len(codes))
 
 
-def _assign(plan: Plan, block: Array, random: Generator) -> Array:
+def assign_arms(plan: Plan, block: Array, random: Generator) -> Array:
     """Deal arms out in their ratio along a shuffled list of each block's units."""
     design = plan.design
     ratios = {code: arm.ratio for code, arm in design.arms.items()}
