@@ -7,8 +7,10 @@ trialhouse:
       path: "{{ env_var('TRIALHOUSE_STUDY', '../demo') }}/warehouse.duckdb"
       schema: marts
       threads: 1
-      config_options:
+      config_options: &options
         autoinstall_known_extensions: false
+        # These passes take time quadratic in the columns, and gain nothing on these models.
+        disabled_optimizers: projection_pullup,projection_placement,duplicate_groups
       plugins:
         - module: dbt_project.intake_plugin
           config:
@@ -21,7 +23,6 @@ trialhouse:
       path: "{{ env_var('TRIALHOUSE_STUDY', '../demo') }}/.trialhouse/build/warehouse.duckdb"
       schema: marts
       threads: 1
-      config_options:
-        autoinstall_known_extensions: false
+      config_options: *options
       plugins:
         - module: dbt_project.scores_plugin

@@ -1,3 +1,5 @@
+{{ config(materialized='view') }}
+
 {%- set plan = get_plan() %}
 {%- set categories = plan.cells.values() | selectattr('type', 'eq', 'category') %}
 {%- set open_categories = categories | rejectattr('codes') | map(attribute='name') | list %}

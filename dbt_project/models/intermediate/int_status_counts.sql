@@ -5,14 +5,29 @@ with measured as (
     select * from {{ ref('int_measured') }}
 ),
 
--- An aggregate per variable would be shorter, but takes minutes with a few hundred variables.
-listed as (
+variables as (
+    select
+        unnest([{{ texts(names + ['']) }}]) as variable,
+        unnest(range({{ names | length + 1 }})) as position
+),
+
+batches as (
     select
         wave,
         arm,
         is_assessed,
         ":files" as files,
-        unnest([{{ texts(names + ['']) }}]) as variable,
+        hash(wave, arm, is_assessed, ":files") as batch,
+        count(*) as size
+    from measured
+    group by all
+),
+
+-- An aggregate per variable would be shorter, but takes minutes with a few hundred variables.
+listed as (
+    select
+        hash(wave, arm, is_assessed, ":files") as batch,
+        unnest(range({{ names | length + 1 }})) as position,
         unnest([
             {%- for name in names %}
             {{ col(name, 'status') }},
@@ -20,9 +35,28 @@ listed as (
             'not_asked'
         ]) as status
     from measured
+),
+
+-- Most cells are observed, so only the others are counted, and the rest follows.
+others as (
+    select batch, position, status, count(*) as n
+    from listed
+    where status <> 'observed'
+    group by all
+),
+
+counted as (
+    select * from others
+    union all
+    select batch, position, 'observed' as status, cast(any_value(size) - coalesce(sum(n), 0) as bigint) as n
+    from batches
+    cross join variables
+    left join others using (batch, position)
+    group by batch, position
 )
 
-select wave, arm, is_assessed, files, variable, status, count(*) as n
-from listed
-where status <> 'not_asked'
-group by all
+select wave, arm, is_assessed, files, variable, status, n
+from counted
+inner join batches using (batch)
+inner join variables using (position)
+where status <> 'not_asked' and n > 0
