@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint install generated constraints
+.PHONY: demo test lint benchmarks install generated constraints
 
 demo: install
 	$(BIN)/trialhouse demo
@@ -15,6 +15,11 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/sqlfluff lint dbt_project
+
+# They need R with estimatr, about 15 GB of disk and half an hour. ONLY="marssi pankh" picks some.
+benchmarks: install
+	$(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt -e '.[benchmarks]'
+	$(BIN)/python -m benchmarks $(ONLY)
 
 install: $(INSTALLED)
 

@@ -9,6 +9,7 @@ trialhouse:
       threads: 1
       config_options: &options
         autoinstall_known_extensions: false
+        memory_limit: 35%
         # These passes take time quadratic in the columns, and gain nothing on these models.
         disabled_optimizers: projection_pullup,projection_placement,duplicate_groups
       plugins:

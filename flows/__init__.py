@@ -1,5 +1,6 @@
 """Prefect flows and the command line: the only place that knows the order of steps."""
 
+import gc
 import os
 
 # Nothing leaves the machine. Each library reads its switch when it is imported.
@@ -9,3 +10,5 @@ os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ["PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY"] = "false"
 # The matrices are small, so threads inside the linear algebra only compete with dbt and DuckDB.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The libraries make millions of lasting objects, which the default would scan over and over.
+gc.set_threshold(200_000, 20, 20)

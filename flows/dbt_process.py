@@ -13,7 +13,7 @@ from pathlib import Path
 from trialhouse.errors import TrialhouseError, UsageError
 from trialhouse.study.folder import StudyFolder
 
-_MODELS_WITH_PLAN_SQL = ("int_consistent", "int_edited", "int_measured")
+_MODELS_WITH_PLAN_SQL = ("int_consistent", "int_edited", "int_measured", "sample_members")
 
 
 class Dbt:

@@ -8,6 +8,7 @@
     {{ return({
         'cells': {}, 'measures': {}, 'outliers': {}, 'baseline_variables': {},
         'inconsistent': no_step, 'unreliable': no_step, 'conditions': no_step,
+        'sample_conditions': no_step,
         'edit_rounds': [], 'measure_rounds': [], 'outcomes': [], 'samples': [],
     }) }}
 {% endmacro %}

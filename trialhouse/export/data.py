@@ -12,12 +12,22 @@ import pyreadstat
 from trialhouse.export.names import Names
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.plan.variables import FIXED_COLUMNS
+from trialhouse.report.notices import headlines
 from trialhouse.study.spreadsheets import write_csv
-from trialhouse.study.warehouse import Connection, frame, is_simulated, rows
+from trialhouse.study.warehouse import Connection, frame, is_blind, is_simulated, rows
 from trialhouse.text import natural_order
 
 _LABEL_BYTES = 80
-_SIMULATED = "trialhouse_simulated"
+_MARKERS = {
+    "trialhouse_simulated": "Simulated data",
+    "trialhouse_blind": "The arms are not the true ones",
+}
+
+
+def markers(connection: Connection) -> list[str]:
+    """The columns by which a file says what it is, wherever it is copied."""
+    applies = (is_simulated(connection), is_blind(connection))
+    return [name for name, is_so in zip(_MARKERS, applies, strict=True) if is_so]
 
 
 @dataclass
@@ -35,9 +45,9 @@ class AnalysisData:
 
     def __init__(self, connection: Connection, resolved: ResolvedPlan) -> None:
         self.connection, self.resolved = connection, resolved
-        marker = f", 1 as {_SIMULATED}" * is_simulated(connection)
+        marker = "".join(f", 1 as {name}" for name in markers(connection))
         self.query = f"select * {marker} from marts.analysis order by participant_id, wave_order"
-        self.title = "SIMULATED DATA. " * bool(marker) + (resolved.plan.title or resolved.plan.id)
+        self.title = " ".join([*headlines(connection), resolved.plan.title or resolved.plan.id])
         self.table = connection.sql(self.query).to_arrow_table()
         names = Names()
         self.names = {name: names.safe(name) for name in self.table.column_names}
@@ -106,9 +116,7 @@ class AnalysisData:
             self.connection,
             "from duckdb_columns() where schema_name = 'marts' and table_name = 'analysis'",
         )
-        labels = {row["column_name"]: row["comment"] for row in comments} | {
-            _SIMULATED: "Simulated data"
-        }
+        labels = {row["column_name"]: row["comment"] for row in comments} | _MARKERS
         statuses = frame(
             self.connection,
             "select participant_id, wave_order, columns('^.*:status$') from "

@@ -8,13 +8,13 @@ import pyreadstat
 
 from trialhouse.errors import UsageError
 from trialhouse.export.benchmarks import Benchmarks
-from trialhouse.export.data import AnalysisData
+from trialhouse.export.data import AnalysisData, markers
 from trialhouse.export.do_file import do_file
 from trialhouse.export.r_script import r_script
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.notices import notices
 from trialhouse.study.spreadsheets import write_csv
-from trialhouse.study.warehouse import Connection, is_simulated
+from trialhouse.study.warehouse import Connection
 
 _README, _HEADING = (
     "README.txt",
@@ -61,9 +61,7 @@ def _write(
         ending, write = writers[name]
         write(folder / f"analysis.{ending}")
     benchmarks = Benchmarks(connection, resolved)
-    table = benchmarks.table()
-    if is_simulated(connection):
-        table = table.assign(trialhouse_simulated=1)
+    table = benchmarks.table().assign(**dict.fromkeys(markers(connection), 1))
     cells = table.astype(object).where(table.notna(), None)
     write_csv(folder / "benchmark.csv", list(table), cells.itertuples(index=False))
     pyreadstat.write_dta(table, str(folder / "benchmark.dta"))

@@ -12,7 +12,7 @@ from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.formats import words
 from trialhouse.report.masking import Masking
-from trialhouse.report.notices import notices
+from trialhouse.report.notices import headlines
 from trialhouse.study.warehouse import Connection, Row, rows
 
 T = TypeVar("T")
@@ -193,4 +193,4 @@ class Context:
     @cached_property
     def stamp(self) -> str | None:
         """What a figure says about its data."""
-        return " ".join(notice.split(".")[0] + "." for notice in notices(self.connection)) or None
+        return " ".join(headlines(self.connection)) or None

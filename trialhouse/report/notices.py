@@ -9,3 +9,8 @@ BLIND_NOTICE = "BLIND. The arms were drawn afresh, so no comparison of them mean
 def notices(connection: Connection) -> list[str]:
     """Each starts with a short sentence that can stand alone."""
     return [SIMULATED_NOTICE] * is_simulated(connection) + [BLIND_NOTICE] * is_blind(connection)
+
+
+def headlines(connection: Connection) -> list[str]:
+    """The first sentence of each notice."""
+    return [notice.split(".")[0] + "." for notice in notices(connection)]

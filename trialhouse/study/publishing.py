@@ -40,7 +40,7 @@ class Build:
 
     @property
     def warehouse(self) -> Path:
-        """It has its final name already, because dbt's views refer to the file's stem."""
+        """It has its final name already, which a study's own views may refer to."""
         return self.folder / WAREHOUSE
 
     @property

@@ -20,12 +20,14 @@ Columns = Mapping[str, tuple[str, str]]
 
 # DuckDB would otherwise download an extension the first time a query needs one.
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": "false"}
+# Past this DuckDB spills to disk. Its own 80% would leave none for dbt's process or for Python.
+_MEMORY = {"memory_limit": "35%"}
 
 
 def connect(file: Path, *, read_only: bool = False) -> Connection:
     """Open a warehouse."""
     try:
-        return duckdb.connect(str(file), read_only=read_only, config=OFFLINE)
+        return duckdb.connect(str(file), read_only=read_only, config=OFFLINE | _MEMORY)
     except duckdb.IOException as error:
         cause = str(error).splitlines()[0]
         raise TrialhouseError(f"{file} cannot be opened: {cause}") from None

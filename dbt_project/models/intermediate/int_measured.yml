@@ -2,7 +2,7 @@ models:
   - name: int_measured
     description: >
       One row is a randomised participant at a wave, with every cleaned value, measure and status,
-      and whether each analysis's condition holds ("n:where").
+      and whether each population's condition holds ("n:where").
     columns:
       - {name: participant_id, description: "{{ doc('participant_id') }}"}
       - {name: wave, description: "{{ doc('wave') }}"}

@@ -1,7 +1,17 @@
 {%- set plan = get_plan() %}
 
-with measured as (
+with cleaned as (
     select * from {{ ref('int_measured') }}
+),
+
+-- The analyses' conditions are judged here, so that changing one cleans nothing again.
+measured as (
+    select
+        cleaned.*
+        {%- for number, condition in plan.sample_conditions.sql.items() %}
+        , {{ holds(condition) }} as {{ col(number, 'where') }}
+        {%- endfor %}
+    from {{ with_other_waves('cleaned', plan.sample_conditions) }}
 ),
 
 outliers as (

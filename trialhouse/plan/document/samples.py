@@ -8,10 +8,15 @@ from trialhouse.plan.resolved import ResolvedPlan
 def samples_document(resolved: ResolvedPlan) -> Json:
     """What the models of samples and attrition need."""
     numbers = {sql: str(number) for number, sql in enumerate(resolved.conditions)}
+    populations = {each.sql: each for each in resolved.populations.values()}
+    own = resolved.conditions.keys() - populations.keys()
     baseline_names = dict.fromkeys(name for fit in resolved.fits for name in fit.baseline_variables)
     outcomes = dict.fromkeys(fit.outcome for fit in resolved.fits)
     return {
-        "conditions": step({numbers[sql]: each for sql, each in resolved.conditions.items()}),
+        "conditions": step({numbers[sql]: each for sql, each in populations.items()}),
+        "sample_conditions": step(
+            {numbers[sql]: each for sql, each in resolved.conditions.items() if sql in own}
+        ),
         "populations": {name: numbers[each.sql] for name, each in resolved.populations.items()},
         "outcomes": {name: resolved.variables[name].is_conditional for name in outcomes},
         "has_clusters": bool(resolved.plan.design.cluster),
