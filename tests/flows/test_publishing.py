@@ -1,0 +1,166 @@
+"""Whatever befalls a run, the last good outputs stay whole and the next run succeeds."""
+
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from unittest.mock import patch
+
+import pytest
+
+from flows import pipeline
+from tests.support.field import EFFECT, MONTH3, field_study
+from tests.support.studies import BIN, Study
+from trialhouse.history.inputs import file_hash
+from trialhouse.study.publishing import files_in
+
+# A kill leaves what is on the disk at that moment, so one run gives a copy for every moment.
+KILL_AT_EVERY_STEP = """
+import os, shutil, signal, sys
+from pathlib import Path
+from flows.pipeline import run_study
+from flows.running import Options
+from trialhouse.study.folder import StudyFolder
+
+study, kept = Path(sys.argv[1]), Path(sys.argv[2])
+def as_if_killed(name):
+    shutil.copytree(study, kept / f"{len(list(kept.iterdir())):02d} {name}")
+def step(name, work):
+    as_if_killed(name)
+    work()
+def replace(source, target, rename=Path.replace):
+    if "ready" in source.parts:
+        as_if_killed("moving")
+        if target.name == "receipt.json":
+            os.kill(os.getpid(), signal.SIGKILL)
+    return rename(source, target)
+Path.replace = replace
+run_study(StudyFolder(study), step, Options())
+"""
+
+
+def outputs(study):
+    files = [study.root / "warehouse.duckdb", *files_in(study.root / "reports")]
+    return {file.name: file_hash(file) for file in files}
+
+
+@pytest.fixture(scope="module")
+def published(tmp_path_factory):
+    study = field_study(tmp_path_factory.mktemp("published"))
+    study.run().succeeded()
+    study.put("data/month3.csv", MONTH3.replace("24,\n", "28,\n"))
+    return study
+
+
+@pytest.fixture
+def study(published, tmp_path):
+    return Study(shutil.copytree(published.root, tmp_path / "study"))
+
+
+@contextmanager
+def held_open(study, *, read_only):
+    program = (
+        f"import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only={read_only});"
+        f"print(flush=True); input(); print(c.sql({EFFECT!r}).fetchall()[0][0])"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", program, study.root / "warehouse.duckdb"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as holder:
+        holder.stdout.readline()
+        yield
+        assert holder.communicate("\n")[0] == "11.0\n"
+
+
+def test_a_run_that_ends_at_any_step_leaves_the_old_outputs_or_the_new(study, published, tmp_path):
+    (kept := tmp_path / "kept").mkdir()
+    done = subprocess.run([sys.executable, "-c", KILL_AT_EVERY_STEP, study.root, kept])
+    assert done.returncode == -signal.SIGKILL
+    states = list(map(Study, sorted(kept.iterdir())))
+    assert len(states) > 12
+    for state in states:
+        if state.root.name.endswith("moving"):
+            assert state.command("sql", EFFECT).succeeded().out.split()[-1] == "13"
+            assert outputs(state) == outputs(study)
+            assert "since run 2" in state.run().succeeded().err
+        else:
+            assert outputs(state) == outputs(published)
+    for state in (study, states[3]):
+        state.run().succeeded()
+        assert state.value(EFFECT) == 13
+
+
+def test_a_second_run_is_refused_and_a_killed_one_takes_dbt_with_it(study, published):
+    with subprocess.Popen([BIN / "trialhouse", "run", study.root]) as first:
+        children = Path(f"/proc/{first.pid}/task/{first.pid}/children")
+        while not (study.root / ".trialhouse/build/warehouse.duckdb").exists():
+            assert first.poll() is None
+            time.sleep(0.05)
+        workers = children.read_text().split() if children.exists() else []
+        second = study.run()
+        first.kill()
+    assert (second.status, second.err.startswith("Another run of")) == (1, True)
+    assert outputs(study) == outputs(published)
+    study.run().succeeded()
+    assert study.value(EFFECT) == 13
+    for worker in (Path("/proc", pid, "cmdline") for pid in workers):
+        assert not worker.exists() or not worker.read_bytes()
+
+
+@pytest.mark.parametrize("step", ["land", "transform", "record", "report", "publish"])
+def test_no_room_to_write(study, published, step):
+    work, limits = getattr(pipeline._Run, step), resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    def cramped(run):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (500, limits[1]))
+        try:
+            work(run)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+    with patch.object(pipeline._Run, step, cramped):
+        outcome = study.run()
+    assert (outcome.status, outcome.err.startswith("There is no room left")) == (1, True), outcome
+    assert outputs(study) == outputs(published)
+    if step == "publish":
+        study.run().succeeded()
+        assert study.value(EFFECT) == 13
+
+
+def test_a_writer_holds_a_run_off_and_a_reader_keeps_the_old_warehouse(study, published):
+    with held_open(study, read_only=False):
+        refused = study.run()
+    assert (refused.status, "open for writing in another program" in refused.err) == (1, True)
+    assert outputs(study) == outputs(published)
+    with held_open(study, read_only=True):
+        study.run().succeeded()
+        assert study.value(EFFECT) == 13
+
+
+def test_outdated_reports_go_and_the_teams_own_files_stay(study):
+    record = study.root / "history/runs/00001.json"
+    record.write_text(record.read_text().replace('"report.html"', '"old.csv", "../plan.yml"'))
+    for name in ("old.csv", "checks.html", "my notes.docx"):
+        study.put(f"reports/{name}", "x")
+    study.run().succeeded()
+    assert sorted(os.listdir(study.root / "reports")) == [  # noqa: PTH208
+        *("codebook.html", "my notes.docx", "report.docx", "report.html", "report.xlsx")
+    ]
+    assert (study.root / "plan.yml").exists()
+
+
+def test_an_export_that_changes_while_it_is_read_is_not_published(study, published):
+    def land_and_append(*arguments, land=pipeline.land_study):
+        land(*arguments)
+        study.put("data/month3.csv", MONTH3 + "PERSON5,2024-04-01,11,\n")
+
+    with patch.object(pipeline, "land_study", land_and_append):
+        assert "data/month3.csv changed while being read" in study.run().err
+    assert outputs(study) == outputs(published)
