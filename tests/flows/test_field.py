@@ -2,11 +2,13 @@
 
 import re
 from datetime import date
+from unittest.mock import patch
 
 import pytest
 
 from tests.support.field import EFFECT, MONTH3, PLAN, field_study
 from tests.support.plans import only_mistake
+from trialhouse.report.sections import flow
 
 LATER = """
   month6: {counted_from: month3, closes: 3 months}
@@ -27,7 +29,10 @@ ATTRITION = (
 def waiting(tmp_path_factory):
     study = field_study(tmp_path_factory.mktemp("field"), WAITING)
     study.put("data/month_6.csv", MONTH3)
-    return study, study.run().succeeded()
+    with patch.object(flow, "flow_diagram", wraps=flow.flow_diagram) as drawn:
+        outcome = study.run().succeeded()
+    outcome.diagram = drawn.call_args.args[1]
+    return study, outcome
 
 
 def test_a_wave_with_no_file_is_pending_and_its_fits_say_so(waiting):
@@ -60,7 +65,11 @@ def test_someone_whose_window_is_open_is_not_yet_lost(waiting):
     assert study.rows(ATTRITION, "month3") == [(4, 1, 3, 0.2, pytest.approx(1 / 3))]
     assert "As of 2024-05-20, some windows of `month3` are open" in outcome.err
     report = (study.root / "reports/report.html").read_text(encoding="utf-8")
-    assert "Still awaited: 2" in report
+    assert ">Still awaited<" in report
+    assert [box[2:] for box in outcome.diagram.stages[2]] == [
+        ["No questionnaire: 1", "Still awaited: 1"],
+        ["Still awaited: 2"],
+    ]
     assert "still in the field, as of 2024-05-20" in report
 
 

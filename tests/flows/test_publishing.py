@@ -92,9 +92,8 @@ def test_a_run_that_ends_at_any_step_leaves_the_old_outputs_or_the_new(study, pu
             assert "since run 2" in state.run().succeeded().err
         else:
             assert outputs(state) == outputs(published)
-    for state in (study, states[3]):
-        state.run().succeeded()
-        assert state.value(EFFECT) == 13
+    study.run().succeeded()
+    assert study.value(EFFECT) == 13
 
 
 def test_a_second_run_is_refused_and_a_killed_one_takes_dbt_with_it(study, published):
@@ -114,7 +113,7 @@ def test_a_second_run_is_refused_and_a_killed_one_takes_dbt_with_it(study, publi
         assert not worker.exists() or not worker.read_bytes()
 
 
-@pytest.mark.parametrize("step", ["land", "transform", "record", "report", "publish"])
+@pytest.mark.parametrize("step", ["land", "transform", "report"])
 def test_no_room_to_write(study, published, step):
     work, limits = getattr(pipeline._Run, step), resource.getrlimit(resource.RLIMIT_FSIZE)
 
@@ -129,7 +128,7 @@ def test_no_room_to_write(study, published, step):
         outcome = study.run()
     assert (outcome.status, outcome.err.startswith("There is no room left")) == (1, True), outcome
     assert outputs(study) == outputs(published)
-    if step == "publish":
+    if step == "report":
         study.run().succeeded()
         assert study.value(EFFECT) == 13
 

@@ -72,7 +72,7 @@ def test_a_wave_arrives_and_the_next_scheduled_run_publishes_it(tmp_path):
         assert records.execute("select paused from deployment").fetchall() == [(1,)]
         everything = "\n".join(records.iterdump()) + log.read_text()
     assert "Land the exports" in everything
-    for private in ("PERSON", "SECRET", "2024-03-10"):
+    for private in ("PERSON", "CONFIDED", "2024-03-10"):
         assert private not in everything
     assert not list(tmp_path.glob("storage/*"))
 

@@ -4,7 +4,7 @@ import pytest
 
 from flows.spreading import spreading
 from tests.support.field import PLAN, field_study
-from tests.support.studies import call, spawn
+from tests.support.studies import call
 
 MORE = """\
   drawn: {outcomes: [score], waves: [month3], adjust: romano_wolf, replications: 49}
@@ -27,7 +27,7 @@ def test_a_cluster_gives_identical_results(tmp_path):
     here = study.run().succeeded()
     expected = study.rows("from results.estimates")
     study.put("plan.yml", PLAN + MORE + "# Again\n")
-    there = spawn("trialhouse", "run", study.root, "--dask", "2").succeeded()
+    there = study.command("run", "--dask", "2").succeeded()
     assert (there.out, there.err) == (here.out, here.err)
     assert study.rows("from results.estimates") == expected
     assert study.value("select max(run) from history.runs") == 2

@@ -24,7 +24,7 @@ analyses:
 """
 ROSTER = """
 id,arm,start,clinic,score,remark
-PERSON1,c,2024-01-01,north,1,SECRET
+PERSON1,c,2024-01-01,north,1,CONFIDED
 PERSON2,c,2024-01-01,north,2,
 PERSON3,t,2024-01-01,north,3,
 PERSON4,t,2024-01-01,south,4,
@@ -35,7 +35,7 @@ PERSON8,t,2024-05-20,north,8,
 """
 MONTH3 = """
 id,done,score,remark
-PERSON1,2024-03-10,10,SECRET
+PERSON1,2024-03-10,10,CONFIDED
 PERSON2,2024-03-10,12,
 PERSON3,2024-03-10,20,
 PERSON4,2024-03-10,24,
