@@ -16,6 +16,9 @@ waves:
   month3: {label: 3 months, opens: 3 months, late: 4 months, closes: 6 months}
   month9: {label: 9 months, opens: 9 months, late: 10 months, closes: 12 months}
 
+# Fieldwork has ended, so whoever has not answered is lost.
+follow_up: {as_of: 2024-12-31}
+
 sources:
   - {file: data/roster.csv}
   - {file: data/baseline.csv, wave: baseline}

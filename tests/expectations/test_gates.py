@@ -7,6 +7,7 @@ format: 1
 id: gates
 design: {participant: id, arm: group, control: usual, cluster: school, enrolled: start}
 waves: {baseline: , later: {opens: 1 month, closes: 3 months}}
+follow_up: {as_of: 2024-12-31}
 sources:
   - {file: data/roster.csv}
   - {file: data/baseline.csv, wave: baseline}
