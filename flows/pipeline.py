@@ -30,6 +30,8 @@ from trialhouse.study.publishing import Build, building
 from trialhouse.study.records import write_records
 from trialhouse.study.warehouse import connect
 
+_MANY_FITS = 150
+
 
 def run_study(study: StudyFolder, run_step: StepRunner, options: Options) -> Receipt:
     """Take a study from its plan and exports to a published warehouse and report."""
@@ -142,7 +144,8 @@ class _Run:
         from flows.estimation import estimate_all
         from flows.pending import unless_pending
 
-        with connect(self.build.warehouse) as connection, spreading(self.options.dask) as mapper:
+        cores = spreading(self.options.dask, is_heavy=len(self.resolved.fits) >= _MANY_FITS)
+        with connect(self.build.warehouse) as connection, cores as mapper:
             spread = unless_pending(connection, self.resolved, mapper)
             estimate_all(connection, self.resolved, spread)
             label_results(connection, self.study, self.resolved)

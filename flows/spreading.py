@@ -1,15 +1,19 @@
-"""Maps a function over jobs, in order, in this process or on a Dask cluster.
+"""Maps a function over jobs, in order, on this machine or on a Dask cluster.
 
 Jobs go straight to Dask's workers. They hold participants' data, so they never become Prefect
 tasks, whose parameters and results the server could record.
 """
 
+import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from importlib.util import find_spec
 from itertools import starmap
+from multiprocessing import get_context, parent_process
 from typing import Any, Protocol, TypeVar
 
 from trialhouse import __version__
@@ -18,6 +22,7 @@ from trialhouse.errors import TrialhouseError, UsageError
 R = TypeVar("R")
 
 _JOBS_PER_THREAD = 4
+_MOST_PROCESSES = 8
 
 
 class Mapper(Protocol):
@@ -29,8 +34,19 @@ class Mapper(Protocol):
 
 
 @contextmanager
-def spreading(dask: str | None) -> Iterator[Mapper]:
-    """A Mapper. `dask` is a number of local workers, a scheduler's address, or None for no Dask."""
+def spreading(dask: str | None, is_heavy: bool = False) -> Iterator[Mapper]:
+    """A Mapper. `dask` is a number of local workers, a scheduler's address, or None for no Dask.
+
+    Without Dask, only heavy work repays the second or two that other processes take to start.
+    """
+    cores = min(os.cpu_count() or 1, _MOST_PROCESSES)
+    if not dask and is_heavy and cores > 1:
+        with ProcessPoolExecutor(cores, get_context("spawn"), _follow_parent) as pool:
+            try:
+                yield partial(_in_order, pool.submit, cores)
+            finally:
+                pool.shutdown(cancel_futures=True)
+        return
     if not dask:
         yield starmap
         return
@@ -49,7 +65,8 @@ def spreading(dask: str | None) -> Iterator[Mapper]:
             raise TrialhouseError(f"The Dask cluster `{dask}` cannot be used: {error}") from None
         if set(client.run(_version, on_error="return").values()) != {__version__}:
             raise TrialhouseError(f"Install Trialhouse {__version__} on every worker of {dask}.")
-        yield partial(_on_cluster, client)
+        threads = sum(client.nthreads().values())
+        yield partial(_in_order, partial(client.submit, pure=False), threads)
 
 
 def require_dask() -> None:
@@ -63,6 +80,17 @@ def _cluster(dask: str) -> dict[str, Any]:
         return {"address": dask}
     local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     return {"cluster_kwargs": {"n_workers": int(dask), "threads_per_worker": 1, **local}}
+
+
+def _follow_parent() -> None:
+    """A worker would otherwise outlive a run that is killed."""
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _version() -> str:
@@ -80,15 +108,17 @@ class _Parcel:
         self.arguments = arguments
 
 
-def _on_cluster(
-    client: Any, function: Callable[..., R], jobs: Iterable[tuple[Any, ...]]
+def _in_order(
+    submit: Callable[..., Any],
+    threads: int,
+    function: Callable[..., R],
+    jobs: Iterable[tuple[Any, ...]],
 ) -> Iterator[R]:
     """Only a few jobs are under way at once, so that memory does not grow with their number."""
-    most = _JOBS_PER_THREAD * sum(client.nthreads().values())
     waiting: deque[Any] = deque()
     for job in jobs:
-        waiting.append(client.submit(_call, function, _Parcel(job), pure=False))
-        if len(waiting) > most:
+        waiting.append(submit(_call, function, _Parcel(job)))
+        if len(waiting) > _JOBS_PER_THREAD * threads:
             yield waiting.popleft().result()
     while waiting:
         yield waiting.popleft().result()

@@ -130,3 +130,8 @@ def flattened(blocks: Sequence[Block]) -> Iterator[Block]:
         yield block
         if isinstance(block, Group):
             yield from flattened(block.blocks)
+
+
+def folded_if_long(table: Table) -> Block:
+    """A table that would take more than a screen or two to scroll past is folded."""
+    return Group(table.caption, [table]) if len(table.rows) > 50 else table

@@ -1,7 +1,7 @@
 """The sample, described at each wave."""
 
 from trialhouse.report import formats
-from trialhouse.report.content import Block, Cell, Group, Number, Section, Table
+from trialhouse.report.content import Block, Cell, Group, Number, Section, Table, folded_if_long
 from trialhouse.report.context import Context, grouped
 from trialhouse.study.warehouse import Row
 
@@ -13,13 +13,21 @@ def descriptives_section(context: Context) -> Section:
         "inner join raw.plan_variables using (variable) "
         "order by population nulls first, variable_order, try_cast(level as double), level"
     )
+    # A count of sessions has a value on the baseline's row, but describes nothing at baseline.
+    known, baseline = context.resolved.variables, context.plan.baseline
+    rows = [
+        r for r in rows if r["wave"] != baseline or not known[r["variable"]].follows_randomisation
+    ]
     blocks: list[Block] = []
     for population, own in grouped(rows, lambda row: row["population"]).items():
         tables = _tables(context, own, context.population(population))
         if population:
             blocks.append(Group(f"Population: {context.population(population)}", list(tables)))
         else:
-            blocks += [*tables[:1], *(Group(table.caption, [table]) for table in tables[1:])]
+            blocks += [
+                *map(folded_if_long, tables[:1]),
+                *(Group(table.caption, [table]) for table in tables[1:]),
+            ]
     return Section("The sample", "Values as observed, without adjustment or filling.", blocks)
 
 
@@ -37,6 +45,7 @@ def _records(context: Context, rows: list[Row]) -> list[dict[str, Cell]]:
     name, masking = rows[0]["variable"], context.masking
     variable = context.resolved.variables[name]
     by_arm = grouped(rows, lambda row: row["arm"])
+    decimals = max(1, formats.decimals_for(max(row["sd"] or 0 for row in rows)))
     lines: dict[str, dict[str, Cell]] = {}
     for arm in (each for each in context.columns_of_arms(by_arm) if each in by_arm):
         levels = [row for row in by_arm[arm] if row["level"] is not None]
@@ -51,7 +60,7 @@ def _records(context: Context, rows: list[Row]) -> list[dict[str, Cell]]:
             for row, share in zip(levels, shares, strict=True)
         }
         if not levels:
-            cells |= _spread(context, summary)
+            cells |= _spread(context, summary, decimals)
         for statistic, cell in cells.items():
             lines.setdefault(statistic, {})[context.arm(arm)] = cell
     return [
@@ -60,10 +69,9 @@ def _records(context: Context, rows: list[Row]) -> list[dict[str, Cell]]:
     ]
 
 
-def _spread(context: Context, row: Row) -> dict[str, Cell]:
+def _spread(context: Context, row: Row, decimals: int) -> dict[str, Cell]:
     if row["mean"] is None:
         return {}
-    decimals = formats.decimals_for(row["sd"])
     mean, sd, median = (formats.number(row[key], decimals) for key in ("mean", "sd", "median"))
     quartiles = formats.interval(row["lower_quartile"], row["upper_quartile"], decimals)
     cells = {

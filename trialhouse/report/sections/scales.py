@@ -1,7 +1,7 @@
 """How well the scales hang together."""
 
 from trialhouse.report import formats
-from trialhouse.report.content import Block, Cell, Group, Section, Table
+from trialhouse.report.content import Block, Cell, Group, Section, Table, folded_if_long
 from trialhouse.report.context import Context, grouped
 from trialhouse.study.warehouse import Row
 
@@ -41,7 +41,10 @@ def scales_section(context: Context) -> Section:
     return Section(
         "Scales",
         "Reliability is over all arms, among those who answered every item.",
-        [Table.of("Reliability", reliability), Group("Factor and item-response models", models)],
+        [
+            folded_if_long(Table.of("Reliability", reliability)),
+            Group("Factor and item-response models", models),
+        ],
     )
 
 
