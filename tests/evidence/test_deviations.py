@@ -42,6 +42,7 @@ analyses:
   dose: {outcomes: [time], waves: [m3]}
 """
 TWICE, FAMILY = {"twice m3", "twice m9"}, {"b m3", "c m3"}
+EVERY = TWICE | FAMILY | {"d m3", "time m3"}
 
 
 def resolved(folder, *edits, more=""):
@@ -90,7 +91,9 @@ def judged(lock, plan, **row):
         ("[girl]", "[girl], subgroups: [girl]", "analyses.main", set()),
         ("[twice]", "[twice, a]", "analyses.main", {"a m3", "a m9"}),
         ("  dose: {outcomes: [time], waves: [m3]}\n", "", "analyses.dose", set()),
+        ("id: locked", "id: locked\nmissing: {-9: refused}", "missing", EVERY),
         ("id: locked", "id: locked\nseed: 5", "seed", set()),
+        ("control: c,", "control: t,", "design", EVERY),
     ],
 )
 def test_a_change_reaches_what_depends_on_it(lock, tmp_path, old, new, part, reached):
@@ -106,6 +109,7 @@ def test_spelling_and_wording_do_not_count(lock, tmp_path):
         tmp_path,
         ("{sql: 2 * a}", "{label: Double, type: continuous, sql: 2*A}  # why"),
         ("{type: integer, max: 9}", "{max: 9.0, type: integer, waves: [m9, m3, baseline]}"),
+        ("control: c,", "control: c, arms: {c: Usual care, t: Programme},"),
         ("[b, c]", "[c, b], method: ols, alpha: 0.05, se: hc1, label: Both"),
         more="title: New\nreport: {min_cell: 5}\nsimulation: {participants: 9}\n",
     )

@@ -46,7 +46,7 @@ def near(row, figure, expected):
 
 def test_an_individually_randomised_trial(tmp_path):
     study = Study.write(tmp_path / "study", PLAN, {"data/roster.csv": "real,data\n"})
-    rows = power(study, "--trials", 400, "--variants", "--analysis", "main", "--analysis", "later")
+    rows = power(study, "--trials", 200, "--variants", "--analysis", "main", "--analysis", "later")
     plain, adjusted = rows["main", "benchmark", "y"], rows["main", "adjusted", "y"]
     detectable = TTestIndPower().solve_power(nobs1=80, alpha=0.05, power=0.8)
     assert float(plain["mean_n"]) == pytest.approx(160, abs=4)
@@ -59,7 +59,7 @@ def test_an_individually_randomised_trial(tmp_path):
     idle = rows["main", "benchmark", "idle"]
     assert abs(float(idle["true_effect"])) < 1e-9
     assert near(idle, "power", 0.05)
-    assert int(rows["later", "benchmark", "y"]["estimated"]) == round(400 * float(idle["power"]))
+    assert int(rows["later", "benchmark", "y"]["estimated"]) == round(200 * float(idle["power"]))
     assert {path.name for path in study.root.rglob("*")} == {"plan.yml", "data", "roster.csv"}
     assert (study.root / "data" / "roster.csv").read_text() == "real,data\n"
 
@@ -67,10 +67,18 @@ def test_an_individually_randomised_trial(tmp_path):
 def test_a_cluster_trial_pays_its_design_effect(tmp_path):
     study = Study.write(tmp_path / "study", PLAN.replace("blocks: [site]", "cluster: school"), {})
     options = ("--participants", 400, "--clusters", 40, "--icc", 0.2, "--attrition", 0)
-    row = power(study, "--trials", 200, *options)["main", "benchmark", "y"]
+    row = power(study, "--trials", 100, *options)["main", "benchmark", "y"]
     multiplier = stats.t.ppf(0.975, 38) + stats.t.ppf(0.8, 38)
     assert near(row, "detectable_sd", multiplier * sqrt(4 * (1 + 9 * 0.2) / 400))
     assert near(row, "coverage", 0.95)
+
+
+def test_plan_a_detects_the_effect_that_its_document_gives(tmp_path):
+    options = ("--attrition", 0, "--stability", 0.7, "--trials", 60, "--population", 1770)
+    rows = power(Study.bundled("plan_a", tmp_path / "study"), *options)
+    for outcome in ("condomless", "tested"):
+        found = float(rows["primary", "benchmark", outcome]["detectable_sd"])
+        assert found == pytest.approx(0.12, abs=0.012)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ Defaults are left out. A key that a later release adds therefore changes no lock
 import hashlib
 import json
 import re
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -14,7 +15,9 @@ from pydantic import BaseModel
 from trialhouse.plan import methods
 from trialhouse.plan.document.parts import Json
 from trialhouse.plan.fits import Fit
-from trialhouse.plan.model.logs import STATISTICS
+from trialhouse.plan.model.logs import SCREENING, STATISTICS
+from trialhouse.plan.model.plan import Plan
+from trialhouse.plan.model.variables import Attribute
 from trialhouse.plan.resolved import ResolvedPlan
 
 _NOT_ANALYSIS = {"format", "extends", "without", "id", "title", "synthetic", "blind"}
@@ -36,6 +39,12 @@ def canonical(resolved: ResolvedPlan) -> Json:
     plan = resolved.plan
     document: Json = _plain(plan, without=_NOT_ANALYSIS | {"analyses"})
     document["wave_order"] = list(plan.waves)
+    for codebook, written in _codebooks(plan, document):
+        _drop_inherited_codes(plan, codebook, written)
+    design = document.setdefault("design", {})
+    # Arms are often listed only to label them.
+    if ratios := {code: arm for code, arm in design.pop("arms", {}).items() if arm}:
+        design["arms"] = ratios
     for name, previous in resolved.fieldwork.previous.items():
         document["items"][name]["previous"] = previous
     for name, item in plan.items.items():
@@ -70,6 +79,26 @@ def as_text(document: object) -> str:
 def digest(document: object) -> str:
     """The SHA-256 of a JSON value."""
     return hashlib.sha256(as_text(document).encode()).hexdigest()
+
+
+def _codebooks(plan: Plan, document: Json) -> Iterator[tuple[Attribute, Json]]:
+    yield from ((each, document["attributes"][name]) for name, each in plan.attributes.items())
+    yield from ((each, document["items"][name]) for name, each in plan.items.items())
+    for name, log in plan.all_logs.items():
+        written = document[SCREENING] if log is plan.screening else document["logs"][name]
+        yield from ((each, written["fields"][field]) for field, each in log.fields.items())
+
+
+def _drop_inherited_codes(plan: Plan, codebook: Attribute, written: Json) -> None:
+    """A change to the plan's `missing` is then one deviation, not one for every item."""
+    is_closed = bool(codebook.values) or None not in codebook.bounds
+    own = {
+        code: reason
+        for code, reason in written.pop("missing", {}).items()
+        if plan.missing.get(code) != reason or (is_closed and codebook.admits(code))
+    }
+    if own:
+        written["missing"] = own
 
 
 def _fit(fit: Fit) -> Json:

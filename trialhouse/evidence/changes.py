@@ -131,7 +131,8 @@ class Changes:
     def _cell(self, name: str, wave: str) -> Iterator[str]:
         plan = self.resolved.plan
         for section in ("attributes", "items", "measures", "patterns"):
-            if self._differs(lambda each: _at_wave(at(each, section, name), wave)):  # noqa: B023
+            was, now = (_at_wave(at(each, section, name), wave) for each in (self.then, self.now))
+            if was != now:
                 yield f"{section}.{name}"
         yield from self._named("checks", self._rules_of(name))
         if summary := self.resolved.fieldwork.summaries.get(name):
@@ -143,11 +144,16 @@ class Changes:
                 )
             ):
                 yield ".".join(keys)
+        if (summary or name in self.resolved.codebook) and self._differs(
+            lambda p: p.get("missing")
+        ):
+            yield "missing"
         if name in self.resolved.codebook or name in _OF_A_QUESTIONNAIRE:
             held = wave if name not in plan.attributes else None
             if self._differs(lambda each: _readings(each, name, held)):
                 yield "sources"
-            yield from (key for key in ("corrections",) if self._differs(lambda p: p.get(key)))  # noqa: B023
+            if self._differs(lambda each: each.get("corrections")):
+                yield "corrections"
         if name in plan.items or name in _OF_A_QUESTIONNAIRE:
             # `opens` only warns, and `late` only flags.
             ignored = ("opens",) if name == "is_late" else ("opens", "late")
@@ -161,7 +167,8 @@ class Changes:
             if [each for each in then if each in now] != [each for each in now if each in then]:
                 yield "waves"
             for section in ("items", "measures"):
-                if {*then} == {*now} and self._differs(lambda p: at(p, section, name, "waves")):  # noqa: B023
+                asked = (at(each, section, name, "waves") or [] for each in (self.then, self.now))
+                if set.symmetric_difference(*map(set, asked)) & {*then} & {*now}:
                     yield f"{section}.{name}"
 
     def _spans_waves(self, name: str) -> bool:

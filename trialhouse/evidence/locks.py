@@ -1,6 +1,5 @@
 """Freezes a plan in the study's `locks` folder. A lock is never changed or replaced."""
 
-import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -8,9 +7,9 @@ from trialhouse import __version__
 from trialhouse.errors import UsageError
 from trialhouse.evidence.canonical import canonical, digest
 from trialhouse.evidence.files import damaged, now, read_record, write_record
+from trialhouse.history.plan_inputs import plan_files
 from trialhouse.plan.document.parts import Json
 from trialhouse.plan.resolved import ResolvedPlan
-from trialhouse.plan.tree import read_tree
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.warehouse import connect, has_table, is_blind, is_simulated
 
@@ -88,7 +87,10 @@ def lock_plan(study: StudyFolder, resolved: ResolvedPlan, reason: str = "") -> t
         seen=_seen(study),
         trialhouse=__version__,
         amendments=[each.model_dump(mode="json") for each in resolved.plan.amendments],
-        files=_texts(study.plan, study.root),
+        files={
+            name: (study.root / name).read_text("utf-8-sig", "replace")
+            for name in plan_files(study)
+        },
         plan=plan,
     )
     write_record(lock_file(study, lock.number), asdict(lock))
@@ -104,12 +106,3 @@ def _seen(study: StudyFolder) -> str:
         if is_simulated(connection):
             return "simulated"
         return "blind" if is_blind(connection) else "results"
-
-
-def _texts(file: Path, root: Path) -> dict[str, str]:
-    name = Path(os.path.relpath(file.resolve(), root.resolve())).as_posix()
-    texts = {name: file.read_text(encoding="utf-8-sig", errors="replace")}
-    keys = read_tree(file)[0].value
-    if isinstance(keys, dict) and "extends" in keys:
-        texts |= _texts(file.resolve().parent / str(keys["extends"].value), root)
-    return texts
