@@ -17,7 +17,7 @@ from trialhouse.simulation import simulate
 from trialhouse.study.bundled import copy_bundled, demo_name
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.staleness import STALE_NOTICE, mark_stale
-from trialhouse.study.warehouse import Connection
+from trialhouse.study.warehouse import Connection, is_blind
 
 
 class Plugin(BasePlugin):  # type: ignore[misc]
@@ -44,6 +44,10 @@ class Plugin(BasePlugin):  # type: ignore[misc]
         """Replace `raw`, once per dbt command."""
         if self.has_landed:
             return
+        if self.resolved.plan.blind and not is_blind(conn):
+            # What was estimated from the true arms cannot stay in a blind warehouse.
+            for schema in ("results", "history"):
+                conn.execute(f"drop schema if exists {schema} cascade").fetchall()
         if mark_stale(conn):
             AdapterLogger("Trialhouse").warning(STALE_NOTICE)
         try:

@@ -93,7 +93,7 @@ class _Run:
             connection.execute("drop schema results cascade").fetchall()
             write_plan(connection, self.resolved)
             land_as_of(connection, self.as_of)
-        self.build.selection.write_text(" ".join(reuse.selection(self.resolved, self.last)))
+        self.build.selection.write_text(reuse.selection(self.last.inputs))
         self.file_findings = [Finding(**each) for each in self.last.file_findings]
         self.recorder.run.reused_run = self.last.run
 

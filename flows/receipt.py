@@ -44,7 +44,6 @@ class Receipt:
     """The size and time of each file, by its path in the study."""
     cleaning: str
     """A hash of all that the cleaned data depends on."""
-    conditions: str
     file_findings: list[dict[str, Any]]
     summary: Summary
 

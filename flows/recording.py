@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 from expectations.findings import Finding
 from flows.receipt import Receipt, Summary, stamp
-from flows.reuse import cleaning_hash, conditions_hash
+from flows.reuse import cleaning_hash
 from trialhouse.history.inputs import Hashes, read_inputs
 from trialhouse.history.plan_inputs import export_patterns
 from trialhouse.history.store import History, Run
@@ -91,7 +91,6 @@ class Recorder:
                 for path in (build.warehouse, *reports)
             },
             cleaning_hash(self.resolved, run.inputs),
-            conditions_hash(self.resolved),
             list(map(asdict, file_findings)),
             summary,
         )

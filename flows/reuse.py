@@ -1,6 +1,5 @@
 """Decides what dbt need not build again when only the analyses have changed."""
 
-from flows.receipt import Receipt
 from trialhouse.history.inputs import Inputs, digest
 from trialhouse.plan.document import plan_document
 from trialhouse.plan.resolved import ResolvedPlan
@@ -35,7 +34,7 @@ def cleaning_hash(resolved: ResolvedPlan, inputs: Inputs) -> str:
     return digest(
         [
             resolved.plan.model_dump_json(exclude=later, warnings=False),
-            {k: v for k, v in document.items() if k not in {*ANALYSIS_KEYS, "conditions"}},
+            {k: v for k, v in document.items() if k not in ANALYSIS_KEYS},
             {kind: inputs.files[kind] for kind in kinds},
             inputs.absent,
             inputs.software,
@@ -43,13 +42,7 @@ def cleaning_hash(resolved: ResolvedPlan, inputs: Inputs) -> str:
     )
 
 
-def conditions_hash(resolved: ResolvedPlan) -> str:
-    """A hash of the conditions that int_measured evaluates."""
-    return digest(plan_document(resolved)["conditions"])
-
-
-def selection(resolved: ResolvedPlan, last: Receipt) -> list[str]:
-    """dbt's selectors for a warehouse whose cleaned data is kept."""
-    measured = ["int_measured"] * (conditions_hash(resolved) != last.conditions)
-    own = ["package:study"] * bool(last.inputs.files["model"])
-    return [f"{model}+" for model in (*ANALYSIS_MODELS, *measured)] + own
+def selection(inputs: Inputs) -> str:
+    """What dbt builds in a warehouse whose cleaned data is kept."""
+    own = ["package:study"] * bool(inputs.files["model"])
+    return " ".join([f"{model}+" for model in ANALYSIS_MODELS] + own)

@@ -29,8 +29,8 @@ def serve(
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
 
     from prefect import serve as serve_deployments
-    from prefect.deployments.runner import EntrypointType
     from prefect.settings import PREFECT_API_URL, temporary_settings
+    from prefect.types.entrypoint import EntrypointType
 
     from flows.prefect_flow import run_flow
 

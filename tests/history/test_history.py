@@ -6,17 +6,18 @@ import shutil
 import subprocess
 import sys
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
 
-from flows import reuse
+from flows import dbt_worker, reuse
 from tests.support.field import EFFECT, MONTH3, PLAN, field_study
 from tests.support.studies import ROOT, Study, spawn
 from trialhouse.history.inputs import file_hash
 from trialhouse.study.folder import StudyFolder
 
 CHILD = "extends: ../parent.yml\nseed: 7\n"
-MORE = "  more: {outcomes: [score], waves: [baseline, month3], baseline: false, where: clinic = 'north'}\n"
+MORE = "  more: {outcomes: [score], waves: [month3], where: clinic = 'north'}\n"
 
 
 def tables(study):
@@ -36,8 +37,10 @@ def story(tmp_path_factory):
     (study.root / "warehouse.duckdb").unlink()
     shutil.rmtree(study.root / ".trialhouse")
     study.run().succeeded()
-    study.put("../parent.yml", PLAN + MORE.replace("baseline, ", ""))
-    study.run().succeeded()
+    study.put("../parent.yml", PLAN + MORE)
+    with patch.object(dbt_worker, "_failures", wraps=dbt_worker._failures) as judged:
+        study.run().succeeded()
+    seen.built = {each.node.name for each in judged.call_args.args[0].result.results}
     seen.reused = tables(study)
     seen.last = study.command("run", "--force").succeeded()
     return seen
@@ -97,6 +100,8 @@ def test_diff_of_a_plan_change_and_of_none(story):
 
 
 def test_keeping_the_cleaned_data_gives_what_a_full_run_gives(story):
+    assert {"sample_members", "attrition", "fits"} <= story.built
+    assert {name for name in story.built if name.startswith(("int_", "stg_"))} == {"int_baseline"}
     assert story.reused == tables(story.study)
 
 
@@ -164,6 +169,7 @@ def test_a_failure_is_recorded_once(copy):
 
 def test_a_blind_study_shows_nothing_of_its_unblinded_runs(copy):
     copy.put("plan.yml", CHILD + "blind: true\n")
+    assert copy.command("export").status == 2
     copy.run().succeeded()
     assert copy.rows("select distinct run from history.estimates") == [(5,)]
     for pair in ((4, 5), (1, 2)):

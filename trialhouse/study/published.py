@@ -11,7 +11,7 @@ from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import finish_publishing
 from trialhouse.study.staleness import STALE_NOTICE, is_stale
-from trialhouse.study.warehouse import Connection, connect
+from trialhouse.study.warehouse import Connection, connect, is_blind
 
 
 @contextmanager
@@ -30,7 +30,8 @@ def published(study: StudyFolder, resolved: ResolvedPlan | None = None) -> Itera
             has_results = connection.execute(
                 "from duckdb_tables() where table_name = 'estimates'"
             ).fetchall()
-            if landed != json.dumps(plan_document(resolved)) or not has_results:
+            is_exposed = resolved.plan.blind and not is_blind(connection)
+            if landed != json.dumps(plan_document(resolved)) or not has_results or is_exposed:
                 raise UsageError(
                     f"{study.plan} has not been run as it stands. Use `trialhouse run` first."
                 )
