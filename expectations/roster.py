@@ -140,7 +140,18 @@ def _allocation_suite(connection: Connection, plan: Plan) -> Suite:
     expected = arms["ratio"] / arms["ratio"].sum() * max(arms["n"].sum(), 1)
     p_value = float(chdtrc(len(arms) - 1, ((arms["n"] - expected) ** 2 / expected).sum()))
     ratio = ":".join(f"{each:g}" for each in arms["ratio"][:8])
-    return Suite("allocation", pd.DataFrame({"p_value": [p_value]})).warn(
+    suite = Suite("allocation", pd.DataFrame({"p_value": [p_value], "n": [arms["n"].sum()]}))
+    if plan.design.cluster:
+        suite.warn(
+            "clusters_are_many",
+            gxe.ExpectColumnValuesToBeBetween(column="n", min_value=plan.quality.min_clusters),
+            lambda _: [
+                f"{plan.sources[0].file}: with only {counted(arms['n'].sum(), 'cluster')}, "
+                "`se: cluster` tends to give intervals that are too narrow. `se: cr2` and "
+                "`test: wild_bootstrap` allow for few clusters."
+            ],
+        )
+    return suite.warn(
         "arms_match_allocation_ratio",
         gxe.ExpectColumnValuesToBeBetween(column="p_value", min_value=plan.quality.allocation_p),
         lambda _: [

@@ -50,7 +50,8 @@ _EXIT_STATUS = (
 )
 
 
-def _parser() -> argparse.ArgumentParser:
+def build_parser() -> argparse.ArgumentParser:
+    """Every command, with its arguments."""
     parser = argparse.ArgumentParser(
         prog="trialhouse",
         description="Carry out a trial's statistical analysis plan.",
@@ -69,7 +70,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    arguments = _parser().parse_args(argv)
+    arguments = build_parser().parse_args(argv)
     try:
         arguments.execute(arguments)
     except TrialhouseError as error:

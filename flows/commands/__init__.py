@@ -35,7 +35,7 @@ def add_as_of(parser: argparse.ArgumentParser) -> None:
         "--as-of",
         metavar="DATE",
         type=parse,
-        help="judge windows as of this day, or `today` (default: the plan's, or the data's latest)",
+        help="judge windows as of this day, or `today` (default: from the plan or the data)",
     )
 
 

@@ -17,7 +17,6 @@ waves:
   month9: {label: 9 months, opens: 9 months, late: 10 months, closes: 12 months}
 
 # Fieldwork has ended, so whoever has not answered is lost.
-follow_up: {as_of: 2024-12-31}
 
 sources:
   - {file: data/roster.csv}

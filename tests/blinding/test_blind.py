@@ -209,6 +209,9 @@ def test_unblinding_is_explicit_and_recorded(blind, tmp_path):
     assert "BLIND" not in study.run().succeeded().out
     assert dict(study.rows("select participant_id, arm from marts.analysis")) == TRUE
     assert "by The committee" in (study.root / "reports" / "report.html").read_text()
+    for text in (PLAN, PLAN + "mistake: 1\n"):
+        study.put("plan.yml", text)
+        assert "built with the true arms" in study.command("sql", "from marts.arms").err
     # The search that finds nothing when blind finds each giveaway now.
     assert telling(study) >= {
         *("raw.roster.file_row", "raw.answers.file", "raw.answers.wave", "raw.records.rows"),

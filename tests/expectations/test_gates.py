@@ -7,7 +7,7 @@ format: 1
 id: gates
 design: {participant: id, arm: group, control: usual, cluster: school, enrolled: start}
 waves: {baseline: , later: {opens: 1 month, closes: 3 months}}
-follow_up: {as_of: 2024-12-31}
+quality: {min_clusters: 4}
 sources:
   - {file: data/roster.csv}
   - {file: data/baseline.csv, wave: baseline}
@@ -142,6 +142,7 @@ def warned(new_study):
         KID17,later,,1
     """
     plan = PLAN.replace("cluster:", "arms: {usual: {ratio: 30}, new: {}}, cluster:")
+    plan = plan.replace("min_clusters: 4", "min_clusters: 5")
     plan += "measures: {high: {sql: case when score > 3 then 1 else 0 end}, rare: {sql: 'nullif(score, 3)'}}"
     study = new_study(plan, files)
     return study, study.run().succeeded()
@@ -157,6 +158,7 @@ def warned(new_study):
         ("everyone_is_randomised", "data/roster.csv, row 22: no arm, so 1 left out"),
         ("cluster_present", "data/roster.csv, row 23: 1 participant with no cluster"),
         ("arms_match_allocation_ratio", "sizes, 2 and 2, are far from 30:1"),
+        ("clusters_are_many", "with only 4 clusters"),
         ("missingness_is_low", "at `baseline`: `rare` (100%)"),
         ("measures_need_a_questionnaire", "`high` has a value for people with no questionnaire"),
     ],

@@ -1,12 +1,12 @@
 """A study in the field. Dates and counts follow by hand from tests/support/field.py."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 from unittest.mock import patch
 
 import pytest
 
-from tests.support.field import EFFECT, MONTH3, PLAN, field_study
+from tests.support.field import EFFECT, MONTH3, PLAN, ROSTER, field_study
 from tests.support.plans import only_mistake
 from trialhouse.report.sections import flow
 
@@ -81,6 +81,19 @@ def test_the_day_on_which_a_window_closes_is_still_inside(tmp_path):
     assert study.value(STATUS, "month3")[4:] == ["missed", "missed", "overdue", "not_yet_due"]
     assert study.rows(ATTRITION, "month3") == [(4, 2, 2, pytest.approx(1 / 3), 0)]
     assert study.value("select reused_run from history.runs where is_current") == 1
+
+
+def test_nobody_is_awaited_once_every_window_has_passed(tmp_path):
+    study = field_study(tmp_path)
+    assert "not yet lost" not in study.run().succeeded().err
+    assert study.value("select distinct as_of from marts.follow_up") == date(2024, 9, 21)
+    assert study.rows(ATTRITION, "month3") == [(4, 4, 0, 0.5, 0)]
+
+    yesterday = date.today() - timedelta(days=1)
+    study.put("data/roster.csv", ROSTER.replace("2024-05-20", yesterday.isoformat()))
+    assert "not yet lost" in study.run().succeeded().err
+    assert study.value("select distinct as_of from marts.follow_up") == yesterday
+    assert study.value(STATUS, "month3")[4:] == ["missed"] * 3 + ["not_yet_due"]
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from trialhouse.errors import UsageError
 from trialhouse.plan.fits import Fit
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.sections.deviations import SPECIFICATIONS
-from trialhouse.report.sections.methods import _analysis
+from trialhouse.report.sections.methods import analysis_sentences
 from trialhouse.study.warehouse import Row
 from trialhouse.text import listing, natural_order, suggestion
 
@@ -46,7 +46,7 @@ def explain_fit(
     rows = [row for row in context.estimates if context.fit(row) is fit]
     yield f"{fit.analysis}, {fit.variant}: {fit.outcome} at {fit.wave}"
     yield "  Model"
-    yield from (f"    {sentence}" for sentence in _analysis(context, rows) if sentence)
+    yield from (f"    {sentence}" for sentence in analysis_sentences(context, rows) if sentence)
     yield "  Estimates"
     yield from (f"    {_estimate(row)}" for row in rows)
     yield "  Sample"

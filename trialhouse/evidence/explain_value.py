@@ -8,7 +8,7 @@ from trialhouse.evidence.lineage import Cell, read_by
 from trialhouse.plan.expressions.parser import Expression
 from trialhouse.plan.model.variables import Attribute
 from trialhouse.plan.variables import FIXED_COLUMNS, PARTICIPANT_COLUMNS
-from trialhouse.report.codebook import _derivation
+from trialhouse.report.codebook import derivation
 from trialhouse.report.context import Context
 from trialhouse.study.warehouse import Row
 from trialhouse.text import as_code, counted, listing, suggestion
@@ -170,7 +170,7 @@ class _Story:
             yield f"The pattern of answers, when at least {pattern.min_answered} are given."
             yield from ((item, wave) for item in pattern.items)
         elif measure := self.plan.measures.get(name):
-            yield f"Derived as: {' '.join(_derivation(measure)).strip()}"
+            yield f"Derived as: {' '.join(derivation(measure)).strip()}"
             for part in measure.reverse:
                 codebook = self.resolved.codebook.get(part)
                 low, high = codebook.bounds if codebook else (None, None)

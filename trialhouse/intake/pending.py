@@ -10,7 +10,7 @@ _PENDING = {
     "file": ("varchar", "The `file` of one of its sources."),
     "lookalike": ("varchar", "The unread file whose name is most like it, if any."),
 }
-_AS_OF = {"as_of": ("date", "NULL: the latest date in the data.")}
+_AS_OF = {"as_of": ("date", "NULL: it follows from the data.")}
 
 
 def land_pending(connection: Connection, exports: Exports) -> None:

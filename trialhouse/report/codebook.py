@@ -35,8 +35,7 @@ def codebook_sections(context: Context) -> list[Section]:
         "Attributes": {name: _asked(context, name, each) for name, each in plan.attributes.items()},
         "Items": {name: _asked(context, name, each) for name, each in plan.items.items()},
         "Measures": {
-            name: {"Derivation": " ".join(_derivation(each))}
-            for name, each in plan.measures.items()
+            name: {"Derivation": " ".join(derivation(each))} for name, each in plan.measures.items()
         },
         "Summaries of logs and patterns": {
             name: {"Derivation": text} for name, text in summaries.items() if name in known
@@ -102,7 +101,8 @@ def _asked(context: Context, name: str, codebook: Attribute) -> dict[str, Cell]:
     }
 
 
-def _derivation(measure: Measure) -> Iterator[str]:
+def derivation(measure: Measure) -> Iterator[str]:
+    """How a measure is made, in words."""
     if measure.sql:
         yield " ".join(measure.sql.split())
     for key, words in _SCALES.items():

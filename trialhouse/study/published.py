@@ -1,11 +1,13 @@
 """Opens the last good warehouse for the commands that read it."""
 
 import json
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from trialhouse.errors import UsageError
+from trialhouse.plan import load_plan
 from trialhouse.plan.document import plan_document
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
@@ -21,6 +23,11 @@ def published(study: StudyFolder, resolved: ResolvedPlan | None = None) -> Itera
     if not study.warehouse.is_file():
         raise UsageError(f"{study.root} has no warehouse yet. Make one with `trialhouse run`.")
     with connect(study.warehouse, read_only=True) as connection:
+        if not is_blind(connection) and _asks_for_blinding(study, resolved):
+            raise UsageError(
+                f"{study.plan} is blind, but the warehouse was built with the true arms. "
+                "Use `trialhouse run` first."
+            )
         if is_stale(connection):
             if resolved:
                 raise UsageError(STALE_NOTICE)
@@ -30,9 +37,17 @@ def published(study: StudyFolder, resolved: ResolvedPlan | None = None) -> Itera
             has_results = connection.execute(
                 "from duckdb_tables() where table_name = 'estimates'"
             ).fetchall()
-            is_exposed = resolved.plan.blind and not is_blind(connection)
-            if landed != json.dumps(plan_document(resolved)) or not has_results or is_exposed:
+            if landed != json.dumps(plan_document(resolved)) or not has_results:
                 raise UsageError(
                     f"{study.plan} has not been run as it stands. Use `trialhouse run` first."
                 )
         yield connection
+
+
+def _asks_for_blinding(study: StudyFolder, resolved: ResolvedPlan | None) -> bool:
+    try:
+        return (resolved or load_plan(study.plan)).plan.blind
+    except UsageError:
+        # A plan with a mistake in it must not bar the last good tables, nor open them.
+        text = study.plan.read_bytes() if study.plan.is_file() else b""
+        return bool(re.search(rb"(?mi)^blind *: *(true|yes)", text))

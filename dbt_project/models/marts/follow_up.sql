@@ -28,16 +28,6 @@ waves as (
     )
 ),
 
--- The clock is never read, so the same inputs give the same numbers on any day.
-today as (
-    select
-        coalesce(
-            (select asked.as_of from {{ source('raw', 'as_of') }} as asked),
-            greatest(max(design_enrolled), max(wave_completed))
-        ) as as_of
-    from measured
-),
-
 started as (
     select
         measured.participant_id,
@@ -65,10 +55,9 @@ started as (
     {%- endfor %}
 ),
 
-dated as (
+windows as (
     select
         started.*,
-        today.as_of,
         waves.has_no_export,
         coalesce(waves.opens, waves.late, waves.closes) is not null as has_window,
         cast(started.window_start + waves.opens as date) as opens_on,
@@ -76,7 +65,27 @@ dated as (
         cast(started.window_start + waves.closes as date) as closes_on
     from started
     inner join waves on started.wave = waves.wave
-    cross join today
+),
+
+latest as (
+    select
+        greatest(
+            (select greatest(max(measured.design_enrolled), max(measured.wave_completed)) from measured),
+            -- The clock says only whether fieldwork is over. The day itself comes from the data.
+            case
+                when max(coalesce(closes_on, late_after, opens_on)) < current_date and not bool_or(has_no_export)
+                    then max(coalesce(closes_on, late_after, opens_on)) + 1
+            end
+        ) as as_of
+    from windows
+),
+
+dated as (
+    select
+        windows.*,
+        coalesce((select asked.as_of from {{ source('raw', 'as_of') }} as asked), latest.as_of) as as_of
+    from windows
+    cross join latest
 ),
 
 -- A window with no `closes` ends, for attrition, on the last day that it does name.

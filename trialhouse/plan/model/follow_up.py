@@ -11,8 +11,9 @@ class FollowUp(Section):
     """Who is due, overdue or lost."""
 
     as_of: Text | None = None
-    """The day by which windows are judged, as `2025-06-30`. When fieldwork has ended, give a day
-    after the last window. Left out: the latest enrolment or completion date in the data."""
+    """The day by which windows are judged, as `2025-06-30`. Left out: the latest enrolment or
+    completion date in the data, or, once every wave has a file and every window has passed, the day
+    after the last window."""
     site: Text | None = None
     """The attribute by which `marts.response` is split. Left out: the cluster, or else the
     block."""

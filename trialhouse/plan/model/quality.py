@@ -16,5 +16,7 @@ class Quality(Section):
     """Warn when more than this share of a wave's questionnaires have no value for an item."""
     max_unknown: Share = 0
     """Warn when more than this share of a file's rows match nobody in the roster."""
+    min_clusters: int = Field(default=30, ge=0)
+    """Warn when fewer clusters than this were randomised."""
     allocation_p: Share = 0.001
     """Warn when a chi-squared test of the arms' sizes against their ratio gives a lower p."""

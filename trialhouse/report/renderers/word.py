@@ -19,7 +19,7 @@ _PAGE = (11.69, 8.27)
 _MARGIN = 0.6
 _TEXT_WIDTH, _FIGURE_HEIGHT = _PAGE[0] - 2 * _MARGIN, 5.9
 _TWIPS = 1440
-_CHARACTER, _CELL_PADDING = 0.064, 0.13
+_CHARACTER, _CELL_PADDING = 0.076, 0.16
 """In inches, at the tables' size of type."""
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 

@@ -23,10 +23,10 @@ def methods_section(context: Context) -> Section:
     blocks: list[Block] = [" ".join(_design(context)), " ".join(_cleaning(context))]
     for name, rows in grouped(context.estimates, lambda row: str(row["analysis"])).items():
         variants = grouped(rows, lambda row: row["variant"])
-        benchmark = list(_analysis(context, variants.pop(BENCHMARK)))
+        benchmark = list(analysis_sentences(context, variants.pop(BENCHMARK)))
         own: list[Block] = [f"{context.analysis(name)}. {' '.join(filter(None, benchmark))}"]
         for each in variants.values():
-            changed = zip(_analysis(context, each), benchmark, _UNDONE, strict=True)
+            changed = zip(analysis_sentences(context, each), benchmark, _UNDONE, strict=True)
             differences = [new or undone for new, old, undone in changed if new != old]
             own.append(
                 f"Variant: {context.variant(each[0])}. As the benchmark, except as follows. "
@@ -126,7 +126,7 @@ _UNDONE = [
 ]
 
 
-def _analysis(context: Context, rows: list[Row]) -> Iterator[str]:
+def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
     """The same number of sentences for every variant, some of them empty."""
     fits = list({id(fit): fit for fit in map(context.fit, rows)}.values())
     settings, first = fits[0].settings, fits[0]
