@@ -69,14 +69,14 @@ def clean_with_pandas(folder: Path, items: int = 150) -> pd.DataFrame:
     """What a careful analyst would write: values and statuses, edits, scales and missingness."""
     ratings, pairs = _names(items)
     roster = pd.read_csv(folder / "data/roster.csv", dtype=str).set_index("id")
-    ranges = dict.fromkeys(ratings, (1, 5))
+    ranges: dict[str, tuple[float, float]] = dict.fromkeys(ratings, (1, 5))
     for n in range(pairs):
         ranges |= {f"gate{n}": (0, 1), f"times{n}": (0, np.inf)}
     reasons = ["unit_nonresponse", "refused", "nonresponse", "invalid", "observed", "edited"]
     tables = []
     for wave in WAVES:
         text = pd.read_csv(folder / f"data/{wave}.csv", dtype=str, keep_default_na=False)
-        text = text.drop_duplicates().set_index("id", verify_integrity=True).reindex(roster.index)
+        text = text.drop_duplicates().set_index("id").reindex(roster.index)
         values, statuses = {}, {}
         for name, (low, high) in ranges.items():
             entry = text[name].str.strip()
@@ -93,7 +93,7 @@ def clean_with_pandas(folder: Path, items: int = 150) -> pd.DataFrame:
             scores[f"q{n}"] = 6 - scores[f"q{n}"]
             values[f"scale{n}"] = scores.mean(axis=1).where(scores.count(axis=1) >= 8)
         named = {
-            f"{name}_status": pd.Categorical.from_codes(codes, reasons)
+            f"{name}_status": pd.Categorical.from_codes(codes, pd.Index(reasons))
             for name, codes in statuses.items()
         }
         tables.append(pd.DataFrame({**roster, "wave": wave, **values, **named}))

@@ -46,7 +46,9 @@ def hundred_thousand(scratch: Path) -> None:
 
 def _compare(folder: Path, cleaned: pd.DataFrame) -> None:
     names = [
-        name for name in cleaned if name.startswith(("scale", "times")) and "status" not in name
+        name
+        for name in cleaned.columns
+        if name.startswith(("scale", "times")) and "status" not in name
     ]
     with duckdb.connect(str(folder / "warehouse.duckdb"), read_only=True) as connection:
         sums = connection.execute(

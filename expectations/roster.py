@@ -146,7 +146,7 @@ def _allocation_suite(connection: Connection, plan: Plan) -> Suite:
             "clusters_are_many",
             gxe.ExpectColumnValuesToBeBetween(column="n", min_value=plan.quality.min_clusters),
             lambda _: [
-                f"{plan.sources[0].file}: with only {counted(arms['n'].sum(), 'cluster')}, "
+                f"{plan.sources[0].file}: with only {counted(int(arms['n'].sum()), 'cluster')}, "
                 "`se: cluster` tends to give intervals that are too narrow. `se: cr2` and "
                 "`test: wild_bootstrap` allow for few clusters."
             ],

@@ -43,9 +43,10 @@ class ArmDifferences:
         self.n, sums, squares = (
             group_sums(each, cells) for each in (observed.astype(float), shifted, shifted**2)
         )
-        self.arm_summaries = _summaries(
-            *(self._by_arm(each, arms) for each in (self.n, sums, squares)), origin
+        arm_n, arm_sums, arm_squares = (
+            self._by_arm(each, arms) for each in (self.n, sums, squares)
         )
+        self.arm_summaries = _summaries(arm_n, arm_sums, arm_squares, origin)
         """The count, mean and standard deviation of each variable in each arm."""
 
         indicator = np.eye(arms)[self.arm][:, None, :]

@@ -78,7 +78,8 @@ class BatchedModel:
     def index_of(self, fitted: Fitted, columns: Floats) -> Floats:
         """The linear predictor of other rows, in a model without blocks."""
         intercept = fitted.index[:, :1] - fitted.slopes @ self.columns[:1].T
-        return intercept + fitted.slopes @ ((columns - self.centre) / self.scale).T
+        index: Floats = intercept + fitted.slopes @ ((columns - self.centre) / self.scale).T
+        return index
 
     def _by_block(self, values: Floats) -> Callable[[Floats], Floats]:
         if len(self.blocks) > 1:

@@ -71,7 +71,7 @@ def _commands(model: Model, treatments: int) -> Iterator[str]:
     if fit.se == "hc0" and model.method != "iv":
         yield "* The plan asks for HC0, which is this without its small-sample factor."
     if model.method == "iv":
-        for threshold in fit.settings.thresholds or [None]:
+        for threshold in fit.settings.thresholds or (None,):
             yield "capture drop took"
             yield f"generate double took = {model.other}" + (
                 f" >= {threshold:g}" if threshold is not None else ""

@@ -63,7 +63,7 @@ def _write(
     benchmarks = Benchmarks(connection, resolved)
     table = benchmarks.table().assign(**dict.fromkeys(markers(connection), 1))
     cells = table.astype(object).where(table.notna(), None)
-    write_csv(folder / "benchmark.csv", list(table), cells.itertuples(index=False))
+    write_csv(folder / "benchmark.csv", list(table.columns), cells.itertuples(index=False))
     pyreadstat.write_dta(table, str(folder / "benchmark.dta"))
     renamed = [f"{name} is {safe}" for name, safe in data.names.items() if name != safe]
     readme = [
