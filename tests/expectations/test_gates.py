@@ -173,6 +173,6 @@ def test_a_lesser_fault_warns_and_is_stored(warned, check, message):
 def test_thresholds_are_plan_settings(new_study):
     files = sound_files()
     files["data/baseline.csv"] = files["data/baseline.csv"].replace("KID0,3", "KID0,9")
-    outcome = new_study(PLAN + "quality: {max_invalid: 0.04}", files).run()
+    outcome = new_study(PLAN.replace("quality: {", "quality: {max_invalid: 0.04, "), files).run()
     assert outcome.status == 3
     assert "data/baseline.csv, row 2: 1 of 20 answers to `score` are invalid" in outcome.err

@@ -21,7 +21,7 @@ from trialhouse.study.folder import StudyFolder
 
 def test_a_wave_arrives_and_the_next_scheduled_run_publishes_it(tmp_path):
     study, port = field_study(tmp_path / "study", has_month3=False), free_port()
-    study.run().succeeded()
+    study.command("run", "--as-of=2024-05-20").succeeded()
     log = tmp_path / "log"
     with (
         log.open("w") as output,
@@ -33,6 +33,7 @@ def test_a_wave_arrives_and_the_next_scheduled_run_publishes_it(tmp_path):
                 study.root,
                 "--every=8s",
                 "--settle=1s",
+                "--as-of=2024-05-20",
                 f"--port={port}",
             ],
             env=os.environ | {"PREFECT_HOME": str(tmp_path), "PREFECT_RUNNER_POLL_FREQUENCY": "2"},

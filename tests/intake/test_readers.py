@@ -8,12 +8,12 @@ import pytest
 from xlsxwriter import Workbook
 
 from trialhouse.errors import DataError
-from trialhouse.intake.readers import open_export
-from trialhouse.intake.readers.export import STAGED, Unreadable
+from trialhouse.intake.readers import only_table, open_tables
+from trialhouse.intake.readers.export import STAGED, Hints, Unreadable
 
 
 def read(path, sheet=None):
-    export = open_export(path.parent, path.name, sheet)
+    export = only_table(path.name, open_tables(path.parent, path.name, Hints(sheet=sheet)))
     with duckdb.connect() as connection:
         export.stage(connection, range(len(export.header)))
         return list(export.header), connection.execute(f"from {STAGED}").fetchall()

@@ -26,12 +26,6 @@ _READERS: dict[str, Callable[[Path, Hints], list[Export]]] = {
 }
 
 
-def open_export(root: Path, file: str, sheet: str | None, hints: Hints | None = None) -> Export:
-    """Open a file of a study, by its ending."""
-    tables = open_tables(root, file, replace(hints or Hints(), sheet=sheet))
-    return only_table(file, tables)
-
-
 def open_tables(root: Path, file: str, hints: Hints) -> list[Export]:
     """Every table in a file. Only a workbook has more than one."""
     if Path(file).suffix.lower() not in _READERS:

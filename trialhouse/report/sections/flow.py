@@ -111,7 +111,8 @@ def flow_section(context: Context) -> Section:
         if row["n"]
     ]
     notes = [
-        f"{words(row['label'])} ({context.arm(row['arm'])}): {context.masking.count(row['n'])}."
+        "Randomised though ineligible. " * (row["stage"] == "randomised_ineligible")
+        + f"{words(row['label'])} ({context.arm(row['arm'])}): {context.masking.count(row['n'])}."
         for row in irregular
     ]
     return Section(
