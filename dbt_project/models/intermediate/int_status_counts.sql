@@ -48,15 +48,19 @@ others as (
 counted as (
     select * from others
     union all
-    select batch, position, 'observed' as status, cast(any_value(size) - coalesce(sum(n), 0) as bigint) as n
+    select
+        batches.batch,
+        variables.position,
+        'observed' as status,
+        cast(any_value(size) - coalesce(sum(n), 0) as bigint) as n
     from batches
     cross join variables
-    left join others using (batch, position)
-    group by batch, position
+    left join others on batches.batch = others.batch and variables.position = others.position
+    group by batches.batch, variables.position
 )
 
 select wave, arm, is_assessed, files, variable, status, n
 from counted
-inner join batches using (batch)
-inner join variables using (position)
+inner join batches on counted.batch = batches.batch
+inner join variables on counted.position = variables.position
 where status <> 'not_asked' and n > 0

@@ -34,7 +34,7 @@ def findings_section(context: Context) -> Section:
     summary += (
         " after correcting for multiple tests." if any(r["p_adjusted"] for r in rows) else "."
     )
-    if told is not rows:
+    if told and told is not rows:
         summary += " Only those are put in words here."
     if not context.plan.design.arm:
         summary += " The study has no comparison group, so a change is not necessarily an effect."
