@@ -36,12 +36,15 @@ def estimate_table(
         if len(values) == 1 and len(records) > 1 and values != {None}:
             dropped.add(heading)
             common.append(str(values.pop()))
-    if {record["Scale"] for record in records} <= {"Difference", None}:
+    scales = {str(record["Scale"]) for record in records if record["Scale"]}
+    if len(scales) <= 1:
         dropped.add("Scale")
     if all(record["Reading"] in ("Significant", "Not significant") for record in records):
         dropped.add("Reading")
     levels = " or ".join(dict.fromkeys(map(level, rows)))
     renamed = {"Interval": f"{levels} interval", "Ratio": f"Ratio ({levels} interval)"}
+    if len(scales) == 1 and scales != {"Difference"}:
+        renamed["Estimate"] = scales.pop()
     kept = [
         {renamed.get(k, k): cell for k, cell in record.items() if k not in dropped}
         for record in records
