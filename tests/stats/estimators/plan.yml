@@ -36,6 +36,7 @@ analyses:
       cr2: {se: cr2}
       lin: {method: lin, se: hc2, subgroups: [girl]}
       iptw: {method: iptw}
+      iptw_cr2: {method: iptw, se: cr2}
       split: {median_splits: [x]}
       logit: {outcomes: [yes], method: {binary: logit}, contrasts: [control, joint]}
       constant_block: {outcomes: [patchy], method: logit, se: hc1}
@@ -58,6 +59,7 @@ analyses:
       mediation_yes: {<<: *mediation, outcomes: [yes], replications: 50}
       mediation_count: {<<: *mediation, outcomes: [count], replications: 50}
       response: {outcomes: [later], weights: response}
+      response_cr2: {outcomes: [later], weights: response, se: cr2}
       bounds: {outcomes: [later], method: lee_bounds, se: hc1}
       ranks: {outcomes: [count], method: rank_sum, se: classical, blocks: false}
       change_y: &change

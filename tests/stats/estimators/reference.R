@@ -44,6 +44,7 @@ linear("lin", lm_lin(y ~ t, ~ x + site, d, se_type = "HC2"))
 for (g in 0:1) expect("lin", "a", subgroup = paste("girl =", g), estimate = coef(lm_lin(y ~ t, ~ x + site, d[d$girl == g, ]))["ta"])
 d$w <- ave(d$y, d$site, FUN = length) / ave(d$y, d$site, d$t, FUN = length)
 linear("iptw", lm_robust(y ~ t + x, d, weights = w, clusters = school, se_type = "stata"))
+fit <- lm_robust(y ~ t + x, d, weights = w, clusters = school, se_type = "CR2"); linear("iptw_cr2", fit); expect("iptw_cr2", "a", df = fit$df["ta"])
 d$high <- +(d$x > median(d$x))
 linear("split", lm_robust(y ~ t * high + x + site, d, clusters = school, se_type = "stata"), "ta:high", subgroup = "x: high - low")
 
@@ -117,6 +118,7 @@ for (v in list(list("yes", binomial), list("count", poisson))) {
 }
 
 d$w <- 1 / fitted(glm(!is.na(later) ~ t + x + site, binomial, d, control = tight))
+linear("response_cr2", lm_robust(later ~ t + x + site, d[!is.na(d$later), ], weights = w, clusters = school, se_type = "CR2"), tolerance = 1e-5)
 linear("response", lm_robust(later ~ t + x + site, d[!is.na(d$later), ], weights = w, clusters = school, se_type = "stata"), tolerance = 1e-5)
 lee <- function(s, side) {
   rate <- tapply(!is.na(s$later), s$on, mean)
