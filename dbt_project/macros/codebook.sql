@@ -2,11 +2,11 @@
 {% macro matching_code(entry, codes) -%}
     case
         when {{ entry }} in ({{ texts(codes) }}) then {{ entry }}
-        {%- for code in codes %}
-        when lower({{ entry }}) = lower({{ text(code) }}) then {{ text(code) }}
+        {%- for code in codes if has_case(code) %}
+        when {{ is_spelt(entry, code) }} then {{ text(code) }}
         {%- endfor %}
         {%- for code, label in codes.items() if label %}
-        when lower({{ entry }}) = lower({{ text(label) }}) then {{ text(code) }}
+        when {{ is_spelt(entry, label) }} then {{ text(code) }}
         {%- endfor %}
         {#- An accent may be stored as a character of its own. #}
         {%- for code, label in codes.items() %}

@@ -63,3 +63,13 @@
     ) as other_waves using (participant_id)
     {%- endif %}
 {%- endmacro %}
+
+
+{# After a `*`, leaves out the columns that `with_other_waves` added. #}
+{% macro without_other_waves(step) %}
+    {%- set columns = [] -%}
+    {%- for column, read in (step.across or {}).items() -%}
+        {%- do columns.extend([col(column)] + ([col(column, 'status')] if read.has_status else [])) -%}
+    {%- endfor -%}
+    {{ return('exclude (' ~ columns | join(', ') ~ ')' if columns else '') }}
+{% endmacro %}

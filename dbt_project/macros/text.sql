@@ -9,6 +9,17 @@
 {%- endmacro %}
 
 
+{# Whether an entry is this word, in any case. Most codes are numbers, which need no `lower`. #}
+{% macro is_spelt(entry, word) %}
+    {{ return('lower(' ~ entry ~ ') = lower(' ~ text(word) ~ ')' if has_case(word) else entry ~ ' = ' ~ text(word)) }}
+{% endmacro %}
+
+
+{% macro has_case(word) %}
+    {{ return((word | string).strip('0123456789+-.') != '') }}
+{% endmacro %}
+
+
 {# The spellings of a blank cell, less those that the plan gives a meaning. #}
 {% macro blanks(meaningful=[]) %}
     {{ return(texts([''] + ['NA', '.'] | reject('in', meaningful) | list)) }}

@@ -25,17 +25,14 @@ picked as (
 
 coded as (
     select
-        *
-        {%- if plan.not_on_form %} replace (
-            {%- for name, modes in plan.not_on_form.items() %}
-            case
-                when {{ col(name, 'status') }} = 'nonresponse' and {{ col(plan.mode) }} in ({{ texts(modes) }})
-                    then 'not_on_form'
-                else {{ col(name, 'status') }}
-            end as {{ col(name, 'status') }}{{ ',' if not loop.last }}
-            {%- endfor %}
-        )
-        {%- endif %}
+        * {{ rewriting(plan.not_on_form, ['status']) }}
+        {%- for name, modes in (plan.not_on_form or {}).items() %}
+        , case
+            when {{ col(name, 'status') }} = 'nonresponse' and {{ col(plan.mode) }} in ({{ texts(modes) }})
+                then 'not_on_form'
+            else {{ col(name, 'status') }}
+        end as {{ col(name, 'status') }}
+        {%- endfor %}
         {%- for name, pattern in (plan.patterns or {}).items() %}
         , case
             {%- if pattern.waves %}

@@ -2,6 +2,7 @@
 
 {%- set plan = get_plan() %}
 {%- set summaries = plan.summaries or {} %}
+{%- set gates = plan.shown.sql if plan.shown else {} %}
 
 with consistent as (
     select * from {{ ref('int_consistent') }}
@@ -29,15 +30,11 @@ implied as (
 
 round_0 as (
     select
-        *
-        {%- if plan.from_previous %} replace (
-            {%- for name in plan.from_previous %}
-            coalesce({{ col(name, 'implied') }}, {{ col(name) }}) as {{ col(name) }},
-            if({{ col(name, 'implied') }} is null, {{ col(name, 'status') }}, 'edited')
-                as {{ col(name, 'status') }}{{ ',' if not loop.last }}
-            {%- endfor %}
-        )
-        {%- endif %}
+        * {{ rewriting(plan.from_previous) }}
+        {%- for name in plan.from_previous or [] %}
+        , coalesce({{ col(name, 'implied') }}, {{ col(name) }}) as {{ col(name) }}
+        , if({{ col(name, 'implied') }} is null, {{ col(name, 'status') }}, 'edited') as {{ col(name, 'status') }}
+        {%- endfor %}
     from implied
 )
 
@@ -47,19 +44,18 @@ round_0 as (
 
 , round_{{ loop.index }} as (
     select
-        {{ previous }}.* replace (
-            {%- for name, condition in step.sql.items() %}
-            {%- set cell = plan.cells[name] %}
-            {%- set is_edited = col(name, 'status') ~ " = 'nonresponse' and " ~ holds(condition) %}
-            case
-                when {{ is_edited }} then {{ stored(typed(text(cell.skip_value), cell), cell) }}
-                else {{ col(name) }}
-            end as {{ col(name) }},
-            case
-                when {{ is_edited }} then 'edited' else {{ col(name, 'status') }}
-            end as {{ col(name, 'status') }}{{ ',' if not loop.last }}
-            {%- endfor %}
-        )
+        {{ previous }}.* {{ rewriting(step.sql) }}
+        {%- for name, condition in step.sql.items() %}
+        {%- set cell = plan.cells[name] %}
+        {%- set is_edited = col(name, 'status') ~ " = 'nonresponse' and " ~ holds(condition) %}
+        , case
+            when {{ is_edited }} then {{ stored(typed(text(cell.skip_value), cell), cell) }}
+            else {{ col(name) }}
+        end as {{ col(name) }}
+        , case
+            when {{ is_edited }} then 'edited' else {{ col(name, 'status') }}
+        end as {{ col(name, 'status') }}
+        {%- endfor %}
     from {{ with_other_waves(previous, step) }}
 )
 {%- endfor %}
@@ -68,17 +64,14 @@ round_0 as (
 
 , shown as (
     select
-        {{ edited }}.*
-        {%- if plan.shown and plan.shown.sql %} replace (
-            {%- for name, condition in plan.shown.sql.items() %}
-            case
-                when {{ col(name, 'status') }} = 'nonresponse' and not cast({{ condition }} as boolean)
-                    then 'not_applicable'
-                else {{ col(name, 'status') }}
-            end as {{ col(name, 'status') }}{{ ',' if not loop.last }}
-            {%- endfor %}
-        )
-        {%- endif %}
+        {{ edited }}.* {{ rewriting(gates, ['status']) }}
+        {%- for name, condition in gates.items() %}
+        , case
+            when {{ col(name, 'status') }} = 'nonresponse' and not cast({{ condition }} as boolean)
+                then 'not_applicable'
+            else {{ col(name, 'status') }}
+        end as {{ col(name, 'status') }}
+        {%- endfor %}
     from {{ with_other_waves(edited, plan.shown or {}) }}
 )
 {%- if summaries %}

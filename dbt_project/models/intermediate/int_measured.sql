@@ -4,7 +4,10 @@ with round_0 as (
     select * from {{ ref('int_edited') }}
 )
 
-{#- A round holds the measures whose inputs earlier rounds have built. #}
+{#-
+    A round holds the measures whose inputs earlier rounds have built. Each of its steps is a select
+    of its own, because DuckDB is slow to bind an alias and works it out again at every use.
+#}
 {%- for step in plan.measure_rounds %}
 {%- set previous = 'round_' ~ loop.index0 %}
 {%- set modelled = [] %}
@@ -16,30 +19,50 @@ with round_0 as (
 )
 {%- endfor %}
 
-, round_{{ loop.index }} as (
+, gathered_{{ loop.index }} as (
     select
-        {{ previous }}.*
-        {%- for name, sql in step.sql.items() %}
+        *
+        {%- for name in step.sql %}
         {%- set measure = plan.measures[name] %}
-        {%- if measure.scoring %}
-        , {{ col(name, 'scores') }}
-        , {{ col(name, 'model') }}
-        {%- endif %}
         {%- if measure.scale %}
         , {{ item_scores(measure) }} as {{ col(name, 'parts') }}
         {%- endif %}
         , {{ ruled_out(measure) }} as {{ col(name, 'ruled_out') }}
-        , {{ computed(name, measure, sql) }} as {{ col(name, 'computed') }}
-        , {{ measure_status(name, measure) }} as {{ col(name, 'status') }}
-        , case
-            when {{ col(name, 'status') }} = 'observed'
-                then cast({{ col(name, 'computed') }} as {{ measure.sql_type }})
-        end as {{ col(name) }}
         {%- endfor %}
     from {{ with_other_waves(previous, step) }}
     {%- for name in modelled %}
     left join {{ col(name, 'scored') }} using (participant_id, wave)
     {%- endfor %}
+)
+
+, computed_{{ loop.index }} as (
+    select
+        *
+        {%- for name, sql in step.sql.items() %}
+        , {{ computed(name, plan.measures[name], sql) }} as {{ col(name, 'computed') }}
+        {%- endfor %}
+    from gathered_{{ loop.index }}
+)
+
+, judged_{{ loop.index }} as (
+    select
+        *
+        {%- for name in step.sql %}
+        , {{ measure_status(name, plan.measures[name]) }} as {{ col(name, 'status') }}
+        {%- endfor %}
+    from computed_{{ loop.index }}
+)
+
+, round_{{ loop.index }} as (
+    select
+        * {{ without_other_waves(step) }}
+        {%- for name in step.sql %}
+        , case
+            when {{ col(name, 'status') }} = 'observed'
+                then cast({{ col(name, 'computed') }} as {{ plan.measures[name].sql_type }})
+        end as {{ col(name) }}
+        {%- endfor %}
+    from judged_{{ loop.index }}
 )
 {%- endfor %}
 {%- set measured = 'round_' ~ plan.measure_rounds | length %}

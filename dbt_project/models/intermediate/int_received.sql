@@ -5,11 +5,11 @@
 {%- set items = plan.cells.values() | rejectattr('is_attribute') | list %}
 {%- set corrected = corrected_cells(plan) %}
 
-with answers as (
+with answers as not materialized (
     select * from {{ ref('stg_answers') }}
 ),
 
-source_rows as (
+source_rows as not materialized (
     select * from {{ ref('int_source_rows') }}
 ),
 
@@ -34,14 +34,9 @@ attribute_forms as (
 ),
 
 item_forms as (
-    select
-        source_rows.wave,
-        source_rows.precedence,
-        source_rows.is_closed,
-        answers.*
+    select participant_id, wave, row_id, precedence, is_closed
     from source_rows
-    inner join answers on source_rows.row_id = answers.row_id
-    where answers.part = 'items' and source_rows.fate = 'kept'
+    where part = 'items' and fate = 'kept'
 ),
 
 attributes as (
@@ -51,17 +46,18 @@ attributes as (
     from attribute_forms
     group by participant_id
 ),
+{%- if plan.has_several_forms %}
 
 items as (
     select
-        participant_id,
-        wave
-        {%- for cell in items %}{{ best_form(cell, plan.has_several_forms) }}{% endfor %}
+        item_forms.participant_id,
+        item_forms.wave
+        {%- for cell in items %}{{ best_form(cell, true) }}{% endfor %}
     from item_forms
-    {%- if plan.has_several_forms %}
-    group by participant_id, wave
-    {%- endif %}
+    inner join answers using (row_id)
+    group by item_forms.participant_id, item_forms.wave
 ),
+{%- endif %}
 
 questionnaires as (
     select
@@ -92,7 +88,9 @@ exported as (
         {%- if attributes %}
         , attributes.* exclude (participant_id)
         {%- endif %}
-        {%- if items %}
+        {%- if not plan.has_several_forms %}
+        {%- for cell in items %}{{ best_form(cell, false) }}{% endfor %}
+        {%- elif items %}
         , items.* exclude (participant_id, wave)
         {%- endif %}
     from participants
@@ -100,7 +98,13 @@ exported as (
     left join questionnaires
         on participants.participant_id = questionnaires.participant_id and waves.wave = questionnaires.wave
     left join attributes on participants.participant_id = attributes.participant_id
+    {%- if plan.has_several_forms %}
     left join items on participants.participant_id = items.participant_id and waves.wave = items.wave
+    {%- else %}
+    -- The wide rows come last, so that DuckDB streams them and does not hold them in a hash table.
+    left join item_forms on participants.participant_id = item_forms.participant_id and waves.wave = item_forms.wave
+    left join answers using (row_id)
+    {%- endif %}
 ),
 
 corrections as (

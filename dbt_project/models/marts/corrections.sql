@@ -1,16 +1,19 @@
 {%- set plan = get_plan() %}
 {%- set corrected = corrected_cells(plan) %}
+{#- Named here, so that the graph is the same whether or not there are corrections. #}
+{%- set int_received, int_coded = ref('int_received'), ref('int_coded') %}
 
 with lines as (
     {{ correction_lines(plan) }}
 ),
+{%- if corrected %}
 
 received as (
-    select * from {{ ref('int_received') }}
+    select * from {{ int_received }}
 ),
 
 coded as (
-    select * from {{ ref('int_coded') }}
+    select * from {{ int_coded }}
 ),
 
 listed as (
@@ -23,14 +26,19 @@ listed as (
                 'wave': {{ 'cast(null as varchar)' if cell.is_attribute else 'received.wave' }},
                 'status': coded.{{ col(cell.name, 'status') }},
                 'line_id': received.{{ col(cell.name, 'line_id') }}
-            },
+            }{{ ',' if not loop.last }}
             {%- endfor %}
-            { 'item': '', 'wave': '', 'status': 'not_asked', 'line_id': cast(null as bigint) }
         ], recursive := true)
     from received
     inner join coded on received.participant_id = coded.participant_id and received.wave = coded.wave
-    where {{ 'true' if corrected else 'false' }}
 ),
+{%- else %}
+
+listed as (
+    select '' as participant_id, '' as item, '' as wave, '' as status, 0 as line_id
+    where false
+),
+{%- endif %}
 
 -- An attribute is listed at every wave, but is one cell.
 cells as (
