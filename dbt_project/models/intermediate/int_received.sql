@@ -34,7 +34,7 @@ attribute_forms as (
 ),
 
 item_forms as (
-    select participant_id, wave, row_id, precedence, is_closed
+    select participant_id, wave, row_id as form_id, precedence, is_closed
     from source_rows
     where part = 'items' and fate = 'kept'
 ),
@@ -54,7 +54,7 @@ items as (
         item_forms.wave
         {%- for cell in items %}{{ best_form(cell, true) }}{% endfor %}
     from item_forms
-    inner join answers using (row_id)
+    inner join answers on item_forms.form_id = answers.row_id
     group by item_forms.participant_id, item_forms.wave
 ),
 {%- endif %}
@@ -103,7 +103,7 @@ exported as (
     {%- else %}
     -- The wide rows come last, so that DuckDB streams them and does not hold them in a hash table.
     left join item_forms on participants.participant_id = item_forms.participant_id and waves.wave = item_forms.wave
-    left join answers using (row_id)
+    left join answers on item_forms.form_id = answers.row_id
     {%- endif %}
 ),
 
