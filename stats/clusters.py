@@ -1,9 +1,18 @@
-"""How alike the people in a cluster are."""
+"""How alike the people in a cluster are, and whether a comparison has enough clusters."""
 
 import numpy as np
 
-from stats.arrays import group_codes
+from stats.arrays import Mask, group_codes
+from stats.results import NotEstimable
 from stats.sample import AnalyticSample
+
+
+def require_replication(sample: AnalyticSample, side: Mask, is_clustered: bool) -> None:
+    """Refuse a side with one cluster, or one person: its variance would be taken for zero."""
+    units = (sample.cluster if is_clustered else sample.person)[side & ~np.isnan(sample.outcome)]
+    if len(units) and np.ptp(units) == 0:
+        unit = "cluster" if is_clustered else "participant"
+        raise NotEstimable(f"One side is a single {unit}, so there is no standard error.")
 
 
 def intra_cluster_correlation(sample: AnalyticSample) -> float | None:

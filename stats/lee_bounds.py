@@ -5,6 +5,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from stats.arrays import Floats
+from stats.clusters import require_replication
 from stats.resampling import bootstrap_weights, successful
 from stats.results import Estimate, FitResult, NotEstimable
 from stats.sample import AnalyticSample
@@ -36,6 +37,8 @@ def _estimate(task: Task, pair: AnalyticSample, rows: list[Estimate]) -> None:
     settings = task.fit.settings
     if not rows[0].n_treatment or not rows[0].n_control:
         raise NotEstimable("One side has nobody with the outcome.")
+    for arm in (0, 1):
+        require_replication(pair, pair.arm == arm, task.fit.sample.needs_cluster)
     (point,) = bounds(pair, np.ones((1, pair.size)))
     random = task.random("bootstrap", rows[0].term)
     batches = bootstrap_weights(pair, task.fit.sample.needs_cluster, settings.replications, random)

@@ -4,6 +4,7 @@ import numpy as np
 
 from stats.arrays import Floats
 from stats.batched import BatchedModel, Fitted, inverse_link
+from stats.clusters import require_replication
 from stats.design import Design
 from stats.linear import fit_linear
 from stats.resampling import bootstrap_weights, successful
@@ -46,6 +47,8 @@ def _estimate(
     fit, alpha = task.fit, task.fit.settings.alpha
     if not rows[0].n_treatment or not rows[0].n_control:
         raise NotEstimable("One side has nobody with both the mediator and the outcome.")
+    for arm in (term.treatment, term.control):
+        require_replication(sample, sample.arm == arm, fit.sample.needs_cluster)
     if fit.model == "poisson" and sample.outcome.min() < 0:
         raise NotEstimable("A count model cannot fit an outcome that is negative.")
     paths = _Paths(task, sample, mediator, term)

@@ -1,13 +1,14 @@
 """Reads the rows of `results.estimates` off one fitted model."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
 from stats.arrays import Floats, Mask
+from stats.clusters import require_replication
 from stats.design import Design
 from stats.effect_sizes import UNDEFINED, Group, standardised
 from stats.inference import Coefficients, Test
@@ -94,7 +95,7 @@ class Reader:
             row.fail("not_estimable" if self.left_out else "no_data", reason)
             return row
         try:
-            fitted = self._model_for(row)
+            fitted = self._model_for(row, sizes, signs)
             test, scale = self._test(fitted, term, signs, part)
         except NotEstimable as reason:
             row.fail("not_estimable", reason)
@@ -107,9 +108,14 @@ class Reader:
         self._retest(row, fitted, term, signs)
         return row
 
-    def _model_for(self, row: Estimate) -> Coefficients:
+    def _model_for(self, row: Estimate, arms: Iterable[int], groups: Iterable[int]) -> Coefficients:
         if isinstance(self.fitted, NotEstimable):
             raise self.fitted
+        sample = self.design.sample
+        if self.fitted.n_clusters:
+            for arm, group in product(arms, groups):
+                side = self.design.groups[group] & (sample.arm == arm)
+                require_replication(sample, side, is_clustered=True)
         vars(row).update(self.fitted.columns)
         row.n_clusters, row.note = self.fitted.n_clusters, " ".join(self.fitted.notes) or None
         return self.fitted
@@ -140,7 +146,8 @@ class Reader:
         row = Estimate(term=JOINT, n=sample.size)
         try:
             contrasts = [self.design.arm_weights(arm, 0) for arm in range(1, len(sample.arms))]
-            row.statistic, row.p_value, row.df = self._model_for(row).joint_test(contrasts)
+            fitted = self._model_for(row, range(len(sample.arms)), [0])
+            row.statistic, row.p_value, row.df = fitted.joint_test(contrasts)
         except NotEstimable as reason:
             row.fail("not_estimable", reason)
         return row

@@ -48,7 +48,7 @@ def lin(task: Task, design: Design) -> Coefficients:
         centred = [
             (column - np.average(column[rows], weights=weights)) * rows
             for column in covariates
-            if np.ptp(column[rows]) > 0
+            if rows.any() and np.ptp(column[rows]) > 0
         ]
         interactions += centred if group else []
         interactions += [

@@ -22,6 +22,9 @@ SETTINGS = [
     ),
     "method: logit, outcomes: b, contrasts: [control, joint], test: randomisation",
     "method: firth, outcomes: b",
+    "method: lin, outcomes: y, median_splits: x",
+    "method: iptw, outcomes: y, median_splits: x",
+    "method: logit, outcomes: b, median_splits: x",
     "method: ols, outcomes: y, test: wild_bootstrap, median_splits: x",
     "method: iv, outcomes: y, received: b, median_splits: x",
     "method: principal_score, outcomes: y, received: b, model: poisson, median_splits: x",
@@ -56,6 +59,31 @@ def test_small_sparse_and_degenerate_samples(settings):
             )
             assert row.scale == "difference" or abs(row.estimate or 0) < 15, row
     assert {"ok", "no_data"} <= statuses
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "method: ols, contrasts: [control, joint]",
+        "method: ols, se: cr2",
+        "method: poisson",
+        "method: iv, received: b",
+        "method: principal_score, received: b",
+        "method: mediation, mediators: b",
+        "method: lee_bounds",
+    ],
+)
+@pytest.mark.parametrize("treated_clusters", [1, 2])
+def test_one_cluster_on_a_side_gives_no_finding(settings, treated_clusters):
+    random, cluster = np.random.default_rng(1), np.arange(120) // 20
+    arm = cluster < treated_clusters
+    received = random.random(120) < 0.2 + 0.6 * arm
+    sample = sample_of(random.poisson(4, 120), arm, cluster=cluster, inputs={"b@month3": received})
+    rows = estimates_of(f"{{{settings}, outcomes: y, replications: 30}}", sample, ", cluster: k")
+    refusal = "One side is a single cluster, so there is no standard error."
+    assert {(row.status, row.note == refusal) for row in rows} == {
+        ("not_estimable", True) if treated_clusters == 1 else ("ok", False)
+    }
 
 
 def test_the_plans_rule_switches_to_weights_when_blocks_are_sparse():
