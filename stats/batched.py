@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stats.arrays import Codes, Floats, block_totals, group_codes
+from stats.arrays import Codes, Floats, Mask, block_totals, group_codes
 
 _ITERATIONS = 40
 _CERTAIN = 30.0
@@ -53,7 +53,8 @@ class BatchedModel:
     def fit(self, weights: Floats, near: Fitted | None = None) -> Fitted:
         """Newton's method, on the draws that have not yet converged. Draws start `near` a fit."""
         draws, width = len(weights), self.columns.shape[1]
-        weights, index, slopes = self._start(weights, near)
+        index, slopes, is_certain = self._start(weights, near)
+        weights, start = weights * ~is_certain, index.copy()
         variances, active = np.full((draws, width), np.inf), np.arange(draws)
         for _ in range(_ITERATIONS):
             own = weights if len(active) == draws else weights[active]
@@ -70,6 +71,8 @@ class BatchedModel:
             active = active[~is_done]
             if not len(active):
                 break
+        # A certain block's intercept is infinite, so no slope, however steep, moves its rows.
+        index = np.where(is_certain, start, index)
         # A parameter on its way to infinity has a variance of about one over the gain, even
         # when its column is standardised.
         limit = 1 if near and self.model != "ols" else 1e3
@@ -86,11 +89,11 @@ class BatchedModel:
             return block_totals(values, self.blocks)
         return lambda weights: (weights @ values)[:, None]
 
-    def _start(self, weights: Floats, near: Fitted | None) -> tuple[Floats, Floats, Floats]:
+    def _start(self, weights: Floats, near: Fitted | None) -> tuple[Floats, Floats, Mask]:
         """A block whose outcomes are all 0, or in a logit all 1, is certain and weighs nothing."""
         slopes = np.zeros((len(weights), self.columns.shape[1]))
         if self.model == "ols":
-            return weights, np.zeros(weights.shape), slopes
+            return np.zeros(weights.shape), slopes, np.zeros(weights.shape, bool)
         totals = self.block_sum(weights)[..., 0]
         sums = self.block_sum(weights * self.outcome)[..., 0]
         overall = sums.sum(axis=1, keepdims=True) / np.maximum(
@@ -109,8 +112,8 @@ class BatchedModel:
             # Not from a separated coefficient, as a draw may lack the rows that separate.
             kept = np.where(np.isfinite(near.coefficients), near.slopes, 0)
             slopes += kept
-            index += kept @ self.columns.T
-        return weights * ~is_certain, index, slopes
+            index += kept @ self.columns.T * ~is_certain
+        return index, slopes, is_certain
 
     def _step(self, weights: Floats, index: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         mean, width = inverse_link(self.model, index), self.columns.shape[1]

@@ -87,6 +87,7 @@ class Coefficients:
     kept: list[int]
     unidentified: Floats
     """Directions in which the coefficients could move without changing the fit."""
+    why_unidentified: str = "No block holds both sides of this comparison."
     n_clusters: int | None = None
     negligible: float = 0
     """A standard error this small is rounding error."""
@@ -123,20 +124,23 @@ class Coefficients:
         """Of a combination of all parameters."""
         return math.sqrt(max(float(weights @ self.covariance @ weights), 0))
 
-    def require_finite(self, weights: Floats) -> None:
-        """Refuse a combination of all parameters that the likelihood lets run off to infinity."""
-        if self.model_covariance is not None and weights @ self.model_covariance @ weights > 1e4:
+    def usable_error(self, weights: Floats) -> float:
+        """The standard error of a combination of all parameters, if a test can rest on it."""
+        modelled = 0 if self.model_covariance is None else weights @ self.model_covariance @ weights
+        if modelled > 1e4:
             raise NotEstimable("The estimate is infinite, because a variable predicts the outcome.")
+        std_error = self.std_error(weights)
+        # A likelihood that fits every row leaves a sandwich of nothing but its own tolerance.
+        if not std_error > self.negligible or std_error**2 < 1e-7 * modelled:
+            raise NotEstimable("The model leaves no variation from which to get a standard error.")
+        return std_error
 
     def test(self, weights: Floats, start: int = 0) -> Test:
         """Test that a combination of the design's coefficients is zero."""
         if not self.identifies(weights):
-            raise NotEstimable("No block holds both sides of this comparison.")
+            raise NotEstimable(self.why_unidentified)
         padded = self.padded(weights, start)
-        self.require_finite(padded)
-        std_error = self.std_error(padded)
-        if not std_error > self.negligible:
-            raise NotEstimable("The model leaves no variation from which to get a standard error.")
+        std_error = self.usable_error(padded)
         df = self.df_of(weights) if self.df_of else self.df
         return Test(float(padded @ self.values), std_error, df)
 

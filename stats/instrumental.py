@@ -60,4 +60,5 @@ def two_stage(task: Task, design: Design) -> Coefficients:
             fit.covariance *= spare / sample.size
         fit.df = None
     fit.first_stage_f = strengths
+    fit.why_unidentified = "No block holds both sides, or assignment does not change receipt here."
     return fit

@@ -88,6 +88,7 @@ def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
         weights=weights[0, used],
         essential=design.essential,
     )
+    result.why_unidentified = "No block holds members of the stratum from both sides."
     kept = np.array(result.kept, np.intp)
     model = BatchedModel(fit.model, outcome, design.columns[:, kept], blocks)
     point = model.fit(weights)

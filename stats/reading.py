@@ -138,8 +138,7 @@ class Reader:
                     raise NotEstimable("The estimate is infinite, because one side has only zeros.")
                 mean, slope = self._margin(fitted, arm, group)
                 value, gradient = value + side * math.log(mean), gradient + side * slope / mean
-        fitted.require_finite(gradient)
-        return Test(value, fitted.std_error(gradient), None), fitted.scale
+        return Test(value, fitted.usable_error(gradient), None), fitted.scale
 
     def _joint(self) -> Estimate:
         sample = self.design.sample

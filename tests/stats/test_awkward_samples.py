@@ -86,6 +86,24 @@ def test_one_cluster_on_a_side_gives_no_finding(settings, treated_clusters):
     }
 
 
+def test_a_block_where_all_responded_keeps_its_weight_under_separation():
+    # In block 0, x decides who responds. Block 1 responds in full, at values of x far beyond.
+    x = np.array([1, 2, 3, 4, 5, 6, 7, 8, 40, 50, 60, 70])
+    arm, block = np.arange(12) % 2, x > 10
+    outcome = np.array([1, 3, 2, 7, *[np.nan] * 4, 4, 9, 1, 5])
+    sample = sample_of(outcome, arm, block=block.astype(int), x=x)
+    (row,) = estimates_of("{outcomes: y, covariates: x, weights: response}", sample, BLOCKED)
+    design = sm.add_constant(np.column_stack([arm, x, block]))
+    assert row.estimate == pytest.approx(sm.OLS(outcome, design, missing="drop").fit().params[1])
+
+
+@pytest.mark.parametrize("method", ["zero_inflated_poisson", "hurdle_poisson"])
+def test_a_two_part_model_that_fits_every_row_has_no_standard_error(method):
+    sample = sample_of([8, 0, 8, 1, 8], [0, 1, 0, 1, 0], x=[1, 0, 1, 3, 3])
+    row, *_ = estimates_of(f"{{method: {method}, outcomes: y, covariates: x}}", sample)
+    assert (row.status, "no variation" in row.note) == ("not_estimable", True)
+
+
 def test_the_plans_rule_switches_to_weights_when_blocks_are_sparse():
     arm, block = np.array([0, 1, 1, 0, 0, 1, 1, 0]), np.array([0, 0, 0, 1, 1, 1, 2, 3])
     outcome = np.array([1, 3, 5, 2, 4, 9, 7, 1.0])
