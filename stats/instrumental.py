@@ -50,7 +50,9 @@ def two_stage(task: Task, design: Design) -> Coefficients:
     # The errors need the residuals of actual receipt, which this outcome has about the same fit.
     values = regress(sample.outcome, predicted, "hc0").values
     fit = regress(sample.outcome - (actual - predicted) @ values, predicted, se)
-    assert fit.working
+    fit.why_unidentified = "No block holds both sides, or assignment does not change receipt here."
+    if not fit.working:
+        raise NotEstimable(fit.why_unidentified)
     spare = sample.size - len(fit.kept) - len(np.unique(fit.working.blocks))
     if se != "hc1":
         # Stata's ivregress makes no small-sample correction, and gives z tests.
@@ -60,5 +62,4 @@ def two_stage(task: Task, design: Design) -> Coefficients:
             fit.covariance *= spare / sample.size
         fit.df = None
     fit.first_stage_f = strengths
-    fit.why_unidentified = "No block holds both sides, or assignment does not change receipt here."
     return fit

@@ -83,6 +83,8 @@ def _paired_t(row: Estimate, changes: Floats, clusters: Codes | None, alpha: flo
         row.n_clusters = len(deviations)
     units = len(deviations)
     error = math.sqrt(float((deviations**2).sum()) * units / (units - 1)) / len(changes)
+    if error < 1e-9 * np.ptp(changes) / len(changes):
+        raise NotEstimable("Every cluster has the same mean change, so there is no standard error.")
     Test(mean, error, units - 1).fill(row, alpha)
     row.effect_size, row.effect_size_kind = mean / float(changes.std(ddof=1)), "change_over_its_sd"
 

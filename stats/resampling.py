@@ -54,4 +54,7 @@ def successful(draws: Floats) -> tuple[Floats, int]:
     failed = int(np.count_nonzero(~is_good))
     if failed > MOST_FAILED * len(draws):
         raise NotEstimable(f"{failed:,} of {len(draws):,} bootstrap draws could not be fitted.")
-    return draws[is_good], failed
+    good = draws[is_good]
+    if good.size and np.ptp(good, axis=0).max() <= 1e-6 * np.abs(good).max():
+        raise NotEstimable("Every bootstrap draw gives the same, so there is no standard error.")
+    return good, failed

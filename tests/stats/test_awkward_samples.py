@@ -104,6 +104,21 @@ def test_a_two_part_model_that_fits_every_row_has_no_standard_error(method):
     assert (row.status, "no variation" in row.note) == ("not_estimable", True)
 
 
+@pytest.mark.parametrize(
+    ("settings", "outcome", "cause"),
+    [
+        ("method: paired_t", [1, 3] * 4, "same mean change"),
+        ("method: lee_bounds", [1] * 4 + [5] * 4, "Every bootstrap draw gives the same"),
+        ("method: iv, received: b, blocks: true", [1, 3, 2, 5] * 2, "No block holds both sides"),
+    ],
+)
+def test_clusters_that_leave_nothing_to_estimate_from(settings, outcome, cause):
+    cluster, inputs = np.arange(8) // 2, {"b@month3": [0, 1] * 4, "y@baseline": [0] * 8}
+    sample = sample_of(outcome, cluster > 1, block=cluster // 2, cluster=cluster, inputs=inputs)
+    row, *_ = estimates_of(f"{{{settings}, outcomes: y}}", sample, BLOCKED + ", cluster: k")
+    assert (row.status, cause in row.note) == ("not_estimable", True)
+
+
 def test_the_plans_rule_switches_to_weights_when_blocks_are_sparse():
     arm, block = np.array([0, 1, 1, 0, 0, 1, 1, 0]), np.array([0, 0, 0, 1, 1, 1, 2, 3])
     outcome = np.array([1, 3, 5, 2, 4, 9, 7, 1.0])
