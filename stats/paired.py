@@ -34,7 +34,7 @@ def estimate_paired(task: Task, sample: AnalyticSample) -> FitResult:
         return result
     earlier = earlier_outcome(task, sample).values
     # Decimals that are equal on paper must tie, and 0.3 - 0.1 - 0.2 must be no change.
-    largest = max(float(np.abs([sample.outcome, earlier]).max()), 1e-300)
+    largest = float(np.abs([sample.outcome, earlier]).max()) or 1
     changes = np.round(sample.outcome - earlier, 12 - math.ceil(math.log10(largest)))
     if not fit.settings.outcome_is_change:
         row.adjusted_mean_treatment = float(sample.outcome.mean())

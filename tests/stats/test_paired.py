@@ -66,8 +66,9 @@ def test_mcnemar_against_statsmodels():
         ("mcnemar", "no discordant pairs"),
     ],
 )
-def test_no_change_is_a_stated_result(method, words):
-    row = paired(method, [0, 1, 1], [0, 1, 1])
+@pytest.mark.parametrize("values", [[0, 1, 1], [0, 0, 0]])
+def test_no_change_is_a_stated_result(method, words, values):
+    row = paired(method, values, values)
     assert (row.status, row.estimate, row.p_value, words in row.note) == ("ok", 0, 1, True)
 
 
