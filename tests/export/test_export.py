@@ -25,10 +25,12 @@ attributes:
   girl: {{values: {{0: Boy, 1: Girl}}}}
   if: {{type: category}}
   remark: {{type: text}}
+  first: {{type: integer}}
 items:
   y: {{}}
   {LONG}: {{type: integer, missing: {{5: refused}}, waves: [post]}}
   count: {{type: integer, min: 0, waves: [post]}}
+  rare: {{type: integer, min: 0, max: 1, waves: [post]}}
   patchy: {{type: integer, min: 0, max: 1, waves: [post]}}
 measures: {{above: {{sql: y > 1}}}}
 analyses:
@@ -41,6 +43,10 @@ analyses:
   negbin: {{outcomes: [count], covariates: [x], method: negbin}}
   iv: {{outcomes: [y], covariates: [x], method: iv, received: {LONG}, thresholds: [2]}}
   paired: {{outcomes: [y, above], method: {{continuous: paired_t, binary: mcnemar}}, se: classical}}
+  pairs: {{<<: *base, contrasts: [pairwise, joint], subgroups: [girl]}}
+  no_control: {{outcomes: [y], contrasts: [pairwise], where: "arm <> 'c'"}}
+  lone_row: {{outcomes: [y], covariates: [first], se: hc3, contrasts: [pooled]}}
+  separated: {{outcomes: [rare], method: logit, contrasts: [control, pooled]}}
   bounds: {{outcomes: [y], method: lee_bounds, replications: 20}}
 """
 
@@ -50,6 +56,7 @@ def study(new_study):
     trial = pd.read_csv(ROOT / "tests/stats/estimators/trial.csv")
     trial["if"] = [["north", "south", "west", ""][n % 4] for n in trial.id]
     trial["remark"] = "=1+1"
+    trial["first"] = (trial.id == 1).astype(int)
     study = new_study(PLAN, {"data/trial.csv": trial.to_csv(index=False)})
     study.run().succeeded()
     study.command("export").succeeded()
@@ -65,7 +72,10 @@ def test_the_r_script_gives_the_same_estimates(study):
     keys = ["analysis", "outcome", "wave", "term"]
     refitted = pd.read_csv(folder / "refit_estimates.csv").set_index(keys).sort_index()
     ours = (
-        study.frame("from results.estimates where method <> 'lee_bounds'")
+        study.frame(
+            "from results.estimates where method not in ('lee_bounds', 'firth') "
+            "and status = 'ok' and subgroup is null and term <> 'joint'"
+        )
         .set_index(keys)
         .sort_index()
     )
@@ -76,7 +86,13 @@ def test_the_r_script_gives_the_same_estimates(study):
         assert list(refitted[column][given]) == pytest.approx(
             list(ours[column][given]), rel=10 * ITERATIVE
         )
-    assert "Not refitted, as its method is lee_bounds" in (folder / "refit.R").read_text()
+    assert list(refitted.index[refitted.std_error.isna()]) == [
+        ("paired", "above", "post", "change")
+    ]
+    script = (folder / "refit.R").read_text()
+    assert "Not refitted, as its method is lee_bounds" in script
+    assert "Not refitted, as its method is firth: separated, rare, post\n" in script
+    assert "Not refitted: the subgroups and the joint test of pairs, y, post" in script
 
 
 def test_the_do_file_names_only_columns_that_exist(study):
@@ -87,6 +103,7 @@ def test_the_do_file_names_only_columns_that_exist(study):
         in script
     )
     assert {"y_post", "y", "x", "girl", "v_if", "block", "cluster"} <= set(meta.column_names)
+    assert "lincom 2.arm - 1.arm" in script
     assert '"' not in script
 
 

@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from trialhouse.export.names import Names
+from trialhouse.export.names import Names, comment
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal, quoted
-from trialhouse.study.warehouse import Connection, frame, rows
+from trialhouse.study.warehouse import Connection, Row, frame, rows
+from trialhouse.text import listing
 
 REFITTED = (
     "ols",
@@ -36,13 +37,27 @@ _FIXED = (
 )
 
 
+@dataclass(frozen=True)
+class Term:
+    """One arm minus another, by their numbers in the table."""
+
+    name: str
+    treatment: int
+    control: int
+    threshold: float | None = None
+    """The dose that counts as received."""
+
+
 @dataclass
 class Model:
-    """One benchmark fit. Its names are columns of the table."""
+    """A benchmark fit, or its model with the arms pooled. Its names are columns of the table."""
 
     fit: Fit
     method: str
     """The one that was used."""
+    is_pooled: bool
+    terms: list[Term] = field(default_factory=list)
+    """Those that have an estimate."""
     outcome: str = ""
     numbers: list[str] = field(default_factory=list)
     categories: list[str] = field(default_factory=list)
@@ -55,6 +70,23 @@ class Model:
         if self.fit.settings.weights != "none":
             return "it is weighted by response"
         return None if self.method in REFITTED else f"its method is {self.method}"
+
+    @property
+    def name(self) -> str:
+        """What a script's comments call it."""
+        fit = self.fit
+        return comment(fit.analysis, fit.outcome, fit.wave, *["pooled"] * self.is_pooled)
+
+    @property
+    def remarks(self) -> list[str]:
+        """What the scripts leave out of it."""
+        if self.why_not:
+            return [f"Not refitted, as {self.why_not}: {self.name}"]
+        settings = self.fit.settings
+        parts = ["the subgroups"] * bool(self.fit.subgroups)
+        parts += ["the joint test"] * ("joint" in settings.contrasts and not self.is_pooled)
+        parts += [f"the {settings.test.replace('_', ' ')} test"] * (settings.test != "wald")
+        return [f"Not refitted: {listing(parts)} of {self.name}"] * bool(parts)
 
     @property
     def has_blocks(self) -> bool:
@@ -82,19 +114,24 @@ class Benchmarks:
             "cluster": _numbered(people["design_cluster"]),
         }
         self.known: dict[str, str] = {}
-        used = rows(
+        # Separation or the plan's rule may change the method of the pooled model alone.
+        made: dict[tuple[object, ...], list[Row]] = {}
+        for row in rows(
             connection,
-            "select analysis, outcome, wave, arg_min(method, rowid) as method from "
-            "results.estimates "
-            "where variant = ? and subgroup is null and status = 'ok' group by all",
+            "select analysis, outcome, wave, term, part, method from results.estimates "
+            "where variant = ? and subgroup is null and status = 'ok' order by rowid",
             [BENCHMARK],
-        )
-        methods = {(row["analysis"], row["outcome"], row["wave"]): row["method"] for row in used}
+        ):
+            is_pooled = _contrast(row) == "pooled" and "pooled" not in self.arms
+            made.setdefault((row["analysis"], row["outcome"], row["wave"], is_pooled), []).append(
+                row
+            )
         self.models = [
-            self._model(fit, methods[key])
+            self._model(fit, is_pooled, made[key])
             for fit in resolved.fits
+            for is_pooled in (False, True)
             if fit.variant == BENCHMARK
-            and (key := (fit.analysis, fit.outcome, fit.wave)) in methods
+            and (key := (fit.analysis, fit.outcome, fit.wave, is_pooled)) in made
         ]
 
     def table(self) -> pd.DataFrame:
@@ -103,10 +140,23 @@ class Benchmarks:
             pd.DataFrame(self.columns, index=self.columns["arm"].index).astype(float).reset_index()
         )
 
-    def _model(self, fit: Fit, method: str) -> Model:
-        model = Model(fit, method)
+    def _terms(self, model: Model, made: list[Row]) -> list[Term]:
+        arms = list(enumerate(self.arms))
+        sides = {f"{a} - {b}": (i, j) for i, a in arms for j, b in arms}
+        sides |= {"pooled": (1, 0)} if model.is_pooled else {a: (i, 0) for i, a in arms}
+        settings = model.fit.settings
+        doses = {f"{settings.received} >= {each:g}": each for each in settings.thresholds}
+        return [
+            Term(row["term"], *sides[_contrast(row)], doses.get(row["part"]))
+            for row in made
+            if _contrast(row) in sides
+        ]
+
+    def _model(self, fit: Fit, is_pooled: bool, made: list[Row]) -> Model:
+        model = Model(fit, made[0]["method"], is_pooled)
         if model.why_not:
             return model
+        model.terms = self._terms(model, made)
         number = self.resolved.sample_ids[fit.sample]
         model.outcome = self._column(
             f"{fit.outcome}_{fit.wave}",
@@ -143,6 +193,10 @@ class Benchmarks:
                 values if pd.api.types.is_numeric_dtype(values) else _numbered(values)
             )
         return self.known[selected]
+
+
+def _contrast(row: Row) -> str:
+    return str(row["term"].removesuffix(f": {row['part']}"))
 
 
 def _numbered(labels: "pd.Series[str]") -> "pd.Series[float]":

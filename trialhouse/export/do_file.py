@@ -26,19 +26,16 @@ def do_file(benchmarks: Benchmarks, notices: list[str]) -> str:
         "changes no effect.",
     ]
     for model in benchmarks.models:
-        fit = model.fit
-        lines += ["", f"* {comment(fit.analysis, fit.outcome, fit.wave)}"]
-        if model.why_not:
-            lines.append(f"* Not refitted, as {model.why_not}.")
-            continue
-        for is_pooled in [False, *[True] * ("pooled" in fit.settings.contrasts)]:
+        lines += ["", *(f"* {remark}" for remark in model.remarks)]
+        if not model.why_not:
+            lines.append(f"* {model.name}")
             lines.append(f"use if !missing({model.outcome}) using benchmark.dta, clear")
-            lines += ["replace arm = arm > 0"] * is_pooled
-            lines += _commands(model, 1 if is_pooled else len(benchmarks.arms) - 1)
+            lines += ["replace arm = arm > 0"] * model.is_pooled
+            lines += _commands(model)
     return "\n".join([*lines, ""])
 
 
-def _commands(model: Model, treatments: int) -> Iterator[str]:
+def _commands(model: Model) -> Iterator[str]:
     fit, outcome = model.fit, model.outcome
     if model.method == "mcnemar":
         yield f"mcc {outcome} {model.other}"
@@ -59,7 +56,8 @@ def _commands(model: Model, treatments: int) -> Iterator[str]:
     if model.method == "lin" and model.has_blocks:
         yield "bysort block arm: generate byte sample = _n == 1"
         yield "by block: egen treated = total(sample)"
-        yield f"keep if treated == {treatments + 1}"
+        yield "quietly tabulate arm"
+        yield "keep if treated == r(r)"
     for name in model.numbers:
         yield f"generate byte _m_{name} = missing({name})"
     for name in (*model.numbers, *model.categories):
@@ -71,23 +69,26 @@ def _commands(model: Model, treatments: int) -> Iterator[str]:
     if fit.se == "hc0" and model.method != "iv":
         yield "* The plan asks for HC0, which is this without its small-sample factor."
     if model.method == "iv":
-        for threshold in fit.settings.thresholds or (None,):
+        small = (f"{options} small" if options else ", small") if fit.se == "hc1" else options
+        for term in model.terms:
             yield "capture drop took"
             yield f"generate double took = {model.other}" + (
-                f" >= {threshold:g}" if threshold is not None else ""
+                f" >= {term.threshold:g}" if term.threshold is not None else ""
             )
-            small = (f"{options} small" if options else ", small") if fit.se == "hc1" else options
-            for arm in range(1, treatments + 1):
-                yield (
-                    f"ivregress 2sls {outcome} {controls} (took = {arm}.arm) if inlist(arm, 0, "
-                    f"{arm}){small}"
-                )
-    elif model.method == "lin" and controls:
+            yield (
+                f"ivregress 2sls {outcome} {controls} (took = {term.treatment}.arm) "
+                f"if inlist(arm, {term.control}, {term.treatment}){small}"
+            )
+        return
+    pairs = [term for term in model.terms if term.control]
+    if model.method == "lin" and controls:
         yield f"regress {outcome} i.arm##({controls}){options}"
-        yield "margins, dydx(arm)"
-    elif model.method == "iptw":
+        yield "margins arm, pwcompare(effects)" if pairs else "margins, dydx(arm)"
+        return
+    if model.method == "iptw":
         yield "bysort block: generate double weight = _N"
         yield "bysort block arm: replace weight = weight / _N"
         yield f"regress {outcome} i.arm {controls} [aweight = weight]{options}"
     else:
         yield f"{_COMMANDS.get(model.method, 'regress')} {outcome} i.arm {controls}{options}"
+    yield from (f"lincom {term.treatment}.arm - {term.control}.arm" for term in pairs)

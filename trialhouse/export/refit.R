@@ -43,12 +43,18 @@ fit_arms <- function(d, method, se, numbers, categories, blocks) {
     d$.w <- if (method == "iptw") ave(d$.y, d$block, FUN = length) / ave(d$.y, d$block, d$arm, FUN = length) else 1
     if (se == "cr2") return(with_covariance(lm_robust(model, d, weights = .w, clusters = .units, se_type = "CR2")))
     fit <- lm(model, d, weights = .w)
-    V <- switch(se, classical = vcov(fit), cluster = vcovCL(fit, d$.units, "HC1"), vcovHC(fit, toupper(se)))
+    V <- switch(se, classical = vcov(fit), cluster = vcovCL(fit, d$.units, "HC1"),
+      hc2 = by_leverage(fit, 1), hc3 = by_leverage(fit, 2), vcovHC(fit, toupper(se)))
     return(list(b = coef(fit), V = V))
   }
   if (method == "negbin") return(negative_binomial(model, d, se))
   fit <- suppressWarnings(glm(model, if (method == "logit") binomial else poisson, d, control = glm.control(1e-13, 200)))
   list(b = coef(fit), V = if (se == "classical") vcov(fit) else vcovCL(fit, d$.units, "HC0", cadjust = se != "hc0"))
+}
+
+# A row with a leverage of 1, such as a block of one, adds nothing. sandwich's own rule gives NaN.
+by_leverage <- function(fit, power) {
+  vcovHC(fit, omega = function(residuals, h, df) ifelse(h > 1 - 1e-9, 0, residuals^2 / (1 - h)^power))
 }
 
 with_covariance <- function(fit) list(b = coef(fit), V = fit$vcov)
@@ -66,36 +72,36 @@ negative_binomial <- function(model, d, se) {
   list(b = b, V = V)
 }
 
-refit <- function(key, y, method, se, numbers, categories, blocks, pooled, other = NULL, thresholds = NA) {
+# A term is a name, and then its arm, the arm that is subtracted, and any threshold of the dose.
+refit <- function(key, y, method, se, terms, numbers, categories, blocks, pooled, other = NULL) {
   d <- people[!is.na(people[[y]]), ]
   d$.y <- d[[y]]
   if (method %in% c("paired_t", "signed_rank", "mcnemar")) return(paired(key, d, method, se, other))
-  for (merged in c(FALSE, if (pooled) TRUE)) {
-    if (merged) d$arm <- pmin(d$arm, 1)
-    terms <- if (merged) "pooled" else arms[-1]
+  if (pooled) d$arm <- pmin(d$arm, 1)
+  if (method != "iv") fit <- fit_arms(d, method, se, numbers, categories, blocks)
+  for (term in terms) {
+    sides <- term[[2]][1:2]
     if (method == "iv") {
-      for (arm in seq_along(terms)) for (at in thresholds) {
-        two_stage(key, terms[arm], d[d$arm %in% c(0, arm), ], se, numbers, categories, blocks, other, at)
-      }
+      two_stage(key, term[[1]], d[d$arm %in% sides, ], sides[1], se, numbers, categories, blocks, other, term[[2]][3])
       next
     }
-    fit <- fit_arms(d, method, se, numbers, categories, blocks)
-    for (arm in seq_along(terms)) {
-      name <- paste0("arm", arm)
-      if (!is.na(fit$b[name])) report(key, terms[arm], fit$b[name], sqrt(fit$V[name, name]))
-    }
+    # The first arm in the sample has no coefficient.
+    signs <- setNames(c(1, -1), paste0("arm", sides))
+    signs <- signs[names(signs) %in% names(na.omit(fit$b))]
+    used <- names(signs)
+    report(key, term[[1]], sum(signs * fit$b[used]), sqrt(drop(signs %*% fit$V[used, used, drop = FALSE] %*% signs)))
   }
 }
 
-two_stage <- function(key, term, d, se, numbers, categories, blocks, dose, at) {
+two_stage <- function(key, term, d, offered, se, numbers, categories, blocks, dose, at) {
   d$.took <- if (is.na(at)) d[[dose]] else +(d[[dose]] >= at)
-  d$.offered <- +(d$arm > 0)
+  d$.offered <- +(d$arm == offered)
   d$.X <- covariates(d, numbers, categories, blocks)
   model <- if (ncol(d$.X)) .y ~ .took + .X | .offered + .X else .y ~ .took | .offered
   fit <- if (se == "cluster") iv_robust(model, d, clusters = cluster, se_type = "CR0")
     else iv_robust(model, d, se_type = if (se == "classical") se else toupper(se))
   error <- fit$std.error[".took"] * if (se == "classical") sqrt(1 - fit$rank / nrow(d)) else 1
-  report(key, if (is.na(at)) term else sprintf("%s: %s >= %g", term, key[4], at), coef(fit)[".took"], error)
+  report(key, term, coef(fit)[".took"], error)
 }
 
 paired <- function(key, d, method, se, earlier) {
