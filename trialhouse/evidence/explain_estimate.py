@@ -1,5 +1,6 @@
 """Tells how a fit was made: its model, and who left its sample at which step."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -26,6 +27,7 @@ _STEPS = {
 }
 """In the order in which `marts.sample_members` tries them."""
 _NAMED = 10
+_UNUSED = re.compile(r"Left out: ([^.]*)\.")
 
 
 def choose_fits(context: Context, wanted: dict[str, str | None]) -> list[Fit]:
@@ -65,9 +67,13 @@ def explain_fit(
     )
     most = 0 if participant else len(members) if everyone else _NAMED
     yield from (f"    {line}" for line in _steps(context, members, most))
+    notes = (row["note"] or "" for row in rows if not row["subgroup"])
+    unused = dict.fromkeys(each for note in notes for each in _UNUSED.findall(note))
+    yield from (f"    Of these, the model could not use {each}" for each in unused)
+    stayed = "is in the sample" + ", unless the model could not use them" * bool(unused)
     for row in members:
         if row["participant_id"] == participant:
-            fate = f"left at: {_step(row)}" if row["left_out"] else "is in the sample"
+            fate = f"left at: {_step(row)}" if row["left_out"] else stayed
             yield f"  Participant {participant} {fate}."
     yield ""
 

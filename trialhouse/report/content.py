@@ -81,6 +81,12 @@ class Group:
     def __post_init__(self) -> None:
         self.blocks = with_content(self.blocks)
 
+    def names(self, block: object) -> bool:
+        """Whether the heading already is a table's caption, which then need not be shown again."""
+        return (
+            isinstance(block, Table) and block is self.blocks[0] and block.caption == self.heading
+        )
+
 
 Block = str | Table | Figure | Group
 """A string is a paragraph."""

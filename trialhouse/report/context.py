@@ -13,6 +13,7 @@ from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.formats import words
 from trialhouse.report.masking import Masking
 from trialhouse.report.notices import headlines
+from trialhouse.report.small_estimates import SmallEstimates
 from trialhouse.study.warehouse import Connection, Row, rows
 
 T = TypeVar("T")
@@ -43,6 +44,11 @@ class Context:
         """The plan's rule for small cells."""
         return Masking(self.plan.report.min_cell)
 
+    @cached_property
+    def small_estimates(self) -> SmallEstimates:
+        """Those that the rule masks."""
+        return SmallEstimates(self)
+
     def rows(self, query: str, *parameters: Any) -> list[Row]:
         """A query's result."""
         return rows(self.connection, query, parameters)
@@ -70,6 +76,15 @@ class Context:
     def is_primary(self, row: Row) -> bool:
         """Whether a row of a result table belongs to a primary benchmark."""
         return row["variant"] == BENCHMARK and row["analysis"] in self.primary_analyses
+
+    def primary_name(self, row: Row) -> str | None:
+        """A primary analysis's label, where another has the same outcome at the same wave."""
+        analyses = {
+            each["analysis"]
+            for each in self.primary
+            if (each["outcome"], each["wave"]) == (row["outcome"], row["wave"])
+        }
+        return self.analysis(row["analysis"]) if len(analyses) > 1 else None
 
     @cached_property
     def _fits(self) -> dict[tuple[str, ...], Fit]:

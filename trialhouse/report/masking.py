@@ -28,10 +28,26 @@ class Masking:
     def parts(self, counts: Sequence[int]) -> list[Number | None]:
         """Counts whose total is shown. A lone small one takes the next smallest with it."""
         cells = [self.count(count) for count in counts]
-        larger = [count for count in counts if count >= self.minimum]
-        if sum(map(self.is_small, counts)) == 1 and larger:
-            cells[counts.index(min(larger))] = MASKED
-        return cells
+        small = [count for count in counts if self.is_small(count)]
+        if not small or self.is_small(sum(counts)):
+            return cells
+        fewest, most = len(small), len(small) * (self.minimum - 1)
+        if len(small) > 1 and fewest < sum(small) < most:
+            return cells
+        larger = sorted(count for count in counts if count >= self.minimum)
+        if larger:
+            cells[counts.index(larger[0])] = MASKED
+            hidden = sum(small) + larger[0]
+            fewest = max([fewest, *(hidden - each for each in larger[1:2])])
+            most = min(most, hidden - self.minimum)
+        if len(small) == 1 and fewest < most:
+            return cells
+        # Two counts below 5 that add up to 8 are both 4, so here even `<5` would say too much.
+        return [MASKED if self.is_small(n) else cell for n, cell in zip(counts, cells, strict=True)]
+
+    def hides(self, counts: Sequence[int]) -> list[bool]:
+        """Which of some counts whose total is shown are masked."""
+        return [cell is not None and cell.value is None for cell in self.parts(counts)]
 
     def shares(self, counts: Sequence[int], total: int) -> list[Number]:
         """Each count with its percentage of the total."""

@@ -64,7 +64,8 @@ class _Writer:
                 self.row += math.ceil(block.inches[1] / _ROW_INCHES) + 1
                 self._prose(block.caption)
             elif isinstance(block, Group):
-                self._prose(block.heading, bold=True, font_size=13)
+                if not block.names(block.blocks[0]):
+                    self._prose(block.heading, bold=True, font_size=13)
             else:
                 self._prose(block)
         for column, width in widths.items():

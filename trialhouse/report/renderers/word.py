@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -39,9 +40,10 @@ def write_word(document: Document, path: Path) -> None:
     for section in document.sections:
         add(section.heading, "Heading1")
         add(section.introduction).paragraph_format.keep_with_next = True
-        for block in flattened(section.blocks):
+        for before, block in pairwise([section.introduction, *flattened(section.blocks)]):
             if isinstance(block, Table):
-                add(block.caption, "Caption").paragraph_format.keep_with_next = True
+                if not (isinstance(before, Group) and before.names(block)):
+                    add(block.caption, "Caption").paragraph_format.keep_with_next = True
                 end._p.addprevious(parse_xml(_table_xml(block)))
                 for note in block.notes or [""]:
                     add(note, "TableNote")

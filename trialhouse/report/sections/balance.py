@@ -1,5 +1,7 @@
 """Baseline equivalence of the analytic samples."""
 
+from operator import itemgetter
+
 from trialhouse.report import formats
 from trialhouse.report.content import Block, Cell, Group, Section, Table
 from trialhouse.report.context import Context, grouped
@@ -15,6 +17,13 @@ _WORST = """
         arg_max(variable, abs(effect_size_wwc)) as variable,
         max(abs(effect_size_wwc)) as largest,
         min(least(n_treatment, n_control)) as fewest,
+        arg_max(
+            if(effect_size_kind = 'cox', [
+                mean_treatment * n_treatment, (1 - mean_treatment) * n_treatment,
+                mean_control * n_control, (1 - mean_control) * n_control
+            ], []),
+            abs(effect_size_wwc)
+        ) as cells,
         max(list_position(?, rating)) as worst
     from results.balance
     group by all
@@ -29,6 +38,7 @@ def balance_section(context: Context) -> Section:
         "order by rowid",
         [*context.primary_analyses, ""],
     )
+    _mark_masked(context, primary)
     samples = grouped(primary, lambda row: (row["analysis"], row["outcome"], row["wave"]))
     tables: list[Block] = [_table(context, rows) for rows in samples.values()]
     others = [
@@ -37,10 +47,14 @@ def balance_section(context: Context) -> Section:
         if not context.is_primary(row)
         and (row["variant"] == "benchmark" or context.fit(row).settings.balance_filled)
     ]
+    filled = ", or on the filled ones where the methods say so" * any(
+        fit.settings.balance_filled for fit in context.resolved.fits
+    )
     return Section(
         "Baseline equivalence",
-        "Each analytic sample is compared on its observed baseline values. Up to 0.05 standard "
-        "deviations meets the standard, and up to 0.25 does if the model adjusts for the variable.",
+        f"Each analytic sample is compared on its observed baseline values{filled}. Up to 0.05 "
+        "standard deviations meets the standard, and up to 0.25 does if the model adjusts for the "
+        "variable.",
         [
             *_plots(context, primary),
             *tables[:1],
@@ -72,12 +86,17 @@ def _means(context: Context, row: Row) -> list[Cell]:
     ]
 
 
+def _mark_masked(context: Context, rows: list[Row]) -> None:
+    """The shares of a variable's other levels would add up to give a masked one away."""
+    keys = ("analysis", "outcome", "wave", "term", "variable")
+    for levels in grouped(rows, itemgetter(*keys)).values():
+        is_masked = any(MASKED in _means(context, row) for row in levels)
+        for row in levels:
+            row["is_masked"] = is_masked
+
+
 def _plots(context: Context, rows: list[Row]) -> list[Block]:
-    shown = [
-        row
-        for row in rows
-        if row["effect_size_wwc"] is not None and MASKED not in _means(context, row)
-    ]
+    shown = [row for row in rows if row["effect_size_wwc"] is not None and not row["is_masked"]]
     sizes = [
         (name, [row["effect_size_wwc"] for row in own])
         for name, own in grouped(shown, lambda row: _name(context, row)).items()
@@ -109,14 +128,15 @@ def _table(context: Context, rows: list[Row]) -> Table:
             {
                 "At baseline": _name(context, row),
                 "Comparison": context.comparison(row) if has_several else None,
-                **(dict.fromkeys(figures, MASKED) if MASKED in (treatment, control) else figures),
+                **(dict.fromkeys(figures, MASKED) if row["is_masked"] else figures),
                 "Standard": row["rating"] and formats.words(row["rating"]),
                 "Note": context.note(row["note"]),
             }
         )
+    first = rows[0]
+    names = [context.variable(first["outcome"]), context.wave(first["wave"])]
     return Table.of(
-        f"The sample for {context.variable(rows[0]['outcome'])}, {context.wave(rows[0]['wave'])}",
-        records,
+        f"The sample for {', '.join(filter(None, [*names, context.primary_name(first)]))}", records
     )
 
 
@@ -127,6 +147,8 @@ def _worst(context: Context, row: Row) -> dict[str, Cell]:
         "Outcome": context.variable(row["outcome"]),
         "Wave": context.wave(row["wave"]),
         "Largest difference": row["variable"] and context.variable(row["variable"]),
-        "Effect size": context.masking.unless_small(formats.number(row["largest"]), row["fewest"]),
+        "Effect size": context.masking.unless_small(
+            formats.number(row["largest"]), row["fewest"], *(row["cells"] or [])
+        ),
         "Standard": row["worst"] and formats.words(RATINGS[row["worst"] - 1]),
     }

@@ -4,6 +4,7 @@ from trialhouse.report import formats
 from trialhouse.report.content import Block, Cell, Table
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.figures.quantiles import qq_plots
+from trialhouse.report.masking import MASKED
 
 _PANELS_PER_FIGURE = 6
 
@@ -32,7 +33,11 @@ def fit_tables(context: Context, analysis: str) -> list[Block]:
             cells = fits[row["variant"], row["outcome"], row["wave"]]
             headings = [str(cell["count"]) + "+" * (cell is cells[-1]) for cell in cells]
             if not position:
-                seen = (context.masking.mean(cell["observed"], row["n"], True, 1) for cell in cells)
+                hidden = context.masking.hides([round(c["observed"] * row["n"]) for c in cells])
+                seen = (
+                    MASKED if is_hidden else context.masking.mean(c["observed"], row["n"], True, 1)
+                    for c, is_hidden in zip(cells, hidden, strict=True)
+                )
                 shares.append(
                     {**names, "Model": "Observed", **dict(zip(headings, seen, strict=True))}
                 )

@@ -3,6 +3,7 @@
 from trialhouse.report.content import Block, Cell, Group, Section, Table
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.formats import words
+from trialhouse.report.masking import MASKED, Masking
 from trialhouse.study.warehouse import Row
 
 _BREAKDOWNS = {
@@ -19,17 +20,14 @@ def disposition_section(context: Context) -> Section:
     """Each step from screening to the last visit, and the safety events."""
     blocks: list[Block] = []
     if {"disposition", "populations"} & context.plan.model_fields_set:
-        steps = grouped(
-            context.rows("from marts.disposition order by row_order, label"),
-            lambda row: (row["row_order"], _step(context, row)),
-        )
+        counts = context.rows("from marts.disposition order by row_order, label")
+        for own in grouped(counts, lambda row: row["arm"]).values():
+            mask_steps(context.masking, own)
+        steps = grouped(counts, lambda row: (row["row_order"], _step(context, row)))
         records: list[dict[str, Cell]] = [
             {
                 "Step": step,
-                **{
-                    context.arm(r["arm"]): context.masking.count(r["n"])
-                    for r in _in_order(context, own)
-                },
+                **{context.arm(r["arm"]): r["shown"] for r in _in_order(context, own)},
             }
             for (_, step), own in steps.items()
         ]
@@ -37,6 +35,8 @@ def disposition_section(context: Context) -> Section:
     summary = context.rows("from marts.safety_summary") if context.plan.safety else []
     for population, rows in grouped(summary, lambda row: row["population"]).items():
         who = context.population(population)
+        for own in grouped(rows, lambda row: row["arm"]).values():
+            mask_events(context.masking, own)
         tables: list[Block] = [
             _safety(
                 context, f"Safety events: {who}", [row for row in rows if row["event"] is None]
@@ -54,6 +54,49 @@ def disposition_section(context: Context) -> Section:
         + " The listing of events is in a file of its own." * bool(summary),
         blocks,
     )
+
+
+def mask_steps(masking: Masking, rows: list[Row]) -> None:
+    """Give one arm's rows their `shown` cell, so that no small count follows from the others."""
+    stages = grouped(rows, lambda row: "reason" if _is_reason(row) else row["stage"])
+    enrolled = sum(row["n"] for row in stages.get("enrolled", []))
+    for row in rows:
+        is_of_enrolled = row["stage"] in ("completed", "missed", "discontinued", "population")
+        rest = enrolled - row["n"] if is_of_enrolled and not _is_reason(row) else 0
+        row["shown"] = masking.parts([row["n"], rest])[0]
+    excluded = [row["n"] for row in stages.get("excluded", [])]
+    for row, cell in zip(stages.get("excluded", []), masking.parts(excluded), strict=True):
+        row["shown"] = cell
+    # Reasons add up both by wave and over waves.
+    hidden = ["reason"] * masking.is_small(*(row["n"] for row in stages.get("reason", [])))
+    hidden += ["screening_stage", "eligible"] * masking.is_small(*excluded)
+    hidden += ["pre_screened"] * masking.is_small(sum(excluded))
+    for stage in hidden:
+        for row in stages.get(stage, []):
+            row["shown"] = MASKED
+
+
+def _is_reason(row: Row) -> bool:
+    return row["stage"] in ("left", "discontinued") and row["detail"] is not None
+
+
+def mask_events(masking: Masking, rows: list[Row]) -> None:
+    """Mark which of one arm's rows would, taken from their total, give a small count away."""
+
+    def total(row: Row) -> tuple[object, ...]:
+        is_kind = row["event"] and row["breakdown"] == "all"
+        return ("kinds",) if is_kind else (row["event"], row["breakdown"])
+
+    for key, own in grouped(rows, total).items():
+        counts = [row["n_participants"] for row in own]
+        # Everyone has one worst grade, or none.
+        rest = [own[0]["n_at_risk"] - sum(counts)] * (key[-1] == "worst_grade")
+        cells = masking.parts(counts)
+        for row, cell, other in zip(own, cells, masking.parts(counts + rest), strict=False):
+            row["is_masked"] = MASKED in (cell, other)
+    kinds = {row["event"] for row in rows if row["breakdown"] == "all" and row["is_masked"]}
+    for row in rows:
+        row["is_masked"] |= row["event"] in kinds
 
 
 def _step(context: Context, row: Row) -> str:
@@ -89,11 +132,9 @@ def _safety(context: Context, caption: str, rows: list[Row]) -> Table:
         }
         for row in _in_order(context, own):
             arm = f": {context.arm(row['arm'])}" * bool(context.plan.design.arm)
-            record[f"Participants{arm}"] = masking.shares(
-                [row["n_participants"]], row["n_at_risk"]
-            )[0]
-            record[f"Events{arm}"] = masking.unless_small(
-                masking.count(row["n_events"]), row["n_participants"]
-            )
+            people = masking.shares([row["n_participants"]], row["n_at_risk"])[0]
+            events = masking.unless_small(masking.count(row["n_events"]), row["n_participants"])
+            record[f"Participants{arm}"] = MASKED if row["is_masked"] else people
+            record[f"Events{arm}"] = MASKED if row["is_masked"] or people == MASKED else events
         records.append(record)
     return Table.of(caption, records)

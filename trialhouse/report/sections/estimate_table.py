@@ -16,7 +16,8 @@ _SCALES = {
     "superiority": "Chance of a higher value, less a half",
 }
 _NOT_MADE = {"no_data": "No data", "not_estimable": "Not estimable", "not_run": "Not run"}
-_ENDOGENOUS = "Something after randomisation decides who is in this sample, which may bias it."
+_ALL_ARMS = "n counts everyone in the model, and so also arms that a row does not compare."
+ENDOGENOUS = "Something after randomisation decides who is in this sample, which may bias it."
 MEANS = ("Treatment mean", "Control mean", "Earlier mean", "Later mean")
 
 
@@ -49,12 +50,23 @@ def estimate_table(
         {renamed.get(k, k): cell for k, cell in record.items() if k not in dropped}
         for record in records
     ]
-    return Table.of("; ".join([caption, *(each for each in common if each != "Change")]), kept)
+    return Table.of(
+        "; ".join([caption, *(each for each in common if each != "Change")]),
+        kept,
+        *[_ALL_ARMS] * any(counts_other_arms(context, row) for row in rows),
+    )
 
 
 def is_masked(context: Context, row: Row) -> bool:
     """Whether an estimate rests on too few people to show."""
-    return context.masking.is_small(row["n"], row["n_treatment"], row["n_control"])
+    return context.small_estimates.hides(row)
+
+
+def counts_other_arms(context: Context, row: Row) -> bool:
+    """Whether a row's `n` holds arms that its term does not compare."""
+    if len(context.arms) < 3 or row["subgroup"] or row["n_control"] is None:
+        return False
+    return bool(row["n"] > row["n_treatment"] + row["n_control"])
 
 
 def level(row: Row) -> str:
@@ -85,8 +97,6 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
         masking.mean(row[f"adjusted_mean_{side}"], row[f"n_{side}"] or row["n"], is_share, plain)
         for side in ("treatment", "control")
     )
-    if MASKED in (first, second):
-        first = second = MASKED
     sides = (
         row["n_treatment"] + row["n_control"]
         if row["subgroup"] and row["n_control"] is not None
@@ -94,7 +104,9 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
     )
     ratios = formats.interval(row["ratio_low"], row["ratio_high"])
     figures: dict[str, Cell] = {
-        "n": masking.count(row["n"] if sides is None else sides),
+        "n": MASKED
+        if context.small_estimates.hides_size(row)
+        else masking.count(row["n"] if sides is None else sides),
         **dict(
             zip(
                 MEANS,
@@ -124,7 +136,7 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
         if row["failed_draws"]
         else None
     )
-    notes = [context.note(row["note"]), failed, _ENDOGENOUS * _is_selected(context, row)]
+    notes = [context.note(row["note"]), failed, ENDOGENOUS * is_selected(context, row)]
     return figures | {
         "Reading": _NOT_MADE.get(row["status"])
         or (row["verdict"] and formats.words(row["verdict"])),
@@ -133,7 +145,8 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
     }
 
 
-def _is_selected(context: Context, row: Row) -> bool:
+def is_selected(context: Context, row: Row) -> bool:
+    """Whether the sample is chosen after randomisation, and the method does not allow for it."""
     return bool(row["is_endogenous"]) and context.fit(row).method not in (
         "principal_stratification",
         "lee_bounds",

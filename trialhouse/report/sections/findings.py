@@ -1,13 +1,21 @@
 """The primary findings, in sentences and as a forest plot."""
 
+from collections.abc import Iterator
 from statistics import NormalDist
 
 from trialhouse.report import formats
 from trialhouse.report.content import Block, Section
 from trialhouse.report.context import Context
 from trialhouse.report.figures.intervals import Point, forest_plot
-from trialhouse.report.sections.estimate_table import is_masked, level
-from trialhouse.study.warehouse import Row
+from trialhouse.report.sections.estimate_table import (
+    ENDOGENOUS,
+    counts_other_arms,
+    is_masked,
+    is_selected,
+    level,
+)
+from trialhouse.report.sections.methods import sample_limits
+from trialhouse.study.warehouse import Row, has_table
 from trialhouse.text import counted
 
 _MOST_SENTENCES = 16
@@ -18,35 +26,64 @@ _VERDICTS = {
     "significant": "This is statistically significant.",
     "not_significant": "This is not statistically significant.",
 }
+_DEPARTURES = {
+    "amended": "It follows an amendment to the locked plan.",
+    "post_hoc": "It is post hoc: it departs from the locked plan, with no reason given.",
+}
+_STRATA = {
+    **dict.fromkeys(("iv", "principal_score"), " among compliers"),
+    "principal_stratification": " among those for whom it would be defined in either arm",
+}
 
 
 def findings_section(context: Context) -> Section:
     """With many primary estimates, only the significant ones get a sentence."""
     rows = [row for row in context.primary if not is_masked(context, row)]
-    significant = [row for row in rows if row["verdict"] not in (None, "not_significant")]
-    tested = sum(row["verdict"] is not None for row in rows)
-    told = rows if len(rows) <= _MOST_SENTENCES else significant
-    verb = "is" if len(significant) == 1 else "are"
+    # Two bounds share one interval, and so are one test.
+    tested = [row for row in rows if row["verdict"] and not _is_upper_bound(context, row)]
+    significant = sum(row["verdict"] != "not_significant" for row in tested)
+    told = rows
+    if len(rows) > _MOST_SENTENCES:
+        told = [row for row in rows if row["verdict"] not in (None, "not_significant")]
     summary = (
-        f"Of {counted(tested, 'primary test')}, {len(significant):,} {verb} statistically "
-        "significant"
+        f"Of {counted(len(tested), 'primary test')}, {significant:,} "
+        f"{'is' if significant == 1 else 'are'} statistically significant"
     )
-    summary += (
-        " after correcting for multiple tests." if any(r["p_adjusted"] for r in rows) else "."
-    )
+    adjusted = sum(row["p_adjusted"] is not None for row in tested)
+    summary += " after correcting for multiple tests" * (0 < adjusted == len(tested)) + "."
     if told and told is not rows:
         summary += " Only those are put in words here."
-    if not context.plan.design.arm:
-        summary += " The study has no comparison group, so a change is not necessarily an effect."
+    if 0 < adjusted < len(tested):
+        summary += f" A correction for multiple tests covers {adjusted:,} of the tests."
+    summary = " ".join([summary, *_caveats(context, len(context.primary) - len(rows))])
     blocks: list[Block] = [sentence(context, row) for row in told]
     return Section("Primary findings", summary, [*blocks, *_plots(context, rows)])
+
+
+def _is_upper_bound(context: Context, row: Row) -> bool:
+    return context.fit(row).method == "lee_bounds" and row["part"] == "upper"
+
+
+def _caveats(context: Context, masked: int) -> Iterator[str]:
+    """What someone who reads no further must still know."""
+    if masked:
+        yield f"Masked for resting on few people, and not counted: {counted(masked, 'estimate')}."
+    if not context.plan.design.arm:
+        yield "The study has no comparison group, so a change is not necessarily an effect."
+    awaited = context.rows("select distinct wave from marts.follow_up where is_pending")
+    if {row["wave"] for row in awaited} & {row["wave"] for row in context.primary}:
+        yield "Questionnaires are still awaited, so the findings are provisional."
+    if has_table(context.connection, "results.deviations") and context.rows(
+        "from results.deviations where part = 'report.primary'"
+    ):
+        yield "These are not the analyses that were primary when the plan was locked."
 
 
 def sentence(context: Context, row: Row) -> str:
     """One estimate in plain words."""
     subject = f"{context.variable(row['outcome'])}, {context.wave(row['wave'])}"
-    if part := context.part(row):
-        subject += f" ({part})"
+    if which := "; ".join(filter(None, [context.primary_name(row), context.part(row)])):
+        subject += f" ({which})"
     if row["status"] != "ok":
         return (
             f"{subject}: there is no estimate for {context.comparison(row)}. "
@@ -59,10 +96,15 @@ def sentence(context: Context, row: Row) -> str:
         details += [f"adjusted p {_equals(formats.p_value(row['p_adjusted'], row['alpha']))}"]
     claim, interval = _claim(context, row)
     of = "" if row["ratio"] else " for the difference" if context.sides(row) else " for the change"
-    details = (
-        [f"{level(row)} interval{of} {interval}"] * bool(interval) + details + [f"n = {row['n']:,}"]
-    )
-    return f"{subject}: {claim} ({'; '.join(details)}). {_VERDICTS.get(row['verdict'], '')}".strip()
+    size = f"n = {row['n']:,}" + " in all arms" * counts_other_arms(context, row)
+    details = [f"{level(row)} interval{of} {interval}"] * bool(interval) + details + [size]
+    remarks = [
+        _VERDICTS.get(row["verdict"]),
+        sample_limits(context, context.fit(row).settings),
+        ENDOGENOUS * is_selected(context, row),
+        _DEPARTURES.get(row.get("specification") or ""),
+    ]
+    return " ".join([f"{subject}: {claim} ({'; '.join(details)}).", *filter(None, remarks)])
 
 
 def _equals(p_value: object) -> str:
@@ -77,6 +119,7 @@ def _claim(context: Context, row: Row) -> tuple[str, object]:
         what = "odds" if row["scale"] == "log_odds_ratio" else "rate"
         between = f" of {sides[0]} to {sides[1]}" if sides else ""
         claim = f"the {what} ratio{between} was {formats.number(row['ratio'])}"
+        claim += _STRATA.get(context.fit(row).method, "")
         return claim, formats.interval(row["ratio_low"], row["ratio_high"])
     if row["scale"] == "superiority" and sides:
         return (
@@ -89,11 +132,16 @@ def _claim(context: Context, row: Row) -> tuple[str, object]:
     decimals = 1 if is_share else formats.decimals_for(row["std_error"])
     size = f"{formats.number(abs(estimate) * scale, decimals)}{unit}"
     low, high = (None if row[end] is None else row[end] * scale for end in ("ci_low", "ci_high"))
-    if row["part"] or not estimate:
+    fit = context.fit(row)
+    among = _STRATA.get(fit.method, "")
+    dose = fit.settings.received if fit.method == "iv" and not row["part"] else None
+    is_per_dose = dose and not context.resolved.variables[dose].is_binary
+    if is_per_dose:
+        among = f" per unit of {context.variable(str(dose))}"
+    if row["part"] or not estimate or is_per_dose:
         whose = f" for {context.comparison(row)}" if sides else ""
-        claim = f"the estimate{whose} was {'-' * (estimate < 0)}{size}"
+        claim = f"the estimate{whose} was {'-' * (estimate < 0)}{size}{among}"
     elif sides:
-        among = " among compliers" * (context.fit(row).method in ("iv", "principal_score"))
         claim = (
             f"{sides[0]} was {size} {'higher' if estimate > 0 else 'lower'} than {sides[1]}{among}"
         )
@@ -112,6 +160,7 @@ def _plots(context: Context, rows: list[Row]) -> list[Block]:
                 context.wave(row["wave"]),
                 context.comparison(row) if len(comparisons) > 1 else None,
                 context.part(row),
+                context.primary_name(row),
             ]
             label = f"{context.variable(row['outcome'])}\n{', '.join(filter(None, under))}"
             points.append(
@@ -125,7 +174,8 @@ def _plots(context: Context, rows: list[Row]) -> list[Block]:
     if not points:
         return []
     axis = "Effect size" if context.plan.design.arm else "Mean change over its standard deviation"
-    caption = f"Primary estimates in standard deviations, with {level(rows[0])} intervals"
+    levels = " or ".join(dict.fromkeys(map(level, rows)))
+    caption = f"Primary estimates in standard deviations, with {levels} intervals"
     caption += f": {comparisons.pop()}" if len(comparisons) == 1 and context.plan.design.arm else ""
     caption += ". A filled marker is significant."
     caption += " Estimates with no effect size are in the table only." * (len(points) < len(rows))

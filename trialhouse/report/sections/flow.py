@@ -4,7 +4,6 @@ from trialhouse.report.content import Cell, Section, Table
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.figures.flow import Flow, flow_diagram
 from trialhouse.report.formats import words
-from trialhouse.study.warehouse import Row
 from trialhouse.text import counted
 
 _BY_WAVE = """
@@ -26,15 +25,11 @@ _BY_WAVE = """
     group by wave, wave_order, arm, arm_order
     order by wave_order, arm_order
 """
-_ANALYSED = """
-    select arm, min(n) as fewest, max(n) as most
-    from (
-        select arm, count(*) filter (where left_out is null and outcome_value is not null) as n
-        from marts.sample_members
-        where list_contains(?, sample_id)
-        group by arm, sample_id
-    )
-    group by arm
+_IN_SAMPLES = """
+    select sample_id, arm, count(outcome_value) filter (where left_out is null) as n
+    from marts.sample_members
+    where list_contains(?, sample_id)
+    group by sample_id, arm
 """
 _STATES = {"assessed": "Assessed", "lost": "No questionnaire", "too_late": "Outside the window"}
 
@@ -79,9 +74,9 @@ def flow_section(context: Context) -> Section:
                 **counts,
             }
         )
-    for row in _analysed(context):
-        ends = dict.fromkeys(str(context.masking.count(row[end])) for end in ("fewest", "most"))
-        columns[row["arm"]].append(
+    for arm, sizes in analysed(context).items():
+        ends = dict.fromkeys(str(context.masking.count(end(sizes))) for end in (min, max))
+        columns[arm].append(
             [
                 "In the primary analysis",
                 " to ".join(ends) + ", by outcome and wave" * (len(ends) > 1),
@@ -135,6 +130,20 @@ def _size(context: Context, people: int, clusters: int) -> list[str]:
     return [f"{context.masking.count(people)} participants{within}"]
 
 
-def _analysed(context: Context) -> list[Row]:
-    samples = {context.resolved.sample_ids[context.fit(row).sample] for row in context.primary}
-    return context.rows(_ANALYSED, sorted(samples)) if samples else []
+def analysed(context: Context) -> dict[str, list[int]]:
+    """Each arm's size in each primary fit that was made. A model may leave whole blocks out."""
+    made = grouped(
+        (row for row in context.primary if row["status"] == "ok"),
+        lambda row: (row["analysis"], row["outcome"], row["wave"]),
+    ).values()
+    numbers = [context.resolved.sample_ids[context.fit(rows[0]).sample] for rows in made]
+    samples = grouped(context.rows(_IN_SAMPLES, [*numbers, -1]), lambda row: row["sample_id"])
+    sizes: dict[str, list[int]] = {}
+    for number, rows in zip(numbers, made, strict=True):
+        own = {row["arm"]: row["n"] for row in samples[number]}
+        for row in rows:
+            if row["term"] in own and row["n_control"] is not None:
+                own |= {row["term"]: row["n_treatment"], context.arms[0]["arm"]: row["n_control"]}
+        for arm, n in own.items():
+            sizes.setdefault(arm, []).append(n)
+    return sizes

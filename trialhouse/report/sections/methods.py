@@ -28,9 +28,10 @@ def methods_section(context: Context) -> Section:
         for each in variants.values():
             changed = zip(analysis_sentences(context, each), benchmark, _UNDONE, strict=True)
             differences = [new or undone for new, old, undone in changed if new != old]
+            told = " ".join(filter(None, differences))
             own.append(
-                f"Variant: {context.variant(each[0])}. As the benchmark, except as follows. "
-                f"{' '.join(differences)}"
+                f"Variant: {context.variant(each[0])}. As the benchmark"
+                + (f", except as follows. {told}" if told else " in all that is described here.")
             )
         blocks += own if name in context.primary_analyses else [Group(context.analysis(name), own)]
     return Section(
@@ -122,7 +123,7 @@ _UNDONE = [
     "It is run unconditionally.",
     "There is no Bayesian reading.",
     "Equivalence is judged on observed values.",
-    "",
+    "Every estimate was made.",
 ]
 
 
@@ -168,10 +169,7 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
     yield "Participants are weighted by the inverse of their modelled chance of responding." * (
         settings.weights == "response"
     )
-    population = context.plan.populations.get(settings.population or "")
-    limits = [f"the population {population.label or settings.population}"] if population else []
-    limits += [f"those who meet the condition {settings.where}"] * bool(settings.where)
-    yield f"The sample is limited to {listing(limits)}." * bool(limits)
+    yield sample_limits(context, settings)
     excluded = [_FLAGS[flag] for flag in settings.exclude] + [
         f"baseline values from {_FLAGS[flag]}" for flag in settings.exclude_baseline
     ]
@@ -209,6 +207,14 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
     )
 
 
+def sample_limits(context: Context, settings: Variant) -> str:
+    """A sentence, or nothing if the sample is everyone."""
+    population = context.plan.populations.get(settings.population or "")
+    limits = [f"the population {population.label or settings.population}"] if population else []
+    limits += [f"those who meet the condition {settings.where}"] * bool(settings.where)
+    return f"The sample is limited to {listing(limits)}." * bool(limits)
+
+
 def _estimators(context: Context, rows: list[Row]) -> Iterator[str]:
     """By the method that was used, which a rule or separation may have changed."""
     used = grouped(
@@ -225,13 +231,25 @@ def _estimators(context: Context, rows: list[Row]) -> Iterator[str]:
                 ", in place of the planned "
                 f"{METHODS[fit.method].removeprefix('a ').removeprefix('the ')}"
             )
-        which = listing(dict.fromkeys(context.variable(row["outcome"]) for row in own), _EVERY)
+        others = [row for each in used.values() if each is not own for row in each]
+        which = listing(dict.fromkeys(_apart(context, row, others) for row in own), _EVERY)
         yield f"For {which}, the method is {text}." if len(used) > 1 else f"The method is {text}."
     fit = context.fit(rows[0])
     settings, inputs = (
         fit.settings,
         listing(dict.fromkeys(context.variable(each.name) for each in fit.inputs), _EVERY),
     )
+    planned = {context.fit(row).method for row in rows}
+    if settings.iptw_above is not None and "ols" in planned and fit.has_block_effects:
+        yield (
+            "The plan switches from block effects to weights when more than "
+            f"{100 * settings.iptw_above:g}% of a sample are in blocks with one arm."
+        )
+    if settings.normality_p and "paired_t" in planned:
+        yield (
+            "The plan switches to the signed-rank test when the changes' Shapiro-Wilk p is below "
+            f"{settings.normality_p:g}."
+        )
     if fit.method in methods.COMPLIER:
         doses = f", at {listing(f'{each:g}' for each in settings.thresholds)} or more" * bool(
             settings.thresholds
@@ -247,6 +265,13 @@ def _estimators(context: Context, rows: list[Row]) -> Iterator[str]:
         yield f"Change is from {context.wave(settings.from_wave or context.plan.baseline)}."
     if fit.method == "change" and settings.predictors:
         yield f"The predictors are {listing(map(context.variable, settings.predictors), _EVERY)}."
+
+
+def _apart(context: Context, row: Row, others: list[Row]) -> str:
+    """A row's outcome, with as much more as tells it from the rows that had another method."""
+    waves = {each["wave"] for each in others if each["outcome"] == row["outcome"]}
+    name = context.variable(row["outcome"]) + f" at {context.wave(row['wave'])}" * bool(waves)
+    return name + f" ({context.comparison(row)})" * (row["wave"] in waves)
 
 
 def _inference(settings: Variant, rows: list[Row]) -> str:

@@ -32,6 +32,7 @@ def rating_section(context: Context) -> Section:
         equivalence = [each["rating"] for each in balance.get((row["analysis"], *key), [])]
         records.append(
             {
+                "Analysis": context.primary_name(row),
                 "Outcome": context.variable(row["outcome"]),
                 "Wave": context.wave(row["wave"]),
                 "Comparison": context.comparison(row),
