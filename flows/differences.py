@@ -73,9 +73,11 @@ def _show_cells(cells: CellComparison, listing: Path | None) -> None:
         if count:
             print(f"{counted(count, what)} {change}.")
     lines = [[name, wave, *(f"{n:,}" for n in counts)] for name, wave, *counts in cells.counts()]
-    _show("Cells", ["Variable", "Wave", "Gained a value", "Changed", "Lost its value"], lines)
+    changes = ["Gained a value", "Changed", "Lost its value", "Status only"]
+    _show("Cells", ["Variable", "Wave", *changes], lines)
     if listing:
-        write_csv(listing, ["participant_id", "wave", "variable", "old", "new"], cells.listing())
+        header = ["participant_id", "wave", "variable", "old", "new", "old_status", "new_status"]
+        write_csv(listing, header, cells.listing())
         print(f"{listing} holds participant-level data.")
 
 

@@ -3,10 +3,13 @@
 import json
 import random
 import shutil
+import zipfile
 from collections import Counter
 from datetime import date, timedelta
 
 import duckdb
+import pandas as pd
+import pyreadstat
 import pytest
 
 from tests.support.studies import ROOT, Study, spawn
@@ -149,9 +152,44 @@ def test_no_table_gives_the_truth_away(blind):
     assert telling(blind) == set()
 
 
-def test_nor_does_any_byte_or_message(blind):
-    files = [blind.root / "warehouse.duckdb", *(blind.root / "reports").glob("*.html")]
-    for content in (*(file.read_bytes() for file in files), str(blind.said).encode()):
+@pytest.fixture(scope="module")
+def exported(blind):
+    blind.command("export").succeeded()
+    return blind.root / "export"
+
+
+def test_no_exported_file_gives_the_truth_away(blind, exported):
+    tables = [
+        *map(pd.read_csv, exported.glob("*.csv")),
+        *(pyreadstat.read_dta(file)[0] for file in exported.glob("*.dta")),
+        pyreadstat.read_sav(exported / "analysis.sav")[0],
+        pd.read_parquet(exported / "analysis.parquet"),
+        *map(pd.read_parquet, blind.root.glob("history/cells/*.parquet")),
+    ]
+    assert [table.get("trialhouse_blind") is not None for table in tables] == [True] * 6 + [False]
+    for table in tables:
+        last = table.groupby(table.participant_id.astype(str)).last()
+        for name in (name for name in last if name.split("_")[0] != "y"):
+            plain = float if pd.api.types.is_numeric_dtype(last[name]) else str
+            values = (None if pd.isna(each) else plain(each) for each in last[name][list(TRUE)])
+            assert best_guess(zip(values, TRUE.values(), strict=True)) <= 0.85, name
+
+
+def contents(file):
+    """Word and Excel files are compressed, so a search of their bytes would find nothing."""
+    if file.suffix == ".parquet":
+        return pd.read_parquet(file).to_csv().encode()
+    if file.suffix not in (".docx", ".xlsx"):
+        return file.read_bytes()
+    with zipfile.ZipFile(file) as archive:
+        return b"".join(map(archive.read, archive.namelist()))
+
+
+def test_nor_does_any_byte_or_message(blind, exported):
+    inputs = {blind.root / name for name in exports()}
+    files = [file for file in blind.root.rglob("*") if file.is_file() and file not in inputs]
+    assert {".docx", ".xlsx", ".dta", ".sav", ".R", ".duckdb"} <= {file.suffix for file in files}
+    for content in (*map(contents, files), str(blind.said).encode()):
         for word in (
             b"TELLTALE",
             b"_arm_2",
@@ -160,7 +198,8 @@ def test_nor_does_any_byte_or_message(blind):
         ):
             assert word not in content
     assert "BLIND" in blind.said.out
-    assert "BLIND" in files[1].read_text()
+    for file in (*blind.root.glob("reports/*"), *exported.glob("refit.*")):
+        assert b"BLIND" in contents(file), file.name
 
 
 def test_the_design_is_kept_and_no_effect_shows(blind):

@@ -2,12 +2,20 @@
 
 import json
 
+import duckdb
+import pandas as pd
+import pyreadstat
 import pytest
 
 from tests.support.studies import Study
 from trialhouse.evidence.canonical import canonical, digest
 from trialhouse.evidence.deviations import judge
+from trialhouse.evidence.labels import Relabelling
 from trialhouse.evidence.locks import lock_plan
+from trialhouse.evidence.own_models import writing_models
+from trialhouse.intake.exports import open_exports
+from trialhouse.intake.landing import land_study
+from trialhouse.intake.records import open_records
 from trialhouse.plan import load_plan
 from trialhouse.plan.model.variables import Item
 from trialhouse.study.folder import StudyFolder
@@ -60,14 +68,14 @@ def lock(tmp_path_factory):
     return lock_plan(StudyFolder(folder), resolved(folder))[0]
 
 
-def judged(lock, plan, **row):
+def judged(lock, plan, *beside, **row):
     rows = [
         {"analysis": f.analysis, "variant": f.variant, "outcome": f.outcome, "wave": f.wave}
         | {"term": "t", "part": None, "subgroup": None}
         | row
         for f in plan.fits
     ]
-    labels, deviations = judge(lock, plan, rows)
+    labels, deviations = judge(lock, plan, rows, *beside)
     names = (f"{each['outcome']} {each['wave']}" for each in rows)
     return dict(zip(names, labels, strict=True)), deviations
 
@@ -153,6 +161,104 @@ def test_an_amendment_from_before_the_lock_excuses_nothing(tmp_path):
     assert labels["twice m3"].specification == "post_hoc"
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "more"),
+    [
+        ("  main: {", "  first: {outcomes: [d], waves: [m3]}\n  main: {", ""),
+        ("id: locked", "id: locked", "report: {primary: [dose]}\n"),
+    ],
+)
+def test_switching_the_primary_analysis_is_a_deviation(lock, tmp_path, old, new, more):
+    _, deviations = judged(lock, resolved(tmp_path, (old, new), more=more))
+    assert (deviations[-1].part, deviations[-1].specification) == ("report.primary", "post_hoc")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "reached"),
+    [
+        (
+            "own.sql",
+            "{{ config(materialized='view') }} select ';' from {{ ref('arms') }} --;",
+            set(),
+        ),
+        ("own.yml", "models: [{name: own, description: A schema; mine}]", set()),
+        ("own.sql", "{{ config(post_hook='delete from marts.sample_members') }} select 1", EVERY),
+        ("own.sql", "select 1); delete from marts.sample_members; select (1", EVERY),
+        ("own.sql", "{% do run_query('delete from marts.arms') %} select 1", EVERY),
+        ("own.yml", "models: [{name: own, config: {schema: marts}}]", EVERY),
+        ("own.py", "def model(dbt, session): ...", EVERY),
+    ],
+)
+def test_a_studys_model_counts_if_it_may_write_to_the_marts(lock, tmp_path, name, text, reached):
+    plan = resolved(tmp_path)
+    Study(tmp_path).put(f"models/{name}", text)
+    labels, _ = judged(lock, plan, writing_models(StudyFolder(tmp_path)))
+    assert {name for name, each in labels.items() if each.changed_parts == "models"} == reached
+    assert (lock_plan(StudyFolder(tmp_path), plan)[0].sha256 != lock.sha256) == bool(reached)
+
+
+LABELLED = """\
+format: 1
+id: labelled
+design: {participant: id, arm: group, control: c, arms: {c: Usual, t: Taught}}
+waves: [pre, post]
+sources: [{file: data/a.csv}, {file: data/a.csv, wave: post}, {file: data/b.dta, wave: post}]
+logs:
+  visits:
+    file: data/a.csv
+    fields: {said: {values: {1: Seldom, 2: Daily}}}
+    summaries: {daily: {any: said = '2'}}
+items:
+  said: {type: integer, values: {1: Seldom, 2: Daily, 3: Hourly}, waves: [post]}
+  coded: {type: integer, values: {1: Low, 2: High}, label: Coded, waves: [post]}
+  stored: {type: integer, values: {1: Sad, 2: Glad}, waves: [post]}
+  asked: {type: integer, label: How many friends, waves: [post]}
+analyses: {main: {outcomes: [said, coded, stored, asked, daily], waves: [post]}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "reached"),
+    [
+        ("2: Daily, 3", "2: Each day, 3", {"said"}),
+        ("3: Hourly", "3: Each hour", set()),
+        ("2: Daily}}", "2: Each day}}", {"daily"}),
+        ("1: Low, 2: High}, label: Coded", "1: Little, 2: Much}, label: Other", set()),
+        ("1: Low, 2: High", "1: High, 2: Low", {"coded"}),
+        ("1: Sad", "1: Unhappy", {"stored"}),
+        ("How many friends", "How many foes", {"asked"}),
+        ("t: Taught", "t: Programme", set()),
+        (
+            "c: Usual, t: Taught",
+            "c: Taught, t: Usual",
+            {"said", "coded", "stored", "asked", "daily"},
+        ),
+    ],
+)
+def test_a_label_counts_if_an_export_is_read_by_it(tmp_path, old, new, reached):
+    export = """
+        id,group,said,coded,How many friends,How many foes,Complete?
+        1,c,Seldom,1,3,0,Complete
+        2,t,daily,2,4,1,Complete
+    """
+    written = Study.write(tmp_path, LABELLED, {"data/a.csv": export})
+    pyreadstat.write_dta(
+        pd.DataFrame({"id": [1, 2], "stored": [1, 2]}),
+        tmp_path / "data/b.dta",
+        variable_value_labels={"stored": {1: "Sad", 2: "Glad"}},
+    )
+    study = StudyFolder(tmp_path)
+    lock, _ = lock_plan(study, load_plan(study.plan))
+    written.put("plan.yml", LABELLED.replace(old, new))
+    now = load_plan(study.plan)
+    with duckdb.connect() as connection:
+        opened = open_exports(study, now.plan), open_records(study, now.plan)
+        land_study(connection, study, now, *opened)
+        relabelled = list(Relabelling(connection, study, now.plan).parts(lock.labels))
+    labels, _ = judged(lock, now, None, relabelled)
+    assert {name.split()[0] for name, each in labels.items() if each.changed_parts} == reached
+
+
 def test_a_lock_is_kept_and_guarded(tmp_path):
     study = Study.write(tmp_path, "format: 1\nextends: parent.yml\n", {"parent.yml": PLAN})
     study.command("lock").succeeded()
@@ -190,4 +296,6 @@ def test_a_run_labels_its_results_and_reports_the_deviations(tmp_path):
         ("items.c", "max was 8, is 7", "A misprint.", 2),
         ("measures.twice", 'sql was "2 * a", is "3 * a"', None, 2),
     ]
-    assert "A misprint." in (tmp_path / "reports" / "report.html").read_text()
+    report = (tmp_path / "reports" / "report.html").read_text()
+    assert "A misprint." in report
+    assert "It is post hoc" in report.partition("<h2>Adherence")[0]

@@ -8,6 +8,9 @@ import pytest
 from tests.support.programs import find_program
 from tests.support.studies import ROOT
 from tests.support.tolerances import ITERATIVE
+from trialhouse.plan import load_plan
+from trialhouse.report.context import Context
+from trialhouse.report.sections.flow import analysed
 
 LONG = "an_item_with_a_name_too_long_for_stata"
 PLAN = f"""
@@ -33,6 +36,7 @@ items:
   rare: {{type: integer, min: 0, max: 1, waves: [post]}}
   patchy: {{type: integer, min: 0, max: 1, waves: [post]}}
 measures: {{above: {{sql: y > 1}}}}
+report: {{primary: [ols, per_dose]}}
 analyses:
   ols: &base {{outcomes: [y], baseline: true, covariates: [x, girl, if], contrasts: [control, pooled]}}
   'cr2"); stop("': {{<<: *base, se: cr2, where: girl = 1}}
@@ -43,6 +47,7 @@ analyses:
   negbin: {{outcomes: [count], covariates: [x], method: negbin}}
   iv: {{outcomes: [y], covariates: [x], method: iv, received: {LONG}, thresholds: [2]}}
   paired: {{outcomes: [y, above], method: {{continuous: paired_t, binary: mcnemar}}, se: classical}}
+  per_dose: {{outcomes: [y], method: iv, received: {LONG}, where: girl = 1}}
   pairs: {{<<: *base, contrasts: [pairwise, joint], subgroups: [girl]}}
   no_control: {{outcomes: [y], contrasts: [pairwise], where: "arm <> 'c'"}}
   lone_row: {{outcomes: [y], covariates: [first], se: hc3, contrasts: [pooled]}}
@@ -142,3 +147,28 @@ def test_it_overwrites_only_an_export_and_only_from_the_current_plan(study):
     stale = study.command("export")
     study.put("plan.yml", PLAN)
     assert (stale.status, "has not been run as it stands" in stale.err) == (2, True)
+
+
+def test_the_report_counts_only_those_whom_the_model_used(study):
+    # At one site `patchy` does not vary, so a logit with block effects cannot use that site.
+    trial = pd.read_csv(study.root / "data/trial.csv")
+    used = trial[trial.groupby("site").patchy.transform("nunique") > 1].t.value_counts()
+    resolved = load_plan(study.root / "plan.yml")
+    with study.connect() as connection:
+        context = Context(connection, resolved)
+        context.primary_analyses = ["logit"]
+        assert analysed(context) == {arm: [n] for arm, n in used.items()}
+    explained = study.command("explain", "--analysis", "logit").succeeded().out
+    assert f"the model could not use {len(trial) - used.sum()} in blocks" in explained
+
+
+def test_the_findings_and_methods_say_what_was_estimated(study):
+    report = (study.root / "reports/report.html").read_text(encoding="utf-8")
+    assert "n = 480 in all arms" in report
+    assert "Y, Post (Ols): a was" in report
+    assert "per unit of An item with a name too long for stata (95%" in report
+    assert (
+        "The sample is limited to those who meet the condition girl = 1."
+        in report.partition("<h2>Participant")[0]
+    )
+    assert "For Rare at Post (Any treatment vs c), the method is logistic regression." in report

@@ -85,7 +85,13 @@ def test_diff_gives_files_cells_and_estimates_and_names_nobody(story, tmp_path):
     assert re.search(r"main +benchmark +score +month3 +t +11 to 13 .* 4 to 5 ", shown)
     assert "PERSON" not in shown
     cells = [line for line in listing.read_text().splitlines() if ",score," in line]
-    assert cells == ["PERSON4,month3,score,24,28", "PERSON5,month3,score,,11"]
+    assert cells == [
+        "PERSON4,month3,score,24,28,observed,observed",
+        "PERSON5,month3,score,,11,unit_nonresponse,observed",
+    ]
+    # PERSON5's remark is as missing as before, but now from a questionnaire that came.
+    assert re.search(r"remark +month3 +0 +0 +0 +1", shown)
+    assert "PERSON5,month3,remark,,,unit_nonresponse,nonresponse" in listing.read_text()
     assert story.study.command("diff", "--cells", listing).status == 2
     assert story.study.command("diff", 9).status == 2
 
@@ -158,6 +164,13 @@ def test_a_newer_or_damaged_record_is_refused(copy):
         assert (outcome.status, "Upgrade Trialhouse" in outcome.err) == (1, True)
     path.write_text("{")
     assert "00002.json is damaged" in copy.command("history").err
+
+
+def test_a_lock_knows_of_results_whose_warehouse_is_gone(copy):
+    (copy.root / "warehouse.duckdb").unlink()
+    record = copy.root / "history/runs/00001.json"
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"notices": []}))
+    assert "already held results with the true arms" in copy.command("lock").succeeded().out
 
 
 def test_a_failure_is_recorded_once(copy):

@@ -1,6 +1,7 @@
 """The report in a real browser, and the Word and Excel files beside it."""
 
 import zipfile
+from itertools import pairwise
 
 import docx
 import pytest
@@ -19,8 +20,12 @@ sources: [{{file: data/a.csv}}, {{file: data/a.csv, wave: post}}]
 corrections: {{file: data/fixes.csv}}
 attributes: {{kind: {{values: [most, some, rare]}}}}
 items: {{y: {{waves: [post], label: "{HOSTILE}", favourable: lower}}}}
-analyses: {{main: {{outcomes: [y], covariates: [kind], subgroups: [kind]}}}}
-report: {{min_cell: 5}}
+measures: {{harmed: {{sql: y > 5 or y < -2}}}}
+implementation: {{score: {{value: y, by: kind, waves: [post]}}}}
+analyses:
+  main: {{outcomes: [y], covariates: [kind], subgroups: [kind]}}
+  harm: {{outcomes: [harmed]}}
+report: {{min_cell: 5, primary: [main, harm]}}
 """
 
 
@@ -99,6 +104,8 @@ def test_word_has_the_same_tables_and_figures(example, shown):
         [[cell.text for cell in row.cells] for row in table.rows] for table in word.tables
     ] == shown["tables"]
     assert len(word.inline_shapes) == len(shown["images"])
+    texts = [each.text for each in word.paragraphs if each.text]
+    assert not [first for first, second in pairwise(texts) if first == second]
     assert "SIMULATED DATA" in word.sections[0].header.paragraphs[0].text
 
 
@@ -187,3 +194,36 @@ def test_small_cells_are_masked_with_what_would_give_them_away(masked):
     assert len(about_rare) == 2
     assert not any(character.isdigit() for row in about_rare for cell in row for character in cell)
     assert "28 of 30" not in masked[1]
+
+
+def test_the_other_levels_and_groups_do_not_give_a_masked_one_back(masked):
+    rows = [row for table in masked[2] for row in table]
+
+    def has_figures(row):
+        return any(character.isdigit() for cell in row[1:] for character in cell)
+
+    # In the balance table 60% and 30% would leave 10% of 30. Among the subgroups, the effect in
+    # a large group and its difference from the rare one would give the rare one's effect.
+    balance, subgroup = (row for row in rows if row[0] == "Kind: most")
+    assert not has_figures(balance)
+    assert (subgroup[1], has_figures(subgroup)) == ("masked", True)
+    differences = {row[0]: has_figures(row) for row in rows if " minus " in row[0]}
+    assert differences == {
+        "Kind: some minus most": True,
+        "Kind: rare minus most": False,
+        "Kind: rare minus some": False,
+    }
+    sizes = {row[1]: row[4] for row in rows if row[0] == "Score" and row[3] == "c"}
+    assert list(sizes.values()) == ["28", "16", "masked", "<5"]
+
+
+def test_an_estimate_of_a_rare_outcome_is_masked_in_every_format(masked):
+    # Four controls have y = 6. The difference in shares, 5/30 - 4/28, would say so.
+    study, text, _ = masked
+    assert study.value(
+        "select estimate from results.estimates where analysis = 'harm'"
+    ) == pytest.approx(5 / 30 - 4 / 28)
+    assert "Masked for resting on few people, and not counted: 1 estimate." in text
+    assert "percentage points" not in text
+    cells = [cell for rows in sheets(study).values() for row in rows for cell in row]
+    assert pytest.approx(5 / 30 - 4 / 28) not in [each for each in cells if isinstance(each, float)]

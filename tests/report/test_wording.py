@@ -2,6 +2,7 @@ import pytest
 
 from trialhouse.report import formats
 from trialhouse.report.masking import Masking
+from trialhouse.report.sections.disposition import mask_events, mask_steps
 from trialhouse.report.sections.rating import NOT_MET, WITH, WITHOUT, indicative_rating
 
 
@@ -27,6 +28,11 @@ def test_rounding_follows_the_standard_error(value, error, text):
         ([0, 5, 40], ["0", "5", "40"]),
         ([4, 9, 40], ["<5", "masked", "40"]),
         ([1, 2, 40], ["<5", "<5", "40"]),
+        # Each of these is the only way to make its total from what `<5` would tell.
+        ([4, 4, 9, 40], ["masked", "masked", "masked", "40"]),
+        ([1, 1, 9, 40], ["masked", "masked", "masked", "40"]),
+        ([1, 5, 40], ["masked", "masked", "40"]),
+        ([4, 5, 5], ["masked", "masked", "5"]),
     ],
 )
 def test_a_lone_small_count_cannot_be_found_by_subtraction(counts, shown):
@@ -44,3 +50,37 @@ def test_a_lone_small_count_cannot_be_found_by_subtraction(counts, shown):
 )
 def test_the_indicative_rating(attrition, equivalence, rating):
     assert indicative_rating(attrition, equivalence) == rating
+
+
+def test_no_step_of_the_disposition_gives_another_away():
+    steps = [
+        ("enrolled", None, 40, "40"),
+        ("completed", None, 37, "masked"),
+        ("missed", None, 3, "<5"),
+        ("discontinued", None, 9, "9"),
+        ("discontinued", "moved", 7, "masked"),
+        ("discontinued", "died", 2, "masked"),
+        ("population", "treated", 39, "masked"),
+        ("population", "adherent", 20, "20"),
+    ]
+    rows = [dict(zip(("stage", "detail", "n"), step, strict=False)) for step in steps]
+    mask_steps(Masking(5), rows)
+    assert [str(row["shown"]) for row in rows] == [step[3] for step in steps]
+
+
+def test_no_row_of_the_safety_tables_gives_another_away():
+    # 20 - 12 - 6 would give the 2 with the worst grade, and 23 - 15 - 6 the 2 who harmed themselves.
+    events = [
+        (None, "all", 20, False),
+        (None, "worst_grade", 12, False),
+        (None, "worst_grade", 6, True),
+        (None, "worst_grade", 2, False),
+        ("distress", "all", 15, False),
+        ("fall", "all", 6, True),
+        ("fall", "worst_grade", 6, True),
+        ("self_harm", "all", 2, False),
+    ]
+    keys = ("event", "breakdown", "n_participants")
+    rows = [dict(zip(keys, event, strict=False), n_at_risk=60) for event in events]
+    mask_events(Masking(5), rows)
+    assert [row["is_masked"] for row in rows] == [event[3] for event in events]

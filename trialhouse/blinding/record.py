@@ -11,6 +11,7 @@ import duckdb
 from trialhouse.errors import TrialhouseError, UsageError
 from trialhouse.evidence.canonical import canonical, digest
 from trialhouse.evidence.files import now, read_record, write_record
+from trialhouse.evidence.own_models import writing_models
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
@@ -97,7 +98,7 @@ def unblind(study: StudyFolder, resolved: ResolvedPlan, reason: str, by: str | N
         unblinded_at=now(),
         unblinded_by=by or _user(),
         reason=reason,
-        plan_sha256=digest(canonical(resolved)),
+        plan_sha256=digest(canonical(resolved, writing_models(study))),
     )
     write_record(blinding_file(study), asdict(record), replace=True)
     return record

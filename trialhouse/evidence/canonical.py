@@ -34,8 +34,8 @@ _RESOLVED |= {"baseline", "blocks", "subgroups", "median_splits", "baseline_subg
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"[^"]*"|--[^\n]*|/\*.*?\*/|\w+|\S""", re.DOTALL)
 
 
-def canonical(resolved: ResolvedPlan) -> Json:
-    """Everything in a plan that can change a result, as JSON."""
+def canonical(resolved: ResolvedPlan, models: dict[str, str] | None = None) -> Json:
+    """Everything in a plan that can change a result, with the study's models that can, as JSON."""
     plan = resolved.plan
     document: Json = _plain(plan, without=_NOT_ANALYSIS | {"analyses"})
     document["wave_order"] = list(plan.waves)
@@ -68,7 +68,7 @@ def canonical(resolved: ResolvedPlan) -> Json:
     for fit in resolved.fits:
         variant = analyses.setdefault(fit.analysis, {}).setdefault(fit.variant, {})
         variant.setdefault(fit.outcome, {})[fit.wave] = _fit(fit)
-    return document | {"analyses": analyses}
+    return document | {"analyses": analyses} | ({"models": models} if models else {})
 
 
 def as_text(document: object) -> str:

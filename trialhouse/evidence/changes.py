@@ -1,6 +1,7 @@
 """Finds the parts of a plan that differ from its lock, and the estimates that each one reaches."""
 
 from collections.abc import Callable, Iterable, Iterator
+from copy import deepcopy
 from functools import cache
 from typing import Any
 
@@ -38,8 +39,17 @@ def _less(part: Any, *keys: str) -> Any:
 class Changes:
     """The current plan, set against a locked one. Parts are named by dotted paths."""
 
-    def __init__(self, locked: Json, resolved: ResolvedPlan) -> None:
-        self.resolved, self.then, self.now = resolved, locked, canonical(resolved)
+    def __init__(
+        self,
+        locked: Json,
+        resolved: ResolvedPlan,
+        models: dict[str, str] | None,
+        relabelled: Iterable[tuple[str, Json, Json]],
+    ) -> None:
+        self.resolved, self.then, self.now = resolved, deepcopy(locked), canonical(resolved, models)
+        for path, *labels in relabelled:
+            for plan, own in zip((self.then, self.now), labels, strict=True):
+                at(plan, *path.split("."))["labels"] = own
         self.families: dict[tuple[str, str], list[Fit]] = {}
         for fit in resolved.fits:
             self.families.setdefault((fit.analysis, fit.variant), []).append(fit)
@@ -119,6 +129,7 @@ class Changes:
             variant_path(fit.analysis, fit.variant): own,
             "design": lambda plan: _less(plan.get("design"), "allocation"),
             "sources": lambda plan: _less(plan["sources"][0], "columns", "holds"),
+            "models": lambda plan: plan.get("models"),
             "seed": lambda plan: is_random and plan.get("seed"),
             "waves": lambda plan: plan["wave_order"][0],
         }

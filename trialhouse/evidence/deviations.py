@@ -2,16 +2,20 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from trialhouse.evidence.canonical import as_text
 from trialhouse.evidence.changes import Changes, variant_path
+from trialhouse.evidence.labels import Relabelling
 from trialhouse.evidence.locks import Lock, read_locks
+from trialhouse.evidence.own_models import writing_models
+from trialhouse.plan.document.parts import Json
 from trialhouse.plan.model.amendment import Amendment
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.report.primary import primary_analyses
 from trialhouse.sql import literal
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.records import columns_of, write_records
@@ -77,7 +81,10 @@ def label_results(connection: Connection, study: StudyFolder, resolved: Resolved
     )
     labels, deviations = [Label() for _ in estimates], list[Deviation]()
     if locks:
-        labels, deviations = judge(locks[-1], resolved, estimates)
+        relabelled = Relabelling(connection, study, resolved.plan).parts(locks[-1].labels)
+        labels, deviations = judge(
+            locks[-1], resolved, estimates, writing_models(study), relabelled
+        )
     _write_labels(connection, [row["rowid"] for row in estimates], labels)
     write_records(connection, "results.deviations", Deviation, deviations)
     listed = (LockRow(k.number, k.locked_at, k.sha256, k.reason or None, k.seen) for k in locks)
@@ -85,10 +92,14 @@ def label_results(connection: Connection, study: StudyFolder, resolved: Resolved
 
 
 def judge(
-    lock: Lock, resolved: ResolvedPlan, estimates: list[Row]
+    lock: Lock,
+    resolved: ResolvedPlan,
+    estimates: list[Row],
+    models: dict[str, str] | None = None,
+    relabelled: Iterable[tuple[str, Json, Json]] = (),
 ) -> tuple[list[Label], list[Deviation]]:
     """A label for each estimate, and every deviation."""
-    changes = Changes(lock.plan, resolved)
+    changes = Changes(lock.plan, resolved, models, relabelled)
     spent = [(each["reason"], each["date"]) for each in lock.amendments]
     amendments = [
         each
@@ -108,7 +119,10 @@ def judge(
         given = " ".join(dict.fromkeys(filter(None, reasons)))
         labels.append(Label(kind, ", ".join(parts) or None, given or None))
     deviations = []
-    for part, change, detail in _differences(changes):
+    differences = list(_differences(changes))
+    if (primary := sorted(primary_analyses(resolved.plan))) != lock.primary:
+        differences.append(("report.primary", "changed", _detail(lock.primary, primary)))
+    for part, change, detail in differences:
         reason = _reason(amendments, part)
         count = 0 if change == "dropped" and part.startswith("analyses.") else reached[part]
         deviations.append(

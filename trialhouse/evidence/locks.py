@@ -7,9 +7,14 @@ from trialhouse import __version__
 from trialhouse.errors import UsageError
 from trialhouse.evidence.canonical import canonical, digest
 from trialhouse.evidence.files import damaged, now, read_record, write_record
+from trialhouse.evidence.labels import plan_labels
+from trialhouse.evidence.own_models import writing_models
 from trialhouse.history.plan_inputs import plan_files
+from trialhouse.history.store import History
 from trialhouse.plan.document.parts import Json
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.report.notices import SIMULATED_NOTICE
+from trialhouse.report.primary import primary_analyses
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.warehouse import connect, has_table, is_blind, is_simulated
 
@@ -17,7 +22,7 @@ SEEN = {
     "nothing": "The folder held no results.",
     "simulated": "The folder held results of simulated data only.",
     "blind": "The folder held blind results only.",
-    "results": "The folder already held a warehouse with the true arms.",
+    "results": "The folder already held results with the true arms.",
 }
 
 
@@ -39,11 +44,16 @@ class Lock:
     files: dict[str, str]
     """The text of the plan and of those that it extends."""
     plan: Json
+    primary: list[str]
+    """The analyses that opened the report. The order of keys may decide it, so it is not hashed."""
+    labels: Json
+    """Whether a label counts depends on the exports, so these are not hashed either."""
 
 
 _KINDS: dict[str, type] = {
     **dict.fromkeys(("locked_at", "sha256", "reason", "seen", "trialhouse"), str),
     **{"number": int, "amendments": list, "files": dict, "plan": dict},
+    **{"primary": list, "labels": dict},
 }
 
 
@@ -68,9 +78,12 @@ def read_locks(study: StudyFolder) -> list[Lock]:
 
 def lock_plan(study: StudyFolder, resolved: ResolvedPlan, reason: str = "") -> tuple[Lock, bool]:
     """The lock of the plan as it stands, and whether it is new."""
-    earlier, plan = read_locks(study), canonical(resolved)
-    if earlier and earlier[-1].plan == plan:
-        return earlier[-1], False
+    earlier, plan = read_locks(study), canonical(resolved, writing_models(study))
+    primary, labels = sorted(primary_analyses(resolved.plan)), plan_labels(resolved.plan)
+    if earlier and (last := earlier[-1]).plan == plan:
+        is_reworded = (last.primary, last.labels) != (primary, labels)
+        if not (reason and is_reworded):
+            return last, False
     if earlier and not reason:
         raise UsageError(
             f"{study.plan} was locked on {earlier[-1].locked_at[:10]} and has changed since. Give "
@@ -92,17 +105,23 @@ def lock_plan(study: StudyFolder, resolved: ResolvedPlan, reason: str = "") -> t
             for name in plan_files(study)
         },
         plan=plan,
+        primary=primary,
+        labels=labels,
     )
     write_record(lock_file(study, lock.number), asdict(lock))
     return lock, True
 
 
 def _seen(study: StudyFolder) -> str:
-    if not study.warehouse.is_file():
-        return "nothing"
-    with connect(study.warehouse, read_only=True) as connection:
-        if not has_table(connection, "raw.files"):
-            return "nothing"
-        if is_simulated(connection):
-            return "simulated"
-        return "blind" if is_blind(connection) else "results"
+    """The most telling results. The history keeps those of a warehouse that has since gone."""
+    held = [
+        (SIMULATED_NOTICE in run.notices, run.is_blind)
+        for run in History(study.history).runs()
+        if not run.failed_at
+    ]
+    if study.warehouse.is_file():
+        with connect(study.warehouse, read_only=True) as connection:
+            if has_table(connection, "raw.files"):
+                held.append((is_simulated(connection), is_blind(connection)))
+    kinds = ["simulated" if fake else "blind" if blind else "results" for fake, blind in held]
+    return max(["nothing", *kinds], key=list(SEEN).index)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import isclose
 
 from trialhouse.history.store import History, Run
-from trialhouse.history.tables import read_parquet
+from trialhouse.history.tables import STATUS, read_parquet
 from trialhouse.sql import literal, quoted
 from trialhouse.study.warehouse import Connection, Row, rows
 
@@ -63,7 +63,11 @@ class CellComparison:
             self.connection.execute(f"create temp view {name} as from {source}").fetchall()
             described = self.connection.execute(f"describe {name}").fetchall()
             types.append({row[0]: row[1] for row in described if row[0] not in _NOT_CELLS})
-        self._was, self._now = types
+        self._was, self._now = (
+            {name: kind for name, kind in each.items() if not name.endswith(STATUS)}
+            for each in types
+        )
+        self._statuses = {name for name in types[0] if name.endswith(STATUS) and name in types[1]}
 
     def shape(self) -> Iterator[tuple[str, str, int]]:
         """How many participants, waves and variables were added and removed."""
@@ -75,14 +79,16 @@ class CellComparison:
         yield "variable", "added", len(self._now.keys() - self._was.keys())
         yield "variable", "removed", len(self._was.keys() - self._now.keys())
 
-    def counts(self) -> list[tuple[str, str, int, int, int]]:
-        """For each variable and wave: the cells that gained a value, changed, and lost one."""
+    def counts(self) -> list[tuple[str, str, int, int, int, int]]:
+        """For each variable and wave: the cells that gained a value, changed, lost one, and
+        changed only their status."""
         names = [name for name in self._now if name in self._was]
         tallies = ", ".join(
             f"""[
                 count_if(was.{quoted(name)} is null and now.{quoted(name)} is not null),
                 count_if({self._value("was", name)} <> {self._value("now", name)}),
-                count_if(was.{quoted(name)} is not null and now.{quoted(name)} is null)
+                count_if(was.{quoted(name)} is not null and now.{quoted(name)} is null),
+                count_if(not ({self._is_changed(name)}) and {self._has_new_status(name)})
             ]"""
             for name in names
         )
@@ -91,27 +97,46 @@ class CellComparison:
             "using (participant_id, wave) group by wave, now.wave_order order by now.wave_order"
         ).fetchall()
         return [
-            (name, "" if name in self.new.measured_once else wave, gained, changed or 0, lost)
+            (
+                name,
+                "" if name in self.new.measured_once else wave,
+                gained,
+                changed or 0,
+                lost,
+                other,
+            )
             for wave, order, *found in waves
-            for name, (gained, changed, lost) in zip(names, found, strict=True)
-            if (gained or changed or lost) and (order == 1 or name not in self.new.measured_once)
+            for name, (gained, changed, lost, other) in zip(names, found, strict=True)
+            if (gained or changed or lost or other)
+            and (order == 1 or name not in self.new.measured_once)
         ]
 
     def listing(self) -> Iterator[tuple[str, ...]]:
-        """Participant, wave, variable, old value and new value of each cell that differs."""
+        """Participant, wave, variable, both values and both statuses of each cell that differs."""
         for name in dict.fromkeys(row[0] for row in self.counts()):
             is_once = name in self.new.measured_once
             yield from self.connection.execute(
                 f"""
                 select
                     participant_id, {"null" if is_once else "wave"}, {literal(name)},
-                    was.{quoted(name)}, now.{quoted(name)}
+                    was.{quoted(name)}, now.{quoted(name)},
+                    {self._status("was", name)}, {self._status("now", name)}
                 from was join now using (participant_id, wave)
-                where {self._value("was", name)} is distinct from {self._value("now", name)}
+                where ({self._is_changed(name)} or {self._has_new_status(name)})
                     and ({not is_once} or now.wave_order = 1)
                 order by participant_id, now.wave_order
                 """
             ).fetchall()
+
+    def _is_changed(self, name: str) -> str:
+        return f"{self._value('was', name)} is distinct from {self._value('now', name)}"
+
+    def _has_new_status(self, name: str) -> str:
+        return f"{self._status('was', name)} is distinct from {self._status('now', name)}"
+
+    def _status(self, side: str, name: str) -> str:
+        """The design's columns have none."""
+        return f"{side}.{quoted(name + STATUS)}" if name + STATUS in self._statuses else "null"
 
     def _value(self, side: str, name: str) -> str:
         """A variable whose type changed is compared as text, in which 1.0 is 1."""

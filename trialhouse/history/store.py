@@ -63,7 +63,7 @@ class History:
         return self.folder / "estimates" / f"{run.number:05d}.parquet"
 
     def cells(self, run: Run) -> Path:
-        """A copy of the run's `marts.analysis`, which is participant-level."""
+        """The run's `marts.analysis` with each value's status. It is participant-level."""
         return self.folder / "cells" / f"{run.cells}.parquet"
 
     def add(self, run: Run) -> None:

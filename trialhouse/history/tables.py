@@ -6,9 +6,10 @@ from datetime import date, datetime
 from pathlib import Path
 
 from trialhouse.history.store import History, Run, may_show
-from trialhouse.sql import literal
+from trialhouse.sql import literal, quoted
 from trialhouse.study.warehouse import Connection, write_table
 
+STATUS = ":status"
 _RUN = {"run": ("integer", "The run's number.")}
 _RUNS = _RUN | {
     "started_at": ("timestamp", "When it began, in UTC."),
@@ -36,7 +37,7 @@ def keep_results(connection: Connection, run: Run, staged: History, history: His
         connection, f"select {run.number} as run, * from results.estimates", staged.estimates(run)
     )
     if not history.cells(run).is_file():
-        _copy(connection, "from marts.analysis", staged.cells(run))
+        _copy(connection, _cells(connection), staged.cells(run))
         staged.cells(run).with_name(".gitignore").write_text("*\n")
 
 
@@ -84,6 +85,16 @@ def read_parquet(*paths: Path) -> str:
     """SQL that reads these very files. DuckDB would find a meaning in `[`, `*` and `=`."""
     names = ", ".join(literal(glob.escape(str(path))) for path in paths)
     return f"read_parquet([{names}], union_by_name = true, hive_partitioning = false)"
+
+
+def _cells(connection: Connection) -> str:
+    """`marts.analysis`, and the status of each value. Both are columns of one wide table."""
+    shown, wide = (
+        connection.sql(f"from {table}").columns
+        for table in ("marts.analysis", "intermediate.int_measured")
+    )
+    statuses = [name for name in wide if name.endswith(STATUS) and name[: -len(STATUS)] in shown]
+    return f"select {', '.join(map(quoted, [*shown, *statuses]))} from intermediate.int_measured"
 
 
 def _copy(connection: Connection, query: str, path: Path) -> None:

@@ -13,6 +13,7 @@ from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.formats import words
 from trialhouse.report.masking import Masking
 from trialhouse.report.notices import headlines
+from trialhouse.report.primary import primary_analyses
 from trialhouse.report.small_estimates import SmallEstimates
 from trialhouse.study.warehouse import Connection, Row, rows
 
@@ -66,7 +67,7 @@ class Context:
     @cached_property
     def primary_analyses(self) -> list[str]:
         """Those that open the report."""
-        return self.plan.report.primary or list(self.plan.analyses)[:1]
+        return primary_analyses(self.plan)
 
     @cached_property
     def primary(self) -> list[Row]:

@@ -9,6 +9,7 @@ from trialhouse.report.formats import words
 from trialhouse.study.warehouse import has_table
 
 SPECIFICATIONS = {"pre_specified": "Pre-specified", "amended": "Amended", "post_hoc": "Post hoc"}
+_LATE = " That lock was made after results with the true arms had been produced."
 
 
 def deviations_section(context: Context) -> Section:
@@ -32,7 +33,9 @@ def _locks(context: Context) -> list[Block]:
     return [
         f"Against the lock of {locks[-1]['locked_at'][:10]}, {counts['pre_specified']:,} of the "
         f"estimates are pre-specified, {counts['amended']:,} amended and {counts['post_hoc']:,} "
-        f"post hoc.{' There are no deviations.' * (not deviations)}",
+        f"post hoc.{' There are no deviations.' * (not deviations)}"
+        + _LATE
+        * (locks[-1]["seen"] == "results"),
         Table.of(
             "Locks",
             [

@@ -116,9 +116,10 @@ def _claim(context: Context, row: Row) -> tuple[str, object]:
     if estimate is None:
         return "the arms were tested jointly", None
     if row["ratio"]:
-        what = "odds" if row["scale"] == "log_odds_ratio" else "rate"
+        what = "odds ratio" if row["scale"] == "log_odds_ratio" else "rate ratio"
+        what += " for a zero" * (row["part"] == "zero part")
         between = f" of {sides[0]} to {sides[1]}" if sides else ""
-        claim = f"the {what} ratio{between} was {formats.number(row['ratio'])}"
+        claim = f"the {what}{between} was {formats.number(row['ratio'])}"
         claim += _STRATA.get(context.fit(row).method, "")
         return claim, formats.interval(row["ratio_low"], row["ratio_high"])
     if row["scale"] == "superiority" and sides:
