@@ -28,8 +28,14 @@ def execute(arguments: argparse.Namespace) -> None:
     from trialhouse.study.folder import StudyFolder
 
     study = StudyFolder.at(arguments.folder)
-    lock, is_new = lock_plan(study, load_plan(study.plan), arguments.supersede or "")
+    resolved = load_plan(study.plan)
+    lock, is_new = lock_plan(study, resolved, arguments.supersede or "")
     print(f"{'Locked' if is_new else 'Unchanged since it was locked'} at {lock.locked_at}.")
+    if lock.is_reworded(resolved.plan):
+        print(
+            "But labels or the primary analyses differ. They are not in the hash, and the report "
+            "lists those that count as deviations."
+        )
     print(SEEN.get(lock.seen, ""))
     print(f"SHA-256: {lock.sha256}")
     print(f"Put the date and the hash in the registry, and keep {lock_file(study, lock.number)}.")

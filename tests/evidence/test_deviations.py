@@ -266,6 +266,11 @@ def test_a_lock_is_kept_and_guarded(tmp_path):
     first = file.read_text()
     assert json.loads(first)["files"]["parent.yml"] == PLAN
     assert "Unchanged" in study.command("lock").succeeded().out
+    study.put("parent.yml", PLAN + "report: {primary: [dose]}\n")
+    assert "primary analyses differ" in study.command("lock").succeeded().out
+    study.put("models/own.py", "")
+    assert "models has changed" in study.command("lock").err
+    (tmp_path / "models/own.py").unlink()
     study.put("parent.yml", PLAN.replace("2 * a", "3 * a"))
     assert study.command("lock").status == 2
     study.command("lock", "--supersede", "Second registration").succeeded()

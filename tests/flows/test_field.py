@@ -66,6 +66,7 @@ def test_someone_whose_window_is_open_is_not_yet_lost(waiting):
     assert "As of 2024-05-20, some windows of `month3` are open" in outcome.err
     report = (study.root / "reports/report.html").read_text(encoding="utf-8")
     assert ">Still awaited<" in report
+    assert "so the findings are provisional" in report
     assert [box[2:] for box in outcome.diagram.stages[2]] == [
         ["No questionnaire: 1", "Still awaited: 1"],
         ["Still awaited: 2"],

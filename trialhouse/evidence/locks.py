@@ -12,6 +12,7 @@ from trialhouse.evidence.own_models import writing_models
 from trialhouse.history.plan_inputs import plan_files
 from trialhouse.history.store import History
 from trialhouse.plan.document.parts import Json
+from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.notices import SIMULATED_NOTICE
 from trialhouse.report.primary import primary_analyses
@@ -49,6 +50,10 @@ class Lock:
     labels: Json
     """Whether a label counts depends on the exports, so these are not hashed either."""
 
+    def is_reworded(self, plan: Plan) -> bool:
+        """Whether a plan differs in what is kept beside the hash."""
+        return (self.primary, self.labels) != (sorted(primary_analyses(plan)), plan_labels(plan))
+
 
 _KINDS: dict[str, type] = {
     **dict.fromkeys(("locked_at", "sha256", "reason", "seen", "trialhouse"), str),
@@ -79,11 +84,14 @@ def read_locks(study: StudyFolder) -> list[Lock]:
 def lock_plan(study: StudyFolder, resolved: ResolvedPlan, reason: str = "") -> tuple[Lock, bool]:
     """The lock of the plan as it stands, and whether it is new."""
     earlier, plan = read_locks(study), canonical(resolved, writing_models(study))
-    primary, labels = sorted(primary_analyses(resolved.plan)), plan_labels(resolved.plan)
-    if earlier and (last := earlier[-1]).plan == plan:
-        is_reworded = (last.primary, last.labels) != (primary, labels)
-        if not (reason and is_reworded):
-            return last, False
+    last = earlier[-1] if earlier else None
+    if last and last.plan == plan and not (reason and last.is_reworded(resolved.plan)):
+        return last, False
+    if last and not reason and last.plan.get("models") != plan.get("models"):
+        raise UsageError(
+            f"{study.models} has changed since the lock of {last.locked_at[:10]}, in a model that "
+            "may write to the marts. Undo that, or register a new version: `--supersede REASON`."
+        )
     if earlier and not reason:
         raise UsageError(
             f"{study.plan} was locked on {earlier[-1].locked_at[:10]} and has changed since. Give "
@@ -105,8 +113,8 @@ def lock_plan(study: StudyFolder, resolved: ResolvedPlan, reason: str = "") -> t
             for name in plan_files(study)
         },
         plan=plan,
-        primary=primary,
-        labels=labels,
+        primary=sorted(primary_analyses(resolved.plan)),
+        labels=plan_labels(resolved.plan),
     )
     write_record(lock_file(study, lock.number), asdict(lock))
     return lock, True

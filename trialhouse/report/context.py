@@ -78,6 +78,12 @@ class Context:
         """Whether a row of a result table belongs to a primary benchmark."""
         return row["variant"] == BENCHMARK and row["analysis"] in self.primary_analyses
 
+    @cached_property
+    def is_provisional(self) -> bool:
+        """Whether questionnaires are still awaited at a primary wave."""
+        awaited = self.rows("select distinct wave from marts.follow_up where is_pending")
+        return bool({row["wave"] for row in awaited} & {row["wave"] for row in self.primary})
+
     def primary_name(self, row: Row) -> str | None:
         """A primary analysis's label, where another has the same outcome at the same wave."""
         analyses = {

@@ -70,8 +70,7 @@ def _caveats(context: Context, masked: int) -> Iterator[str]:
         yield f"Masked for resting on few people, and not counted: {counted(masked, 'estimate')}."
     if not context.plan.design.arm:
         yield "The study has no comparison group, so a change is not necessarily an effect."
-    awaited = context.rows("select distinct wave from marts.follow_up where is_pending")
-    if {row["wave"] for row in awaited} & {row["wave"] for row in context.primary}:
+    if context.is_provisional:
         yield "Questionnaires are still awaited, so the findings are provisional."
     if has_table(context.connection, "results.deviations") and context.rows(
         "from results.deviations where part = 'report.primary'"

@@ -51,6 +51,8 @@ def rating_section(context: Context) -> Section:
         "What attrition and baseline equivalence alone imply under the What Works Clearinghouse's "
         "standards. It is indicative: a review also weighs confounds, the outcome measures and the "
         "randomisation, may count the plan's exclusions as attrition, and chooses which baseline "
-        "variables must be equivalent. Here all of them must.",
+        "variables must be equivalent. Here all of them must."
+        + " Questionnaires are still awaited, so it is provisional."
+        * context.is_provisional,
         [Table.of("Indicative rating of the primary findings", records)],
     )
