@@ -8,6 +8,9 @@ import pytest
 from tests.support.programs import find_program
 from tests.support.studies import ROOT
 from tests.support.tolerances import ITERATIVE
+from trialhouse.plan import load_plan
+from trialhouse.report.context import Context
+from trialhouse.report.sections.flow import analysed
 
 LONG = "an_item_with_a_name_too_long_for_stata"
 PLAN = f"""
@@ -25,12 +28,15 @@ attributes:
   girl: {{values: {{0: Boy, 1: Girl}}}}
   if: {{type: category}}
   remark: {{type: text}}
+  first: {{type: integer}}
 items:
   y: {{}}
   {LONG}: {{type: integer, missing: {{5: refused}}, waves: [post]}}
   count: {{type: integer, min: 0, waves: [post]}}
+  rare: {{type: integer, min: 0, max: 1, waves: [post]}}
   patchy: {{type: integer, min: 0, max: 1, waves: [post]}}
 measures: {{above: {{sql: y > 1}}}}
+report: {{primary: [ols, per_dose]}}
 analyses:
   ols: &base {{outcomes: [y], baseline: true, covariates: [x, girl, if], contrasts: [control, pooled]}}
   'cr2"); stop("': {{<<: *base, se: cr2, where: girl = 1}}
@@ -41,6 +47,11 @@ analyses:
   negbin: {{outcomes: [count], covariates: [x], method: negbin}}
   iv: {{outcomes: [y], covariates: [x], method: iv, received: {LONG}, thresholds: [2]}}
   paired: {{outcomes: [y, above], method: {{continuous: paired_t, binary: mcnemar}}, se: classical}}
+  per_dose: {{outcomes: [y], method: iv, received: {LONG}, where: girl = 1}}
+  pairs: {{<<: *base, contrasts: [pairwise, joint], subgroups: [girl]}}
+  no_control: {{outcomes: [y], contrasts: [pairwise], where: "arm <> 'c'"}}
+  lone_row: {{outcomes: [y], covariates: [first], se: hc3, contrasts: [pooled]}}
+  separated: {{outcomes: [rare], method: logit, contrasts: [control, pooled]}}
   bounds: {{outcomes: [y], method: lee_bounds, replications: 20}}
 """
 
@@ -50,6 +61,7 @@ def study(new_study):
     trial = pd.read_csv(ROOT / "tests/stats/estimators/trial.csv")
     trial["if"] = [["north", "south", "west", ""][n % 4] for n in trial.id]
     trial["remark"] = "=1+1"
+    trial["first"] = (trial.id == 1).astype(int)
     study = new_study(PLAN, {"data/trial.csv": trial.to_csv(index=False)})
     study.run().succeeded()
     study.command("export").succeeded()
@@ -65,7 +77,10 @@ def test_the_r_script_gives_the_same_estimates(study):
     keys = ["analysis", "outcome", "wave", "term"]
     refitted = pd.read_csv(folder / "refit_estimates.csv").set_index(keys).sort_index()
     ours = (
-        study.frame("from results.estimates where method <> 'lee_bounds'")
+        study.frame(
+            "from results.estimates where method not in ('lee_bounds', 'firth') "
+            "and status = 'ok' and subgroup is null and term <> 'joint'"
+        )
         .set_index(keys)
         .sort_index()
     )
@@ -76,7 +91,13 @@ def test_the_r_script_gives_the_same_estimates(study):
         assert list(refitted[column][given]) == pytest.approx(
             list(ours[column][given]), rel=10 * ITERATIVE
         )
-    assert "Not refitted, as its method is lee_bounds" in (folder / "refit.R").read_text()
+    assert list(refitted.index[refitted.std_error.isna()]) == [
+        ("paired", "above", "post", "change")
+    ]
+    script = (folder / "refit.R").read_text()
+    assert "Not refitted, as its method is lee_bounds" in script
+    assert "Not refitted, as its method is firth: separated, rare, post\n" in script
+    assert "Not refitted: the subgroups and the joint test of pairs, y, post" in script
 
 
 def test_the_do_file_names_only_columns_that_exist(study):
@@ -87,6 +108,7 @@ def test_the_do_file_names_only_columns_that_exist(study):
         in script
     )
     assert {"y_post", "y", "x", "girl", "v_if", "block", "cluster"} <= set(meta.column_names)
+    assert "lincom 2.arm - 1.arm" in script
     assert '"' not in script
 
 
@@ -125,3 +147,28 @@ def test_it_overwrites_only_an_export_and_only_from_the_current_plan(study):
     stale = study.command("export")
     study.put("plan.yml", PLAN)
     assert (stale.status, "has not been run as it stands" in stale.err) == (2, True)
+
+
+def test_the_report_counts_only_those_whom_the_model_used(study):
+    # At one site `patchy` does not vary, so a logit with block effects cannot use that site.
+    trial = pd.read_csv(study.root / "data/trial.csv")
+    used = trial[trial.groupby("site").patchy.transform("nunique") > 1].t.value_counts()
+    resolved = load_plan(study.root / "plan.yml")
+    with study.connect() as connection:
+        context = Context(connection, resolved)
+        context.primary_analyses = ["logit"]
+        assert analysed(context) == {arm: [n] for arm, n in used.items()}
+    explained = study.command("explain", "--analysis", "logit").succeeded().out
+    assert f"the model could not use {len(trial) - used.sum()} in blocks" in explained
+
+
+def test_the_findings_and_methods_say_what_was_estimated(study):
+    report = (study.root / "reports/report.html").read_text(encoding="utf-8")
+    assert "n = 480 in all arms" in report
+    assert "Y, Post (Ols): a was" in report
+    assert "per unit of An item with a name too long for stata (95%" in report
+    assert (
+        "The sample is limited to those who meet the condition girl = 1."
+        in report.partition("<h2>Participant")[0]
+    )
+    assert "For Rare at Post (Any treatment vs c), the method is logistic regression." in report
