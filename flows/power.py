@@ -13,6 +13,7 @@ from trialhouse.errors import UsageError
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.report.primary import primary_analyses
 from trialhouse.text import suggestion
 
 _TRIALS_PER_JOB = 20
@@ -31,7 +32,7 @@ def narrowed(resolved: ResolvedPlan, analyses: list[str], *, variants: bool) -> 
             raise UsageError(f"`{name}` is not an analysis. {suggestion(name, plan.analyses)}")
     if not resolved.fits:
         raise UsageError("The plan has no `analyses`, so there is no power to work out.")
-    names = analyses or plan.report.primary or list(plan.analyses)[:1]
+    names = analyses or primary_analyses(plan)
     fits = [
         f for f in resolved.fits if f.analysis in names and (variants or f.variant == BENCHMARK)
     ]

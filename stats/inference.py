@@ -102,6 +102,8 @@ class Coefficients:
     """In a two-part model, where the coefficients of the chance of a zero start."""
     model_covariance: Floats | None = None
     """The inverse information. It is vast for a parameter that ran off to infinity."""
+    least_covariance: Floats | None = None
+    """No standard error is smaller than this gives."""
     columns: dict[str, object] = field(default_factory=dict)
     """Values of `results.estimates` that all of the fit's rows share."""
     first_stage_f: list[float | None] = field(default_factory=list)
@@ -122,7 +124,10 @@ class Coefficients:
 
     def std_error(self, weights: Floats) -> float:
         """Of a combination of all parameters."""
-        return math.sqrt(max(float(weights @ self.covariance @ weights), 0))
+        return math.sqrt(max(0, *(float(weights @ each @ weights) for each in self._covariances())))
+
+    def _covariances(self) -> list[Floats]:
+        return [each for each in (self.covariance, self.least_covariance) if each is not None]
 
     def usable_error(self, weights: Floats) -> float:
         """The standard error of a combination of all parameters, if a test can rest on it."""
@@ -148,10 +153,11 @@ class Coefficients:
         """Wald's test that several combinations are zero: F or chi-squared, p, and the df."""
         tests = [self.test(weights) for weights in contrasts]
         matrix = np.array([self.padded(weights) for weights in contrasts])
-        covariance, estimates = matrix @ self.covariance @ matrix.T, matrix @ self.values
-        if np.linalg.matrix_rank(covariance) < len(tests):
+        covariances = [matrix @ each @ matrix.T for each in self._covariances()]
+        if np.linalg.matrix_rank(covariances[0]) < len(tests):
             raise NotEstimable("There are too few clusters for a joint test.")
-        wald = float(estimates @ np.linalg.solve(covariance, estimates))
+        estimates = matrix @ self.values
+        wald = min(float(estimates @ np.linalg.solve(each, estimates)) for each in covariances)
         if self.df is None:
             return wald, float(special.chdtrc(len(tests), wald)), None
         df = min(test.df or self.df for test in tests)

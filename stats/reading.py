@@ -63,7 +63,11 @@ class Reader:
                 matrix @ self.fitted.values[: matrix.shape[1]],
                 self.task.pool,
             )
-            result.statistics |= dict(zip(contrasts, statistics, strict=True))
+            for position, (observed, null) in zip(contrasts, statistics, strict=True):
+                # The resampled t rests on a sandwich, which separation shrinks.
+                if self.fitted.least_covariance is not None:
+                    observed = min(observed, abs(result.estimates[position].statistic or 0))
+                result.statistics[position] = observed, null
 
     def _comparisons(self) -> Iterator[tuple[str | None, Signs]]:
         if not self.levels:

@@ -49,10 +49,10 @@ def fit_likelihood(
         model = _Model("firth", outcome, columns, linear.kept, groups, weights)
         model.maximise()
         notes.append("A variable predicts the outcome perfectly, so this is Firth's logit.")
-    if model.method == "firth" and se != "cluster":
-        # Under separation the residuals vanish, and a sandwich with them.
-        se = "classical"
-    fit = model.coefficients(se, clusters)
+    # Under separation the residuals vanish, and a sandwich with them.
+    is_firth = model.method == "firth"
+    fit = model.coefficients("classical" if is_firth and se != "cluster" else se, clusters)
+    fit.least_covariance = fit.model_covariance if is_firth else None
     return replace(fit, unidentified=linear.unidentified, notes=notes)
 
 

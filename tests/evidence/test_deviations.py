@@ -154,6 +154,12 @@ def test_amended_needs_a_reason_for_every_change(lock, tmp_path):
     assert labels["twice m9"].specification == "post_hoc"
 
 
+def test_a_model_that_writes_can_be_amended(lock, tmp_path):
+    plan = resolved(tmp_path, more="amendments: [{changes: models, reason: A fix}]\n")
+    labels, _ = judged(lock, plan, {"own.py": "a hash"})
+    assert {each.specification for each in labels.values()} == {"amended"}
+
+
 def test_an_amendment_from_before_the_lock_excuses_nothing(tmp_path):
     amendment = "amendments: [{changes: measures, reason: Old}]\n"
     lock, _ = lock_plan(StudyFolder(tmp_path), resolved(tmp_path, more=amendment))

@@ -119,6 +119,20 @@ def test_clusters_that_leave_nothing_to_estimate_from(settings, outcome, cause):
     assert (row.status, cause in row.note) == ("not_estimable", True)
 
 
+def test_clusters_do_not_shrink_the_error_of_a_separated_logit():
+    # 20 of 100 controls have the outcome, two in every cluster, and none of 100 treated.
+    person = np.arange(200)
+    arm = person >= 100
+    sample = sample_of(~arm & (person % 5 == 0), arm, cluster=person // 10)
+    settings = "{method: logit, outcomes: b, contrasts: [control, joint]}"
+    row, joint = estimates_of(settings, sample, ", cluster: k")
+    # Firth's shares add a half to each cell, and the information is n p (1 - p).
+    shares = np.array([0.5, 20.5]) / 101
+    expected = np.sqrt((1 / (100 * shares * (1 - shares))).sum())
+    assert (row.method, row.std_error) == ("firth", pytest.approx(expected, rel=1e-5))
+    assert joint.p_value == pytest.approx(row.p_value)
+
+
 def test_the_plans_rule_switches_to_weights_when_blocks_are_sparse():
     arm, block = np.array([0, 1, 1, 0, 0, 1, 1, 0]), np.array([0, 0, 0, 1, 1, 1, 2, 3])
     outcome = np.array([1, 3, 5, 2, 4, 9, 7, 1.0])
