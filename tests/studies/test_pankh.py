@@ -1,8 +1,9 @@
-"""What the PANKH plan asks for, against its document. Running it takes over a minute."""
+"""What the PANKH plan asks for, against its document."""
 
 import duckdb
 import pytest
 
+from tests.support.studies import Study
 from trialhouse.plan import load_plan
 from trialhouse.study.bundled import bundled_studies
 
@@ -55,3 +56,34 @@ def test_married_before_16_is_for_those_who_are_16(resolved, marital, age_marrie
     girl = "(select ? as marital, ?::integer as age_married, ? as endline_age)"
     query = f"select {measure.applies.sql}, {measure.sql} from {girl}"
     assert duckdb.execute(query, [marital, age_married, age]).fetchone() == expected
+
+
+def test_the_whole_plan_runs_and_finds_what_was_planted(tmp_path):
+    # Fewer girls and draws than the document's, for speed.
+    study, resampled = Study.bundled("pankh", tmp_path), "      adjust: romano_wolf\n"
+    plan = (study.root / "plan.yml").read_text()
+    study.put("plan.yml", plan.replace(resampled, resampled + "      replications: 99\n"))
+    study.command("simulate", "--participants", "1800").succeeded()
+    study.run().succeeded()
+
+    assert study.rows("select distinct status from results.scale_models") == [("ok",)]
+    # A second factor is an outcome only if the data retains one.
+    assert study.rows(
+        "select distinct analysis from results.estimates where status not in ('ok', 'not_run')"
+    ) == [("further_factors",)]
+    planted = {
+        ("in_school", "girls"): 0.25,
+        ("depression", "girls"): 0,
+        ("depression", "community"): -0.3,
+        ("self_efficacy", "community"): 0.25,
+        ("puberty_knowledge", "girls"): 0.3,
+    }
+    for (outcome, arm), size in planted.items():
+        ((found, error, adjusted, clusters),) = study.rows(
+            "select effect_size, effect_size_se, p_adjusted, n_clusters from results.estimates "
+            "where variant = 'benchmark' and wave = 'endline' and outcome = ? and term = ?",
+            outcome,
+            arm,
+        )
+        assert found == pytest.approx(size, abs=3 * error)
+        assert (adjusted < 0.05, clusters) == (size != 0, 90)
