@@ -20,9 +20,9 @@ _RIVALS = """
     order by row_id
 """
 _CELL_CONFLICTS = """
-    select conflicts.item, conflicts.key, rows.file, rows.file_row
+    select conflicts.item, conflicts.key, conflicts.is_settled, rows.file, rows.file_row
     from (
-        select item, row_ids[1] as key, unnest(row_ids) as row_id
+        select item, is_settled, row_ids[1] as key, unnest(row_ids) as row_id
         from intermediate.int_cell_conflicts
     ) as conflicts
     inner join intermediate.int_source_rows as rows using (row_id)
@@ -107,7 +107,8 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
             "`duplicates` to `first` or `last`.",
         ),
     )
-    yield Suite("cells", frame(connection, _CELL_CONFLICTS)).stop(
+    conflicts = frame(connection, _CELL_CONFLICTS)
+    yield Suite("cells", conflicts[~conflicts["is_settled"]]).stop(
         "no_conflicting_cells",
         gxe.ExpectCompoundColumnsToBeUnique(column_list=["key", "item"]),
         lambda rows: [
@@ -116,6 +117,12 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
             for _, part in rows.groupby(["key", "item"], sort=False)
         ],
     )
+    changes = [
+        f"{located(part)}: `{name}` differs between one participant's waves, so the earliest is "
+        "used. If it changes over time, make it an item."
+        for name, part in conflicts[conflicts["is_settled"]].groupby("item")
+    ]
+    yield _expect_none("attributes", "attributes_do_not_change", changes)
     yield _zeros_suite(frame(connection, _LEADING_ZEROS))
     yield _file_suite(frame(connection, _FILES), plan)
     yield Suite("waves", frame(connection, _WAVES)).warn(

@@ -32,13 +32,37 @@
             {%- if not cell.codes and cell['min'] == 0 and cell['max'] == 1 %}
             coalesce(try_cast({{ entry }} as double), cast({{ truth(entry) }} as double))
             {%- else %}
-            try_cast({{ matching_code(entry, cell.codes) if cell.codes else entry }} as double)
+            try_cast({{ 'coalesce(' ~ matching_code(entry, cell.codes) ~ ', ' ~ entry ~ ')' if cell.codes else entry }} as double)
             {%- endif %}
         end
     {%- elif cell.type == 'date' -%}
         {{ iso_date(entry) }}
     {%- else -%}
         {{ matching_code(entry, cell.codes) if cell.codes else entry }}
+    {%- endif -%}
+{%- endmacro %}
+
+
+{# Whether an entry, whose typed value is `value`, is a missing code. 99.90 is the code 99.9. #}
+{% macro is_missing_code(entry, value, missing_code, cell) -%}
+    {%- if cell.type in ('integer', 'number') and modules.re.fullmatch('[-+]?[0-9]*[.]?[0-9]+', missing_code) -%}
+        {{ value }} = cast({{ text(missing_code) }} as double)
+    {%- elif cell.type == 'date' and modules.re.match('[0-9]{4}-', missing_code) -%}
+        ({{ entry }} = {{ text(missing_code) }} or {{ value }} = try_cast({{ text(missing_code) }} as date))
+    {%- else -%}
+        {{ is_spelt(entry, missing_code) }}
+    {%- endif -%}
+{%- endmacro %}
+
+
+{# What an entry says, as text by which two are compared: 1.50 is 1.5, and a label is its code. #}
+{% macro meaning(entry, cell) -%}
+    {%- if cell.type == 'choices' -%}
+        coalesce(cast(list_sort({{ typed(entry, cell) }}) as varchar), lower({{ entry }}))
+    {%- elif cell.codes or cell.type in ('integer', 'number', 'date') -%}
+        coalesce(cast({{ typed(entry, cell) }} as varchar), lower({{ entry }}))
+    {%- else -%}
+        lower({{ entry }})
     {%- endif -%}
 {%- endmacro %}
 
@@ -81,6 +105,7 @@
     {%- if cell.type in ('integer', 'number') -%}
         isfinite({{ value }})
         {%- if cell.type == 'integer' %} and {{ value }} = floor({{ value }}) and abs({{ value }}) < 9e15{% endif %}
+        {%- if cell.codes %} and {{ value }} in ({% for code in cell.codes %}cast({{ text(code) }} as double){{ ', ' if not loop.last }}{% endfor %}){% endif %}
         {%- if cell['min'] is number %} and {{ value }} >= cast('{{ cell['min'] }}' as double){% endif %}
         {%- if cell['max'] is number %} and {{ value }} <= cast('{{ cell['max'] }}' as double){% endif %}
     {%- elif cell.type == 'choices' -%}

@@ -48,5 +48,5 @@
     {%- if cell.waves %}
     and {{ line }}.wave in ({{ texts(cell.waves) }})
     {%- endif %}
-    and lower({{ as_entry(line ~ '.old', cell) }}) = lower({{ row }}.{{ col(cell.name, 'entry') }})
+    and {{ meaning(as_entry(line ~ '.old', cell), cell) }} = {{ meaning(row ~ '.' ~ col(cell.name, 'entry'), cell) }}
 {%- endmacro %}

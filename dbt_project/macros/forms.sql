@@ -21,10 +21,11 @@
 
 
 {# The entries that count in a row: its part's, and only items that are asked at its wave. #}
-{% macro entries_asked(cells, wave=none) -%}
+{% macro entries_asked(cells, wave=none, by_meaning=false) -%}
     {%- for cell in cells %}
-        {% if cell.waves %}case when {{ wave }} is null or {{ wave }} in ({{ texts(cell.waves) }}) then {{ col(cell.name, 'entry') }} end
-        {%- else %}{{ col(cell.name, 'entry') }}{% endif %},
+        {%- set entry = meaning(col(cell.name, 'entry'), cell) if by_meaning else col(cell.name, 'entry') %}
+        {% if cell.waves %}case when {{ wave }} is null or {{ wave }} in ({{ texts(cell.waves) }}) then {{ entry }} end
+        {%- else %}{{ entry }}{% endif %},
     {%- endfor %}
         ''
 {%- endmacro %}

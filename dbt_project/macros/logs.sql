@@ -17,7 +17,7 @@
     {%- set entry = col(name, 'entry') -%}
     case
         {%- for missing_code, reason in field.missing.items() %}
-        when lower({{ entry }}) = lower({{ text(missing_code) }}) then {{ text(reason) }}
+        when {{ is_missing_code(entry, col(name, 'typed'), missing_code, field) }} then {{ text(reason) }}
         {%- endfor %}
         when {{ entry }} = '' then 'nonresponse'
         when {{ is_in_codebook(col(name, 'typed'), field) }} then 'observed'

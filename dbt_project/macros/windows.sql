@@ -38,7 +38,10 @@
             group by kept.participant_id
         ) as held
         left join ({{ correction_lines(plan) }}) as line on {{ corrects('line', cell, 'held') }}
-        where {{ corrected }} not in ({{ texts([''] + cell.missing | list) }})
+        where {{ corrected }} <> ''
+            {%- for missing_code in cell.missing %}
+            and not {{ holds(is_missing_code(corrected, typed(corrected, cell), missing_code, cell)) }}
+            {%- endfor %}
         group by held.participant_id
     {%- endif -%}
 {%- endmacro %}

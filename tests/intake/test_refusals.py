@@ -73,6 +73,28 @@ def test_other_cells_settle_a_doubtful_one(tmp_path, content, item, rules):
     assert landed(tmp_path, content, item) == rules
 
 
+COUNTS = 'values: {1: "0", 2: "1", 3: "2", 4: Many}'
+RECODES = "select recodes from raw.readings"
+
+
+def test_cells_that_could_be_codes_or_labels(tmp_path):
+    content = "id,x\n1,\n2,1\n"
+    with pytest.raises(DataError, match=r"^a.csv, row 3: `x` .*`value_labels: use`"):
+        landed(tmp_path, content, COUNTS)
+    for key, code in (("use", 2), ("ignore", 1)):
+        found = landed(tmp_path, content, COUNTS, f"value_labels: {key}", RECODES)
+        assert found == [f'{{"1": {{"entry": "{code}"}}}}']
+    found = landed(tmp_path, 'id,x\n1,"1,Many"\n', f"type: choices, {COUNTS}", query=RECODES)
+    assert found == ['{"1,Many": {"entry": "2,Many"}}']
+
+
+def test_value_labels_that_are_numbers_agree_with_the_same_in_the_plan(tmp_path):
+    labels = {"x": {1: "0", 2: "1", 3: "2", 4: "Many"}}
+    table = pd.DataFrame({"id": [1, 2, 3], "x": [1, 2, 4]})
+    pyreadstat.write_sav(table, str(tmp_path / "a.sav"), variable_value_labels=labels)
+    assert landed(tmp_path, item=COUNTS, query=RECODES) == []
+
+
 def test_labels_that_contradict_the_plan(tmp_path):
     table = pd.DataFrame({"id": [1, 2], "x": [1, 2]})
     pyreadstat.write_sav(

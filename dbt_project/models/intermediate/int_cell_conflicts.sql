@@ -41,16 +41,35 @@ entries as (
         ]) as cell
     from sharing_a_questionnaire as kept
     inner join answers on kept.row_id = answers.row_id
+),
+
+differing as (
+    select
+        participant_id,
+        wave,
+        struct_extract(cell, 'item') as item,
+        list(row_id order by row_id) as row_ids,
+        list(distinct struct_extract(cell, 'entry')) as spellings,
+        count(distinct source_id) = 1 and not bool_or(duplicates = 'refuse') as is_settled
+    from entries
+    where struct_extract(cell, 'entry') <> ''
+    group by all
+    having min(struct_extract(cell, 'entry')) <> max(struct_extract(cell, 'entry'))
+),
+
+spelt as (
+    select
+        * exclude (spellings),
+        unnest(spellings) as entry
+    from differing
 )
 
-select
-    participant_id,
-    wave,
-    struct_extract(cell, 'item') as item,
-    list(row_id order by row_id) as row_ids
-from entries
-where struct_extract(cell, 'entry') <> ''
+select participant_id, wave, item, row_ids, is_settled
+from spelt
 group by all
-having
-    count(distinct lower(struct_extract(cell, 'entry'))) > 1
-    and (count(distinct source_id) > 1 or bool_or(duplicates = 'refuse'))
+having count(distinct case
+    {%- for name, cell in plan.cells.items() %}
+    when item = {{ text(name) }} then {{ meaning('entry', cell) }}
+    {%- endfor %}
+    when true then entry
+end) > 1

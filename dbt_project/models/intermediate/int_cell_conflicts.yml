@@ -7,10 +7,13 @@ models:
       - every_row:
           name: no_conflicting_cells
           arguments:
-            condition: false
+            condition: is_settled
           config: {tags: [gate]}
     columns:
       - {name: participant_id, description: "{{ doc('participant_id') }}"}
       - {name: wave, description: "The wave, or NULL for an attribute."}
       - {name: item, description: The item or attribute.}
       - {name: row_ids, description: The rows that disagree.}
+      - name: is_settled
+        description: >
+          Whether the rows are of one source that allows `duplicates`, so the earliest wave's counts.

@@ -37,7 +37,7 @@ judged as (
             when {{ entry }} is null then 'unit_nonresponse'
             when {{ col(name, 'is_closed') }} then 'outside_window'
             {%- for missing_code, reason in cell.missing.items() %}
-            when {{ is_spelt(entry, missing_code) }} then {{ text(reason) }}
+            when {{ is_missing_code(entry, col(name, 'typed'), missing_code, cell) }} then {{ text(reason) }}
             {%- endfor %}
             when {{ entry }} = '' then 'nonresponse'
             when {{ is_in_codebook(col(name, 'typed'), cell) }} then 'observed'

@@ -84,8 +84,8 @@ matched as (
         {{ col(field_name, 'status') }},
         {%- endfor %}
         concat_ws(
-            chr(31), coalesce(cast(logged_on as varchar), ''), coalesce(wave_entry, '')
-            {%- for field_name in log.fields %}, lower({{ col(field_name, 'entry') }}){% endfor %}
+            chr(31), coalesce(cast(logged_on as varchar), ''), coalesce(":wave", wave_entry, '')
+            {%- for field_name, field in log.fields.items() %}, {{ meaning(col(field_name, 'entry'), field) }}{% endfor %}
         ) as ":content",
         case
             when participant_id is null and ltrim(":content", chr(31)) = '' then 'blank'

@@ -4,7 +4,7 @@
 {%- set answered = items | rejectattr('name', 'eq', plan.mode) | list %}
 {%- set anchors = plan.anchors or {} %}
 
-with answers as (
+with answers as not materialized (
     select * from {{ ref('stg_answers') }}
 ),
 
@@ -28,7 +28,7 @@ log_rows as (
     select * from {{ ref('int_log_rows') }}
 ),
 
-placed as (
+placed as not materialized (
     select
         answers.*,
         sources.duplicates,
@@ -82,12 +82,32 @@ compared as (
     select
         *,
         row_number() over rivals as place,
+        first_value(row_id) over rivals as first_row_id,
         fingerprint = first_value(fingerprint) over rivals as matches_first
     from screened
     window rivals as (
         partition by source_id, part, participant_id, coalesce(wave, wave_entry), screened_out
         order by precedence
     )
+),
+
+disputed as (
+    select distinct unnest([row_id, first_row_id]) as row_id
+    from compared
+    where screened_out is null and not matches_first
+),
+
+-- A later export may only respell a row. Typing every cell is slow, so only these rows pay for it.
+meanings as (
+    select
+        placed.row_id,
+        placed.completed_on,
+        case
+            when placed.part = 'attributes' then concat_ws(chr(31), {{ entries_asked(attributes, by_meaning=true) }})
+            else concat_ws(chr(31), {{ entries_asked(answered, 'placed.wave', by_meaning=true) }})
+        end as content
+    from placed
+    inner join disputed on placed.row_id = disputed.row_id
 ),
 
 decided as (
@@ -99,7 +119,11 @@ decided as (
         compared.part,
         compared.participant_id,
         compared.wave,
-        compared.precedence,
+        -- An attribute is taken as early as it is given: at baseline, at no wave, then at follow-up.
+        row_number() over (
+            partition by compared.participant_id
+            order by coalesce(waves.wave_order, 1.5), compared.precedence
+        ) as precedence,
         compared.duplicates,
         compared.completed_on,
         compared.completed_entry is not null and compared.completed_on is null as has_unreadable_date,
@@ -107,15 +131,19 @@ decided as (
             when compared.screened_out is not null then compared.screened_out
             when compared.place = 1 then 'kept'
             when compared.matches_first then 'repeat'
+            when own.content = firsts.content and own.completed_on is not distinct from firsts.completed_on then 'repeat'
             when compared.duplicates = 'refuse' then 'conflict'
             else 'superseded'
         end as fate,
         compared.design_enrolled,
-        waves.opens,
-        waves.late,
-        waves.closes
+        windows.opens,
+        windows.late,
+        windows.closes
     from compared
-    left join waves on compared.wave = waves.wave and compared.part = 'items'
+    left join meanings as own on compared.row_id = own.row_id
+    left join meanings as firsts on compared.first_row_id = firsts.row_id
+    left join waves on compared.wave = waves.wave
+    left join waves as windows on compared.wave = windows.wave and compared.part = 'items'
 ),
 
 timed_0 as (

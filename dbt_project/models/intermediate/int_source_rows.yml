@@ -24,7 +24,7 @@ models:
       - {name: part, description: "{{ doc('part') }}"}
       - {name: participant_id, description: "{{ doc('participant_id') }}"}
       - {name: wave, description: "{{ doc('wave') }}"}
-      - {name: precedence, description: "Of rival rows, the lowest wins."}
+      - {name: precedence, description: "Of a participant's rival rows, the lowest wins."}
       - {name: duplicates, description: The source's rule for duplicates.}
       - {name: completed_on, description: The completion date.}
       - name: has_unreadable_date
@@ -33,7 +33,7 @@ models:
       - name: fate
         description: >
           `kept`, or why not: `blank`, `unknown_participant`, `not_randomised`, `unknown_wave`,
-          `repeat` (the same as the kept row), `superseded` (by `duplicates`) or `conflict`.
+          `repeat` (says the same as the kept row), `superseded` (by `duplicates`) or `conflict`.
       - {name: window_start, description: The day from which the wave's window is counted.}
       - {name: is_early, description: Whether it was completed before the wave opened.}
       - {name: is_late, description: Whether it was completed after the wave's `late` day.}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from trialhouse.intake.readers import limits
-from trialhouse.intake.readers.export import Export, Hints, Unreadable, loose
+from trialhouse.intake.readers.export import Export, Hints, Unreadable, folded, loose
 from trialhouse.intake.readers.qualtrics import is_qualtrics_header, read_qualtrics_header
 from trialhouse.intake.readers.staging import Batch, stage_batches
 from trialhouse.study.warehouse import Connection
@@ -17,6 +17,7 @@ Row = tuple[int, Sequence[str]]
 HEAD_ROWS = 50
 """The header is looked for among this many rows that are not empty."""
 TOTAL = re.compile(r"\s*(grand )?(totals?|sum):?\s*", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?[0-9.,]*[0-9]")
 _CELLS_PER_BATCH = 2_000_000
 
 
@@ -86,8 +87,40 @@ def find_table(rows: Callable[[], Iterator[Row]], hints: Hints) -> RowTable:
             titles,
         )
     below = read_qualtrics_header(table, [row for _, row in head[index + 1 : index + 3]])
+    if not table.is_qualtrics and _starts_with_descriptions(head[index + 1 :], hints):
+        below = 1
+        table.note(
+            "descriptions",
+            "descriptions or units under the header, so left out. If these are answers, list "
+            "their words under the items' `missing`.",
+            [head[index + 1][0]],
+        )
     table.last_header_row = head[index + below][0]
     return table
+
+
+def _starts_with_descriptions(body: list[Row], hints: Hints) -> bool:
+    """Whether the first row has words where the others have a pattern, and fits them nowhere.
+
+    Every column is looked at, so that all the sources of one file number its rows alike.
+    """
+    words = set(map(folded, hints.words))
+    misfits, is_over_figures = set(), False
+    for first, *others in zip(*(row for _, row in body), strict=False):
+        if not (shape := _shape(first)):
+            continue
+        shapes = list(filter(None, map(_shape, others)))
+        if shape in shapes or folded(first) in words or _NUMBER.fullmatch(shape):
+            return False
+        if shapes and len(set(shapes)) * 2 <= len(shapes):
+            misfits.add(shape)
+            is_over_figures |= "9" in shapes[0]
+    return is_over_figures and len(misfits) > 1
+
+
+def _shape(cell: str) -> str:
+    """`P017` and `P3` are both `p9`."""
+    return "" if cell.strip() in ("NA", ".") else re.sub("[0-9]+", "9", folded(cell))
 
 
 def _is_filled(row: Row) -> bool:

@@ -7,9 +7,10 @@ import json
 from collections.abc import Iterable
 
 from trialhouse.errors import DataError
-from trialhouse.intake.readings.codes import recodes
+from trialhouse.intake.readings.codes import Recodes, recodes, unspelt_codes
 from trialhouse.intake.readings.column import Column, Field
 from trialhouse.intake.readings.dates import DateEvidence, date_evidence, date_rule
+from trialhouse.intake.readings.labels import LabelEvidence, label_evidence, label_recodes
 from trialhouse.intake.readings.numbers import NumberEvidence, number_evidence, number_rule
 from trialhouse.intake.responses import Staged
 from trialhouse.study.warehouse import Connection, write_table
@@ -33,9 +34,10 @@ class Readings:
     """Gathers evidence column by column, since one column of a file may settle another."""
 
     def __init__(self) -> None:
-        self._columns: list[tuple[Column, str | None]] = []
+        self._columns: list[tuple[Column, Recodes, Recodes]] = []
         self._numbers: dict[Column, NumberEvidence] = {}
         self._dates: dict[Column, DateEvidence] = {}
+        self._labels: dict[Column, LabelEvidence] = {}
 
     def notice(
         self, connection: Connection, source_id: int, staged: Staged, fields: Iterable[Field]
@@ -45,28 +47,37 @@ class Readings:
             Column(source_id, staged, field) for field in fields if field.column in staged.positions
         ]
         self._numbers |= number_evidence(connection, columns)
+        self._labels |= label_evidence(connection, columns)
         for column in columns:
             if column.field.type == "date":
                 self._dates[column] = date_evidence(connection, column)
-            found = recodes(connection, column)
-            self._columns.append((column, json.dumps(found, sort_keys=True) if found else None))
+            found = recodes(connection, column), unspelt_codes(connection, column)
+            self._columns.append((column, *found))
 
     def write(self, connection: Connection) -> None:
         """Add to `raw.readings`, or raise a DataError that names every ambiguous column."""
         records, problems = [], []
-        for column, recoded in self._columns:
+        for column, stored, unspelt in self._columns:
             try:
                 rule = self._rule(column)
+                recoded = (unspelt if rule else {}) | self._by_label(column) | stored
             except DataError as error:
                 problems.append(str(error))
                 continue
             if rule or recoded:
                 place = column.source_id, column.staged.file, column.field.name
-                records.append((*place, rule, recoded))
+                records.append(
+                    (*place, rule, json.dumps(recoded, sort_keys=True) if recoded else None)
+                )
         if problems:
             raise DataError("\n".join(list(dict.fromkeys(problems))[:20]))
         if records:
             connection.executemany("insert into raw.readings values (?, ?, ?, ?, ?)", records)
+
+    def _by_label(self, column: Column) -> Recodes:
+        if column not in self._labels:
+            return {}
+        return label_recodes(column, self._labels[column], column.of_same_file(self._labels))
 
     def _rule(self, column: Column) -> str | None:
         if column in self._numbers:

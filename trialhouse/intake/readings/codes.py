@@ -14,6 +14,7 @@ Recodes = dict[str, dict[str, str]]
 _CLEANING_STATUS = re.compile(
     "observed|edited|not_asked|invalid|(unit_)?nonresponse|outside_window|inconsistent.*|wrong_type"
 )
+_GROUPED = re.compile(r",|\.[0-9]{3}")
 _EVENT_ARM = re.compile(r"_arm_[0-9]+[a-z]?$|\s*\(arm [0-9]+:.*\)$")
 _EVENT_NAME_LENGTH = 18
 
@@ -41,6 +42,22 @@ def recodes(connection: Connection, column: Column) -> Recodes:
         entries = _entries(column, [cell for cell in cells if cell not in found], labels)
         found |= {cell: {"entry": entry} for cell, entry in entries.items() if entry != cell}
     return found
+
+
+def unspelt_codes(connection: Connection, column: Column) -> Recodes:
+    """Missing codes that a rule would turn into answers, as Excel's day count does -99."""
+    field = column.field
+    codes = {
+        folded(code): code
+        for code in field.missing
+        if field.type == "date" or (field.type in ("integer", "number") and _GROUPED.search(code))
+    }
+    if not codes:
+        return {}
+    cells = connection.execute(f"select distinct c{column.position} from {STAGED}").fetchall()
+    return {
+        cell: {"entry": code} for (cell,) in cells if (code := codes.get(folded(as_code(cell))))
+    }
 
 
 def _missing(field: Field, cell: str, label: str | None) -> dict[str, str]:
@@ -72,16 +89,18 @@ def as_reason(label: str) -> str:
 
 def _entries(column: Column, cells: list[str], labels: Labels) -> dict[str, str]:
     field, choice = column.field, column.staged.options.value_labels
-    words = {folded(label): code for code, label in field.codes.items() if label}
-    words |= {folded(code): code for code in field.codes}
+    names, codes = field.by_label, {folded(code): code for code in field.codes}
 
-    def meaning(text: str) -> str | None:
-        code = words.get(folded(as_code(text)))
+    def meaning(text: str, *, is_label: bool = False) -> str | None:
+        word = folded(as_code(text))
+        code = (names.get(word) if is_label else None) or codes.get(word) or names.get(word)
         return code or (_event(text, field) if field.type == "wave" else None)
 
     by_code = {cell: code for cell in cells if (code := meaning(cell))}
     labelled = {cell: labels.values[cell] for cell in cells if cell in labels.values}
-    by_label = {cell: code for cell, label in labelled.items() if (code := meaning(label))}
+    by_label = {
+        cell: code for cell, label in labelled.items() if (code := meaning(label, is_label=True))
+    }
     clashes = any(by_code.get(cell, code) != code for cell, code in by_label.items())
     if not choice and clashes and not len(by_code) < len(by_label) == len(cells):
         raise column.ambiguous(

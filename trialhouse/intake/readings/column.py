@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from trialhouse.errors import DataError
+from trialhouse.intake.readers.export import folded
 from trialhouse.intake.responses import Staged
 from trialhouse.plan.model.variables import Attribute
+from trialhouse.text import as_code
 
 T = TypeVar("T")
 
@@ -27,6 +29,11 @@ class Field:
     def of(cls, name: str, column: str, codebook: Attribute) -> "Field":
         """The field of an attribute or item."""
         return cls(name, column, codebook.type, codebook.values, codebook.missing)
+
+    @property
+    def by_label(self) -> dict[str, str]:
+        """The code of each label, which is folded."""
+        return {folded(as_code(label)): code for code, label in self.codes.items() if label}
 
     @property
     def is_key(self) -> bool:

@@ -27,8 +27,8 @@ class FileOptions(Section):
     """How to read dates in figures. Needed when they do not show it, as with `03/04/2024`.
     `excel`, `excel_1904` and `stata` (also SAS's) are counts of days."""
     value_labels: Literal["use", "ignore"] | None = None
-    """Whether a Stata, SPSS or SAS column is read by its labels or by its stored codes.
-    Left out: whichever the plan's `values` match."""
+    """Whether a Stata, SPSS or SAS column is read by its labels or by its stored codes, and
+    whether another file's cells are labels or codes, where they could be both. Left out: whichever the plan's `values` match."""
     unfinished: Literal["leave_out", "keep"] = "leave_out"
     """What to do with the answers in a response that Qualtrics marks as unfinished."""
     unticked: Literal["no_answer", "none"] = "no_answer"
