@@ -15,6 +15,8 @@ UNREADABLE_DATE = (
     "is not a date. Correct it, or give the source `dates` to say how they are written."
 )
 
+_SPREADSHEET_ERROR = r"#(?:N/A|NAME\?|[A-Z/0]+!)"
+
 # Participants are known here by their first row, so that no identifier enters a result.
 _ROWS = """
     select
@@ -111,6 +113,16 @@ def _design_suite(randomised: pd.DataFrame, plan: Plan) -> Suite:
             gxe.ExpectColumnUniqueValueCountToBeBetween(column="arm", min_value=2),
             lambda _: [f"{roster}: everyone is in one arm. Check `design.arm` and the export."],
         )
+    for key in ("arm", "design_block", "design_cluster"):
+        if randomised[key].notna().any():
+            suite.stop(
+                f"{key.removeprefix('design_')}_is_no_error",
+                gxe.ExpectColumnValuesToNotMatchRegex(column=key, regex=_SPREADSHEET_ERROR),
+                by_file(
+                    f"the {key.removeprefix('design_')} is a spreadsheet's error, such as #N/A. "
+                    "Fill it in, or leave it blank."
+                ),
+            )
     if design.arms:
         suite.stop(
             "arms_are_declared",

@@ -114,6 +114,8 @@
         {{ value }} is not null
     {%- else -%}
         {{ value }} is not null and {{ reason_in_file(value) }} is null
+        {#- A spreadsheet's error is no answer. #}
+        and not regexp_full_match({{ value }}, '#(N/A|NAME[?]|[A-Z/0]+!)')
     {%- endif -%}
 {%- endmacro %}
 

@@ -16,6 +16,7 @@ sources:
   - {file: data/visits.csv, wave_column: visit, duplicates: last, holds: [age, rule]}
 attributes:
   age: {type: integer}
+  site: {type: category}
   born: {type: date, missing: {01/01/1900: refused}}
   moved: {type: date, missing: {1900-01-01: refused}}
   married: {type: date, missing: {-99: refused}}
@@ -38,12 +39,12 @@ checks:
 """
 FILES = {
     "data/roster.csv": """
-        id,group,born,moved,married
-        Participant,Allocated arm,Date of birth,Moved in on,Wedding day (or -99)
-        1,c,25/03/1990,2020-01-01 00:00:00,43831
-        2,t,01/01/1900,1900-01-01 00:00:00,-99
-        3,c,02/03/1991,01jan1900,43832
-        4,t,,,43833
+        id,group,born,moved,married,site
+        Participant,Allocated arm,Date of birth,Moved in on,Wedding day (or -99),
+        1,c,25/03/1990,2020-01-01 00:00:00,43831,#1
+        2,t,01/01/1900,1900-01-01 00:00:00,-99,#REF!
+        3,c,02/03/1991,01jan1900,43832,North
+        4,t,,,43833,North
     """,
     "data/pre_1.csv": """
         id,weight,dose,partners,part
@@ -113,6 +114,10 @@ def test_a_missing_code_is_known_in_any_spelling(study, item, wave, expected):
 
 def test_a_numeric_value_is_known_in_any_spelling(study):
     assert cells(study, "dose", "pre") == ["0.5", "1.5", "1.5", "1"]
+
+
+def test_a_spreadsheets_error_is_no_category(study):
+    assert cells(study, "site") == ["#1", "invalid", "North", "North"]
 
 
 def test_a_label_that_is_another_code_is_read_as_its_file_writes(study):

@@ -57,7 +57,8 @@ def stopped(new_study):
         + "KID20,usual,1,2024-01-01,15\n"
         + ",new,3,2024-01-01,15\n"
         + "KID2,usual,8,2024-01-01,15\n"
-        + "KID21,new,3,last spring,15\n",
+        + "KID21,new,3,last spring,15\n"
+        + "KID22,new,#N/A,2024-01-01,15\n",
     )
     study.put("data/baseline.csv", files["data/baseline.csv"] + "KID3,4\nKID4,3\n")
     study.put(
@@ -76,6 +77,7 @@ def stopped(new_study):
         "data/roster.csv, row 24: there is an arm but no participant",
         "data/roster.csv, rows 4 and 25: one participant's rows differ",
         "data/roster.csv, row 26: `start` is not a date",
+        "data/roster.csv, row 27: the cluster is a spreadsheet's error",
         "data/roster.csv: nobody's arm is `usal`, the `design.control`. Did you mean `usual`?",
         "data/baseline.csv, rows 5 and 22: duplicate rows",
         "data/later_b.csv, rows 2, 3 and 4: 3 of 3 answers to `score` are invalid",

@@ -1,4 +1,6 @@
+import zipfile
 from datetime import date, datetime
+from pathlib import Path
 
 import duckdb
 import numpy as np
@@ -79,6 +81,16 @@ def test_stata_extended_missing_values_keep_their_letter(tmp_path):
     assert read(tmp_path / "a.dta")[1] == [(1, "1"), (2, ".a")]
 
 
+@pytest.mark.parametrize("version", [5, 8])
+def test_sas_transport_special_missing_values_keep_their_letter(tmp_path, version):
+    path = tmp_path / "a.xpt"
+    table = pd.DataFrame({"id": ["A", "", "ccc"], "x": [1, None, None], "y": [None, 2, 3]})
+    pyreadstat.write_xport(table, str(path), file_format_version=version)
+    # SAS's TS-140: a missing value is its character, then zeros.
+    path.write_bytes(path.read_bytes().replace(b"ccc." + bytes(7), b"cccR" + bytes(7)))
+    assert read(path)[1] == [(1, "A", "1", ""), (2, "", "", "2"), (3, "ccc", ".R", "3")]
+
+
 @pytest.fixture
 def workbook(tmp_path):
     with Workbook(tmp_path / "a.xlsx", {"default_date_format": "dd/mm/yyyy"}) as book:
@@ -93,6 +105,68 @@ def workbook(tmp_path):
 def test_excel_cells(workbook):
     expected = [(3, "12", "0.25", "2024-01-31"), (5, "012", "1", "2024-01-31 09:30:00")]
     assert read(workbook, "Data") == (["id", "x", "day"], expected)
+
+
+def test_excel_errors_are_not_passed_off_as_blanks(tmp_path):
+    with Workbook(tmp_path / "a.xlsx") as book:
+        book.add_worksheet("Empty")
+        sheet = book.add_worksheet("Q & A")
+        sheet.write_row(0, 0, ["id", "x", "unread"])
+        for row, result in enumerate([2, "#DIV/0!", "#N/A", "", 3], 1):
+            sheet.write(row, 0, row)
+            sheet.write_formula(row, 1, "=A1", None, result)
+        sheet.write_formula(5, 2, "=A1", None, "#REF!")
+        sheet.write_formula(6, 1, "=A1", None, "#DIV/0!")
+    (export,) = open_tables(tmp_path, "a.xlsx", Hints())
+    with duckdb.connect() as connection:
+        export.stage(connection, [1])
+        cells = [cell for (cell,) in connection.execute(f"select c1 from {STAGED}").fetchall()]
+    assert cells == ["2", "#DIV/0!", "", "#UNCALCULATED!", "3"]
+    assert export.notes["errors"].rows == (3, 4, 5)
+
+
+def test_open_document_cells(tmp_path):
+    def row(*cells, repeated=1):
+        return (
+            f'<table:table-row table:number-rows-repeated="{repeated}">'
+            + "".join(f"<table:table-cell {cell}/>" for cell in cells)
+            + "</table:table-row>"
+        )
+
+    def text(word):
+        return f'office:value-type="string" office:string-value="{word}"'
+
+    half = 'office:value-type="float" office:value="0.5"'
+    day = 'office:value-type="date" office:date-value="2024-01-31"'
+    rows = (
+        row(text("id"), text("x"), text("day")) + row("", repeated=2) + row(text("01"), half, day)
+    )
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        book.writestr("content.xml", f'<table:table table:name="Data">{rows}</table:table>')
+    assert read(tmp_path / "a.ods") == (["id", "x", "day"], [(4, "01", "0.5", "2024-01-31")])
+
+
+def test_old_excel_cells():
+    """xlwt wrote the file, with the cells of `workbook`."""
+    expected = [(2, "12", "0.25", "2024-01-31"), (4, "012", "1", "2024-01-31 09:30:00")]
+    assert read(Path(__file__).with_name("cells.xls")) == (["id", "x", "day"], expected)
+
+
+@pytest.mark.parametrize(
+    ("first", "is_data"),
+    [
+        ("Participant,Weight (kg),Score (0-27)", False),
+        (",kg,points", False),
+        ("P9,heavy,refused", True),
+        (",n/a,n/a", True),
+        ("pilot,heavy,7", True),
+    ],
+)
+def test_a_row_of_descriptions_is_told_from_a_row_of_odd_answers(tmp_path, first, is_data):
+    content = f"id,x,y\n{first}\nP1,70.5,3\nP2,81.0,\nP10,,12\n"
+    assert read(csv_file(tmp_path, content.encode()))[1][0][0] == (2 if is_data else 3)
 
 
 def test_excel_does_not_guess_among_sheets(workbook):

@@ -1,5 +1,7 @@
 """Stata, SPSS and SAS files: stored values, with their labels and missing values beside them."""
 
+import mmap
+import re
 import string
 import warnings
 from collections.abc import Sequence
@@ -29,6 +31,8 @@ FORMATS = {
 }
 _LETTERED = {f".{letter}" for letter in string.ascii_letters + "_"}
 _TRANSPORT_RECORD = 80
+_TRANSPORT_ROWS = re.compile(rb"HEADER RECORD\*{7}OBS(?:V8|  ) {3}HEADER RECORD")
+_SPECIAL_MISSING = re.compile(rb"[A-Z_]\0+")
 
 
 @dataclass(kw_only=True)
@@ -38,6 +42,7 @@ class LabelledFile(Export):
     path: Path
     encoding: str | None
     storage: dict[str, str]
+    widths: list[int]
     row_count: int | None
 
     def stage(self, connection: Connection, positions: Sequence[int]) -> None:
@@ -53,7 +58,28 @@ class LabelledFile(Export):
             position: _texts(data[name], self.storage[name])
             for position, name in zip(positions, names, strict=False)
         }
+        if self.path.suffix.lower() == ".xpt":
+            self._restore_letters(columns)
         stage_batches(connection, positions, [(range(1, count + 1), columns)])
+
+    def _restore_letters(self, columns: dict[int, list[str]]) -> None:
+        """pyreadstat blanks a transport file's `.A`, which is stored as its letter and zeros."""
+        with (
+            self.path.open("rb") as file,
+            mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content,
+        ):
+            if not (mark := _TRANSPORT_ROWS.search(content)):
+                return
+            first, length = mark.start() + _TRANSPORT_RECORD, sum(self.widths)
+            for position, cells in columns.items():
+                if self.storage[self.header[position]] == "string":
+                    continue
+                offset = first + sum(self.widths[:position])
+                for row in (row for row, cell in enumerate(cells) if not cell):
+                    start = offset + row * length
+                    stored = content[start : start + self.widths[position]]
+                    if _SPECIAL_MISSING.fullmatch(stored):
+                        cells[row] = f".{chr(stored[0])}"
 
 
 def read_labelled(path: Path, hints: Hints) -> list[Export]:
@@ -71,6 +97,7 @@ def read_labelled(path: Path, hints: Hints) -> list[Export]:
         path=path,
         encoding=hints.encoding,
         storage=storage,
+        widths=[meta.variable_storage_width[name] for name in names],
         row_count=meta.number_rows,
     )
     formats = _sas_formats(export, set(meta.variable_to_label.values()))

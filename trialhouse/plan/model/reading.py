@@ -28,7 +28,8 @@ class FileOptions(Section):
     `excel`, `excel_1904` and `stata` (also SAS's) are counts of days."""
     value_labels: Literal["use", "ignore"] | None = None
     """Whether a Stata, SPSS or SAS column is read by its labels or by its stored codes, and
-    whether another file's cells are labels or codes, where they could be both. Left out: whichever the plan's `values` match."""
+    whether another file's cells are labels or codes, where they could be both.
+    Left out: whichever the plan's `values` match."""
     unfinished: Literal["leave_out", "keep"] = "leave_out"
     """What to do with the answers in a response that Qualtrics marks as unfinished."""
     unticked: Literal["no_answer", "none"] = "no_answer"
