@@ -28,6 +28,10 @@ def landed(
         "format: 1\nid: t\ndesign: {participant: id}\nwaves: [w]\n"
         f"sources: [{{file: '*a.*', wave: w, {keys}}}]\nitems: {{x: {{{item}}}}}\n"
     )
+    return land_plan(folder, query)
+
+
+def land_plan(folder, query):
     resolved = load_plan(folder / "plan.yml")
     with duckdb.connect() as connection:
         land(connection, resolved, open_exports(StudyFolder(folder), resolved.plan))
@@ -93,6 +97,29 @@ def test_value_labels_that_are_numbers_agree_with_the_same_in_the_plan(tmp_path)
     table = pd.DataFrame({"id": [1, 2, 3], "x": [1, 2, 4]})
     pyreadstat.write_sav(table, str(tmp_path / "a.sav"), variable_value_labels=labels)
     assert landed(tmp_path, item=COUNTS, query=RECODES) == []
+
+
+def land_waves(folder, content, sources, query):
+    (folder / "a.csv").write_text(content)
+    (folder / "plan.yml").write_text(
+        "format: 1\nid: t\ndesign: {participant: id}\nwaves: [day0, day7]\n"
+        f"sources: {sources}\nitems: {{x: , y: , z: {{waves: day0}}}}\n"
+    )
+    return land_plan(folder, query)
+
+
+def test_one_column_read_at_two_waves_is_named(tmp_path):
+    sources = "[{file: a.csv, wave: day0}, {file: a.csv, wave: day7, columns: {x: x7}}]"
+    (note,) = land_waves(
+        tmp_path, "id,x,x7,y,z\n1,2,3,4,5\n", sources, "select note from raw.notes"
+    )
+    assert note.startswith("the same answers to `y` are read at `day0` and `day7`.")
+
+
+def test_an_event_before_day_zero_is_not_the_one_after(tmp_path):
+    content = "id,t,x,y,z\n1,Day -7,1,1,1\n1,Day 7,1,1,1\n"
+    found = land_waves(tmp_path, content, "[{file: a.csv, wave_column: t}]", RECODES)
+    assert found == ['{"Day 7": {"entry": "day7"}}']
 
 
 def test_labels_that_contradict_the_plan(tmp_path):

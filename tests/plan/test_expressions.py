@@ -10,6 +10,8 @@ items:
   x: {type: integer}
   sex: {values: {1: Female, 2: Male}}
   day: {type: date}
+  ladder: {values: [1..10]}
+  level: {values: [low, medium, high]}
   race: {type: choices, values: [1, 2]}
 """
 
@@ -68,6 +70,10 @@ def test_only_one_expression_is_allowed(sql):
         ("sex in ('Female')", "Use its code, `1`"),
         ("list_contains(race, 3)", "`race` is never `3`"),
         ("wave = 'month6'", "Did you mean `month3`?"),
+        ("ladder >= '7'", "Write `cast(ladder as double)`"),
+        ("greatest(ladder, baseline.ladder)", "alphabetical order"),
+        ("sex < '10'", "alphabetical order"),
+        ("level between 'low' and 'medium'", "alphabetical order"),
         ("basline.x", "Did you mean `baseline`?"),
     ],
 )

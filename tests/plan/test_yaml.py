@@ -18,6 +18,9 @@ def test_scalars_stay_as_they_were_typed():
         ("t1_q1..t1_q2", ["t1_q1", "t1_q2"]),
         ("q1r..q2r", ["q1r", "q2r"]),
         ("a1..b2", ["a1..b2"]),
+        ("-1..1", ["-1", "0", "1"]),
+        ("-99..-98", ["-99", "-98"]),
+        ("-1..-2", ["-1", "-2"]),
     ],
 )
 def test_ranges(text, names):

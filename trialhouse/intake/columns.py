@@ -10,7 +10,7 @@ from trialhouse.intake.readers.export import folded as folded
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.source import Source
 from trialhouse.plan.model.variables import Attribute
-from trialhouse.text import nearest
+from trialhouse.text import listing, nearest
 
 
 @dataclass
@@ -89,6 +89,29 @@ def assign_columns(plan: Plan, files: Sequence[SourceFile]) -> None:
     for name, item in plan.items.items():
         for wave in plan.waves_of_item(item):
             _read_from(name, _holders(name, at_wave[wave]) or _likeliest(plan, at_wave[wave]))
+    _note_reuse(plan, files)
+
+
+def _note_reuse(plan: Plan, files: Sequence[SourceFile]) -> None:
+    """An item left out of a wide file's `columns` would pass for one that never changes."""
+    waves: dict[tuple[str, str | None, str | None, str, str], dict[str, Export]] = {}
+    for file in files:
+        wave, table = file.source.wave, (file.file, file.export.sheet, file.source.instrument)
+        for name in file.variables.keys() & plan.items.keys():
+            if wave and wave in plan.waves_of_item(plan.items[name]):
+                column = folded(file.variables[name])
+                waves.setdefault((*table, name, column), {})[wave] = file.export
+    reused: dict[tuple[str, ...], tuple[Export, list[str]]] = {}
+    for (path, *_, name, _), exports in sorted(waves.items(), key=str):
+        if len(exports) > 1:
+            reused.setdefault((path, *exports), ([*exports.values()][-1], []))[1].append(name)
+    for (_, *at), (export, names) in reused.items():
+        export.note(
+            f"reused {at}",
+            f"the same answers to {listing(f'`{name}`' for name in names)} are read at "
+            f"{listing(f'`{wave}`' for wave in at)}. Give each source its own `columns` or `file`, "
+            "or narrow the item's `waves`.",
+        )
 
 
 def describe(plan: Plan, file: SourceFile) -> None:

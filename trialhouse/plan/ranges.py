@@ -5,11 +5,15 @@ import re
 MOST_NAMES_IN_RANGE = 10_000
 
 _RANGE = re.compile(r"(\S*?)([0-9]{1,9})([^\s0-9]*)\.\.\1([0-9]{1,9})\3")
+_FROM_NEGATIVE = re.compile(r"()(-[0-9]{1,9})()\.\.(-?[0-9]{1,9})")
 
 
 def expand(text: str) -> list[str]:
     """The names that `text` stands for: itself, unless it is a range."""
-    match = _RANGE.fullmatch(text) if ".." in text and len(text) < 300 else None
+    if ".." not in text or len(text) >= 300:
+        return [text]
+    signed = _FROM_NEGATIVE.fullmatch(text)
+    match = signed if signed and int(signed[2]) < int(signed[4]) else _RANGE.fullmatch(text)
     if not match:
         return [text]
     prefix, first, suffix, last = match.groups()
@@ -21,4 +25,5 @@ def expand(text: str) -> list[str]:
             f"the range `{text}` has {len(numbers):,} names, and the limit is "
             f"{MOST_NAMES_IN_RANGE:,}. Check its ends."
         )
-    return [f"{prefix}{number:0{len(first)}d}{suffix}" for number in numbers]
+    width = 1 if match is signed else len(first)
+    return [f"{prefix}{number:0{width}d}{suffix}" for number in numbers]

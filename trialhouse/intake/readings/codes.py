@@ -125,6 +125,8 @@ def _event(cell: str, field: Field) -> str | None:
     def parts(text: str) -> tuple[str, str | None]:
         suffix = _EVENT_ARM.search(folded(text))
         name = "_".join(_EVENT_ARM.sub("", folded(text)).split())
+        # `Day -7` is not `day7`.
+        name = re.sub("_-(?=[0-9])", "_minus", name)
         return re.sub(r"\W", "", name), re.findall("[0-9]+", suffix[0])[0] if suffix else None
 
     name, arm = parts(cell)

@@ -23,6 +23,7 @@ Syntax = dict[str, Any]
 _PLAIN = {"BETWEEN", "CASE", "CAST", "COMPARISON", "CONJUNCTION", "CONSTANT", "OPERATOR", "TYPE"}
 _EQUALITY = {"COMPARE_EQUAL", "COMPARE_NOTEQUAL", "COMPARE_DISTINCT_FROM"}
 _EQUALITY |= {"COMPARE_NOT_DISTINCT_FROM"}
+_ORDERING = re.compile("COMPARE_(LESSTHAN|GREATERTHAN|BETWEEN|NOT_BETWEEN)")
 _MEMBERSHIP = {"list_contains", "array_contains", "list_has", "contains"}
 _SEVERAL_MEMBERS = {"list_has_any", "list_has_all", "list_intersect"}
 _ONE_EXPRESSION = "write one SQL expression: no statement, subquery, alias or clause is allowed."
@@ -181,6 +182,10 @@ class _Walk:
             self._compared(node["right"], [node["left"]])
         elif node["type"] in ("COMPARE_IN", "COMPARE_NOT_IN"):
             self._compared(node["children"][0], node["children"][1:])
+        elif _ORDERING.match(node["type"]):
+            self._ordered(
+                [node[k] for k in ("left", "right", "input", "lower", "upper") if k in node]
+            )
 
     def _status(self, node: Syntax) -> None:
         """`status(x)` is the column "x:status"."""
@@ -227,6 +232,8 @@ class _Walk:
         elif name in _MEMBERSHIP | _SEVERAL_MEMBERS and len(arguments) == 2:
             if self._variable(arguments[0]) in self.parser.select_all:
                 self._compared(arguments[0], _arguments(arguments[1]) or arguments[1:])
+        elif name in ("greatest", "least"):
+            self._ordered(arguments)
         elif name in functions.ELAPSED:
             self._elapsed(node, name, arguments)
             return
@@ -269,6 +276,25 @@ class _Walk:
 
     def _variable(self, node: Syntax) -> str:
         return str(node["column_names"][0]).split("@")[0] if node["class"] == "COLUMN_REF" else ""
+
+    def _ordered(self, operands: list[Syntax]) -> None:
+        """Text sorts by the alphabet, in which 10 is below 2 and `month12` before `month3`."""
+        constants = [each.get("literal", {}) for each in operands]
+        limits = [each["text"] for each in constants if each.get("kind") == "STRING"]
+        for name in dict.fromkeys(map(self._variable, operands)):
+            if not (codes := list(self.parser.codes.get(name, {}))):
+                continue
+            if all(re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", each) for each in codes + limits):
+                codes = sorted({*codes, *limits}, key=float)
+                remedy = f"Write `cast({name} as double)`, or give it `type: integer`."
+            elif name == "wave":
+                remedy = "Use `wave_order`, which is 1 at the baseline."
+            else:
+                remedy = "List the codes that are meant, with `in`."
+            if codes != sorted(codes):
+                self.causes.append(
+                    f"`{name}` is text, so it would be put in alphabetical order. {remedy}"
+                )
 
     def _compared(self, column: Syntax, others: list[Syntax]) -> None:
         """A category's codes are text, and comparing with one that cannot occur is a slip."""
