@@ -20,6 +20,19 @@
 {%- endmacro %}
 
 
+{# Whether a source has several files, or two rows that may be for one participant and wave. #}
+{% macro has_rival_rows() %}
+    {%- set query -%}
+        select 1 from {{ source('raw', 'answers') }}
+        group by source_id, part
+        having
+            count(distinct file) > 1
+            or count(distinct (ltrim({{ key('participant') }}, '0'), lower({{ key('wave') }}))) < count(*)
+    {%- endset -%}
+    {{ return(execute and run_query(query) | length > 0) }}
+{% endmacro %}
+
+
 {# The entries that count in a row: its part's, and only items that are asked at its wave. #}
 {% macro entries_asked(cells, wave=none, by_meaning=false) -%}
     {%- for cell in cells %}

@@ -1,6 +1,10 @@
 {{ config(materialized='view') }}
 
 {%- set plan = get_plan() %}
+{%- set read_alike = {} %}
+{%- for name, cell in plan.cells.items() %}
+    {%- do read_alike.setdefault(meaning('entry', cell), []).append(name) %}
+{%- endfor %}
 
 with answers as (
     select * from {{ ref('stg_answers') }}
@@ -68,8 +72,8 @@ select participant_id, wave, item, row_ids, is_settled
 from spelt
 group by all
 having count(distinct case
-    {%- for name, cell in plan.cells.items() %}
-    when item = {{ text(name) }} then {{ meaning('entry', cell) }}
+    {%- for reading, names in read_alike.items() %}
+    when item in ({{ texts(names) }}) then {{ reading }}
     {%- endfor %}
     when true then entry
 end) > 1

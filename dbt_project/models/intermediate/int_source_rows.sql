@@ -2,6 +2,7 @@
 {%- set attributes = plan.cells.values() | selectattr('is_attribute') | list %}
 {%- set items = plan.cells.values() | rejectattr('is_attribute') | list %}
 {%- set answered = items | rejectattr('name', 'eq', plan.mode) | list %}
+{%- set has_rivals = has_rival_rows() %}
 {%- set anchors = plan.anchors or {} %}
 
 with answers as not materialized (
@@ -101,11 +102,14 @@ disputed as (
 meanings as (
     select
         placed.row_id,
-        placed.completed_on,
-        case
+        {%- if has_rivals %}
+        concat(placed.completed_on, chr(31), case
             when placed.part = 'attributes' then concat_ws(chr(31), {{ entries_asked(attributes, by_meaning=true) }})
             else concat_ws(chr(31), {{ entries_asked(answered, 'placed.wave', by_meaning=true) }})
-        end as content
+        end) as said
+        {%- else %}
+        cast(null as varchar) as said
+        {%- endif %}
     from placed
     inner join disputed on placed.row_id = disputed.row_id
 ),
@@ -131,7 +135,7 @@ decided as (
             when compared.screened_out is not null then compared.screened_out
             when compared.place = 1 then 'kept'
             when compared.matches_first then 'repeat'
-            when own.content = firsts.content and own.completed_on is not distinct from firsts.completed_on then 'repeat'
+            when rival.said = chosen.said then 'repeat'
             when compared.duplicates = 'refuse' then 'conflict'
             else 'superseded'
         end as fate,
@@ -140,8 +144,8 @@ decided as (
         windows.late,
         windows.closes
     from compared
-    left join meanings as own on compared.row_id = own.row_id
-    left join meanings as firsts on compared.first_row_id = firsts.row_id
+    left join meanings as rival on compared.row_id = rival.row_id
+    left join meanings as chosen on compared.first_row_id = chosen.row_id
     left join waves on compared.wave = waves.wave
     left join waves as windows on compared.wave = windows.wave and compared.part = 'items'
 ),
