@@ -75,6 +75,14 @@ def test_stata_numbers_land_as_they_were_typed(tmp_path):
     assert read(tmp_path / "a.dta")[1] == expected
 
 
+def test_stata_dates_in_any_display_format(tmp_path):
+    day = (date(2024, 1, 31) - date(1960, 1, 1)).days
+    table = pd.DataFrame({"a": [day], "b": [(day * 24 + 9) * 3_600_000.0], "c": [day]})
+    displays = {"a": "%tdnn/dd/CCYY", "b": "%tcCCYY-NN-DD_HH:MM", "c": "%9.0g"}
+    pyreadstat.write_dta(table, str(tmp_path / "a.dta"), variable_format=displays)
+    assert read(tmp_path / "a.dta")[1] == [(1, "2024-01-31", "2024-01-31 09:00:00", "23406")]
+
+
 def test_stata_extended_missing_values_keep_their_letter(tmp_path):
     table = pd.DataFrame({"x": [1, "a"]})
     pyreadstat.write_dta(table, str(tmp_path / "a.dta"), missing_user_values={"x": ["a"]})

@@ -99,6 +99,19 @@ def test_value_labels_that_are_numbers_agree_with_the_same_in_the_plan(tmp_path)
     assert landed(tmp_path, item=COUNTS, query=RECODES) == []
 
 
+@pytest.mark.parametrize(
+    ("content", "cell"),
+    [
+        ("id,x_1,x_2,x_3\n1,1,2,\n", "1,2"),
+        ("id,x_1,x_2,x_3\n1,2,1,-9\n", "-9,2,box_1=2"),
+        ("id,x_1,x_2\n1,1,2\n2,0,1\n", "1,box_2=2"),
+        ("id,x (choice=0),x (choice=2)\n1,Unchecked,Checked\n", "3"),
+    ],
+)
+def test_a_box_ticks_its_own_choice_only(tmp_path, content, cell):
+    assert landed(tmp_path, content, f"type: choices, {COUNTS}", query=CELLS)[0] == cell
+
+
 def land_waves(folder, content, sources, query):
     (folder / "a.csv").write_text(content)
     (folder / "plan.yml").write_text(

@@ -1,9 +1,13 @@
 """SQL that reads a select-all question which an export has split into a column per box."""
 
+from itertools import compress
+
 from trialhouse.intake.header import Header, is_form_status
+from trialhouse.intake.readers.export import STAGED
 from trialhouse.plan.model.reading import FileOptions
 from trialhouse.plan.model.variables import Attribute
 from trialhouse.sql import literal
+from trialhouse.study.warehouse import Connection
 
 NONE_TICKED = "(none ticked)"
 """The cell that stands for "none of these". The `ticked` dbt macro knows it."""
@@ -20,24 +24,48 @@ class Checkboxes:
         self.header = header
         self.options = options
         self.positions: set[int] = set()
+        self._with_plain_ticks: set[int] = set()
+
+    def want(self, boxes: list[int]) -> None:
+        """Collect the columns that `joined` will read, once they are staged."""
+        self.positions.update(boxes)
+        self._means_none(boxes)
 
     def joined(self, boxes: dict[int, str], codebook: Attribute) -> str:
         """The codes that are ticked, with commas between. Any other entry is passed on."""
-        parts = []
-        for position, code in boxes.items():
-            cell, label = self._cell(position), codebook.values.get(code) or code
-            # Qualtrics fills a ticked box with its text, which may be `No`.
-            is_text = "false" if label == "0" else f"{cell} = lower({literal(label)})"
-            parts.append(
-                f"case when {is_text} or {cell} in ({_TICKED}) then {literal(code)} "
-                f"when {cell} not in ({_BLANK}, {_UNTICKED}) then trim(c{position}) end"
-            )
+        parts = [self._entry(position, code, codebook) for position, code in boxes.items()]
         # Qualtrics puts one missing code in every box of a question that was seen and passed.
         entries = f"list_sort(list_distinct([{', '.join(parts)}]))"
         return (
             f"coalesce(nullif(array_to_string({entries}, ','), ''), "
             f"case when {self._means_none(list(boxes))} then {literal(NONE_TICKED)} else '' end)"
         )
+
+    def _entry(self, position: int, code: str, codebook: Attribute) -> str:
+        cell, label = self._cell(position), codebook.values.get(code) or code
+        # Qualtrics fills a ticked box with its text, which may be `No`, or with its code.
+        ticks = [] if label.isdigit() else [label]
+        if position not in self._with_plain_ticks and code != "0":
+            ticks += [code, f"{code}.0", *([label] if label != "0" else [])]
+        # Where 2 means no, passing it on would tick the choice whose code is 2.
+        choices = [
+            word
+            for each, text in codebook.values.items()
+            for word in filter(None, (each, f"{each}.0", text))
+        ]
+        mark = literal(f"box_{code}=")
+        return (
+            f"case when {cell} in ({_lower(['1', *ticks])}, {_TICKED}) then {literal(code)} "
+            f"when {cell} in ({_BLANK}, {_UNTICKED}) then null "
+            f"when {cell} in ({_lower(choices)}) then {mark} || trim(c{position}) "
+            f"else trim(c{position}) end"
+        )
+
+    def notice_ticks(self, connection: Connection, boxes: list[int]) -> None:
+        """Find the staged boxes that are ticked with 1 or the like, and so not with their code."""
+        tests = ", ".join(f"bool_or({self._cell(each)} in ({_TICKED}))" for each in boxes)
+        (found,) = connection.execute(f"select {tests} from {STAGED}").fetchall()
+        self._with_plain_ticks.update(compress(boxes, found))
 
     def single(self, position: int, boxes: list[int]) -> str:
         """One REDCap box, read as an item of its own. Its 0 is blank where nothing was answered."""
@@ -66,3 +94,7 @@ class Checkboxes:
     def _cell(self, position: int) -> str:
         self.positions.add(position)
         return f"lower(trim(c{position}))"
+
+
+def _lower(words: list[str]) -> str:
+    return ", ".join(f"lower({literal(word)})" for word in words)

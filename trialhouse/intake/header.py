@@ -79,15 +79,16 @@ class Header:
         """For a select-all question with a column per box, each column's code."""
         if not codebook or codebook.type != "choices":
             return {}
-        codes = {
-            _spelt(word): code
-            for code, label in codebook.values.items()
-            for word in filter(None, [label])
-        } | {_spelt(code): code for code in [*codebook.missing, *codebook.values]}
+        labels = {_spelt(label): code for code, label in codebook.values.items() if label}
+        codes = labels | {_spelt(code): code for code in [*codebook.missing, *codebook.values]}
+        # REDCap's `(choice=1)` holds a label, even where that is another choice's code.
+        by_label = codes | labels
         stems = [column, codebook.label] if self._has_labels and codebook.label else [column]
         for stem in stems:
             found = {
-                position: codes.get(_spelt(suffix), suffix)
+                position: (by_label if _LABELLED_BOX.fullmatch(name) else codes).get(
+                    _spelt(suffix), suffix
+                )
                 for position, name in enumerate(self.names)
                 if (suffix := self._suffix(name, stem, codes))
             }

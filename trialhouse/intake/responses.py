@@ -49,6 +49,7 @@ def stage_responses(
     with naming(file):
         header = Header(export)
         staged, checkboxes = Staged(file, export, options), Checkboxes(header, options)
+        questions = {}
         for column, codebook in columns.items():
             if header.find(column, codebook):
                 position = staged.positions[column] = header.position(column, codebook)
@@ -57,7 +58,8 @@ def stage_responses(
                     checkboxes.single(position, boxes) if boxes else f"c{position}"
                 )
             elif codebook and (split := header.boxes(column, codebook)):
-                staged.cells[column] = checkboxes.joined(split, codebook)
+                questions[column] = split, codebook
+                checkboxes.want(list(split))
         own = [*(*_NOT_RESPONSES, *_UNFINISHED) * export.is_qualtrics, "redcap_repeat_instrument"]
         flags = {name: found[0] for name in own if (found := header.find(name))}
         if export.aliases:
@@ -67,6 +69,9 @@ def stage_responses(
         export.stage(connection, sorted(positions))
         _leave_out_qualtrics(connection, staged, flags)
         _choose_instrument(connection, staged, flags.get("redcap_repeat_instrument"))
+        for column, (split, codebook) in questions.items():
+            checkboxes.notice_ticks(connection, list(split))
+            staged.cells[column] = checkboxes.joined(split, codebook)
     return staged
 
 

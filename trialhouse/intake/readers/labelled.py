@@ -30,6 +30,8 @@ FORMATS = {
     ".xpt": ("SAS", "read_xport"),
 }
 _LETTERED = {f".{letter}" for letter in string.ascii_letters + "_"}
+# pyreadstat knows Stata's plain `%td` and `%tc`, but not the likes of `%tdnn/dd/CCYY`.
+_STATA_DATES = {"extra_date_formats": "%-?t?d.*", "extra_datetime_formats": "%-?t[cC](.*[Yy].*)?"}
 _TRANSPORT_RECORD = 80
 _TRANSPORT_ROWS = re.compile(rb"HEADER RECORD\*{7}OBS(?:V8|  ) {3}HEADER RECORD")
 _SPECIAL_MISSING = re.compile(rb"[A-Z_]\0+")
@@ -43,12 +45,17 @@ class LabelledFile(Export):
     encoding: str | None
     storage: dict[str, str]
     widths: list[int]
+    displays: set[str]
     row_count: int | None
 
     def stage(self, connection: Connection, positions: Sequence[int]) -> None:
         """See Export."""
         names = [self.header[position] for position in positions] or list(self.header[:1])
-        data, _ = _read(self.path, self.encoding, usecols=names)
+        dates = {
+            option: [each for each in self.displays if re.fullmatch(pattern, each)]
+            for option, pattern in _STATA_DATES.items()
+        }
+        data, _ = _read(self.path, self.encoding, usecols=names, **dates)
         count = len(data[names[0]])
         if count < (self.row_count or 0):
             raise Unreadable(
@@ -98,6 +105,7 @@ def read_labelled(path: Path, hints: Hints) -> list[Export]:
         encoding=hints.encoding,
         storage=storage,
         widths=[meta.variable_storage_width[name] for name in names],
+        displays=set(filter(None, meta.original_variable_types.values())),
         row_count=meta.number_rows,
     )
     formats = _sas_formats(export, set(meta.variable_to_label.values()))
