@@ -177,6 +177,11 @@ def test_a_row_of_descriptions_is_told_from_a_row_of_odd_answers(tmp_path, first
     assert read(csv_file(tmp_path, content.encode()))[1][0][0] == (2 if is_data else 3)
 
 
+def test_a_codebooks_first_row_is_kept(tmp_path):
+    content = b"type,name\ntext,person\ninteger,q1\ninteger,q2\n"
+    assert read(csv_file(tmp_path, content))[1][0] == (2, "text", "person")
+
+
 def test_excel_does_not_guess_among_sheets(workbook):
     with pytest.raises(DataError, match="Choose one with the source's `sheet`"):
         read(workbook)

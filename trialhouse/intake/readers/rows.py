@@ -18,6 +18,8 @@ HEAD_ROWS = 50
 """The header is looked for among this many rows that are not empty."""
 TOTAL = re.compile(r"\s*(grand )?(totals?|sum):?\s*", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?[0-9.,]*[0-9]")
+# A REDCap dictionary and an XLSForm's sheets, whose first row is often unlike the rest.
+_CODEBOOKS = ({"field_type", "form_name"}, {"type", "name"}, {"list_name"})
 _CELLS_PER_BATCH = 2_000_000
 
 
@@ -87,7 +89,10 @@ def find_table(rows: Callable[[], Iterator[Row]], hints: Hints) -> RowTable:
             titles,
         )
     below = read_qualtrics_header(table, [row for _, row in head[index + 1 : index + 3]])
-    if not table.is_qualtrics and _starts_with_descriptions(head[index + 1 :], hints):
+    is_codebook = any(names <= set(map(loose, table.header)) for names in _CODEBOOKS)
+    if not (table.is_qualtrics or is_codebook) and _starts_with_descriptions(
+        head[index + 1 :], hints
+    ):
         below = 1
         table.note(
             "descriptions",
