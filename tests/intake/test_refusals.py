@@ -28,6 +28,10 @@ def landed(
         "format: 1\nid: t\ndesign: {participant: id}\nwaves: [w]\n"
         f"sources: [{{file: '*a.*', wave: w, {keys}}}]\nitems: {{x: {{{item}}}}}\n"
     )
+    return land_plan(folder, query)
+
+
+def land_plan(folder, query):
     resolved = load_plan(folder / "plan.yml")
     with duckdb.connect() as connection:
         land(connection, resolved, open_exports(StudyFolder(folder), resolved.plan))
@@ -71,6 +75,64 @@ def test_an_ambiguous_column_names_its_row_and_the_key_that_settles_it(
 )
 def test_other_cells_settle_a_doubtful_one(tmp_path, content, item, rules):
     assert landed(tmp_path, content, item) == rules
+
+
+COUNTS = 'values: {1: "0", 2: "1", 3: "2", 4: Many}'
+RECODES = "select recodes from raw.readings"
+
+
+def test_cells_that_could_be_codes_or_labels(tmp_path):
+    content = "id,x\n1,\n2,1\n"
+    with pytest.raises(DataError, match=r"^a.csv, row 3: `x` .*`value_labels: use`"):
+        landed(tmp_path, content, COUNTS)
+    for key, code in (("use", 2), ("ignore", 1)):
+        found = landed(tmp_path, content, COUNTS, f"value_labels: {key}", RECODES)
+        assert found == [f'{{"1": {{"entry": "{code}"}}}}']
+    found = landed(tmp_path, 'id,x\n1,"1,Many"\n', f"type: choices, {COUNTS}", query=RECODES)
+    assert found == ['{"1,Many": {"entry": "2,Many"}}']
+
+
+def test_value_labels_that_are_numbers_agree_with_the_same_in_the_plan(tmp_path):
+    labels = {"x": {1: "0", 2: "1", 3: "2", 4: "Many"}}
+    table = pd.DataFrame({"id": [1, 2, 3], "x": [1, 2, 4]})
+    pyreadstat.write_sav(table, str(tmp_path / "a.sav"), variable_value_labels=labels)
+    assert landed(tmp_path, item=COUNTS, query=RECODES) == []
+
+
+@pytest.mark.parametrize(
+    ("content", "cell"),
+    [
+        ("id,x_1,x_2,x_3\n1,1,2,\n", "1,2"),
+        ("id,x_1,x_2,x_3\n1,2,1,-9\n", "-9,2,box_1=2"),
+        ("id,x_1,x_2\n1,1,2\n2,0,1\n", "1,box_2=2"),
+        ("id,x (choice=0),x (choice=2)\n1,Unchecked,Checked\n", "3"),
+    ],
+)
+def test_a_box_ticks_its_own_choice_only(tmp_path, content, cell):
+    assert landed(tmp_path, content, f"type: choices, {COUNTS}", query=CELLS)[0] == cell
+
+
+def land_waves(folder, content, sources, query):
+    (folder / "a.csv").write_text(content)
+    (folder / "plan.yml").write_text(
+        "format: 1\nid: t\ndesign: {participant: id}\nwaves: [day0, day7]\n"
+        f"sources: {sources}\nitems: {{x: , y: , z: {{waves: day0}}}}\n"
+    )
+    return land_plan(folder, query)
+
+
+def test_one_column_read_at_two_waves_is_named(tmp_path):
+    sources = "[{file: a.csv, wave: day0}, {file: a.csv, wave: day7, columns: {x: x7}}]"
+    (note,) = land_waves(
+        tmp_path, "id,x,x7,y,z\n1,2,3,4,5\n", sources, "select note from raw.notes"
+    )
+    assert note.startswith("the same answers to `y` are read at `day0` and `day7`.")
+
+
+def test_an_event_before_day_zero_is_not_the_one_after(tmp_path):
+    content = "id,t,x,y,z\n1,Day -7,1,1,1\n1,Day 7,1,1,1\n"
+    found = land_waves(tmp_path, content, "[{file: a.csv, wave_column: t}]", RECODES)
+    assert found == ['{"Day 7": {"entry": "day7"}}']
 
 
 def test_labels_that_contradict_the_plan(tmp_path):
