@@ -277,6 +277,10 @@ def landed(folder, schools=12, plan=CLUSTERS, slip=None):
     roster = [(name, arm, f"{arm}-{school}", day(school)) for name, arm, school in people]
     files = {f"data/{a}.csv": table("id,y", ((p[0], 1) for p in people if p[1] == a)) for a in "ct"}
     files["data/roster.csv"] = table("id,group,school,day", roster + ([slip] if slip else []))
+    return land(folder, plan, files)
+
+
+def land(folder, plan, files):
     Study.write(folder, plan, files)
     study, resolved, connection = (
         StudyFolder(folder),
@@ -308,3 +312,31 @@ def test_clusters_are_drawn_whole_and_telling_names_are_replaced(tmp_path):
 def test_faults_in_the_true_arms_still_stop_the_run(tmp_path, slip, said):
     with pytest.raises(DataError, match=said):
         landed(tmp_path, slip=slip)
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"), [("last", [("15", "2")]), ("refuse", [("15", "2"), ("16", "2")])]
+)
+def test_a_long_files_attributes_are_the_earliest_given_and_conflicts_stay(
+    tmp_path, rule, expected
+):
+    plan = f"""
+        format: 1
+        id: long
+        blind: true
+        design: {{participant: id, arm: group, control: c}}
+        waves: [baseline, later]
+        sources:
+          - {{file: data/long.csv, wave_column: event, duplicates: {rule}}}
+        attributes: {{age: {{}}, siblings: {{}}}}
+        items: {{y: {{}}}}
+    """
+    events = [("baseline", 15, ""), ("later", 16, 2)]
+    rows = [(n, "ct"[n % 2], *event, 1) for n in range(40) for event in events]
+    connection = land(
+        tmp_path, plan, {"data/long.csv": table("id,group,event,age,siblings,y", rows)}
+    )
+    assert connection.sql(
+        """select "age:text", "siblings:text", wave, count(*) from raw.answers
+        where part = 'attributes' group by all order by all"""
+    ).fetchall() == [(*cells, None, 40) for cells in expected]

@@ -9,8 +9,9 @@ from trialhouse.text import listing
 
 def disguise_answers(disguise: Disguise, hidden_columns: list[str]) -> None:
     """`hidden_columns` are the roster's columns that no variable may repeat."""
-    _drop_rows_that_add_nothing(disguise)
+    _drop_blank_rows(disguise)
     _one_code_per_wave(disguise)
+    _gather_attributes(disguise)
     _pool_twin_sources(disguise)
     _pool_files(disguise, disguise.landed.roster + disguise.landed.answers)
     _hand_over_forms(disguise)
@@ -21,18 +22,43 @@ def _cells(row: Row) -> dict[str, str | None]:
     return {name[:-5]: text for name, text in row.items() if name.endswith(":text")}
 
 
-def _drop_rows_that_add_nothing(disguise: Disguise) -> None:
-    """A long file may have more rows for one arm, each of which repeats the attributes."""
+def _drop_blank_rows(disguise: Disguise) -> None:
+    disguise.landed.answers = [
+        row
+        for row in disguise.landed.answers
+        if any(text and text.strip() for text in _cells(row).values())
+    ]
+
+
+def _gather_attributes(disguise: Disguise) -> None:
+    """A long file may have more rows for one arm, so attributes go on one row, with no wave.
+
+    As in the models, the earliest wave's value counts. Rows that `refuse` must see stay apart.
+    """
+    landed = disguise.landed
+    order = {wave: place for place, wave in enumerate(disguise.plan.waves, 1)}
+    rules = dict(
+        landed.connection.sql("select source_id, duplicates from raw.plan_sources").fetchall()
+    )
+    attributes = [row for row in landed.answers if row["part"] == "attributes"]
+    landed.answers = [row for row in landed.answers if row["part"] != "attributes"]
+    people = by(attributes, lambda row: (row["source_id"], row["file"], row["participant"]))
     kept: dict[object, Row] = {}
-    for row in disguise.landed.answers:
-        cells = tuple(_cells(row).values())
-        if any(text and text.strip() for text in cells):
-            if row["part"] == "attributes":
-                row["wave"] = row["completed"] = None
-                kept.setdefault((row["source_id"], row["participant"], cells), row)
-            else:
-                kept[len(kept)] = row
-    disguise.landed.answers = list(kept.values())
+    for (source_id, _, participant), rows in people.items():
+        rule = rules[source_id]
+        rows = sorted(
+            rows[::-1] if rule == "last" else rows, key=lambda row: order.get(row[":wave"], 1.5)
+        )
+        chosen = [each[0] for each in by(rows, lambda row: row[":wave"]).values()]
+        for row in rows if rule == "refuse" else rows[:1]:
+            others = [each for each in chosen if each[":wave"] != row[":wave"]]
+            cells = {
+                column: next((r[column] for r in (row, *others) if key(r[column])), row[column])
+                for column in (f"{name}:text" for name in _cells(row))
+            }
+            timeless = dict.fromkeys(("wave", ":wave", "completed"))
+            kept.setdefault((source_id, participant, *cells.values()), row | cells | timeless)
+    landed.answers += kept.values()
 
 
 def _wave_codes(disguise: Disguise) -> dict[int, dict[str, str]]:
