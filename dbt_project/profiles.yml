@@ -10,7 +10,7 @@ trialhouse:
       config_options: &options
         autoinstall_known_extensions: false
         memory_limit: 35%
-        # These passes take time quadratic in the columns, and gain nothing on these models.
+        # These passes take time quadratic in the columns, and gain next to nothing on these models.
         disabled_optimizers: projection_pullup,projection_placement,duplicate_groups,common_subexpressions
       plugins:
         - module: dbt_project.intake_plugin
