@@ -13,7 +13,6 @@ from trialhouse.errors import UsageError
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.resolved import ResolvedPlan
-from trialhouse.report.primary import primary_analyses
 from trialhouse.text import suggestion
 
 _TRIALS_PER_JOB = 20
@@ -32,7 +31,7 @@ def narrowed(resolved: ResolvedPlan, analyses: list[str], *, variants: bool) -> 
             raise UsageError(f"`{name}` is not an analysis. {suggestion(name, plan.analyses)}")
     if not resolved.fits:
         raise UsageError("The plan has no `analyses`, so there is no power to work out.")
-    names = analyses or primary_analyses(plan)
+    names = analyses or plan.primary_analyses
     fits = [
         f for f in resolved.fits if f.analysis in names and (variants or f.variant == BENCHMARK)
     ]

@@ -15,7 +15,6 @@ from trialhouse.evidence.own_models import writing_models
 from trialhouse.plan.document.parts import Json
 from trialhouse.plan.model.amendment import Amendment
 from trialhouse.plan.resolved import ResolvedPlan
-from trialhouse.report.primary import primary_analyses
 from trialhouse.sql import literal
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.records import columns_of, write_records
@@ -120,7 +119,7 @@ def judge(
         labels.append(Label(kind, ", ".join(parts) or None, given or None))
     deviations = []
     differences = list(_differences(changes))
-    if (primary := sorted(primary_analyses(resolved.plan))) != lock.primary:
+    if (primary := sorted(resolved.plan.primary_analyses)) != lock.primary:
         differences.append(("report.primary", "changed", _detail(lock.primary, primary)))
     for part, change, detail in differences:
         reason = _reason(amendments, part)

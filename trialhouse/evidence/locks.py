@@ -15,7 +15,6 @@ from trialhouse.plan.document.parts import Json
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.notices import SIMULATED_NOTICE
-from trialhouse.report.primary import primary_analyses
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.warehouse import connect, has_table, is_blind, is_simulated
 
@@ -52,7 +51,7 @@ class Lock:
 
     def is_reworded(self, plan: Plan) -> bool:
         """Whether a plan differs in what is kept beside the hash."""
-        return (self.primary, self.labels) != (sorted(primary_analyses(plan)), plan_labels(plan))
+        return (self.primary, self.labels) != (sorted(plan.primary_analyses), plan_labels(plan))
 
 
 _KINDS: dict[str, type] = {
@@ -113,7 +112,7 @@ def lock_plan(study: StudyFolder, resolved: ResolvedPlan, reason: str = "") -> t
             for name in plan_files(study)
         },
         plan=plan,
-        primary=sorted(primary_analyses(resolved.plan)),
+        primary=sorted(resolved.plan.primary_analyses),
         labels=plan_labels(resolved.plan),
     )
     write_record(lock_file(study, lock.number), asdict(lock))

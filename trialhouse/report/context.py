@@ -13,7 +13,6 @@ from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.formats import words
 from trialhouse.report.masking import Masking
 from trialhouse.report.notices import headlines
-from trialhouse.report.primary import primary_analyses
 from trialhouse.report.small_estimates import SmallEstimates
 from trialhouse.study.warehouse import Connection, Row, rows
 
@@ -65,18 +64,13 @@ class Context:
         return self.rows("from results.estimates order by rowid")
 
     @cached_property
-    def primary_analyses(self) -> list[str]:
-        """Those that open the report."""
-        return primary_analyses(self.plan)
-
-    @cached_property
     def primary(self) -> list[Row]:
         """The primary analyses' benchmark estimates, in the whole sample."""
         return [row for row in self.estimates if self.is_primary(row) and not row["subgroup"]]
 
     def is_primary(self, row: Row) -> bool:
         """Whether a row of a result table belongs to a primary benchmark."""
-        return row["variant"] == BENCHMARK and row["analysis"] in self.primary_analyses
+        return row["variant"] == BENCHMARK and row["analysis"] in self.plan.primary_analyses
 
     @cached_property
     def is_provisional(self) -> bool:

@@ -106,6 +106,11 @@ class Plan(Section):
         """The screening log, if there is one, and the others."""
         return {SCREENING: self.screening, **self.logs} if self.screening else self.logs
 
+    @property
+    def primary_analyses(self) -> list[str]:
+        """Those that open the report."""
+        return self.report.primary or list(self.analyses)[:1]
+
     def wave_label(self, wave: str) -> str:
         """A wave's name in reports."""
         return self.waves[wave].label or wave

@@ -36,7 +36,7 @@ def balance_section(context: Context) -> Section:
     primary = context.rows(
         "from results.balance where variant = 'benchmark' and list_contains(?, analysis) "
         "order by rowid",
-        [*context.primary_analyses, ""],
+        [*context.plan.primary_analyses, ""],
     )
     _mark_masked(context, primary)
     samples = grouped(primary, lambda row: (row["analysis"], row["outcome"], row["wave"]))

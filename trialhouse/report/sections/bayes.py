@@ -39,7 +39,9 @@ def bayes_section(context: Context) -> Section:
             f"The prior is normal, with a mean of {prior.mean:g} and a standard deviation "
             f"of {prior.sd:g}. {prior.source or ''}",
         )
-        blocks.append(table if name in context.primary_analyses else Group(table.caption, [table]))
+        blocks.append(
+            table if name in context.plan.primary_analyses else Group(table.caption, [table])
+        )
     return Section(
         "Bayesian reading",
         "Each effect size is shrunk towards what such programmes usually achieve. The chances are "

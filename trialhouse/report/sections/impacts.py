@@ -29,12 +29,12 @@ def _by_analysis(
     rows = [row for row in context.estimates if _place(context, row) == place]
     analyses = grouped(rows, lambda row: str(row["analysis"]))
     shown: list[Block] = []
-    for name in sorted(analyses, key=lambda name: name not in context.primary_analyses):
+    for name in sorted(analyses, key=lambda name: name not in context.plan.primary_analyses):
         own = blocks(name, analyses[name])
         is_open = len(analyses[name]) <= 40 and (
-            name in context.primary_analyses or len(analyses) == 1
+            name in context.plan.primary_analyses or len(analyses) == 1
         )
-        is_open |= place == "impacts" and name in context.primary_analyses
+        is_open |= place == "impacts" and name in context.plan.primary_analyses
         shown += (
             own if is_open else [Group(f"{context.analysis(name)} ({len(analyses[name]):,})", own)]
         )

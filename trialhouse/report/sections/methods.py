@@ -33,7 +33,9 @@ def methods_section(context: Context) -> Section:
                 f"Variant: {context.variant(each[0])}. As the benchmark"
                 + (f", except as follows. {told}" if told else " in all that is described here.")
             )
-        blocks += own if name in context.primary_analyses else [Group(context.analysis(name), own)]
+        blocks += (
+            own if name in context.plan.primary_analyses else [Group(context.analysis(name), own)]
+        )
     return Section(
         "Methods", "This section is written from the plan and from what was run.", blocks
     )
