@@ -1,9 +1,14 @@
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
 
+from tests.support.fits import estimates_of, sample_of
 from trialhouse.report import formats
 from trialhouse.report.masking import Masking
 from trialhouse.report.sections.disposition import mask_events, mask_steps
 from trialhouse.report.sections.rating import NOT_MET, WITH, WITHOUT, indicative_rating
+from trialhouse.report.small_estimates import SmallEstimates
 
 
 @pytest.mark.parametrize(
@@ -84,3 +89,19 @@ def test_no_row_of_the_safety_tables_gives_another_away():
     rows = [dict(zip(keys, event, strict=False), n_at_risk=60) for event in events]
     mask_events(Masking(5), rows)
     assert [row["is_masked"] for row in rows] == [event[3] for event in events]
+
+
+@pytest.mark.parametrize(("lost", "is_hidden"), [(2, True), (5, False)])
+def test_mcnemars_estimate_is_masked_when_few_changed_one_way(lost, is_hidden):
+    # The counts are read from the estimator's note, so the row must be a real one.
+    before, after = np.repeat([[0, 0, 1, 1], [0, 1, 0, 1]], [20, 9, lost, 20], axis=1)
+    sample = sample_of(after, inputs={"b@baseline": before})
+    (row,) = estimates_of("{method: mcnemar, outcomes: b}", sample)
+    context = SimpleNamespace(
+        masking=Masking(5),
+        rows=lambda query: [],
+        estimates=[vars(row)],
+        fit=lambda row: SimpleNamespace(sample="all"),
+        resolved=SimpleNamespace(variables={"b": sample}, sample_ids={"all": 1}),
+    )
+    assert SmallEstimates(context).hides(vars(row)) == is_hidden
