@@ -156,7 +156,7 @@ def test_the_report_counts_only_those_whom_the_model_used(study):
     resolved = load_plan(study.root / "plan.yml")
     with study.connect() as connection:
         context = Context(connection, resolved)
-        context.plan.primary_analyses = ["logit"]
+        context.plan.report.primary[:] = ["logit"]
         assert analysed(context) == {arm: [n] for arm, n in used.items()}
     explained = study.command("explain", "--analysis", "logit").succeeded().out
     assert f"the model could not use {len(trial) - used.sum()} in blocks" in explained
