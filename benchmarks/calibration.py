@@ -7,9 +7,9 @@ import numpy as np
 
 from benchmarks.cluster_trial import Trial, pool, romano_wolf
 from benchmarks.timing import report
-from stats.likelihood.fit import fit_likelihood
-from stats.linear import fit_linear
-from stats.wild_bootstrap import WildBootstrap
+from stats.inference.wild_bootstrap import WildBootstrap
+from stats.models.likelihood.fit import fit_likelihood
+from stats.models.linear import fit_linear
 
 _TRIALS, _DRAWS, _ALPHA = 1000, 499, 0.05
 

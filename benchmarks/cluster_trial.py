@@ -6,9 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 from stats.arrays import Codes, Floats
-from stats.inference import Coefficients
-from stats.results import Estimate
-from stats.romano_wolf import Pool, null_statistics, step_down
+from stats.inference.coefficients import Coefficients
+from stats.inference.romano_wolf import null_statistics, step_down
+from stats.result_rows import Estimate
+from stats.task import Pool
 
 PEOPLE, CLUSTERS, STRATA, OUTCOMES = 5971, 90, 3, 7
 ICC, CORRELATION = 0.05, 0.4

@@ -11,10 +11,10 @@ from statsmodels.regression.linear_model import OLS
 
 from benchmarks.runs import simulated
 from benchmarks.timing import command, report, timed
-from flows.samples import SampleReader
+from flows.steps.samples import SampleReader
 from stats.arrays import Codes, Floats, dummies
 from stats.design import Design
-from stats.linear import fit_linear
+from stats.models.linear import fit_linear
 from trialhouse.plan import load_plan
 from trialhouse.study.warehouse import connect
 

@@ -11,7 +11,7 @@ from statsmodels.regression.linear_model import OLS
 from benchmarks.cluster_trial import CLUSTERS, OUTCOMES, Trial, pool, romano_wolf
 from benchmarks.timing import report, timed
 from stats.arrays import Codes, Floats, dummies
-from stats.linear import fit_linear
+from stats.models.linear import fit_linear
 
 _DRAWS = 1999
 

@@ -7,9 +7,9 @@ from dbt.adapters.duckdb.plugins import BasePlugin
 from dbt.adapters.events.logging import AdapterLogger
 from dbt_common.exceptions import DbtRuntimeError
 
+from trialhouse.blinding.landing import land_study
 from trialhouse.errors import DataError, TrialhouseError
 from trialhouse.intake.exports import open_exports
-from trialhouse.intake.landing import land_study
 from trialhouse.intake.pending import land_as_of, land_pending
 from trialhouse.intake.records import open_records
 from trialhouse.plan import load_plan

@@ -35,7 +35,7 @@ def _score_scale(
     """Each row's scores: NULL with too few answers, and empty when there is no model."""
     import numpy as np
 
-    from stats.scoring import Scoring, score_scale
+    from stats.measurement.scoring import Scoring, score_scale
 
     table = np.array(answers, dtype=float)
     scores, fitted = score_scale(Scoring(**json.loads(settings)), table, np.array(is_fitted))

@@ -13,10 +13,10 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 from prefect.states import Completed
 
-from flows.arrivals import have_settled
-from flows.artifacts import publish_artifacts
-from flows.receipt import up_to_date
-from flows.running import Options, day_of
+from flows.steps.arrivals import have_settled
+from flows.steps.artifacts import publish_artifacts
+from flows.steps.options import Options, day_of
+from flows.steps.receipt import up_to_date
 from trialhouse.errors import TrialhouseError
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import Busy

@@ -1,14 +1,32 @@
 """What an estimator is given."""
 
+import hashlib
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.random import Generator
 
 from stats.arrays import Codes
-from stats.resampling import generator
-from stats.romano_wolf import Pool
 from stats.sample import AnalyticSample
 from trialhouse.plan.fits import Fit
+
+
+def generator(seed: int, *purpose: object) -> Generator:
+    """A stream of its own for each purpose, so that adding an analysis changes no other."""
+    digest = hashlib.sha256(repr(purpose).encode()).digest()
+    return np.random.default_rng([seed, int.from_bytes(digest[:16])])
+
+
+@dataclass(frozen=True)
+class Pool:
+    """The clusters, or people, of a whole family of tests. Every fit sees the same draws."""
+
+    units: Codes
+    """In rising order."""
+    strata: Codes
+    replications: int
+    seed: int
+    family: tuple[str, str]
 
 
 @dataclass(frozen=True)

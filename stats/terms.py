@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from stats.results import Estimate
+from stats.result_rows import Estimate
 from stats.sample import AnalyticSample
 
 POOLED = "pooled"

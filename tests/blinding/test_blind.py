@@ -13,9 +13,9 @@ import pyreadstat
 import pytest
 
 from tests.support.studies import ROOT, Study, spawn
+from trialhouse.blinding.landing import land_study
 from trialhouse.errors import DataError
 from trialhouse.intake.exports import open_exports
-from trialhouse.intake.landing import land_study
 from trialhouse.intake.records import open_records
 from trialhouse.plan import load_plan
 from trialhouse.study.folder import StudyFolder

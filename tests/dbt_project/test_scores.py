@@ -7,7 +7,7 @@ import pytest
 from tests.support.studies import ROOT, spawn
 from tests.support.tolerances import ITERATIVE
 
-REFERENCE = ROOT / "tests/stats/scale_reference"
+REFERENCE = ROOT / "tests/stats/measurement/scale_reference"
 R = json.loads((REFERENCE / "expected.json").read_text())
 PLAN = """
     format: 1

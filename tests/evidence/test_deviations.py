@@ -8,17 +8,17 @@ import pyreadstat
 import pytest
 
 from tests.support.studies import Study
-from trialhouse.evidence.canonical import canonical, digest
+from trialhouse.blinding.landing import land_study
 from trialhouse.evidence.deviations import judge
 from trialhouse.evidence.labels import Relabelling
 from trialhouse.evidence.locks import lock_plan
-from trialhouse.evidence.own_models import writing_models
 from trialhouse.intake.exports import open_exports
-from trialhouse.intake.landing import land_study
 from trialhouse.intake.records import open_records
 from trialhouse.plan import load_plan
+from trialhouse.plan.canonical import canonical, digest
 from trialhouse.plan.model.variables import Item
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.own_models import writing_models
 
 PLAN = """\
 format: 1

@@ -58,7 +58,7 @@ analyses:
 
 @pytest.fixture(scope="module")
 def study(new_study):
-    trial = pd.read_csv(ROOT / "tests/stats/estimators/trial.csv")
+    trial = pd.read_csv(ROOT / "tests/stats/methods/estimators/trial.csv")
     trial["if"] = [["north", "south", "west", ""][n % 4] for n in trial.id]
     trial["remark"] = "=1+1"
     trial["first"] = (trial.id == 1).astype(int)

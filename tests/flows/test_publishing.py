@@ -13,10 +13,10 @@ from unittest.mock import patch
 
 import pytest
 
-from flows import pipeline
+from flows.steps import run as steps
 from tests.support.field import EFFECT, MONTH3, field_study
 from tests.support.studies import BIN, Study
-from trialhouse.history.inputs import file_hash
+from trialhouse.study.hashing import file_hash
 from trialhouse.study.publishing import files_in
 
 # A kill leaves what is on the disk at that moment, so one run gives a copy for every moment.
@@ -24,7 +24,7 @@ KILL_AT_EVERY_STEP = """
 import os, shutil, signal, sys
 from pathlib import Path
 from flows.pipeline import run_study
-from flows.running import Options
+from flows.steps.options import Options
 from trialhouse.study.folder import StudyFolder
 
 study, kept = Path(sys.argv[1]), Path(sys.argv[2])
@@ -115,7 +115,7 @@ def test_a_second_run_is_refused_and_a_killed_one_takes_dbt_with_it(study, publi
 
 @pytest.mark.parametrize("step", ["land", "transform", "report"])
 def test_no_room_to_write(study, published, step):
-    work, limits = getattr(pipeline._Run, step), resource.getrlimit(resource.RLIMIT_FSIZE)
+    work, limits = getattr(steps.Run, step), resource.getrlimit(resource.RLIMIT_FSIZE)
 
     def cramped(run):
         resource.setrlimit(resource.RLIMIT_FSIZE, (500, limits[1]))
@@ -124,7 +124,7 @@ def test_no_room_to_write(study, published, step):
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
-    with patch.object(pipeline._Run, step, cramped):
+    with patch.object(steps.Run, step, cramped):
         outcome = study.run()
     assert (outcome.status, outcome.err.startswith("There is no room left")) == (1, True), outcome
     assert outputs(study) == outputs(published)
@@ -156,10 +156,10 @@ def test_outdated_reports_go_and_the_teams_own_files_stay(study):
 
 
 def test_an_export_that_changes_while_it_is_read_is_not_published(study, published):
-    def land_and_append(*arguments, land=pipeline.land_study):
+    def land_and_append(*arguments, land=steps.land_study):
         land(*arguments)
         study.put("data/month3.csv", MONTH3 + "PERSON5,2024-04-01,11,\n")
 
-    with patch.object(pipeline, "land_study", land_and_append):
+    with patch.object(steps, "land_study", land_and_append):
         assert "data/month3.csv changed while being read" in study.run().err
     assert outputs(study) == outputs(published)

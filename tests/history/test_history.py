@@ -10,11 +10,12 @@ from unittest.mock import patch
 
 import pytest
 
-from flows import dbt_worker, reuse
+from flows.dbt import worker as dbt_worker
+from flows.steps import reuse
 from tests.support.field import EFFECT, MONTH3, PLAN, field_study
 from tests.support.studies import ROOT, Study, spawn
-from trialhouse.history.inputs import file_hash
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.hashing import file_hash
 
 CHILD = "extends: ../parent.yml\nseed: 7\n"
 MORE = "  more: {outcomes: [score], waves: [month3], where: clinic = 'north'}\n"
@@ -53,7 +54,7 @@ def copy(story, tmp_path):
 
 
 def is_up_to_date(study, as_of=None):
-    from flows.receipt import up_to_date
+    from flows.steps.receipt import up_to_date
 
     return bool(up_to_date(StudyFolder(study.root), as_of))
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stats.fitting import fit_sample
+from stats.fitting.dispatch import fit_sample
 from stats.sample import AnalyticSample, Baseline
 from stats.task import Task
 from tests.support.plans import HEAD, resolve

@@ -6,13 +6,14 @@ from contextlib import chdir, contextmanager
 from functools import cache
 from unittest.mock import patch
 
-from flows import dbt_manifest, dbt_process, dbt_worker
+from flows.dbt import process, worker
+from flows.dbt.manifest import parse
 
 
 @cache
 def _parsed():
     with tempfile.TemporaryDirectory() as empty, _environment(empty):
-        parsed = dbt_manifest.parse(dbt_process.options(empty))
+        parsed = parse(process.options(empty))
     assert parsed.success, parsed.exception
     return parsed.result
 
@@ -34,20 +35,20 @@ class _WarmDbt:
         from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 
         manifest = _parsed()
-        options = dbt_process.options(self.study.workspace.absolute())
+        options = process.options(self.study.workspace.absolute())
         with _environment(self.study.root.absolute()):
             try:
-                failures = dbt_worker.build(manifest, options)
+                failures = worker.build(manifest, options)
             finally:
                 DuckDBConnectionManager._ENV.close()
                 DuckDBConnectionManager.close_all_connections()
-        dbt_process.raise_failures(failures)
+        process.raise_failures(failures)
 
 
 @contextmanager
 def warm_dbt_for(study):
     if study.models.is_dir():
-        with dbt_process.dbt_for(study) as dbt:
+        with process.dbt_for(study) as dbt:
             yield dbt
     else:
         yield _WarmDbt(study)

@@ -8,8 +8,8 @@ from typing import TypeVar
 from trialhouse.blinding.arms import Arms
 from trialhouse.blinding.giveaways import lacks_an_arm
 from trialhouse.blinding.landed import Landed, key
-from trialhouse.evidence.lineage import upstream
 from trialhouse.plan import methods
+from trialhouse.plan.lineage import upstream
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.warehouse import Row
 

@@ -1,4 +1,4 @@
-"""Lands a blind study. The exports are read into memory, and only their disguise is written."""
+"""Lands a study. A blind one is read into memory, and only its disguise is written."""
 
 from collections.abc import Callable
 
@@ -7,21 +7,46 @@ import duckdb
 from trialhouse.blinding.answers import disguise_answers
 from trialhouse.blinding.disguise import Disguise
 from trialhouse.blinding.landed import Landed
-from trialhouse.blinding.record import Blinding, write_blinding
+from trialhouse.blinding.record import Blinding, blinding_for_run, write_blinding
 from trialhouse.blinding.records import disguise_records
 from trialhouse.blinding.roster import disguise_roster, hide_places, telling_columns
 from trialhouse.errors import UsageError
+from trialhouse.intake.exports import Exports
+from trialhouse.intake.landing import land
+from trialhouse.intake.records import OpenRecords, land_records
 from trialhouse.intake.transaction import all_or_nothing
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal, quoted
+from trialhouse.study.folder import StudyFolder
 from trialhouse.study.warehouse import OFFLINE, Connection, has_table, is_blind, is_simulated
 
 
-def land_blind(
+def land_study(
+    connection: Connection,
+    study: StudyFolder,
+    resolved: ResolvedPlan,
+    exports: Exports,
+    records: list[OpenRecords],
+) -> None:
+    """Land everything. This is the only way in, so that a blind study's arms cannot slip by."""
+
+    def land_both(target: Connection) -> None:
+        land(target, resolved, exports)
+        land_records(target, resolved.plan, records)
+
+    blinding = blinding_for_run(study, resolved.plan, connection)
+    if blinding and resolved.plan.blind:
+        _land_blind(connection, resolved, blinding, land_both)
+    else:
+        land_both(connection)
+        write_blinding(connection, blinding, False, [])
+
+
+def _land_blind(
     connection: Connection,
     resolved: ResolvedPlan,
     record: Blinding,
-    land: Callable[[Connection], None],
+    land_into: Callable[[Connection], None],
 ) -> None:
     """Updating the warehouse in place would not do: its file keeps what was overwritten."""
     if has_table(connection, "raw.files") and not (
@@ -32,7 +57,7 @@ def land_blind(
             "reports away, or replace them with `trialhouse run`."
         )
     with duckdb.connect(config=OFFLINE | {"temp_directory": ""}) as memory:
-        land(memory)
+        land_into(memory)
         landed = Landed(memory)
         disguise, design = Disguise(resolved, landed, record.secret), resolved.plan.design
         columns = telling_columns(disguise)

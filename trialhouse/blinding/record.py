@@ -9,12 +9,12 @@ from pathlib import Path
 import duckdb
 
 from trialhouse.errors import TrialhouseError, UsageError
-from trialhouse.evidence.canonical import canonical, digest
-from trialhouse.evidence.files import now, read_record, write_record
-from trialhouse.evidence.own_models import writing_models
+from trialhouse.plan.canonical import canonical, digest
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.json_files import now, read_record, write_record
+from trialhouse.study.own_models import writing_models
 from trialhouse.study.warehouse import Connection, connect, is_blind, write_table
 
 _COLUMNS = {

@@ -1,1 +1,1 @@
-"""Proof that the plan was followed: locks, deviations, and the story of each number."""
+"""Proof that the plan was followed: locks, and departures from them."""

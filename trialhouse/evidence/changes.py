@@ -5,11 +5,11 @@ from copy import deepcopy
 from functools import cache
 from typing import Any
 
-from trialhouse.evidence.canonical import as_text, canonical
-from trialhouse.evidence.lineage import Cell, read_by_fit, upstream
 from trialhouse.plan import methods
+from trialhouse.plan.canonical import as_text, canonical
 from trialhouse.plan.document.parts import Json
 from trialhouse.plan.fits import Fit
+from trialhouse.plan.lineage import Cell, read_by_fit, upstream
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.model.logs import SCREENING
 from trialhouse.plan.resolved import ResolvedPlan

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from trialhouse.evidence.canonical import as_text
 from trialhouse.evidence.changes import Changes, variant_path
 from trialhouse.evidence.labels import Relabelling
 from trialhouse.evidence.locks import Lock, read_locks
-from trialhouse.evidence.own_models import writing_models
+from trialhouse.plan.canonical import as_text
 from trialhouse.plan.document.parts import Json
 from trialhouse.plan.model.amendment import Amendment
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.own_models import writing_models
 from trialhouse.study.records import columns_of, write_records
 from trialhouse.study.warehouse import Connection, Row, is_blind, rows
 from trialhouse.text import listing

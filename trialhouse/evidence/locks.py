@@ -5,17 +5,17 @@ from pathlib import Path
 
 from trialhouse import __version__
 from trialhouse.errors import UsageError
-from trialhouse.evidence.canonical import canonical, digest
-from trialhouse.evidence.files import damaged, now, read_record, write_record
 from trialhouse.evidence.labels import plan_labels
-from trialhouse.evidence.own_models import writing_models
 from trialhouse.history.plan_inputs import plan_files
 from trialhouse.history.store import History
+from trialhouse.plan.canonical import canonical, digest
 from trialhouse.plan.document.parts import Json
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.resolved import ResolvedPlan
-from trialhouse.report.notices import SIMULATED_NOTICE
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.json_files import damaged, now, read_record, write_record
+from trialhouse.study.notices import SIMULATED_NOTICE
+from trialhouse.study.own_models import writing_models
 from trialhouse.study.warehouse import connect, has_table, is_blind, is_simulated
 
 SEEN = {

@@ -12,7 +12,7 @@ import pyreadstat
 from trialhouse.export.names import Names
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.plan.variables import FIXED_COLUMNS
-from trialhouse.report.notices import headlines
+from trialhouse.study.notices import headlines
 from trialhouse.study.spreadsheets import write_csv
 from trialhouse.study.warehouse import Connection, frame, is_blind, is_simulated, rows
 from trialhouse.text import natural_order

@@ -12,7 +12,7 @@ from trialhouse.export.data import AnalysisData, markers
 from trialhouse.export.do_file import do_file
 from trialhouse.export.r_script import r_script
 from trialhouse.plan.resolved import ResolvedPlan
-from trialhouse.report.notices import notices
+from trialhouse.study.notices import notices
 from trialhouse.study.spreadsheets import write_csv
 from trialhouse.study.warehouse import Connection
 

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from trialhouse import __version__
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.hashing import file_hash
 
 Hashes = dict[str, str]
 """Maps a path, counted from the study folder, to the SHA-256 of its content."""
@@ -78,12 +79,6 @@ def read_inputs(
         _software(),
         as_of,
     )
-
-
-def file_hash(path: Path) -> str:
-    """A file's SHA-256."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _hashes(study: StudyFolder, names: list[str]) -> Hashes:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field, replace
 
 from trialhouse.errors import DataError
-from trialhouse.history.inputs import file_hash as file_hash
 from trialhouse.intake.columns import SourceFile, assign_columns, describe
 from trialhouse.intake.readers import only_table, open_tables
 from trialhouse.intake.readers.export import Export, Hints
@@ -11,6 +10,7 @@ from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.reading import FileOptions
 from trialhouse.plan.model.source import Source
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.hashing import file_hash
 
 SIMULATED_COLUMN = "trialhouse_simulated"
 """Every simulated export has this column, so it is known for what it is wherever it is copied."""

@@ -1,7 +1,5 @@
 """Copies the columns that the plan names into `raw.roster` and `raw.answers`."""
 
-from trialhouse.blinding.landing import land_blind
-from trialhouse.blinding.record import blinding_for_run, write_blinding
 from trialhouse.intake.columns import SourceFile
 from trialhouse.intake.exports import Exports
 from trialhouse.intake.instruments import Instruments
@@ -10,12 +8,10 @@ from trialhouse.intake.plan_tables import write_plan
 from trialhouse.intake.readers.export import STAGED
 from trialhouse.intake.readings import Readings, clear_readings
 from trialhouse.intake.readings.fields import source_fields
-from trialhouse.intake.records import OpenRecords, land_records
 from trialhouse.intake.responses import stage_responses
 from trialhouse.intake.transaction import all_or_nothing
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal, quoted
-from trialhouse.study.folder import StudyFolder
 from trialhouse.study.warehouse import Connection, write_table
 
 _ROW = "row_id bigint, source_id integer, file varchar, file_row bigint, participant varchar"
@@ -24,27 +20,6 @@ _FILES = {
     "sha256": ("varchar", "The hash of the file's content."),
     "is_simulated": ("boolean", "Whether the file holds simulated data."),
 }
-
-
-def land_study(
-    connection: Connection,
-    study: StudyFolder,
-    resolved: ResolvedPlan,
-    exports: Exports,
-    records: list[OpenRecords],
-) -> None:
-    """Land everything. This is the only way in, so that a blind study's arms cannot slip by."""
-
-    def land_both(target: Connection) -> None:
-        land(target, resolved, exports)
-        land_records(target, resolved.plan, records)
-
-    blinding = blinding_for_run(study, resolved.plan, connection)
-    if blinding and resolved.plan.blind:
-        land_blind(connection, resolved, blinding, land_both)
-    else:
-        land_both(connection)
-        write_blinding(connection, blinding, False, [])
 
 
 def land(connection: Connection, resolved: ResolvedPlan, exports: Exports) -> None:

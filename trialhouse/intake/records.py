@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from trialhouse.errors import DataError
 from trialhouse.intake.columns import folded
-from trialhouse.intake.exports import SIMULATED_COLUMN, file_hash, plan_hints, with_options
+from trialhouse.intake.exports import SIMULATED_COLUMN, plan_hints, with_options
 from trialhouse.intake.header import Header
 from trialhouse.intake.notes import add_notes
 from trialhouse.intake.readers import naming, only_table, open_tables
@@ -20,6 +20,7 @@ from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.variables import Attribute
 from trialhouse.sql import literal
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.hashing import file_hash
 from trialhouse.study.warehouse import Connection
 from trialhouse.text import as_code, listing, nearest
 

@@ -12,8 +12,8 @@ from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.formats import words
 from trialhouse.report.masking import Masking
-from trialhouse.report.notices import headlines
 from trialhouse.report.small_estimates import SmallEstimates
+from trialhouse.study.notices import headlines
 from trialhouse.study.warehouse import Connection, Row, rows
 
 T = TypeVar("T")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from trialhouse.report.context import Context
-from trialhouse.report.notices import notices
+from trialhouse.study.notices import notices
 from trialhouse.study.spreadsheets import write_csv
 
 MARK = "PARTICIPANT_LEVEL"

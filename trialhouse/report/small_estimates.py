@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import Protocol
 
+from trialhouse.plan.fits import Fit
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.report.masking import Masking
 from trialhouse.study.warehouse import Row
-
-if TYPE_CHECKING:
-    from trialhouse.report.context import Context
 
 _EVENTS = """
     select
@@ -21,10 +21,26 @@ _EVENTS = """
 _DISCORDANT = re.compile(r"([\d,]+) went from 0 to 1, and ([\d,]+) from")
 
 
+class _Estimates(Protocol):
+    """What is needed of the report's context."""
+
+    resolved: ResolvedPlan
+
+    @property
+    def masking(self) -> Masking: ...
+
+    @property
+    def estimates(self) -> list[Row]: ...
+
+    def rows(self, query: str) -> list[Row]: ...
+
+    def fit(self, row: Row) -> Fit: ...
+
+
 class SmallEstimates:
     """Without `min_cell` there are none."""
 
-    def __init__(self, context: "Context") -> None:
+    def __init__(self, context: _Estimates) -> None:
         self.context = context
         self._rare: set[int] = set()
         self._groups: dict[tuple[str, ...], list[str]] = {}

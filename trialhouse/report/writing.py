@@ -9,7 +9,6 @@ from trialhouse.report.codebook import codebook_sections
 from trialhouse.report.content import Document, Section
 from trialhouse.report.context import Context
 from trialhouse.report.listings import write_listings
-from trialhouse.report.notices import notices
 from trialhouse.report.renderers.excel import write_excel
 from trialhouse.report.renderers.html import write_html
 from trialhouse.report.renderers.word import write_word
@@ -28,6 +27,7 @@ from trialhouse.report.sections.provenance import provenance_section
 from trialhouse.report.sections.quality import quality_section
 from trialhouse.report.sections.rating import rating_section
 from trialhouse.report.sections.scales import scales_section
+from trialhouse.study.notices import notices
 from trialhouse.study.warehouse import Connection
 
 _SECTIONS = [

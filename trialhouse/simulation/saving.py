@@ -5,11 +5,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from trialhouse.errors import UsageError
-from trialhouse.intake.exports import file_hash
 from trialhouse.intake.records import record_sets
 from trialhouse.plan.model.plan import Plan
 from trialhouse.simulation.writers import Sheets, write_export
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.hashing import file_hash
 from trialhouse.text import listing
 
 

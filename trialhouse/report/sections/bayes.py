@@ -3,7 +3,7 @@
 from trialhouse.report import formats
 from trialhouse.report.content import Block, Cell, Group, Section, Table
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.sections.estimate_table import is_masked
+from trialhouse.report.estimate_table import is_masked
 from trialhouse.study.warehouse import Row
 
 

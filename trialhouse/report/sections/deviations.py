@@ -6,9 +6,9 @@ from trialhouse.evidence.locks import SEEN
 from trialhouse.report.content import Block, Number, Section, Table
 from trialhouse.report.context import Context
 from trialhouse.report.formats import words
+from trialhouse.report.option_words import SPECIFICATIONS
 from trialhouse.study.warehouse import has_table
 
-SPECIFICATIONS = {"pre_specified": "Pre-specified", "amended": "Amended", "post_hoc": "Post hoc"}
 _LATE = " That lock was made after results with the true arms had been produced."
 
 

@@ -6,14 +6,14 @@ from statistics import NormalDist
 from trialhouse.report import formats
 from trialhouse.report.content import Block, Section
 from trialhouse.report.context import Context
-from trialhouse.report.figures.intervals import Point, forest_plot
-from trialhouse.report.sections.estimate_table import (
+from trialhouse.report.estimate_table import (
     ENDOGENOUS,
     counts_other_arms,
     is_masked,
     is_selected,
     level,
 )
+from trialhouse.report.figures.intervals import Point, forest_plot
 from trialhouse.report.sections.methods import sample_limits
 from trialhouse.study.warehouse import Row, has_table
 from trialhouse.text import counted

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.report.content import Block, Group, Section
 from trialhouse.report.context import Context, grouped
+from trialhouse.report.estimate_table import MEANS, estimate_table
 from trialhouse.report.sections.diagnostics import fit_tables, qq_figures
-from trialhouse.report.sections.estimate_table import MEANS, estimate_table
 from trialhouse.study.warehouse import Row
 
 _STRATA = ("iv", "principal_score", "principal_stratification")

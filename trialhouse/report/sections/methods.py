@@ -6,7 +6,7 @@ from trialhouse.plan import methods
 from trialhouse.plan.model.analysis import BENCHMARK, Variant
 from trialhouse.report.content import Block, Group, Section
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.sections.method_words import ADJUSTMENTS, ERRORS, METHODS, MODELS, TESTS
+from trialhouse.report.option_words import ADJUSTMENTS, ERRORS, METHODS, MODELS, TESTS
 from trialhouse.study.warehouse import Row
 from trialhouse.text import counted, listing
 

@@ -1,0 +1,89 @@
+"""The `trialhouse` command. It imports little until a command runs, so `--help` is quick."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from flows.cli.commands import (
+    check,
+    demo,
+    diff,
+    docs,
+    explain,
+    export,
+    history,
+    init,
+    lock,
+    power,
+    run,
+    schema,
+    serve,
+    simulate,
+    sql,
+    unblind,
+)
+from trialhouse import __version__
+from trialhouse.errors import TrialhouseError
+
+_COMMANDS = [
+    init,
+    check,
+    lock,
+    unblind,
+    run,
+    serve,
+    history,
+    diff,
+    simulate,
+    power,
+    demo,
+    explain,
+    sql,
+    export,
+    docs,
+    schema,
+]
+_EXIT_STATUS = (
+    "Exit status: 0 done, 2 the plan or the command is wrong, 3 the data failed a check, "
+    "1 anything else."
+)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Every command, with its arguments."""
+    parser = argparse.ArgumentParser(
+        prog="trialhouse",
+        description="Carry out a trial's statistical analysis plan.",
+        epilog=_EXIT_STATUS,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"trialhouse {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in _COMMANDS:
+        name, summary = module.__name__.rpartition(".")[2], module.__doc__
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        module.add_arguments(command)
+        command.set_defaults(execute=module.execute)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    arguments = build_parser().parse_args(argv)
+    try:
+        arguments.execute(arguments)
+    except TrialhouseError as error:
+        print(error, file=sys.stderr)
+        return error.exit_status
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        print(f"{error.filename or 'trialhouse'}: {error.strerror or error}.", file=sys.stderr)
+        return 1
+    return 0

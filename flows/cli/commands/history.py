@@ -1,0 +1,36 @@
+"""List a study's runs."""
+
+import argparse
+
+from flows.cli.commands import add_folder
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_folder(parser)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    from flows.cli.terminal import show_table
+    from trialhouse.history.store import History
+    from trialhouse.study.folder import StudyFolder
+
+    runs = History(StudyFolder.at(arguments.folder).history).runs()
+    if not runs:
+        print(f"{arguments.folder} has not been run yet.")
+        return
+    lines = [
+        [
+            str(run.number),
+            run.started_at[:19].replace("T", " "),
+            f"failed: {run.failed_at}" if run.failed_at else "published",
+            run.plan_sha256[:12],
+            run.exports_sha256[:12],
+            run.inputs.software["trialhouse"],
+            str(run.seed),
+            run.as_of or "",
+            " ".join(notice.split(".")[0] + "." for notice in run.notices),
+        ]
+        for run in runs
+    ]
+    headings = ["Run", "Started (UTC)", "Outcome", "Plan", "Exports", "Version", "Seed", "As of"]
+    show_table("Runs", [*headings, "Data"], lines)

@@ -1,0 +1,36 @@
+"""Clean the exports, estimate, and write the warehouse and the report."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from flows.cli.commands import add_as_of, add_dask, add_folder
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_folder(parser)
+    parser.add_argument("--force", action="store_true", help="do everything again, changed or not")
+    add_as_of(parser)
+    add_dask(parser)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    run_and_show(arguments.folder, arguments.force, arguments.as_of, arguments.dask)
+
+
+def run_and_show(
+    folder: Path, force: bool = False, as_of: str | None = None, dask: str | None = None
+) -> None:
+    """Run a study with progress, and print its main results."""
+    from flows.cli.terminal import show_progress, show_results
+    from flows.launch import run
+    from flows.steps.options import Options, day_of
+    from flows.steps.receipt import up_to_date
+    from trialhouse.study.folder import StudyFolder
+
+    study, options = StudyFolder.at(folder), Options(force, day_of(as_of), dask)
+    if not force and (receipt := up_to_date(study, options.as_of)):
+        print(f"Nothing has changed since run {receipt.run}. --force runs again.", file=sys.stderr)
+    else:
+        receipt = run(study, show_progress, options)
+    show_results(study, receipt.summary)

@@ -1,0 +1,64 @@
+"""What a run shows on the terminal."""
+
+import time
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from flows.steps.receipt import Summary
+from trialhouse.study.folder import StudyFolder
+from trialhouse.text import counted
+
+
+def _console(*, stderr: bool = False) -> Console:
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 200
+    return console
+
+
+def show_progress(name: str, step: Callable[[], None]) -> None:
+    """Run a step under a spinner. Off a terminal it is silent."""
+    console = _console(stderr=True)
+    if not console.is_terminal:
+        step()
+        return
+    started = time.monotonic()
+    with console.status(name):
+        step()
+    console.print(
+        Text.assemble(("done ", "green"), name, (f" {time.monotonic() - started:.1f} s", "dim"))
+    )
+
+
+def show_results(study: StudyFolder, summary: Summary) -> None:
+    """Print the warnings, the main estimates and where everything is."""
+    console, errors = _console(), _console(stderr=True)
+    for warning in summary.warnings:
+        errors.print(Text.assemble(("Warning: ", "yellow"), warning), soft_wrap=True)
+    for notice in summary.notices:
+        console.print(notice, style="bold yellow")
+    for table in summary.estimates:
+        show_table(*table)
+    if summary.failed:
+        errors.print(
+            f"{counted(summary.failed, 'estimate')} could not be made. The report says why."
+        )
+    console.print(f"Report:    {study.reports / 'report.html'}", soft_wrap=True)
+    console.print(f"Warehouse: {study.warehouse}", soft_wrap=True)
+
+
+def show_table(
+    title: str, headings: list[str], rows: list[list[str]], is_numeric: Sequence[bool] = ()
+) -> None:
+    """Print a table whose cells are plain text."""
+    table = Table(title=Text(title), title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
+    for heading, is_right in zip_longest(headings, is_numeric):
+        table.add_column(Text(heading), justify="right" if is_right else "left", overflow="fold")
+    for cells in rows:
+        table.add_row(*map(Text, cells))
+    _console().print(table)

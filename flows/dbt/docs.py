@@ -1,0 +1,55 @@
+"""dbt's documentation site for a study, as one page."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from flows.dbt.process import options
+from trialhouse.errors import TrialhouseError
+from trialhouse.study.folder import StudyFolder
+from trialhouse.study.publishing import Build
+
+_NO_REQUESTS = (
+    '<meta http-equiv="Content-Security-Policy" '
+    "content=\"default-src 'unsafe-inline' 'unsafe-eval' data: blob:\">"
+)
+
+
+def dbt_docs(study: StudyFolder) -> str:
+    """dbt opens a warehouse to write, so it is given a copy."""
+    with TemporaryDirectory(dir=study.root, prefix=".docs") as scratch:
+        copy = StudyFolder(Path(scratch).absolute())
+        Build(copy).folder.mkdir(parents=True)
+        shutil.copyfile(study.warehouse, Build(copy).warehouse)
+        if study.models.is_dir():
+            shutil.copytree(study.models, copy.models)
+        arguments = [each for each in options(copy.workspace) if each != "--no-write-json"]
+        environment = {
+            name: value for name, value in os.environ.items() if not name.startswith("DBT_")
+        }
+        done = subprocess.run(
+            [
+                sys.executable,
+                "-P",
+                "-m",
+                "dbt.cli.main",
+                "docs",
+                "generate",
+                "--static",
+                *arguments,
+                "--log-level",
+                "error",
+            ],
+            env=environment | {"TRIALHOUSE_STUDY": str(copy.root)},
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode:
+            raise TrialhouseError(
+                f"dbt could not write its docs: {done.stdout.strip() or done.stderr.strip()}"
+            )
+        page = (copy.workspace / "dbt" / "static_index.html").read_text(encoding="utf-8")
+    return page.replace("<head>", f"<head>{_NO_REQUESTS}", 1)

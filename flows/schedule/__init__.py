@@ -1,0 +1,1 @@
+"""Serving studies on a schedule, and the local Prefect server."""

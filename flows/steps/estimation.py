@@ -1,0 +1,111 @@
+"""Hands each sample to the estimators, and stores what they return."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import starmap
+from typing import Protocol
+
+from flows.steps.samples import SampleReader
+from stats.fitting.dispatch import fit_sample
+from stats.fitting.families import adjust_p_values
+from stats.fitting.gates import closed_gate
+from stats.fitting.verdicts import flag_departures, set_verdict
+from stats.result_rows import (
+    Balance,
+    CountFit,
+    Estimate,
+    FitResult,
+    FitRow,
+    ModelFit,
+    Posterior,
+    Quantile,
+)
+from stats.sample import AnalyticSample
+from stats.task import Pool, Task
+from trialhouse.plan.fits import Fit
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.records import write_records
+from trialhouse.study.warehouse import Connection
+
+Job = tuple[Sequence[Task], AnalyticSample]
+Spread = Callable[[Iterator[Job]], Iterable[list[FitResult]]]
+"""Carries out `fit_sample` on each job, in any place, and gives the results in order."""
+
+_TABLES: dict[str, type[FitRow]] = {
+    "estimates": Estimate,
+    "balance": Balance,
+    "model_fit": ModelFit,
+    "count_fit": CountFit,
+    "qq": Quantile,
+    "bayes": Posterior,
+}
+
+
+class Samples(Protocol):
+    """Where samples come from: the warehouse, or a simulated trial."""
+
+    def samples(self, numbers: Collection[int]) -> Iterator[tuple[int, AnalyticSample]]:
+        """Some samples, in the order of their numbers."""
+
+    def pool(self, family: list[Fit]) -> Pool:
+        """What Romano-Wolf resamples."""
+
+
+def in_this_process(jobs: Iterator[Job]) -> Iterable[list[FitResult]]:
+    """The default Spread."""
+    return starmap(fit_sample, jobs)
+
+
+def estimate_all(
+    connection: Connection, resolved: ResolvedPlan, spread: Spread = in_this_process
+) -> None:
+    """Write the result tables, in the plan's order."""
+    rows = estimate_rows(connection, resolved, spread)
+    for table, record in _TABLES.items():
+        write_records(
+            connection, f"results.{table}", record, (r for r in rows if type(r) is record)
+        )
+
+
+def estimate_rows(
+    connection: Connection, resolved: ResolvedPlan, spread: Spread = in_this_process
+) -> list[FitRow]:
+    """The rows of all result tables."""
+    return fit_all(SampleReader(connection, resolved), resolved, spread)
+
+
+def fit_all(
+    reader: Samples, resolved: ResolvedPlan, spread: Spread = in_this_process
+) -> list[FitRow]:
+    """Fits that have a gate go second, once it can be judged."""
+    variants: dict[tuple[str, str], list[Fit]] = {}
+    for fit in resolved.fits:
+        variants.setdefault((fit.analysis, fit.variant), []).append(fit)
+    results: dict[int, FitResult] = {}
+    for is_gated in (False, True):
+        families = [fits for fits in variants.values() if bool(fits[0].settings.gate) == is_gated]
+        earlier = [row for result in results.values() for row in result.estimates]
+        sharing: dict[int, list[Task]] = {}
+        for fits in families:
+            pool = reader.pool(fits) if fits[0].settings.adjust == "romano_wolf" else None
+            for fit in fits:
+                task = Task(fit, resolved.plan.seed, pool, closed_gate(fit, earlier))
+                sharing.setdefault(resolved.sample_ids[fit.sample], []).append(task)
+        jobs = ((sharing[number], sample) for number, sample in reader.samples(sharing))
+        for number, fitted in zip(sorted(sharing), spread(jobs), strict=True):
+            results |= {
+                id(task.fit): each for task, each in zip(sharing[number], fitted, strict=True)
+            }
+        for fits in families:
+            _conclude(fits, [results[id(fit)] for fit in fits])
+    ordered = [results[id(fit)] for fit in resolved.fits]
+    flag_departures(row for result in ordered for row in result.estimates)
+    return [row for result in ordered for row in (*result.estimates, *result.others)]
+
+
+def _conclude(fits: list[Fit], results: list[FitResult]) -> None:
+    adjust = fits[0].settings.adjust
+    if adjust != "none":
+        adjust_p_values(results, adjust)
+    for fit, result in zip(fits, results, strict=True):
+        for row in result.estimates:
+            set_verdict(row, fit.favourable, adjust != "none")

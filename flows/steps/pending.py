@@ -1,0 +1,28 @@
+"""Holds back the fits of a wave whose export has not arrived."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from flows.steps.estimation import Job, Spread
+from flows.steps.spreading import Mapper
+from stats.fitting.dispatch import fit_sample
+from stats.task import Task
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.warehouse import Connection
+
+
+def unless_pending(connection: Connection, resolved: ResolvedPlan, mapper: Mapper) -> Spread:
+    """A Spread whose rows say so, even where a measure would fill in for the absent answers."""
+    waves = {wave for (wave,) in connection.execute("select wave from raw.pending").fetchall()}
+
+    def held(task: Task) -> Task:
+        fit = task.fit
+        read = {fit.outcome, *resolved.variables[fit.outcome].inputs}
+        if fit.wave not in waves or read.isdisjoint(resolved.plan.items):
+            return task
+        return replace(task, closed_gate=f"Pending: `{fit.wave}` has no export yet.")
+
+    def held_jobs(jobs: Iterator[Job]) -> Iterator[Job]:
+        return ((list(map(held, tasks)), sample) for tasks, sample in jobs)
+
+    return lambda jobs: mapper(fit_sample, held_jobs(jobs))

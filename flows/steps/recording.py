@@ -1,0 +1,107 @@
+"""Keeps track of one run: what it reads, its place in the history, and its receipt."""
+
+import json
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
+
+from expectations.findings import Finding
+from flows.steps.receipt import Receipt, Summary, stamp
+from flows.steps.reuse import cleaning_hash
+from trialhouse.history.inputs import Hashes, read_inputs
+from trialhouse.history.plan_inputs import export_patterns
+from trialhouse.history.store import History, Run
+from trialhouse.history.tables import keep_results, write_history
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.notices import notices
+from trialhouse.study.publishing import Build, Busy, files_in
+from trialhouse.study.warehouse import Connection, is_blind
+from trialhouse.text import listing
+
+_DESIGN = ["arm", "design_block", "design_cluster", "design_enrolled"]
+_WRITTEN_BY_DOCS = ["checks.html", "lineage.html"]
+
+
+@dataclass
+class Recorder:
+    """The record of a run that is under way."""
+
+    build: Build
+    resolved: ResolvedPlan
+    plans: Hashes
+    """The plan's files, hashed before they were read."""
+    as_of: str | None
+
+    def __post_init__(self) -> None:
+        plan, self.study = self.resolved.plan, self.build.study
+        self.history = History(self.study.history)
+        self.companions: list[str] = []
+        self.earlier = self.history.runs()
+        self.has_windows = any(wave.has_window for wave in plan.waves.values())
+        self.as_of = self.as_of if self.has_windows else None
+        self.run = Run(
+            number=max((run.number for run in self.earlier), default=0) + 1,
+            started_at=datetime.now(UTC).isoformat(timespec="seconds"),
+            inputs=read_inputs(self.study, self.plans, export_patterns(plan), self.as_of),
+            seed=plan.seed,
+            is_blind=plan.blind or any(run.is_blind for run in self.earlier[-1:]),
+        )
+        self.run.inputs.files["plan"] = self.plans
+
+    def look_again(self, also: list[str]) -> Hashes:
+        """Hash the exports anew, with files that were read beside them."""
+        self.companions = also
+        patterns = list(dict.fromkeys([*export_patterns(self.resolved.plan), *also]))
+        self.run.inputs = read_inputs(self.study, self.plans, patterns, self.as_of)
+        self.run.inputs.files["plan"] = self.plans
+        return self.run.inputs.files["export"]
+
+    def confirm(self, before: Hashes, read: Hashes) -> None:
+        """Make sure that the recorded hashes are those of what was landed."""
+        after = self.look_again([name for name in read if name not in before])
+        expected = read | before
+        if moved := [name for name in expected | after if expected.get(name) != after.get(name)]:
+            raise Busy(f"{listing(moved)} changed while being read. Run again once it is copied.")
+
+    def record(self, connection: Connection) -> None:
+        """Stage the run's estimates and cells, and put the history in the warehouse."""
+        run = self.run
+        run.notices = notices(connection)
+        run.is_blind = is_blind(connection)
+        ((day,),) = connection.execute("select max(as_of) from marts.follow_up").fetchall()
+        run.as_of = day and day.isoformat()
+        run.cells = cleaning_hash(self.resolved, run.inputs)
+        run.measured_once = [*_DESIGN, *self.resolved.plan.attributes]
+        keep_results(connection, run, History(self.build.history), self.history)
+        write_history(connection, self.history, self.earlier, run)
+
+    def publish(self, summary: Summary, file_findings: list[Finding]) -> Receipt:
+        """Publish the outputs, the record and the receipt together."""
+        build, run = self.build, self.run
+        reports = files_in(build.reports)
+        run.reports = [path.relative_to(build.reports).as_posix() for path in reports]
+        History(build.history).add(run)
+        receipt = Receipt(
+            run.number,
+            run.inputs,
+            self.companions,
+            self.has_windows,
+            {
+                path.relative_to(build.folder).as_posix(): stamp(path)
+                for path in (build.warehouse, *reports)
+            },
+            cleaning_hash(self.resolved, run.inputs),
+            list(map(asdict, file_findings)),
+            summary,
+        )
+        build.receipt.write_text(json.dumps(asdict(receipt)), encoding="utf-8")
+        build.publish([*_WRITTEN_BY_DOCS, *(name for e in self.earlier for name in e.reports)])
+        return receipt
+
+    def failed(self, step: str) -> None:
+        """Record a failure, unless it repeats the last one or the run was published after all."""
+        last = self.earlier[-1] if self.earlier else None
+        is_repeat = last and (last.failed_at, last.inputs) == (step, self.run.inputs)
+        if self.build.folder.exists() and not is_repeat:
+            with suppress(OSError):
+                self.history.add(replace(self.run, failed_at=step, cells=None, reports=[]))

@@ -1,0 +1,145 @@
+"""What each step of a run does.
+
+Heavy libraries are imported by the step that needs them, while dbt works in its own process.
+"""
+
+import shutil
+from dataclasses import dataclass, field
+from importlib import import_module
+
+from expectations.findings import Finding, messages
+from flows.dbt.process import Dbt
+from flows.steps import reuse
+from flows.steps.options import Options
+from flows.steps.receipt import Receipt, Summary, last_receipt
+from flows.steps.recording import Recorder
+from flows.steps.spreading import spreading
+from trialhouse.blinding.landing import land_study
+from trialhouse.errors import DataError
+from trialhouse.evidence.deviations import label_results
+from trialhouse.intake.exports import open_exports
+from trialhouse.intake.pending import land_as_of, land_pending
+from trialhouse.intake.plan_tables import write_plan
+from trialhouse.intake.records import open_records
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.folder import WAREHOUSE, StudyFolder
+from trialhouse.study.publishing import Build
+from trialhouse.study.records import write_records
+from trialhouse.study.warehouse import connect
+
+_MANY_FITS = 150
+
+
+@dataclass
+class Run:
+    """One run, with a method for each step."""
+
+    study: StudyFolder
+    resolved: ResolvedPlan
+    build: Build
+    dbt: Dbt
+    recorder: Recorder
+    options: Options
+    file_findings: list[Finding] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    last: Receipt = field(init=False)
+    summary: Summary = field(init=False)
+    receipt: Receipt = field(init=False)
+
+    @property
+    def as_of(self) -> str | None:
+        return self.recorder.as_of or self.resolved.plan.follow_up.as_of
+
+    def can_keep(self) -> bool:
+        """Whether the published warehouse holds what cleaning would give again."""
+        last = last_receipt(self.study)
+        if self.options.force or not last or not last.is_intact(self.study, [WAREHOUSE]):
+            return False
+        self.last = last
+        self.recorder.look_again(last.companions)
+        return reuse.cleaning_hash(self.resolved, self.recorder.run.inputs) == last.cleaning
+
+    def keep(self) -> None:
+        shutil.copyfile(self.study.warehouse, self.build.warehouse)
+        with connect(self.build.warehouse) as connection:
+            connection.execute("drop schema results cascade").fetchall()
+            write_plan(connection, self.resolved)
+            land_as_of(connection, self.as_of)
+        self.build.selection.write_text(reuse.selection(self.last.inputs))
+        self.file_findings = [Finding(**each) for each in self.last.file_findings]
+        self.recorder.run.reused_run = self.last.run
+
+    def land(self) -> None:
+        before = self.recorder.look_again([])
+        exports = open_exports(self.study, self.resolved.plan)
+        records = open_records(self.study, self.resolved.plan)
+        with connect(self.build.warehouse) as connection:
+            land_study(connection, self.study, self.resolved, exports, records)
+            land_pending(connection, exports)
+            land_as_of(connection, self.as_of)
+        self.recorder.confirm(before, exports.hashes)
+
+        from expectations.files import file_suites
+        from expectations.suite import validate
+
+        self.file_findings = validate(file_suites(exports))
+        self._gate([])
+
+    def transform(self) -> None:
+        self.dbt.start_build()
+        for needed_later in ("flows.steps.estimation", "trialhouse.report.writing"):
+            import_module(needed_later)
+        self.dbt.finish_build()
+
+    def check(self) -> None:
+        from expectations.answers import answer_suites
+        from expectations.fieldwork import fieldwork_suites
+        from expectations.marts import mart_suites
+        from expectations.roster import roster_suites
+        from expectations.scales import scale_suites
+        from expectations.suite import validate
+        from flows.steps.scales import describe_scales
+
+        plan = self.resolved.plan
+        with connect(self.build.warehouse) as connection:
+            suites = [
+                *roster_suites(connection, plan),
+                *answer_suites(connection, plan),
+                *fieldwork_suites(connection, plan),
+                *mart_suites(connection, self.resolved),
+            ]
+            describe_scales(connection, self.resolved)
+            self._gate(validate([*suites, *scale_suites(connection, self.resolved)]))
+            write_records(connection, "results.quality_checks", Finding, self.findings)
+
+    def estimate(self) -> None:
+        from flows.steps.estimation import estimate_all
+        from flows.steps.pending import unless_pending
+
+        cores = spreading(self.options.dask, is_heavy=len(self.resolved.fits) >= _MANY_FITS)
+        with connect(self.build.warehouse) as connection, cores as mapper:
+            spread = unless_pending(connection, self.resolved, mapper)
+            estimate_all(connection, self.resolved, spread)
+            label_results(connection, self.study, self.resolved)
+
+    def record(self) -> None:
+        with connect(self.build.warehouse) as connection:
+            self.recorder.record(connection)
+
+    def report(self) -> None:
+        from flows.steps.summary import summarise
+        from trialhouse.report.writing import write_reports
+
+        with connect(self.build.warehouse, read_only=True) as connection:
+            write_reports(connection, self.resolved, self.build.reports)
+            self.summary = summarise(connection, self.resolved, self.findings)
+
+    def publish(self) -> None:
+        self.receipt = self.recorder.publish(self.summary, self.file_findings)
+
+    def _gate(self, findings: list[Finding]) -> None:
+        self.findings = self.file_findings + findings
+        if faults := messages(self.findings, "stop", most=20):
+            raise DataError(
+                "\n".join([*faults, "The data failed a check, so nothing was changed."])
+            )

@@ -1,0 +1,37 @@
+"""What is shown of a finished run, as plain text that can be kept and shown again."""
+
+from expectations.findings import Finding, messages
+from flows.steps.receipt import PlainTable, Summary
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.report import content
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.estimate_table import MEANS, estimate_table
+from trialhouse.report.sections.attrition import attrition_tables
+from trialhouse.study.notices import notices
+from trialhouse.study.warehouse import Connection
+
+_DETAIL = (*MEANS, "Standard error", "Effect size", "Marginal effect", "Exact p", "ICC", "Note")
+
+
+def summarise(connection: Connection, resolved: ResolvedPlan, findings: list[Finding]) -> Summary:
+    """Small counts are masked as in the report."""
+    context = Context(connection, resolved)
+    checks = grouped(map(vars, findings), lambda row: (row["name"], row["severity"]))
+    return Summary(
+        warnings=messages(findings, "warn", most=3),
+        notices=notices(connection),
+        estimates=[
+            _plain(estimate_table(context, context.analysis(name), primary, without=_DETAIL))
+            for name, primary in grouped(context.primary, lambda row: row["analysis"]).items()
+        ],
+        failed=sum(row["status"] in ("no_data", "not_estimable") for row in context.estimates),
+        attrition=list(map(_plain, attrition_tables(context))),
+        checks=[
+            (name, severity, sum(not row["passed"] for row in own))
+            for (name, severity), own in checks.items()
+        ],
+    )
+
+
+def _plain(table: content.Table) -> PlainTable:
+    return table.caption, table.headings, table.texts, table.is_numeric

@@ -1,0 +1,120 @@
+"""The estimates of the methods that fit a model of the arms: which models, and which rows."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from stats.arrays import Floats
+from stats.design import Design
+from stats.fitting.contrast_rows import Reader
+from stats.inference.coefficients import Coefficients, LeaveOut
+from stats.methods import least_squares as regressions
+from stats.methods.instrumental import two_stage
+from stats.methods.principal import principal_score, principal_stratification
+from stats.methods.weighting import response_weights
+from stats.result_rows import FitResult, NotEstimable
+from stats.sample import AnalyticSample
+from stats.task import Task
+from stats.terms import JOINT, POOLED, Term, comparisons
+from trialhouse.plan import methods
+from trialhouse.plan.fits import Subgroup
+from trialhouse.text import listing
+
+Fitter = Callable[[Task, Design], Coefficients]
+
+FITTERS: dict[str, Fitter] = {
+    "ols": regressions.ols,
+    "lin": regressions.lin,
+    "iptw": regressions.iptw,
+    **dict.fromkeys(methods.LIKELIHOOD, regressions.likelihood),
+    "iv": two_stage,
+    "principal_score": principal_score,
+    "principal_stratification": principal_stratification,
+}
+_TWO_ARMS_AT_A_TIME = methods.COMPLIER | {"principal_stratification"}
+
+
+def estimate_impacts(task: Task, sample: AnalyticSample) -> FitResult:
+    """Each term in the whole sample and in each subgroup. One that cannot be made says why."""
+    fit, result, weights = task.fit, FitResult(), None
+    if fit.settings.weights == "response":
+        weights, sample = response_weights(task, sample), sample.respondents()
+    for position, (compared, terms, part) in enumerate(_models(task, sample)):
+        for subgroup in [None, *fit.subgroups]:
+            reader = _fit(task, compared, weights, subgroup)
+            has_joint = (
+                JOINT in fit.settings.contrasts and not subgroup and compared.arms[1] != POOLED
+            )
+            reader.read_into(result, terms, part, has_joint)
+            if not position and not subgroup and isinstance(reader.fitted, Coefficients):
+                result.others += reader.fitted.diagnostics
+    return result
+
+
+def _models(
+    task: Task, sample: AnalyticSample
+) -> Iterator[tuple[AnalyticSample, list[Term], str | None]]:
+    """Each model's sample, its terms, and their suffix."""
+    fit = task.fit
+    for merged, terms in comparisons(sample, fit.settings.contrasts):
+        if fit.method not in _TWO_ARMS_AT_A_TIME:
+            yield merged, terms, None
+            continue
+        for term in terms:
+            pair, alone = term.alone(merged), [Term(term.name, 1)]
+            if fit.method not in methods.COMPLIER or not fit.settings.thresholds:
+                yield pair, alone, None
+                continue
+            ((column, dose),) = pair.inputs.items()
+            for threshold in fit.settings.thresholds:
+                received = replace(dose, values=(dose.values >= threshold).astype(float))
+                part = f"{fit.settings.received} >= {threshold:g}"
+                yield replace(pair, inputs={column: received}), alone, part
+
+
+def _fit(
+    task: Task, sample: AnalyticSample, weights: Floats | None, subgroup: Subgroup | None
+) -> Reader:
+    covariates, rows = list(task.fit.covariates), np.ones(sample.size, bool)
+    notes: list[str] = []
+    groups = {"": rows}
+    if subgroup:
+        variable = sample.baseline[subgroup.name]
+        groups = (variable.split_at_median() if subgroup.is_median_split else variable).groups()
+        rows = ~variable.is_missing
+        if not subgroup.is_median_split:
+            covariates = [name for name in covariates if name != subgroup.name]
+    while True:
+        design = Design(
+            sample if rows.all() else sample.take(rows),
+            covariates,
+            [members[rows] for members in groups.values()],
+            None if weights is None else weights[rows],
+        )
+        fitted: Coefficients | NotEstimable
+        try:
+            fitted = _solve(task, design)
+            fitted.notes[:0] = notes
+        except LeaveOut as request:
+            rows = rows.copy()
+            rows[rows] = ~request.rows
+            notes.append(str(request))
+            continue
+        except (NotEstimable, np.linalg.LinAlgError) as reason:
+            fitted = NotEstimable(" ".join([*notes, str(reason)]))
+        return Reader(
+            task, design, fitted, subgroup.name if subgroup else None, list(groups), notes
+        )
+
+
+def _solve(task: Task, design: Design) -> Coefficients:
+    outcome = design.sample.respondents().outcome
+    if not len(outcome):
+        raise NotEstimable("Nobody is in the analytic sample.")
+    if np.ptp(outcome) == 0:
+        raise NotEstimable("Everyone in the analytic sample has the same outcome.")
+    fitted = FITTERS[task.fit.method](task, design)
+    if omitted := design.omitted(fitted.kept):
+        fitted.notes.append(f"Constant or collinear, and so left out: {listing(omitted)}.")
+    return fitted

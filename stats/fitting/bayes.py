@@ -1,0 +1,31 @@
+"""BASIE's reading of an estimate, in its normal version."""
+
+import math
+from collections.abc import Iterator
+
+from scipy.special import ndtr
+
+from stats.result_rows import Estimate, Posterior
+from trialhouse.plan.model.analysis import Prior
+
+
+def posteriors(row: Estimate, prior: Prior, favourable: str | None) -> Iterator[Posterior]:
+    """A row per threshold, for an estimate that has an effect size."""
+    error = row.std_error if row.marginal_effect is None else row.marginal_effect_se
+    if row.effect_size is None or not row.effect_size_se or not error:
+        return
+    sign = -1 if favourable == "lower" else 1
+    precision = 1 / prior.sd**2 + 1 / row.effect_size_se**2
+    mean = (sign * prior.mean / prior.sd**2 + row.effect_size / row.effect_size_se**2) / precision
+    for threshold in prior.thresholds:
+        yield Posterior(
+            term=row.term,
+            subgroup=row.subgroup,
+            prior_mean=prior.mean,
+            prior_sd=prior.sd,
+            shrunken_effect_size=mean,
+            posterior_sd=1 / math.sqrt(precision),
+            shrunken_estimate=mean * error / row.effect_size_se,
+            threshold=threshold,
+            probability=float(ndtr((sign * mean - threshold) * math.sqrt(precision))),
+        )

@@ -1,0 +1,48 @@
+"""What an estimate means for the programme, and whether a variant says otherwise."""
+
+from collections.abc import Iterable
+
+from stats.result_rows import Estimate
+from trialhouse.plan.model.analysis import BENCHMARK
+
+
+def is_significant(row: Estimate, is_adjusted: bool) -> bool | None:
+    """By the adjusted p under a correction. Bounds have no p, and go by their interval."""
+    if row.p_value is None:
+        return None if row.ci_low is None or row.ci_high is None else row.ci_low * row.ci_high > 0
+    p_value = row.p_adjusted if is_adjusted else row.p_value
+    return None if p_value is None else p_value < row.alpha
+
+
+def set_verdict(row: Estimate, favourable: str | None, is_adjusted: bool) -> None:
+    """Only an effect on the outcome has a direction: not a difference of effects, nor a slope."""
+    if (significant := is_significant(row, is_adjusted)) is None:
+        return
+    # A median change can be zero when the ranks are clear.
+    signed = row.statistic if row.test == "signed_rank" else row.estimate
+    is_effect = not (row.subgroup or "").split(" ")[0].endswith(":")
+    is_effect &= row.part != "zero part" and not row.method.startswith("change")
+    if not significant:
+        row.verdict = "not_significant"
+    elif not favourable or not signed or not is_effect:
+        row.verdict = "significant"
+    else:
+        row.verdict = "favourable" if (signed > 0) == (favourable == "higher") else "unfavourable"
+
+
+def flag_departures(estimates: Iterable[Estimate]) -> None:
+    """Compare each variant's estimate with the benchmark's. Bounds are compared with the effect."""
+    benchmarks: dict[tuple[str | None, ...], Estimate] = {}
+    for row in estimates:
+        term = (
+            row.term.removesuffix(f": {row.part}") if row.part in ("lower", "upper") else row.term
+        )
+        key = (row.analysis, row.outcome, row.wave, row.subgroup)
+        if row.variant == BENCHMARK:
+            benchmarks[*key, row.term] = row
+        elif benchmark := benchmarks.get((*key, row.term)) or benchmarks.get((*key, term)):
+            if row.estimate is not None and benchmark.estimate is not None:
+                row.sign_departs = row.estimate * benchmark.estimate < 0
+            if row.verdict and benchmark.verdict:
+                verdicts = (row.verdict, benchmark.verdict)
+                row.significance_departs = verdicts.count("not_significant") == 1

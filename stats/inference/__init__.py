@@ -1,0 +1,1 @@
+"""Variances, tests, resampling and permutation."""

@@ -1,0 +1,53 @@
+"""Bootstrap draws, in batches."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.random import Generator
+
+from stats.arrays import Codes, Floats, group_codes
+from stats.result_rows import NotEstimable
+from stats.sample import AnalyticSample
+
+_CELLS_AT_ONCE = 1_000_000
+MOST_FAILED = 0.5
+
+
+def batches(replications: int, width: int) -> Iterator[int]:
+    """Batch sizes that keep a draws-by-width array small."""
+    size = max(1, _CELLS_AT_ONCE // max(width, 1))
+    for done in range(0, replications, size):
+        yield min(size, replications - done)
+
+
+def draw_counts(strata: Codes, draws: int, random: Generator) -> Floats:
+    """How often each unit is drawn, with replacement within its stratum. A row per draw."""
+    codes = group_codes(strata)
+    order, sizes = np.argsort(codes, kind="stable"), np.bincount(codes)
+    starts, units = np.cumsum(sizes) - sizes, len(codes)
+    picked = order[starts[codes] + (random.random((draws, units)) * sizes[codes]).astype(np.intp)]
+    flat = (picked + units * np.arange(draws)[:, None]).ravel()
+    return np.bincount(flat, minlength=draws * units).reshape(draws, units).astype(float)
+
+
+def bootstrap_weights(
+    sample: AnalyticSample, is_clustered: bool, replications: int, random: Generator
+) -> Iterator[Floats]:
+    """Batches of row weights, from resampling people or whole clusters within arms."""
+    units = group_codes(sample.cluster) if is_clustered else np.arange(sample.size)
+    arms = np.zeros(units.max() + 1, np.intp)
+    arms[units] = sample.arm
+    for size in batches(replications, sample.size):
+        yield draw_counts(arms, size, random)[:, units]
+
+
+def successful(draws: Floats) -> tuple[Floats, int]:
+    """The draws, a row each, in which every value is finite, and how many others there were."""
+    is_good = np.isfinite(draws).all(axis=1)
+    failed = int(np.count_nonzero(~is_good))
+    if failed > MOST_FAILED * len(draws):
+        raise NotEstimable(f"{failed:,} of {len(draws):,} bootstrap draws could not be fitted.")
+    good = draws[is_good]
+    if good.size and np.ptp(good, axis=0).max() <= 1e-6 * np.abs(good).max():
+        raise NotEstimable("Every bootstrap draw gives the same, so there is no standard error.")
+    return good, failed

@@ -1,0 +1,1 @@
+"""Factor analysis, item response theory and reliability."""

@@ -1,0 +1,65 @@
+"""The effect of receiving the programme, by two-stage least squares."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from stats.arrays import Floats
+from stats.design import Design
+from stats.inference.coefficients import Coefficients
+from stats.models.linear import fit_linear
+from stats.result_rows import NotEstimable
+from stats.task import Task
+
+WEAK_F = 10
+
+
+def two_stage(task: Task, design: Design) -> Coefficients:
+    """Assignment is the instrument for receipt, within each group. The sample has two arms."""
+    sample, se = design.sample, task.fit.se
+    (received,) = (each.values for each in sample.inputs.values())
+
+    def regress(outcome: Floats, columns: Floats, se: str) -> Coefficients:
+        blocks = task.blocks(sample)
+        return fit_linear(
+            outcome,
+            columns,
+            se=se,
+            blocks=blocks,
+            clusters=sample.cluster,
+            essential=design.essential,
+        )
+
+    predicted, actual = design.columns.copy(), design.columns.copy()
+    strengths: list[float | None] = []
+    for group, rows in enumerate(design.groups):
+        assignment = design.arm_weights(1, group)
+        column = int(np.argmax(assignment))
+        first = regress(received * rows, design.columns, "hc1" if se == "hc0" else se)
+        actual[:, column] = received * rows
+        predicted[:, column] = design.columns @ first.values
+        strengths.append(None)
+        with suppress(NotEstimable):
+            test = first.test(assignment)
+            strengths[-1] = (test.estimate / test.std_error) ** 2
+        if abs(assignment @ first.values) < 1e-10:
+            if len(design.groups) == 1 and first.identifies(assignment):
+                raise NotEstimable("Assignment does not change who receives the programme.")
+            predicted[:, column] = 0
+
+    # The errors need the residuals of actual receipt, which this outcome has about the same fit.
+    values = regress(sample.outcome, predicted, "hc0").values
+    fit = regress(sample.outcome - (actual - predicted) @ values, predicted, se)
+    fit.why_unidentified = "No block holds both sides, or assignment does not change receipt here."
+    if not fit.working:
+        raise NotEstimable(fit.why_unidentified)
+    spare = sample.size - len(fit.kept) - len(np.unique(fit.working.blocks))
+    if se != "hc1":
+        # Stata's ivregress makes no small-sample correction, and gives z tests.
+        if fit.n_clusters:
+            fit.covariance *= (fit.n_clusters - 1) / fit.n_clusters * spare / (sample.size - 1)
+        elif se == "classical":
+            fit.covariance *= spare / sample.size
+        fit.df = None
+    fit.first_stage_f = strengths
+    return fit

@@ -1,0 +1,83 @@
+"""Lee's bounds on the effect among those who would respond in either arm."""
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtr
+
+from stats.arrays import Floats
+from stats.inference.clusters import require_replication
+from stats.inference.resampling import bootstrap_weights, successful
+from stats.result_rows import Estimate, FitResult, NotEstimable
+from stats.sample import AnalyticSample
+from stats.task import Task
+from stats.terms import comparisons
+
+
+def estimate_bounds(task: Task, sample: AnalyticSample) -> FitResult:
+    """A lower and an upper row for each term. Both carry the interval for the effect itself."""
+    result = FitResult()
+    for merged, terms in comparisons(sample, task.fit.settings.contrasts):
+        for term in terms:
+            pair = term.alone(merged)
+            rows = [term.row(merged.respondents(), part) for part in ("lower", "upper")]
+            try:
+                _estimate(task, pair, rows)
+            except NotEstimable as reason:
+                for row in rows:
+                    row.fail(
+                        "not_estimable" if row.n_treatment and row.n_control else "no_data", reason
+                    )
+            for row in rows:
+                row.n = pair.respondents().size
+            result.estimates += rows
+    return result
+
+
+def _estimate(task: Task, pair: AnalyticSample, rows: list[Estimate]) -> None:
+    settings = task.fit.settings
+    if not rows[0].n_treatment or not rows[0].n_control:
+        raise NotEstimable("One side has nobody with the outcome.")
+    for arm in (0, 1):
+        require_replication(pair, pair.arm == arm, task.fit.sample.needs_cluster)
+    (point,) = bounds(pair, np.ones((1, pair.size)))
+    random = task.random("bootstrap", rows[0].term)
+    batches = bootstrap_weights(pair, task.fit.sample.needs_cluster, settings.replications, random)
+    draws, failed = successful(np.concatenate([bounds(pair, counts) for counts in batches]))
+    errors = draws.std(axis=0, ddof=1)
+    quantile = imbens_manski((point[1] - point[0]) / max(errors.max(), 1e-300), settings.alpha)
+    rates = sorted(float(np.mean(~np.isnan(pair.outcome[pair.arm == arm]))) for arm in (0, 1))
+    for row, estimate, error in zip(rows, point, errors, strict=True):
+        row.estimate, row.std_error = float(estimate), float(error)
+        row.ci_low, row.ci_high = map(float, point + quantile * errors * [-1, 1])
+        row.test, row.replications, row.failed_draws = (
+            "imbens_manski",
+            settings.replications,
+            failed,
+        )
+        row.add_note(f"{1 - rates[0] / rates[1]:.1%} of the better-responding arm is trimmed.")
+
+
+def bounds(pair: AnalyticSample, counts: Floats) -> Floats:
+    """The lower and the upper bound under each row of weights."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        sides = []
+        for arm in (0, 1):
+            rows = np.flatnonzero((pair.arm == arm) & ~np.isnan(pair.outcome))
+            rows = rows[np.argsort(pair.outcome[rows], kind="stable")]
+            shares = counts[:, rows] / counts[:, pair.arm == arm].sum(axis=1, keepdims=True)
+            sides.append((pair.outcome[rows], shares))
+        kept = np.minimum(*(shares.sum(axis=1, keepdims=True) for _, shares in sides))
+        lowest = [_leading_mean(values, shares, kept) for values, shares in sides]
+        highest = [_leading_mean(values[::-1], shares[:, ::-1], kept) for values, shares in sides]
+    return np.column_stack([lowest[1] - highest[0], highest[1] - lowest[0]])
+
+
+def _leading_mean(values: Floats, shares: Floats, kept: Floats) -> Floats:
+    """The mean of the first values up to a total share. The one at the cut counts in part."""
+    taken = np.clip(kept - (np.cumsum(shares, axis=1) - shares), 0, shares)
+    return np.asarray(taken @ values / kept[:, 0])
+
+
+def imbens_manski(width: float, alpha: float) -> float:
+    """How many standard errors to go beyond bounds that lie `width` standard errors apart."""
+    return float(brentq(lambda c: ndtr(c + width) - ndtr(-c) - (1 - alpha), -10, 10))

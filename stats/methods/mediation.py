@@ -1,0 +1,142 @@
+"""Total, direct and indirect effects through one mediator at a time."""
+
+import numpy as np
+
+from stats.arrays import Floats
+from stats.design import Design
+from stats.inference.clusters import require_replication
+from stats.inference.resampling import bootstrap_weights, successful
+from stats.models.batched import BatchedModel, Fitted, inverse_link
+from stats.models.linear import fit_linear
+from stats.result_rows import Estimate, FitResult, NotEstimable
+from stats.sample import AnalyticSample
+from stats.task import Task
+from stats.terms import Term, comparisons
+from trialhouse.plan.expressions.parser import Reference
+
+_NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
+
+
+def estimate_mediation(task: Task, sample: AnalyticSample) -> FitResult:
+    """Three rows for each term and mediator, on those who have both it and the outcome."""
+    result = FitResult()
+    for merged, terms in comparisons(sample, task.fit.settings.contrasts):
+        for mediator in task.fit.inputs:
+            measured = merged.take(~merged.inputs[mediator.column].is_missing)
+            for term in terms:
+                parts = (
+                    f"{kind} {mediator.name}"
+                    for kind in ("indirect via", "direct beside", "total with")
+                )
+                rows = [term.row(measured, part) for part in parts]
+                try:
+                    _estimate(task, measured, mediator, term, rows)
+                except (NotEstimable, np.linalg.LinAlgError) as reason:
+                    for row in rows:
+                        row.fail(
+                            "not_estimable" if row.n_treatment and row.n_control else "no_data",
+                            reason,
+                        )
+                result.estimates += rows
+    return result
+
+
+def _estimate(
+    task: Task, sample: AnalyticSample, mediator: Reference, term: Term, rows: list[Estimate]
+) -> None:
+    fit, alpha = task.fit, task.fit.settings.alpha
+    if not rows[0].n_treatment or not rows[0].n_control:
+        raise NotEstimable("One side has nobody with both the mediator and the outcome.")
+    for arm in (term.treatment, term.control):
+        require_replication(sample, sample.arm == arm, fit.sample.needs_cluster)
+    if fit.model == "poisson" and sample.outcome.min() < 0:
+        raise NotEstimable("A count model cannot fit an outcome that is negative.")
+    paths = _Paths(task, sample, mediator, term)
+    (point,) = paths.effects(np.ones((1, sample.size)))
+    if not np.isfinite(point).all():
+        raise NotEstimable("The arm or the mediator predicts an outcome perfectly.")
+    random = task.random("bootstrap", term.name, mediator.name)
+    batches = bootstrap_weights(sample, fit.sample.needs_cluster, fit.settings.replications, random)
+    draws, failed = successful(np.concatenate([paths.effects(counts) for counts in batches]))
+    for row, estimate, own in zip(rows, point, draws.T, strict=True):
+        row.estimate, row.std_error = float(estimate), float(own.std(ddof=1))
+        row.ci_low, row.ci_high = map(float, np.quantile(own, [alpha / 2, 1 - alpha / 2]))
+        beyond = min(np.count_nonzero(own <= 0), np.count_nonzero(own >= 0))
+        row.p_value = min(1, 2 * (1 + int(beyond)) / (len(own) + 1))
+        row.test, row.replications, row.failed_draws = (
+            "bootstrap",
+            fit.settings.replications,
+            failed,
+        )
+        row.add_note(f"The mediator is measured at `{mediator.wave}`.")
+
+
+class _Paths:
+    """The mediator's model and the outcome's, without an interaction between arm and mediator."""
+
+    def __init__(self, task: Task, sample: AnalyticSample, mediator: Reference, term: Term) -> None:
+        fit, blocks = task.fit, task.blocks(sample)
+        own = [name for name in fit.mediator_baselines if name == mediator.name]
+        covariates = list(dict.fromkeys([*fit.covariates, *own]))
+        design = Design(sample, covariates, [np.ones(sample.size, bool)])
+        values = sample.inputs[mediator.column]
+        self.mediator, self.model = values.values, fit.model
+        linear = fit_linear(
+            self.mediator, design.columns, se="hc0", blocks=blocks, essential=design.essential
+        )
+        linear.test(design.weights(term, 0))
+        assert linear.df
+        self.inflation = sample.size / linear.df
+        columns = design.columns[:, linear.kept]
+        self.arms = sum(column < design.essential for column in linear.kept)
+        # How each row's arm columns would change on the control side, and on the treatment side.
+        self.moves = [
+            (design.assigned_to(arm, 0)[:, linear.kept] - columns)[:, : self.arms].T
+            for arm in (term.control, term.treatment)
+        ]
+        self.mediator_model = "logit" if values.is_binary and fit.model != "ols" else "ols"
+        self.first = BatchedModel(self.mediator_model, self.mediator, columns, blocks)
+        self.second = BatchedModel(
+            fit.model, sample.outcome, np.column_stack([columns, self.mediator]), blocks
+        )
+        self.near: tuple[Fitted | None, Fitted | None] = (None, None)
+
+    def effects(self, counts: Floats) -> Floats:
+        """The natural indirect and direct effects and their sum, in the outcome's units."""
+        first, second = self.first.fit(counts, self.near[0]), self.second.fit(counts, self.near[1])
+        # The first call is for the estimate, from which every draw then starts.
+        self.near = (self.near[0] or first, self.near[1] or second)
+        shares, slope = counts / counts.sum(axis=1, keepdims=True), second.coefficients[:, -1:]
+        variance = (shares * (self.mediator - first.index) ** 2).sum(
+            axis=1, keepdims=True
+        ) * self.inflation
+
+        def mean(side: int, mediator_side: int) -> Floats:
+            """Had everyone been on one side, with the mediator that they would have on another."""
+            index = (
+                second.index
+                + second.coefficients[:, : self.arms] @ self.moves[side]
+                - slope * self.mediator
+            )
+            expected = first.index + first.coefficients[:, : self.arms] @ self.moves[mediator_side]
+            if self.mediator_model == "logit":
+                chance = inverse_link("logit", expected)
+                means = chance * inverse_link(self.model, index + slope) + (
+                    1 - chance
+                ) * inverse_link(self.model, index)
+            elif self.model == "logit":
+                index, spread = index + slope * expected, slope * np.sqrt(variance)
+                nodes = zip(_NODES, _NODE_WEIGHTS / _NODE_WEIGHTS.sum(), strict=True)
+                means = np.asarray(
+                    sum(
+                        weight * inverse_link("logit", index + node * spread)
+                        for node, weight in nodes
+                    )
+                )
+            else:
+                lognormal = slope**2 * variance / 2 if self.model == "poisson" else 0
+                means = inverse_link(self.model, index + slope * expected + lognormal)
+            return np.asarray((shares * means).sum(axis=1))
+
+        neither, direct, both = mean(0, 0), mean(1, 0), mean(1, 1)
+        return np.column_stack([both - direct, direct - neither, both - neither])

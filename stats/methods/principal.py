@@ -1,0 +1,124 @@
+"""Effects within a principal stratum, by weighting with modelled chances of belonging to it.
+
+Both methods assume that, given the covariates, the stratum says nothing more about the outcome.
+The sample has two arms. Each bootstrap draw refits the chances too.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from stats.arrays import Floats, Mask
+from stats.design import Design
+from stats.inference.coefficients import Coefficients
+from stats.inference.resampling import bootstrap_weights, successful
+from stats.models.batched import BatchedModel, inverse_link
+from stats.models.linear import fit_linear
+from stats.result_rows import NotEstimable
+from stats.task import Task
+
+_SCALES = {"ols": "difference", "logit": "log_odds_ratio", "poisson": "log_rate_ratio"}
+
+Weigh = Callable[[Floats], Floats]
+"""From how often each row is drawn to its weight in the outcome's model, a row per draw."""
+
+
+def principal_score(task: Task, design: Design) -> Coefficients:
+    """Treated compliers against controls weighted by their chance of complying."""
+    is_treated = design.sample.arm == 1
+    (received,) = (np.nan_to_num(each.values) for each in design.sample.inputs.values())
+    chance = _chance_within(is_treated, received, design)
+    return _weighted(
+        task, design, lambda counts: counts * np.where(is_treated, received, chance(counts))
+    )
+
+
+def principal_stratification(task: Task, design: Design) -> Coefficients:
+    """The effect on those for whom the outcome would be defined in either arm.
+
+    Each who has the outcome is weighted by their chance of having it in the other arm.
+    """
+    sample = design.sample
+    is_treated, applies = sample.arm == 1, sample.is_applicable.astype(float)
+    if_treated, if_control = (
+        _chance_within(arm, applies, design) for arm in (is_treated, ~is_treated)
+    )
+    has_outcome = ~np.isnan(sample.outcome)
+    return _weighted(
+        task,
+        design,
+        lambda counts: (
+            counts * has_outcome * np.where(is_treated, if_control(counts), if_treated(counts))
+        ),
+    )
+
+
+def _chance_within(arm: Mask, belongs: Floats, design: Design) -> Weigh:
+    """Everyone's chance of belonging, from a logit on groups and covariates within one arm."""
+    columns = np.delete(design.columns, slice(len(design.groups) - 1, design.essential), axis=1)
+    if not arm.any():
+        raise NotEstimable("One arm has nobody in the sample.")
+    model = BatchedModel("logit", belongs[arm], columns[arm], None)
+    point = model.fit(np.ones((1, int(arm.sum()))))
+
+    def chance(counts: Floats) -> Floats:
+        fitted = (
+            point if len(counts) == 1 and (counts == 1).all() else model.fit(counts[:, arm], point)
+        )
+        return inverse_link("logit", model.index_of(fitted, columns))
+
+    return chance
+
+
+def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
+    sample, fit = design.sample, task.fit
+    outcome, blocks = np.nan_to_num(sample.outcome), task.blocks(sample)
+    if fit.model == "poisson" and outcome.min() < 0:
+        raise NotEstimable("A count model cannot fit an outcome that is negative.")
+    weights = weigh(np.ones((1, sample.size)))
+    used = weights[0] > 1e-6
+    if len(np.unique(sample.arm[used])) < 2:
+        raise NotEstimable("One arm has nobody in the stratum.")
+    design.row_weights = weights[0]
+    result = fit_linear(
+        outcome[used],
+        design.columns[used],
+        se="hc0",
+        blocks=None if blocks is None else blocks[used],
+        weights=weights[0, used],
+        essential=design.essential,
+    )
+    result.why_unidentified = "No block holds members of the stratum from both sides."
+    kept = np.array(result.kept, np.intp)
+    model = BatchedModel(fit.model, outcome, design.columns[:, kept], blocks)
+    point = model.fit(weights)
+    # Only the groups' effects are read off, so only they need to survive a draw.
+    is_effect = (kept >= len(design.groups) - 1) & (kept < design.essential)
+    is_finite = is_effect & np.isfinite(point.coefficients[0])
+    random = task.random("bootstrap", sample.arms[1], len(design.groups))
+    batches = bootstrap_weights(sample, fit.sample.needs_cluster, fit.settings.replications, random)
+    draws, failed = successful(
+        np.concatenate(
+            [model.fit(weigh(counts), point).coefficients[:, is_finite] for counts in batches]
+        )
+    )
+    result.values[kept] = np.nan_to_num(point.coefficients[0])
+    result.covariance[:] = 0
+    result.covariance[np.ix_(kept[is_finite], kept[is_finite])] = (
+        np.cov(draws.T) if is_finite.any() else 0
+    )
+    result.model_covariance = np.diag(
+        np.isin(np.arange(len(result.values)), kept[is_effect & ~is_finite]) * 1e9
+    )
+    result.df, result.working, result.scale = None, None, _SCALES[fit.model]
+    result.columns |= {"replications": fit.settings.replications, "failed_draws": failed}
+    if fit.sample.needs_cluster:
+        result.n_clusters = len(np.unique(sample.cluster))
+
+    def margin(columns: Floats, rows: Mask) -> tuple[float, Floats]:
+        index = point.index[0, rows] + (columns - design.columns[rows]) @ result.values
+        mean = float(np.average(inverse_link(fit.model, index), weights=weights[0, rows]))
+        return mean, np.full(len(result.values), np.nan)
+
+    result.margin = margin
+    return result

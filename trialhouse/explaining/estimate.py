@@ -1,0 +1,115 @@
+"""Tells how a fit was made: its model, and who left its sample at which step."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from trialhouse.errors import UsageError
+from trialhouse.plan.fits import Fit
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.option_words import SPECIFICATIONS
+from trialhouse.report.sections.methods import analysis_sentences
+from trialhouse.study.warehouse import Row
+from trialhouse.text import listing, natural_order, suggestion
+
+_STEPS = {
+    "population": "not in the population",
+    "not_applicable": "the outcome does not apply",
+    "no_outcome": "no outcome",
+    "unreliable": "unreliable questionnaire",
+    "late": "late questionnaire",
+    "outlier": "outlier",
+    "where": "`where` is not met",
+    "no_block": "no block",
+    "no_cluster": "no cluster",
+    "missing_input": "no dose, mediator or earlier value",
+    "missing_covariate": "a covariate is missing",
+}
+"""In the order in which `marts.sample_members` tries them."""
+_NAMED = 10
+_UNUSED = re.compile(r"Left out: ([^.]*)\.")
+
+
+def choose_fits(context: Context, wanted: dict[str, str | None]) -> list[Fit]:
+    """The fits with a given analysis, variant, outcome and wave. None stands for any."""
+    fits = context.resolved.fits
+    for key, name in wanted.items():
+        present = list(dict.fromkeys(getattr(fit, key) for fit in fits))
+        if name and name not in present:
+            raise UsageError(f"No such fit has the {key} `{name}`. {suggestion(name, present)}")
+        fits = [fit for fit in fits if not name or getattr(fit, key) == name]
+    return fits
+
+
+def explain_fit(
+    context: Context, fit: Fit, participant: str | None, *, everyone: bool
+) -> Iterator[str]:
+    """Lines of text. With a participant, it says what became of them and names nobody else."""
+    rows = [row for row in context.estimates if context.fit(row) is fit]
+    yield f"{fit.analysis}, {fit.variant}: {fit.outcome} at {fit.wave}"
+    yield "  Model"
+    yield from (f"    {sentence}" for sentence in analysis_sentences(context, rows) if sentence)
+    yield "  Estimates"
+    yield from (f"    {_estimate(row)}" for row in rows)
+    yield "  Sample"
+    members = context.rows(
+        "select participant_id, arm, left_out, outcome_value, status from marts.sample_members "
+        "left join (select participant_id, status from "
+        + (
+            "marts.item_values where item = $1 and coalesce(wave, $2) = $2"
+            if fit.outcome in context.resolved.codebook
+            else "marts.measure_values where measure = $1 and wave = $2"
+        )
+        + ") using (participant_id) where sample_id = $3",
+        fit.outcome,
+        fit.wave,
+        context.resolved.sample_ids[fit.sample],
+    )
+    most = 0 if participant else len(members) if everyone else _NAMED
+    yield from (f"    {line}" for line in _steps(context, members, most))
+    notes = (row["note"] or "" for row in rows if not row["subgroup"])
+    unused = dict.fromkeys(each for note in notes for each in _UNUSED.findall(note))
+    yield from (f"    Of these, the model could not use {each}" for each in unused)
+    stayed = "is in the sample" + ", unless the model could not use them" * bool(unused)
+    for row in members:
+        if row["participant_id"] == participant:
+            fate = f"left at: {_step(row)}" if row["left_out"] else stayed
+            yield f"  Participant {participant} {fate}."
+    yield ""
+
+
+def _estimate(row: Row) -> str:
+    figures = {"estimate": "estimate", "std_error": "standard error", "p_value": "p"}
+    figures |= {"p_adjusted": "adjusted p"}
+    shown = [f"{word} {row[key]:.4g}" for key, word in figures.items() if row[key] is not None]
+    label = SPECIFICATIONS.get(row["specification"] or "")
+    changed = f" (changed: {row['changed_parts']})" * bool(row["changed_parts"])
+    said = [row["note"], label and f"{label}{changed}.", row["amendment_reason"]]
+    name = ", ".join(filter(None, [row["term"], row["subgroup"]]))
+    shown.append(f"n {row['n']:,}")
+    return " ".join([f"{name}: {', '.join(shown)}.", *filter(None, said)])
+
+
+def _step(row: Row) -> str:
+    detail = f" ({row['status']})" * (row["left_out"] == "no_outcome")
+    return f"{_STEPS[row['left_out']]}{detail}"
+
+
+def _steps(context: Context, members: list[Row], most: int) -> Iterator[str]:
+    def sized(rows: list[Row]) -> str:
+        counts = Counter(row["arm"] for row in rows)
+        arms = ", ".join(f"{each['arm']} {counts[each['arm']]:,}" for each in context.arms)
+        return f"{len(rows):,}" + f" ({arms})" * (len(context.arms) > 1)
+
+    yield f"{'Randomised' if context.plan.design.arm else 'Enrolled'}: {sized(members)}"
+    leavers = [row for row in members if row["left_out"]]
+    leavers.sort(key=lambda row: (list(_STEPS).index(row["left_out"]), _step(row)))
+    for step, rows in grouped(leavers, _step).items():
+        yield f"Left, {step}: {sized(rows)}"
+        if most:
+            names = sorted((row["participant_id"] for row in rows), key=natural_order)
+            yield f"  {listing(names, most)}"
+    kept = [row for row in members if not row["left_out"]]
+    yield f"In the sample: {sized(kept)}"
+    if without := [row for row in kept if row["outcome_value"] is None]:
+        yield f"Of these, with no usable outcome, which this method allows for: {sized(without)}"

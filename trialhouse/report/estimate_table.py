@@ -1,0 +1,153 @@
+"""Rows of `results.estimates` as a table. A column appears only if some row has it."""
+
+from collections.abc import Collection
+
+from trialhouse.report import formats
+from trialhouse.report.content import Cell, Number, Table
+from trialhouse.report.context import Context
+from trialhouse.report.masking import MASKED
+from trialhouse.report.option_words import SPECIFICATIONS
+from trialhouse.study.warehouse import Row
+
+_SCALES = {
+    "difference": "Difference",
+    "log_odds_ratio": "Log odds ratio",
+    "log_rate_ratio": "Log rate ratio",
+    "superiority": "Chance of a higher value, less a half",
+}
+_NOT_MADE = {"no_data": "No data", "not_estimable": "Not estimable", "not_run": "Not run"}
+_ALL_ARMS = "n counts everyone in the model, and so also arms that a row does not compare."
+ENDOGENOUS = "Something after randomisation decides who is in this sample, which may bias it."
+MEANS = ("Treatment mean", "Control mean", "Earlier mean", "Later mean")
+
+
+def estimate_table(
+    context: Context,
+    caption: str,
+    rows: list[Row],
+    *,
+    by_variant: bool = False,
+    without: Collection[str] = (),
+) -> Table:
+    """What all rows have in common moves to the caption."""
+    records = [_names(context, row, by_variant) | _figures(context, row) for row in rows]
+    dropped, common = set(without), []
+    for heading in ("Outcome", "Wave", "Comparison", "Plan"):
+        values = {record[heading] for record in records}
+        if len(values) == 1 and len(records) > 1 and values != {None}:
+            dropped.add(heading)
+            common.append(str(values.pop()))
+    scales = {str(record["Scale"]) for record in records if record["Scale"]}
+    if len(scales) <= 1:
+        dropped.add("Scale")
+    if all(record["Reading"] in ("Significant", "Not significant") for record in records):
+        dropped.add("Reading")
+    levels = " or ".join(dict.fromkeys(map(level, rows)))
+    renamed = {"Interval": f"{levels} interval", "Ratio": f"Ratio ({levels} interval)"}
+    if len(scales) == 1 and scales != {"Difference"}:
+        renamed["Estimate"] = scales.pop()
+    kept = [
+        {renamed.get(k, k): cell for k, cell in record.items() if k not in dropped}
+        for record in records
+    ]
+    return Table.of(
+        "; ".join([caption, *(each for each in common if each != "Change")]),
+        kept,
+        *[_ALL_ARMS] * any(counts_other_arms(context, row) for row in rows),
+    )
+
+
+def is_masked(context: Context, row: Row) -> bool:
+    """Whether an estimate rests on too few people to show."""
+    return context.small_estimates.hides(row)
+
+
+def counts_other_arms(context: Context, row: Row) -> bool:
+    """Whether a row's `n` holds arms that its term does not compare."""
+    if len(context.arms) < 3 or row["subgroup"] or row["n_control"] is None:
+        return False
+    return bool(row["n"] > row["n_treatment"] + row["n_control"])
+
+
+def level(row: Row) -> str:
+    """What a row's interval covers."""
+    return f"{100 * (1 - row['alpha']):g}%"
+
+
+def _names(context: Context, row: Row, by_variant: bool) -> dict[str, Cell]:
+    return {
+        "Outcome": context.variable(row["outcome"]),
+        "Wave": context.wave(row["wave"]),
+        "Comparison": context.comparison(row),
+        "Variant": context.variant(row) if by_variant else None,
+        "Term": context.part(row),
+        "Subgroup": context.subgroup(row["subgroup"]),
+        "Plan": SPECIFICATIONS.get(row.get("specification") or ""),
+    }
+
+
+def _figures(context: Context, row: Row) -> dict[str, Cell]:
+    masking, decimals = context.masking, formats.decimals_for(row["std_error"])
+    is_share, is_paired = (
+        context.resolved.variables[row["outcome"]].is_binary,
+        not context.sides(row),
+    )
+    plain = formats.decimals_for(row["marginal_effect_se"]) if row["ratio"] else decimals
+    first, second = (
+        masking.mean(row[f"adjusted_mean_{side}"], row[f"n_{side}"] or row["n"], is_share, plain)
+        for side in ("treatment", "control")
+    )
+    sides = (
+        row["n_treatment"] + row["n_control"]
+        if row["subgroup"] and row["n_control"] is not None
+        else None
+    )
+    ratios = formats.interval(row["ratio_low"], row["ratio_high"])
+    figures: dict[str, Cell] = {
+        "n": MASKED
+        if context.small_estimates.hides_size(row)
+        else masking.count(row["n"] if sides is None else sides),
+        **dict(
+            zip(
+                MEANS,
+                (None, None, second, first) if is_paired else (first, second, None, None),
+                strict=True,
+            )
+        ),
+        "Scale": None if row["estimate"] is None else _SCALES[row["scale"]],
+        "Estimate": formats.number(row["estimate"], decimals),
+        "Standard error": formats.number(row["std_error"], decimals),
+        "Interval": formats.interval(row["ci_low"], row["ci_high"], decimals),
+        "Ratio": ratios and Number(f"{formats.number(row['ratio'])} ({ratios})"),
+        "Marginal effect": formats.number(row["marginal_effect"], plain),
+        "Effect size": formats.number(row["effect_size"]),
+        "p": formats.p_value(row["p_value"], row["alpha"]),
+        "Adjusted p": formats.p_value(row["p_adjusted"], row["alpha"]),
+        "Exact p": formats.p_value(row["p_exact"], row["alpha"]),
+        "First-stage F": formats.number(row["first_stage_f"], 1),
+        "ICC": formats.number(row["icc"], 3),
+    }
+    if is_masked(context, row):
+        hidden: dict[str, Cell] = {key: cell and MASKED for key, cell in figures.items()}
+        return hidden | {"Scale": None, "Reading": None, "Departs in": None, "Note": None}
+    departures = [what for what in ("sign", "significance") if row[f"{what}_departs"]]
+    failed = (
+        f"{row['failed_draws']:,} of {row['replications']:,} draws failed."
+        if row["failed_draws"]
+        else None
+    )
+    notes = [context.note(row["note"]), failed, ENDOGENOUS * is_selected(context, row)]
+    return figures | {
+        "Reading": _NOT_MADE.get(row["status"])
+        or (row["verdict"] and formats.words(row["verdict"])),
+        "Departs in": " and ".join(departures) or None,
+        "Note": " ".join(filter(None, notes)) or None,
+    }
+
+
+def is_selected(context: Context, row: Row) -> bool:
+    """Whether the sample is chosen after randomisation, and the method does not allow for it."""
+    return bool(row["is_endogenous"]) and context.fit(row).method not in (
+        "principal_stratification",
+        "lee_bounds",
+    )
