@@ -10,6 +10,8 @@ flags:
   send_anonymous_usage_stats: false
   version_check: false
 
+on-run-start: "{{ create_functions() }}"
+
 models:
   trialhouse:
     staging:

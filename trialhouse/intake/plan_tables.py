@@ -3,13 +3,14 @@
 import json
 
 from trialhouse.plan.document import plan_document
+from trialhouse.plan.document.annotations import annotations
 from trialhouse.plan.model.design import ONLY_ARM
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.warehouse import Connection, write_table
 from trialhouse.text import as_code
 
 _TABLES = {
-    "plan": "document varchar",
+    "plan": "document varchar, annotations varchar",
     "plan_waves": "wave varchar, wave_order integer, label varchar, "
     "opens interval, late interval, closes interval",
     "plan_arms": "arm varchar, arm_order integer, label varchar, ratio double, is_control boolean",
@@ -39,7 +40,7 @@ def _records(resolved: ResolvedPlan) -> dict[str, list[tuple[object, ...]]]:
         for order, (code, arm) in enumerate(design.arms.items(), 1)
     ]
     return {
-        "plan": [(json.dumps(plan_document(resolved)),)],
+        "plan": [(json.dumps(plan_document(resolved)), json.dumps(annotations(resolved)))],
         "plan_waves": [
             (name, order, plan.wave_label(name), wave.opens, wave.late, wave.closes)
             for order, (name, wave) in enumerate(plan.waves.items(), 1)

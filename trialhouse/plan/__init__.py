@@ -53,4 +53,5 @@ def load_plan(file: Path) -> ResolvedPlan:
     mistakes += [tree.place(mistake) for mistake in review.mistakes]
     if mistakes:
         raise PlanError(mistakes)
+    review.resolved.tree = tree
     return review.resolved

@@ -9,6 +9,7 @@ from trialhouse.plan.fieldwork import Fieldwork
 from trialhouse.plan.fits import Fit, Sample
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.variables import Attribute
+from trialhouse.plan.tree import Node
 from trialhouse.plan.variables import Variable
 
 
@@ -34,6 +35,8 @@ class ResolvedPlan:
     """The order in which measures are built."""
     fieldwork: Fieldwork = field(default_factory=Fieldwork)
     fits: list[Fit] = field(default_factory=list)
+    tree: Node | None = field(default=None, compare=False, repr=False)
+    """Where each part was written."""
 
     @cached_property
     def codebook(self) -> dict[str, Attribute]:

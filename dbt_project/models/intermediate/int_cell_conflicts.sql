@@ -1,10 +1,14 @@
-{{ config(materialized='view') }}
+{{- config(materialized='view') }}
 
 {%- set plan = get_plan() %}
 {%- set read_alike = {} %}
 {%- for name, cell in plan.cells.items() %}
     {%- do read_alike.setdefault(meaning('entry', cell), []).append(name) %}
 {%- endfor %}
+{%- set meanings = [] %}
+{%- for reading, names in read_alike.items() %}
+    {%- do meanings.append(('item in (' ~ texts(names) ~ ')', reading)) %}
+{%- endfor -%}
 
 with answers as (
     select * from {{ ref('stg_answers') }}
@@ -12,6 +16,10 @@ with answers as (
 
 source_rows as (
     select * from {{ ref('int_source_rows') }}
+),
+
+variables as (
+    select * from {{ source('raw', 'plan_variables') }}
 ),
 
 -- An attribute has one cell per participant, whichever wave's row it is on.
@@ -26,39 +34,36 @@ sharing_a_questionnaire as (
     ) > 1
 ),
 
-entries as (
+forms as (
     select
         kept.participant_id,
         kept.wave,
         kept.row_id,
         kept.source_id,
         kept.duplicates,
-        unnest([
-            {%- for name, cell in plan.cells.items() %}
-            {
-                'item': {{ text(name) }},
-                'entry': {% if cell.waves %}case when kept.wave in ({{ texts(cell.waves) }}) then answers.{{ col(name, 'entry') }} end
-                {%- else %}answers.{{ col(name, 'entry') }}{% endif %}
-            },
-            {%- endfor %}
-            { 'item': '', 'entry': '' }
-        ]) as cell
+        {{ "columns(':entry$')" if plan.cells else "'' as \":entry\"" }}
     from sharing_a_questionnaire as kept
     inner join answers on kept.row_id = answers.row_id
 ),
 
+entries as (
+    select * from forms
+    unpivot (entry for heading in (columns(':entry$')))
+),
+
 differing as (
     select
-        participant_id,
-        wave,
-        struct_extract(cell, 'item') as item,
-        list(row_id order by row_id) as row_ids,
-        list(distinct struct_extract(cell, 'entry')) as spellings,
-        count(distinct source_id) = 1 and not bool_or(duplicates = 'refuse') as is_settled
+        entries.participant_id,
+        entries.wave,
+        variables.variable as item,
+        list(entries.row_id order by entries.row_id) as row_ids,
+        list(distinct entries.entry) as spellings,
+        count(distinct entries.source_id) = 1 and not bool_or(entries.duplicates = 'refuse') as is_settled
     from entries
-    where struct_extract(cell, 'entry') <> ''
+    inner join variables on entries.heading = variables.variable || ':entry'
+    where entries.entry <> '' and (entries.wave is null or list_contains(variables.waves, entries.wave))
     group by all
-    having min(struct_extract(cell, 'entry')) <> max(struct_extract(cell, 'entry'))
+    having min(entries.entry) <> max(entries.entry)
 ),
 
 spelt as (
@@ -71,9 +76,4 @@ spelt as (
 select participant_id, wave, item, row_ids, is_settled
 from spelt
 group by all
-having count(distinct case
-    {%- for reading, names in read_alike.items() %}
-    when item in ({{ texts(names) }}) then {{ reading }}
-    {%- endfor %}
-    when true then entry
-end) > 1
+having count(distinct {{ first_of(meanings, none if meanings else 'entry', 0) }}) > 1

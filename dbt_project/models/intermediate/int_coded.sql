@@ -1,8 +1,8 @@
-{{ config(materialized='view') }}
+{{- config(materialized='view') }}
 
 {%- set plan = get_plan() %}
 {%- set categories = plan.cells.values() | selectattr('type', 'eq', 'category') %}
-{%- set open_categories = categories | rejectattr('codes') | map(attribute='name') | list %}
+{%- set open_categories = categories | rejectattr('codes') | map(attribute='name') | list -%}
 
 with received as (
     select * from {{ ref('int_received') }}
@@ -29,40 +29,37 @@ judged as (
     select
         *
         {%- for name, cell in plan.cells.items() %}
-        {%- set entry = col(name, 'entry') %}
-        , case
-            {%- if cell.waves %}
-            when wave not in ({{ texts(cell.waves) }}) then 'not_asked'
-            {%- endif %}
-            when {{ entry }} is null then 'unit_nonresponse'
-            when {{ col(name, 'is_closed') }} then 'outside_window'
-            {%- for missing_code, reason in cell.missing.items() %}
-            when {{ is_missing_code(entry, col(name, 'typed'), missing_code, cell) }} then {{ text(reason) }}
-            {%- endfor %}
-            when {{ entry }} = '' then 'nonresponse'
-            when {{ is_in_codebook(col(name, 'typed'), cell) }} then 'observed'
-            else coalesce({{ reason_in_file(entry) }}, 'invalid')
-        end as {{ col(name, 'status') }}
+        {%- set absent = [('wave not in (' ~ texts(cell.waves) ~ ')', "'not_asked'")] if cell.waves else [] %}
+        {%- do absent.append((col(name, 'entry') ~ ' is null', "'unit_nonresponse'")) %}
+        {%- if not (cell.is_attribute or plan.never_closes) %}
+        {%- do absent.append((form_column(plan, name, 'is_closed'), "'outside_window'")) %}
+        {%- endif %}
+        {{- rule_comment(plan, cell.path) }}
+        , {{ cell_status(name, cell, absent) }} as {{ col(name, 'status') }}
         {%- endfor %}
     from parsed
+),
+
+coded as (
+    select
+        participant_id,
+        wave,
+        wave_order,
+        arm,
+        design_block,
+        design_cluster,
+        design_enrolled,
+        wave_completed,
+        is_assessed,
+        is_late,
+        ":files"
+        {%- for name, cell in plan.cells.items() %}
+        , {{ cell_value(name, cell) }} as {{ col(name) }}
+        {%- endfor %}
+        {%- if plan.cells %}
+        , columns(':status$')
+        {%- endif %}
+    from judged
 )
 
-select
-    participant_id,
-    wave,
-    wave_order,
-    arm,
-    design_block,
-    design_cluster,
-    design_enrolled,
-    wave_completed,
-    is_assessed,
-    is_late,
-    ":files"
-    {%- for name, cell in plan.cells.items() %}
-    , case
-        when {{ col(name, 'status') }} = 'observed' then {{ stored(col(name, 'typed'), cell) }}
-    end as {{ col(name) }}
-    , {{ col(name, 'status') }}
-    {%- endfor %}
-from judged
+select * from coded

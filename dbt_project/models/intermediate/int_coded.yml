@@ -36,7 +36,7 @@ unit_tests:
               ('absent', null, null), ('closed', '-9', true), ('coded', '-9', false),
               ('blank', '', false), ('word', 'ten', false), ('half', '2.5', false),
               ('high', '10', false), ('edge', '9', false)
-          ) as cells (participant_id, "score:entry", "score:is_closed")
+          ) as cells (participant_id, "score:entry", ":is_closed")
     expect:
       format: csv
       rows: |

@@ -96,9 +96,7 @@ round_0 as (
         {{ summary_status(summary) }} as {{ col(name, 'status') }},
         case when {{ col(name, 'status') }} = 'observed' then {{ summarised(summary) }} end as {{ col(name) }}
     from visits
-    left join (
-        {{ summary_rows(summary, 'log_rows') }}
-    ) as used on visits.participant_id = used.participant_id and {{ in_span(summary) }}
+    left join {{ summary_rows(summary) }} as used on visits.participant_id = used.participant_id and {{ in_span(summary) }}
     group by visits.participant_id, visits.wave
 )
 {%- endfor %}

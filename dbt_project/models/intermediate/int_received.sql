@@ -1,9 +1,10 @@
-{{ config(materialized='view') }}
+{{- config(materialized='view') }}
 
 {%- set plan = get_plan() %}
 {%- set attributes = plan.cells.values() | selectattr('is_attribute') | list %}
 {%- set items = plan.cells.values() | rejectattr('is_attribute') | list %}
 {%- set corrected = corrected_cells(plan) %}
+{%- set corrections = ref('stg_corrections') -%}
 
 with answers as not materialized (
     select * from {{ ref('stg_answers') }}
@@ -21,8 +22,9 @@ participants as (
 waves as (
     select * from {{ source('raw', 'plan_waves') }}
 ),
+{%- if attributes %}
 
--- A row of blank items is no questionnaire. A row of blank attributes is still the person's row.
+-- A row of blank attributes is still the person's row.
 attribute_forms as (
     select
         source_rows.precedence,
@@ -33,26 +35,28 @@ attribute_forms as (
     where answers.part = 'attributes' and source_rows.fate in ('kept', 'blank')
 ),
 
+attributes as (
+    select
+        participant_id
+        {%- for cell in attributes %}{{ best_form(cell) }}{% endfor %}
+    from attribute_forms
+    group by participant_id
+),
+{%- endif %}
+
+-- A row of blank items is no questionnaire.
 item_forms as (
     select participant_id, wave, row_id as form_id, precedence, is_closed
     from source_rows
     where part = 'items' and fate = 'kept'
 ),
-
-attributes as (
-    select
-        participant_id
-        {%- for cell in attributes %}{{ best_form(cell, true) }}{% endfor %}
-    from attribute_forms
-    group by participant_id
-),
-{%- if plan.has_several_forms %}
+{%- if plan.has_several_forms and items %}
 
 items as (
     select
         item_forms.participant_id,
         item_forms.wave
-        {%- for cell in items %}{{ best_form(cell, true) }}{% endfor %}
+        {%- for cell in items %}{{ best_form(cell) }}{% endfor %}
     from item_forms
     inner join answers on item_forms.form_id = answers.row_id
     group by item_forms.participant_id, item_forms.wave
@@ -88,55 +92,58 @@ exported as (
         {%- if attributes %}
         , attributes.* exclude (participant_id)
         {%- endif %}
-        {%- if not plan.has_several_forms %}
-        {%- for cell in items %}{{ best_form(cell, false) }}{% endfor %}
-        {%- elif items %}
+        {%- if plan.has_several_forms and items %}
         , items.* exclude (participant_id, wave)
+        {%- elif items %}
+        , item_forms.form_id as ":row_id"
+        , item_forms.is_closed as ":is_closed"
+        {%- for cell in items %}
+        , {{ col(cell.name, 'text') }}
+        , {{ col(cell.name, 'entry') }}
+        {%- endfor %}
         {%- endif %}
     from participants
     cross join waves
     left join questionnaires
         on participants.participant_id = questionnaires.participant_id and waves.wave = questionnaires.wave
+    {%- if attributes %}
     left join attributes on participants.participant_id = attributes.participant_id
-    {%- if plan.has_several_forms %}
+    {%- endif %}
+    {%- if plan.has_several_forms and items %}
     left join items on participants.participant_id = items.participant_id and waves.wave = items.wave
-    {%- else %}
+    {%- elif items %}
     -- The wide rows come last, so that DuckDB streams them and does not hold them in a hash table.
     left join item_forms on participants.participant_id = item_forms.participant_id and waves.wave = item_forms.wave
     left join answers on item_forms.form_id = answers.row_id
     {%- endif %}
-),
-
-corrections as (
-    {{ correction_lines(plan) }}
-),
-
--- A line replaces the entry, which is then cleaned like any other. "name:text" stays as received.
+)
+{%- if corrected %},
+{{ rule_comment(plan, 'corrections', 0) }}
 hits as (
     select
         exported.participant_id,
         exported.wave
         {%- for cell in corrected %}
-        , min(corrections.line_id)
-            filter (where {{ corrects('corrections', cell, 'exported') }}) as {{ col(cell.name, 'line_id') }}
-        , arg_min({{ as_entry('corrections.new', cell) }}, corrections.line_id)
-            filter (where {{ corrects('corrections', cell, 'exported') }}) as {{ col(cell.name, 'new') }}
+        , min({'line_id': corrections.line_id, 'new': {{ as_entry('corrections.new', cell) }}}) filter (where
+            {{ corrects(cell, 'exported') }}
+        ) as {{ col(cell.name, 'correction') }}
         {%- endfor %}
     from exported
-    inner join corrections on exported.participant_id = corrections.participant_id
+    inner join {{ corrections }} as corrections on exported.participant_id = corrections.participant_id
     group by exported.participant_id, exported.wave
-)
+),
 
-select
-    exported.*
-    {%- if corrected %} replace (
+-- The new entry is cleaned like any other. "name:text" stays as received.
+corrected as (
+    select
+        exported.* {{ rewriting(corrected | map(attribute='name'), ['entry']) }}
         {%- for cell in corrected %}
-        coalesce({{ col(cell.name, 'new') }}, {{ col(cell.name, 'entry') }}) as {{ col(cell.name, 'entry') }}{{ ',' if not loop.last }}
+        , coalesce({{ col(cell.name, 'correction') }}['new'], {{ col(cell.name, 'entry') }}) as {{ col(cell.name, 'entry') }}
+        , {{ col(cell.name, 'correction') }}['line_id'] as {{ col(cell.name, 'line_id') }}
         {%- endfor %}
-    ),
-    hits.* exclude (participant_id, wave)
-    {%- endif %}
-from exported
-{%- if corrected %}
-left join hits on exported.participant_id = hits.participant_id and exported.wave = hits.wave
+    from exported
+    left join hits on exported.participant_id = hits.participant_id and exported.wave = hits.wave
+)
 {%- endif %}
+
+select * from {{ 'corrected' if corrected else 'exported' }}

@@ -2,8 +2,9 @@ models:
   - name: int_received
     description: >
       One row is a randomised participant at a wave, answered or not. Each attribute and item has
-      "name:text", "name:entry" (NULL when no form holds it), "name:row_id" and "name:is_closed".
-      One that is corrected for anyone also has "name:line_id" and "name:new".
+      "name:text" and "name:entry" (NULL when no form holds it). Its row is "name:row_id", and an
+      item's lateness "name:is_closed"; with one form a wave, items share ":row_id" and ":is_closed".
+      One that is corrected for anyone also has "name:line_id".
     columns:
       - {name: participant_id, description: "{{ doc('participant_id') }}"}
       - {name: wave, description: "{{ doc('wave') }}"}

@@ -1,9 +1,8 @@
 {%- set plan = get_plan() %}
-{%- set attributes = plan.cells.values() | selectattr('is_attribute') | list %}
-{%- set items = plan.cells.values() | rejectattr('is_attribute') | list %}
-{%- set answered = items | rejectattr('name', 'eq', plan.mode) | list %}
+{%- set cells = plan.cells.values() | rejectattr('name', 'eq', plan.mode) | list %}
 {%- set has_rivals = has_rival_rows() %}
 {%- set anchors = plan.anchors or {} %}
+{%- set log_rows, corrections = ref('int_log_rows'), ref('stg_corrections') -%}
 
 with answers as not materialized (
     select * from {{ ref('stg_answers') }}
@@ -24,10 +23,16 @@ wave_codes as (
 waves as (
     select * from {{ source('raw', 'plan_waves') }}
 ),
+{%- if anchors %}
 
 log_rows as (
-    select * from {{ ref('int_log_rows') }}
+    select * from {{ log_rows }}
 ),
+
+corrections as (
+    select * from {{ corrections }}
+),
+{%- endif %}
 
 placed as not materialized (
     select
@@ -42,7 +47,21 @@ placed as not materialized (
             and lower(answers.wave_entry) = lower(wave_codes.code)
 ),
 
--- The entries in one string, by which rows are told apart. A row in no known wave keeps them all.
+-- Only the items that are asked at a row's wave count in it. A row in no known wave keeps them all.
+asked as not materialized (
+    select
+        *
+        {%- for cell in cells %}
+        {%- if cell.waves %}
+        , if(wave not in ({{ texts(cell.waves) }}), null, {{ col(cell.name, 'entry') }}) as {{ col(cell.name, 'asked') }}
+        {%- else %}
+        , {{ col(cell.name, 'entry') }} as {{ col(cell.name, 'asked') }}
+        {%- endif %}
+        {%- endfor %}
+    from placed
+),
+
+-- The entries in one string, by which rows are told apart.
 summarised as (
     select
         row_id,
@@ -57,11 +76,8 @@ summarised as (
         completed_on,
         duplicates,
         case duplicates when 'last' then -row_id else row_id end as precedence,
-        case
-            when part = 'attributes' then concat_ws(chr(31), {{ entries_asked(attributes) }})
-            else concat_ws(chr(31), {{ entries_asked(answered, 'wave') }})
-        end as content
-    from placed
+        {{ "concat_ws(chr(31), *columns(':asked$'))" if cells else "''" }} as content
+    from asked
 ),
 
 screened as (
@@ -91,6 +107,7 @@ compared as (
         order by precedence
     )
 ),
+{%- if has_rivals %}
 
 disputed as (
     select distinct unnest([row_id, first_row_id]) as row_id
@@ -101,18 +118,17 @@ disputed as (
 -- A later export may only respell a row. Typing every cell is slow, so only these rows pay for it.
 meanings as (
     select
-        placed.row_id,
-        {%- if has_rivals %}
-        concat(placed.completed_on, chr(31), case
-            when placed.part = 'attributes' then concat_ws(chr(31), {{ entries_asked(attributes, by_meaning=true) }})
-            else concat_ws(chr(31), {{ entries_asked(answered, 'placed.wave', by_meaning=true) }})
-        end) as said
-        {%- else %}
-        cast(null as varchar) as said
-        {%- endif %}
-    from placed
-    inner join disputed on placed.row_id = disputed.row_id
+        asked.row_id,
+        concat_ws(
+            chr(31), concat(asked.completed_on)
+            {%- for cell in cells %}
+            , {{ meaning(col(cell.name, 'asked'), cell) }}
+            {%- endfor %}
+        ) as said
+    from asked
+    inner join disputed on asked.row_id = disputed.row_id
 ),
+{%- endif %}
 
 decided as (
     select
@@ -135,7 +151,9 @@ decided as (
             when compared.screened_out is not null then compared.screened_out
             when compared.place = 1 then 'kept'
             when compared.matches_first then 'repeat'
+            {%- if has_rivals %}
             when rival.said = chosen.said then 'repeat'
+            {%- endif %}
             when compared.duplicates = 'refuse' then 'conflict'
             else 'superseded'
         end as fate,
@@ -144,8 +162,10 @@ decided as (
         windows.late,
         windows.closes
     from compared
+    {%- if has_rivals %}
     left join meanings as rival on compared.row_id = rival.row_id
     left join meanings as chosen on compared.first_row_id = chosen.row_id
+    {%- endif %}
     left join waves on compared.wave = waves.wave
     left join waves as windows on compared.wave = windows.wave and compared.part = 'items'
 ),
@@ -153,22 +173,24 @@ decided as (
 timed_0 as (
     select
         * exclude (design_enrolled),
-        {{ judged_by_window('decided', 'design_enrolled') }}
+        {{ judged_by_window('design_enrolled') }}
     from decided
 )
 
 {#- A window that is counted from another event is judged again, after the waves before it. #}
 {%- for wave, anchor in anchors.items() %}
-{%- set previous = 'timed_' ~ loop.index0 %}
+{%- set previous = 'timed_' ~ loop.index0 %},
+{{ rule_comment(plan, 'waves.' ~ wave, 0) }}
+events_{{ loop.index }} as (
+    {{ anchor_days(plan, anchor, previous) }}
+),
 
-, timed_{{ loop.index }} as (
+timed_{{ loop.index }} as (
     select
-        {{ previous }}.* exclude (window_start, is_early, is_late, is_closed),
-        {{ judged_by_window(previous, 'if(wave = ' ~ text(wave) ~ ', events.event_on, ' ~ previous ~ '.window_start)') }}
-    from {{ previous }}
-    left join (
-        {{ anchor_days(plan, anchor, previous) }}
-    ) as events on {{ previous }}.participant_id = events.participant_id
+        earlier.* exclude (window_start, is_early, is_late, is_closed),
+        {{ judged_by_window('if(wave = ' ~ text(wave) ~ ', events.event_on, earlier.window_start)') }}
+    from {{ previous }} as earlier
+    left join events_{{ loop.index }} as events on earlier.participant_id = events.participant_id
 )
 {%- endfor %}
 

@@ -1,14 +1,18 @@
 {%- set plan = get_plan() %}
-{%- set allocation = plan.allocation or {'arms': 0, 'lists': 0} %}
+{%- set allocation = plan.allocation or {'arms': 0, 'lists': 0} -%}
 
 with records as (
-    select * from {{ records_as_read() }} as respelt
+    select * from {{ ref('stg_records') }}
     where record_set = 'allocation'
 ),
 
 participants as (
     select * from {{ ref('int_participants') }}
-    where arm is not null and {{ 'true' if plan.allocation else 'false' }}
+    where arm is not null
+    {%- if not plan.allocation %}
+    -- The plan has no allocation list.
+    limit 0
+    {%- endif %}
 ),
 
 entries as (
@@ -16,11 +20,11 @@ entries as (
         row_id,
         file,
         file_row,
-        {{ key('participant') }} as participant_id,
+        participant_id,
         {{ record_combination('arm', allocation.arms) }} as listed_arm,
         {{ record_combination('list', allocation.lists) }} as list
     from records
-    where {{ key('participant') }} is not null
+    where participant_id is not null
 ),
 
 matched as (

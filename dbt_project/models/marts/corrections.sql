@@ -1,10 +1,10 @@
 {%- set plan = get_plan() %}
 {%- set corrected = corrected_cells(plan) %}
 {#- Named here, so that the graph is the same whether or not there are corrections. #}
-{%- set int_received, int_coded = ref('int_received'), ref('int_coded') %}
+{%- set int_received, int_coded = ref('int_received'), ref('int_coded') -%}
 
 with lines as (
-    {{ correction_lines(plan) }}
+    select * from {{ ref('stg_corrections') }}
 ),
 {%- if corrected %}
 
@@ -36,7 +36,7 @@ listed as (
 
 listed as (
     select '' as participant_id, '' as item, '' as wave, '' as status, 0 as line_id
-    where false
+    limit 0
 ),
 {%- endif %}
 

@@ -1,21 +1,27 @@
 {%- set plan = get_plan() %}
 {%- set anchors = plan.anchors or {} %}
+{%- set for_anchors = {
+    'source_rows': ref('int_source_rows'), 'answers': ref('stg_answers'),
+    'log_rows': ref('int_log_rows'), 'corrections': ref('stg_corrections'),
+} -%}
 
 with measured as (
     select * from {{ ref('int_measured') }}
 ),
+{%- for name, relation in for_anchors.items() if anchors %}
 
-source_rows as (
-    select * from {{ ref('int_source_rows') }}
+{{ name }} as (
+    select * from {{ relation }}
 ),
-
-answers as (  -- noqa: ST03
-    select * from {{ ref('stg_answers') }}
+{%- endfor %}
+{%- set starts = [] %}
+{%- for wave, anchor in anchors.items() %}
+{%- do starts.append(('measured.wave = ' ~ text(wave), 'events_' ~ loop.index ~ '.event_on')) %}
+{{ rule_comment(plan, 'waves.' ~ wave, 0) }}
+events_{{ loop.index }} as (
+    {{ anchor_days(plan, anchor, 'source_rows') }}
 ),
-
-log_rows as (  -- noqa: ST03
-    select * from {{ ref('int_log_rows') }}
-),
+{%- endfor %}
 
 waves as (
     select
@@ -41,17 +47,10 @@ started as (
         {%- endif %}
         measured.is_assessed,
         measured.wave_completed as completed_on,
-        case
-            {%- for wave in anchors %}
-            when measured.wave = {{ text(wave) }} then events_{{ loop.index }}.event_on
-            {%- endfor %}
-            when true then measured.design_enrolled
-        end as window_start
+        {{ first_of(starts, 'measured.design_enrolled') }} as window_start
     from measured
-    {%- for anchor in anchors.values() %}
-    left join (
-        {{ anchor_days(plan, anchor, 'source_rows') }}
-    ) as events_{{ loop.index }} on measured.participant_id = events_{{ loop.index }}.participant_id
+    {%- for wave in anchors %}
+    left join events_{{ loop.index }} on measured.participant_id = events_{{ loop.index }}.participant_id
     {%- endfor %}
 ),
 

@@ -1,8 +1,8 @@
-{{ config(materialized='view') }}
+{{- config(materialized='view') }}
 
 {%- set plan = get_plan() %}
 {%- set gated = plan.shown.sql | list if plan.shown else [] %}
-{%- set corrected = corrected_cells(plan) | map(attribute='name') | list %}
+{%- set corrected = corrected_cells(plan) | map(attribute='name') | list -%}
 
 with received as (
     select * from {{ ref('int_received') }}
@@ -21,44 +21,39 @@ outliers as (
 ),
 
 corrections as (
-    {{ correction_lines(plan) }}
+    select * from {{ ref('stg_corrections') }}
 ),
 
-cells as (
+variables as (
+    select * from {{ source('raw', 'plan_variables') }}
+),
+
+listed as (
     select
         measured.participant_id,
         measured.wave,
         measured.wave_order,
         measured.arm,
-        outliers.outliers,
         unnest([
             {%- for name, cell in plan.cells.items() %}
-            {
-                'item': {{ text(name) }},
-                'is_attribute': {{ cell.is_attribute | default(false) | lower }},
-                'value': {{ as_text('measured.' ~ col(name), cell.sql_type) }},
-                'status': measured.{{ col(name, 'status') }},
-                'received': received.{{ col(name, 'text') }},
-                'row_id': received.{{ col(name, 'row_id') }},
-                'line_id': {{ 'received.' ~ col(name, 'line_id') if name in corrected else 'cast(null as bigint)' }},
-                'is_implied': {{ col(name, 'implied') ~ ' is not null' if name in plan.from_previous else 'false' }},
-                'broken_check': coalesce(
-                    {%- if cell.inconsistent_rules %}measured.{{ col(name, 'inconsistent_by') }}, {% endif %}
-                    {%- if cell.never_decreases %}measured.{{ col(name, 'fell_by') }}, {% endif -%}
-                    cast(null as varchar)
-                )
-            },
+            {{ item_cell(plan, name, name in corrected) }}{{ ',' if not loop.last }}
+            {%- else %}
+            macros.cell('', '', 'not_asked', '', 0)
             {%- endfor %}
-            {
-                'item': '', 'is_attribute': false, 'value': '', 'status': 'not_asked',
-                'received': '', 'row_id': 0, 'line_id': 0, 'is_implied': false, 'broken_check': ''
-            }
         ], recursive := true)
     from measured
     inner join received
         on measured.participant_id = received.participant_id and measured.wave = received.wave
-    left join outliers
-        on measured.participant_id = outliers.participant_id and measured.wave = outliers.wave
+),
+
+cells as (
+    select
+        listed.*,
+        variables.kind = 'attribute' as is_attribute,
+        outliers.outliers
+    from listed
+    inner join variables on listed.item = variables.variable
+    left join outliers on listed.participant_id = outliers.participant_id and listed.wave = outliers.wave
 )
 
 select
@@ -73,16 +68,23 @@ select
     source_rows.file,
     source_rows.file_row,
     case
+        {%- if plan.inconsistent.sql or plan.cells.values() | selectattr('never_decreases') | list %}
         when cells.broken_check is not null then 'checks.' || cells.broken_check
+        {%- endif %}
+        {%- if plan.from_previous %}
         when cells.is_implied then 'from_previous'
+        {%- endif %}
         when cells.status = 'not_on_form' then 'modes'
-        when cells.status = 'not_applicable' and cells.item in ({{ texts([''] + gated) }})
-            then 'shown_when'
+        {%- if gated %}
+        when cells.status = 'not_applicable' and cells.item in ({{ texts(gated) }}) then 'shown_when'
+        {%- endif %}
         when cells.status = 'edited' then 'skip'
         when cells.status = 'invalid' then 'codebook'
         when cells.status = 'outside_window' then 'closes'
         when cells.status not in ('observed', 'nonresponse', 'unit_nonresponse') then 'missing'
+        {%- if corrected %}
         when cells.line_id is not null then 'corrections'
+        {%- endif %}
     end as rule,
     corrections.new as corrected_to,
     corrections.who as corrected_by,

@@ -53,7 +53,9 @@ sources:
       - name: as_of
         description: One row, with the day by which windows are judged, or NULL to take it from the data.
       - name: plan
-        description: One row, whose `document` is the checked plan as JSON. The `get_plan` macro reads it.
+        description: >
+          One row, whose `document` is the checked plan as JSON, and whose `annotations` are the
+          comments and names by which the SQL is made readable. The `get_plan` macro reads both.
       - name: plan_waves
         description: One row is a wave, with its order, label and window.
       - name: plan_arms

@@ -1,15 +1,16 @@
 {%- set plan = get_plan() %}
-{%- set readings = get_readings() %}
+{%- set readings = get_readings() -%}
 
 with answers as (
     select * from {{ source('raw', 'answers') }}
 ),
+{%- if readings %}
 
--- Most files need no respelling, and then this step adds nothing.
+-- Some files spell numbers, dates or codes their own way.
 respelt as (
     select
         *
-        {%- for name in ('participant', 'wave', 'completed') %}
+        {%- for name in ('participant', 'wave', 'completed') if ':' ~ name in readings %}
         , {{ as_read(name, readings[':' ~ name]) }} as {{ name }}_read
         {%- endfor %}
         {%- for name in plan.cells if name in readings %}
@@ -17,39 +18,39 @@ respelt as (
         {%- endfor %}
     from answers
 ),
+{%- endif %}
 
 trimmed as (
+    select
+        *,
+        macros.as_key(participant{{ '_read' if ':participant' in readings }}) as participant_id,
+        macros.as_key(wave{{ '_read' if ':wave' in readings }}) as wave_entry,
+        macros.as_key(completed{{ '_read' if ':completed' in readings }}) as completed_entry
+        {%- for name in plan.cells %}
+        , macros.as_code({{ col(name, 'read' if name in readings else 'text') }}) as {{ col(name, 'trimmed') }}
+        {%- endfor %}
+    from {{ 'respelt' if readings else 'answers' }}
+),
+
+-- Every spelling of a blank becomes ''.
+entered as (
     select
         row_id,
         source_id,
         file,
         file_row,
         part,
-        {{ key('participant_read') }} as participant_id,
-        {{ key('wave_read') }} as wave_entry,
-        {{ key('completed_read') }} as completed_entry
-        {%- for name in plan.cells %}
-        , {{ col(name, 'text') }}
-        , {{ code(col(name, 'read' if name in readings else 'text')) }} as {{ col(name, 'trimmed') }}
+        participant_id,
+        wave_entry,
+        completed_entry,
+        macros.as_date(completed_entry) as completed_on
+        {%- if plan.cells %}
+        , columns(':text$')
+        {%- endif %}
+        {%- for name, cell in plan.cells.items() %}
+        , {{ as_entry(col(name, 'trimmed'), cell) }} as {{ col(name, 'entry') }}
         {%- endfor %}
-    from respelt
+    from trimmed
 )
 
-select
-    row_id,
-    source_id,
-    file,
-    file_row,
-    part,
-    participant_id,
-    wave_entry,
-    completed_entry,
-    {{ iso_date('completed_entry') }} as completed_on
-    {%- for name, cell in plan.cells.items() %}
-    , {{ col(name, 'text') }}
-    , case
-        when {{ col(name, 'trimmed') }} in ({{ blanks(cell.codes | list + cell.missing | list) }}) then ''
-        else {{ col(name, 'trimmed') }}
-    end as {{ col(name, 'entry') }}
-    {%- endfor %}
-from trimmed
+select * from entered

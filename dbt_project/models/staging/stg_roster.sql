@@ -1,4 +1,4 @@
-{%- set readings = get_readings() %}
+{%- set readings = get_readings() -%}
 
 with roster as (
     select * from {{ source('raw', 'roster') }}
@@ -24,22 +24,26 @@ keyed as (
         source_id,
         file,
         file_row,
-        {{ key('participant') }} as participant_id,
+        macros.as_key(participant) as participant_id,
         len(arm) > 0 as has_arm_column,
-        {{ combination('arm') }} as arm,
-        {{ combination('block') }} as design_block,
-        {{ key('cluster') }} as design_cluster,
-        {{ key('enrolled') }} as enrolled_entry
+        macros.combination(arm) as arm,
+        macros.combination(block) as design_block,
+        macros.as_key(cluster) as design_cluster,
+        macros.as_key(enrolled) as enrolled_entry
     from respelt
+),
+
+spelt as (
+    select
+        keyed.* replace (
+            arms.spelling as arm, blocks.spelling as design_block, clusters.spelling as design_cluster
+        ),
+        macros.as_date(enrolled_entry) as design_enrolled
+    from keyed
+    {{ with_spelling('keyed', 'arm', 'arms') }}
+    {{ with_spelling('keyed', 'design_block', 'blocks') }}
+    {{ with_spelling('keyed', 'design_cluster', 'clusters') }}
 )
 
-select
-    keyed.* replace (
-        arms.spelling as arm, blocks.spelling as design_block, clusters.spelling as design_cluster
-    ),
-    {{ iso_date('enrolled_entry') }} as design_enrolled
-from keyed
-{{ with_spelling('keyed', 'arm', 'arms') }}
-{{ with_spelling('keyed', 'design_block', 'blocks') }}
-{{ with_spelling('keyed', 'design_cluster', 'clusters') }}
-where coalesce(keyed.participant_id, keyed.arm) is not null
+select * from spelt
+where coalesce(participant_id, arm) is not null

@@ -1,9 +1,3 @@
-{# Schemas are named `staging`, `marts` and so on, without dbt's prefix. #}
-{% macro generate_schema_name(custom_schema_name, node) -%}
-    {{ custom_schema_name or target.schema }}
-{%- endmacro %}
-
-
 {#
     Writes a mart's description and those of its columns into the warehouse as comments.
     A variable's column gets its label from the plan, and simulated data is called so.

@@ -7,3 +7,9 @@
 {% macro source(source_name, table_name) %}
     {{ return(builtins.source(source_name, table_name).include(database=false)) }}
 {% endmacro %}
+
+
+{# Schemas are named `staging`, `marts` and so on, without dbt's prefix. #}
+{% macro generate_schema_name(custom_schema_name, node) -%}
+    {{ custom_schema_name or target.schema }}
+{%- endmacro %}

@@ -1,0 +1,30 @@
+{#
+    Stores DuckDB macros in the warehouse before any model is built, so that a rule is written once
+    and the views still work when the warehouse is opened alone. Here they are called functions, to
+    tell them from Jinja's macros.
+#}
+{% macro create_functions() -%}
+{%- set plan = get_plan() -%}
+create schema if not exists macros;
+
+{{ text_functions() }}
+
+{{ codebook_functions() }}
+
+{{ table_functions() }}
+{%- if get_readings() %}
+
+{{ spelling_functions() }}
+{%- endif %}
+{%- for cell in plan.readers or [] %}
+{{ rule_comment(plan, cell.path, 0) }}
+{{ reader_function(cell) }}
+{%- endfor %}
+{%- endmacro %}
+
+
+{# A query at compile time that calls the functions. `dbt compile` runs no hook, so they may not exist. #}
+{% macro query_with_functions(query) %}
+    {%- if flags.WHICH not in ('build', 'run') %}{% do run_query(create_functions()) %}{% endif -%}
+    {{ return(run_query(query)) }}
+{% endmacro %}

@@ -1,0 +1,31 @@
+{#
+    The parts of one cell, from the form that answers it best. A `filter` on each aggregate would
+    say the same, but its cost is quadratic in the items. An attribute has no window.
+#}
+{% macro best_form(cell) -%}
+    {%- set entry = col(cell.name, 'entry') -%}
+    {%- set parts = {'text': col(cell.name, 'text'), 'entry': entry, 'row_id': 'row_id'} -%}
+    {%- if not cell.is_attribute %}{% do parts.update({'is_closed': 'is_closed'}) %}{% endif -%}
+    {%- for part, column in parts.items() %}
+        , arg_min({{ column }}, macros.form_rank({{ entry }}, is_closed, precedence)) as {{ col(cell.name, part) }}
+    {%- endfor %}
+{%- endmacro %}
+
+
+{# The column of int_received with a cell's `row_id` or `is_closed`. The items of a wave's only form share one. #}
+{% macro form_column(plan, name, part) %}
+    {{ return(col(name if plan.has_several_forms or plan.cells[name].is_attribute else '', part)) }}
+{% endmacro %}
+
+
+{# Whether a source has several files, or two rows that may be for one participant and wave. #}
+{% macro has_rival_rows() %}
+    {%- set query -%}
+        select 1 from {{ source('raw', 'answers') }}
+        group by source_id, part
+        having
+            count(distinct file) > 1
+            or count(distinct (ltrim(macros.as_key(participant), '0'), lower(macros.as_key(wave)))) < count(*)
+    {%- endset -%}
+    {{ return(execute and query_with_functions(query) | length > 0) }}
+{% endmacro %}

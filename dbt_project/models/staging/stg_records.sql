@@ -1,0 +1,34 @@
+{%- set readings = get_readings() -%}
+
+with records as (
+    select * from {{ source('raw', 'records') }}
+),
+
+respelt as (
+    select
+        row_id,
+        record_set,
+        file,
+        file_row,
+        macros.as_key({{ as_read('participant', readings[':records.participant']) }}) as participant_id,
+        macros.as_key({{ as_read('wave', readings[':records.wave']) }}) as wave_entry,
+        macros.as_key({{ as_read('dated', readings[':records.dated']) }}) as date_entry,
+        {%- for variable, found in readings.items() if variable.startswith('cells.') %}
+        {%- set name = text(variable.partition('.')[2]) %}
+        {%- if loop.first %}
+        map_concat(
+            cells
+        {%- endif %}
+            , map { {{ name }}: {{ as_read('cells[' ~ name ~ ']', found, 12) }} }
+        {%- if loop.last %}
+        ) as cells
+        {%- endif %}
+        {%- else %}
+        cells
+        {%- endfor %}
+    from records
+    -- A line of the corrections that names nobody and nothing is a blank line.
+    where record_set <> 'corrections' or concat(participant, cells['item'], cells['new']) <> ''
+)
+
+select * from respelt
