@@ -33,7 +33,7 @@ def comments(resolved: ResolvedPlan) -> dict[str, list[str]]:
 
 
 def cite_again(resolved: ResolvedPlan, folder: Path) -> None:
-    """Bring the lines that compiled models cite up to date, as a kept model is not compiled again."""
+    """Bring the cited lines up to date in compiled models, which a run may keep as they are."""
     if not (tree := resolved.tree):
         return
     places = dict(_citation(tree, rule.location) for rule in rules(resolved))
