@@ -8,6 +8,7 @@ import numpy as np
 from benchmarks.cluster_trial import Trial, pool, romano_wolf
 from benchmarks.timing import report
 from stats.inference.wild_bootstrap import WildBootstrap
+from stats.models.likelihood.families import Logit
 from stats.models.likelihood.fit import fit_likelihood
 from stats.models.linear import fit_linear
 
@@ -36,7 +37,7 @@ def _one_trial(seed: int) -> dict[str, bool]:
             fit_linear(outcome[rows], columns, se="cluster", blocks=blocks, clusters=cluster)
             if position < 4
             else fit_likelihood(
-                "logit",
+                Logit(),
                 1.0 * (outcome[rows] > 0.7),
                 columns,
                 se="cluster",

@@ -16,6 +16,7 @@ from stats.arrays import Codes, Floats, dummies
 from stats.design import Design
 from stats.models.linear import fit_linear
 from trialhouse.plan import load_plan
+from trialhouse.plan.methods.table import OLS as LEAST_SQUARES
 from trialhouse.study.warehouse import connect
 
 Problem = tuple[Floats, Floats, Codes]
@@ -63,7 +64,7 @@ def _problems(scratch: Path) -> list[Problem]:
         reader = SampleReader(connection, resolved)
         for number, sample in reader.samples(reader.fits):
             for fit in reader.fits[number]:
-                if fit.method == "ols" and fit.has_block_effects:
+                if fit.record is LEAST_SQUARES and fit.has_block_effects:
                     columns = Design(sample, fit.covariates, [np.ones(sample.size, bool)]).columns
                     kept = fit_linear(sample.outcome, columns, se="hc1", blocks=sample.block).kept
                     problems.append((sample.outcome, columns[:, kept], sample.block))

@@ -11,6 +11,7 @@ from statsmodels.regression.linear_model import OLS
 from benchmarks.cluster_trial import CLUSTERS, OUTCOMES, Trial, pool, romano_wolf
 from benchmarks.timing import report, timed
 from stats.arrays import Codes, Floats, dummies
+from stats.inference.romano_wolf import pool_counts
 from stats.models.linear import fit_linear
 
 _DRAWS = 1999
@@ -55,7 +56,7 @@ def _with_statsmodels(trial: Trial) -> Floats:
 
     estimates, errors = refit(np.arange(len(design)), trial.cluster)
     null = []
-    for counts in np.concatenate(list(pool(_DRAWS, 1).counts())):
+    for counts in np.concatenate(list(pool_counts(pool(_DRAWS, 1)))):
         drawn = [members[unit] for unit in np.repeat(np.arange(CLUSTERS), counts.astype(int))]
         again, spread = refit(
             np.concatenate(drawn), np.repeat(np.arange(CLUSTERS), list(map(len, drawn)))

@@ -3,13 +3,39 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from numpy.linalg import LinAlgError
+
 from stats.arrays import Floats
+from trialhouse.estimate_notes import Note, as_json, from_json
 
 Status = Literal["ok", "no_data", "not_estimable", "not_run"]
 
 
 class NotEstimable(Exception):
     """Why a fit cannot be made. It becomes a row's note."""
+
+    def __init__(self, code: str, /, **values: object) -> None:
+        self.notes = [Note(code, **values)]
+        super().__init__(code)
+
+    @classmethod
+    def because(cls, notes: list[Note]) -> "NotEstimable":
+        """For several reasons."""
+        failure = cls(notes[-1].code)
+        failure.notes = notes
+        return failure
+
+    def __str__(self) -> str:
+        return " ".join(map(str, self.notes))
+
+
+FAILURES = (NotEstimable, LinAlgError)
+"""What a fit may raise for the sake of its data."""
+
+
+def reasons(failure: Exception) -> list[Note]:
+    """The notes that tell of one of the FAILURES."""
+    return failure.notes if isinstance(failure, NotEstimable) else [Note("singular")]
 
 
 @dataclass(kw_only=True)
@@ -131,14 +157,33 @@ class Estimate(TermRow):
     """`ok`, `no_data`, `not_estimable`, or `not_run` when a condition of the plan was not met."""
     note: str | None = None
     """Why there is no estimate, or what a reader should know about it."""
+    note_facts: str | None = None
+    """The same as JSON: a list of objects, each with a `code` and its values."""
 
-    def fail(self, status: Status, reason: object) -> None:
+    @property
+    def notes(self) -> list[Note]:
+        """What `note` says."""
+        return from_json(self.note_facts)
+
+    def fail(self, status: Status, *notes: Note) -> None:
         """Say why there is no estimate."""
-        self.status, self.note = status, str(reason)
+        self.status, self.note, self.note_facts = status, None, None
+        self.add_notes(*notes)
 
-    def add_note(self, note: str) -> None:
-        """Append a sentence to the note."""
-        self.note = f"{self.note} {note}" if self.note else note
+    def fail_for(self, failure: Exception) -> None:
+        """The same for one of the FAILURES. A side with nobody on it is a lack of data."""
+        has_data = self.n and 0 not in (self.n_treatment, self.n_control)
+        self.fail("not_estimable" if has_data else "no_data", *reasons(failure))
+
+    def add_notes(self, *notes: Note) -> None:
+        """Append to the note."""
+        if notes:
+            self.note = " ".join(filter(None, [self.note, *map(str, notes)]))
+            self.note_facts = as_json([*self.notes, *notes])
+
+    def add_note(self, code: str, /, **values: object) -> None:
+        """Append one."""
+        self.add_notes(Note(code, **values))
 
 
 @dataclass(kw_only=True)

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from stats.arrays import Codes
 from stats.sample import AnalyticSample
+from trialhouse.estimate_notes import Note
 from trialhouse.plan.fits import Fit
 
 
@@ -36,7 +37,7 @@ class Task:
     fit: Fit
     seed: int
     pool: Pool | None = None
-    closed_gate: str | None = None
+    closed_gate: Note | None = None
     """Why the fit is not to be made."""
 
     def random(self, *purpose: object) -> Generator:

@@ -7,6 +7,7 @@ from flows.steps.estimation import Job, Spread
 from flows.steps.spreading import Mapper
 from stats.fitting.dispatch import fit_sample
 from stats.task import Task
+from trialhouse.estimate_notes import Note
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.warehouse import Connection
 
@@ -20,7 +21,7 @@ def unless_pending(connection: Connection, resolved: ResolvedPlan, mapper: Mappe
         read = {fit.outcome, *resolved.variables[fit.outcome].inputs}
         if fit.wave not in waves or read.isdisjoint(resolved.plan.items):
             return task
-        return replace(task, closed_gate=f"Pending: `{fit.wave}` has no export yet.")
+        return replace(task, closed_gate=Note("pending", wave=fit.wave))
 
     def held_jobs(jobs: Iterator[Job]) -> Iterator[Job]:
         return ((list(map(held, tasks)), sample) for tasks, sample in jobs)

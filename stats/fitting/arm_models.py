@@ -1,6 +1,6 @@
 """The estimates of the methods that fit a model of the arms: which models, and which rows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,30 +9,14 @@ from stats.arrays import Floats
 from stats.design import Design
 from stats.fitting.contrast_rows import Reader
 from stats.inference.coefficients import Coefficients, LeaveOut
-from stats.methods import least_squares as regressions
-from stats.methods.instrumental import two_stage
-from stats.methods.principal import principal_score, principal_stratification
+from stats.methods import estimator_of
 from stats.methods.weighting import response_weights
-from stats.result_rows import FitResult, NotEstimable
+from stats.result_rows import FAILURES, FitResult, NotEstimable, reasons
 from stats.sample import AnalyticSample
 from stats.task import Task
 from stats.terms import JOINT, POOLED, Term, comparisons
-from trialhouse.plan import methods
+from trialhouse.estimate_notes import Note
 from trialhouse.plan.fits import Subgroup
-from trialhouse.text import listing
-
-Fitter = Callable[[Task, Design], Coefficients]
-
-FITTERS: dict[str, Fitter] = {
-    "ols": regressions.ols,
-    "lin": regressions.lin,
-    "iptw": regressions.iptw,
-    **dict.fromkeys(methods.LIKELIHOOD, regressions.likelihood),
-    "iv": two_stage,
-    "principal_score": principal_score,
-    "principal_stratification": principal_stratification,
-}
-_TWO_ARMS_AT_A_TIME = methods.COMPLIER | {"principal_stratification"}
 
 
 def estimate_impacts(task: Task, sample: AnalyticSample) -> FitResult:
@@ -58,12 +42,12 @@ def _models(
     """Each model's sample, its terms, and their suffix."""
     fit = task.fit
     for merged, terms in comparisons(sample, fit.settings.contrasts):
-        if fit.method not in _TWO_ARMS_AT_A_TIME:
+        if fit.record.compares == "arms":
             yield merged, terms, None
             continue
         for term in terms:
             pair, alone = term.alone(merged), [Term(term.name, 1)]
-            if fit.method not in methods.COMPLIER or not fit.settings.thresholds:
+            if not fit.record.takes("thresholds") or not fit.settings.thresholds:
                 yield pair, alone, None
                 continue
             ((column, dose),) = pair.inputs.items()
@@ -77,7 +61,7 @@ def _fit(
     task: Task, sample: AnalyticSample, weights: Floats | None, subgroup: Subgroup | None
 ) -> Reader:
     covariates, rows = list(task.fit.covariates), np.ones(sample.size, bool)
-    notes: list[str] = []
+    notes: list[Note] = []
     groups = {"": rows}
     if subgroup:
         variable = sample.baseline[subgroup.name]
@@ -92,17 +76,17 @@ def _fit(
             [members[rows] for members in groups.values()],
             None if weights is None else weights[rows],
         )
-        fitted: Coefficients | NotEstimable
+        fitted: Coefficients | list[Note]
         try:
             fitted = _solve(task, design)
             fitted.notes[:0] = notes
         except LeaveOut as request:
             rows = rows.copy()
             rows[rows] = ~request.rows
-            notes.append(str(request))
+            notes.append(request.note)
             continue
-        except (NotEstimable, np.linalg.LinAlgError) as reason:
-            fitted = NotEstimable(" ".join([*notes, str(reason)]))
+        except FAILURES as failure:
+            fitted = [*notes, *reasons(failure)]
         return Reader(
             task, design, fitted, subgroup.name if subgroup else None, list(groups), notes
         )
@@ -111,10 +95,10 @@ def _fit(
 def _solve(task: Task, design: Design) -> Coefficients:
     outcome = design.sample.respondents().outcome
     if not len(outcome):
-        raise NotEstimable("Nobody is in the analytic sample.")
+        raise NotEstimable("empty_sample")
     if np.ptp(outcome) == 0:
-        raise NotEstimable("Everyone in the analytic sample has the same outcome.")
-    fitted = FITTERS[task.fit.method](task, design)
+        raise NotEstimable("constant_outcome")
+    fitted: Coefficients = estimator_of(task.fit.record)(task, design)
     if omitted := design.omitted(fitted.kept):
-        fitted.notes.append(f"Constant or collinear, and so left out: {listing(omitted)}.")
+        fitted.notes.append(Note("collinear", covariates=omitted))
     return fitted

@@ -11,14 +11,15 @@ import numpy as np
 from stats.arrays import Floats, Mask
 from stats.design import Design
 from stats.inference.coefficients import Test
-from stats.inference.effect_sizes import UNDEFINED, Group, standardised
+from stats.inference.effect_sizes import Group, standardised
 from stats.models.arm_differences import ArmDifferences
 from stats.models.linear import fit_linear
 from stats.result_rows import Balance, NotEstimable
 from stats.sample import AnalyticSample
 from stats.terms import JOINT, Term, comparisons
+from trialhouse.estimate_notes import Note
 from trialhouse.plan.fits import Fit
-from trialhouse.plan.methods import LINEAR
+from trialhouse.plan.methods.table import OLS
 
 MET = 0.05
 MET_IF_ADJUSTED = 0.25
@@ -55,7 +56,7 @@ class BalanceOfSample:
 
 def _se(fit: Fit) -> str:
     """The analysis's kind of standard error, or its linear counterpart."""
-    if fit.method in LINEAR:
+    if fit.record.errors is OLS.errors:
         return fit.se
     return "cluster" if fit.sample.needs_cluster else "hc1"
 
@@ -138,7 +139,7 @@ def _fill(row: Balance, test: Test, is_share: bool, treatment: Group, control: G
         row.note = "One side has nobody with this variable observed."
         return
     if not math.isfinite(test.estimate):
-        row.note = "No block holds both sides of this comparison."
+        row.note = str(Note("no_block_has_both"))
         return
     row.difference, row.std_error = test.estimate, known(test.std_error)
     if row.std_error:
@@ -154,4 +155,4 @@ def _fill(row: Balance, test: Test, is_share: bool, treatment: Group, control: G
         size.kind,
     )
     if size.value is None:
-        row.note = UNDEFINED[size.kind]
+        row.note = str(Note(f"no_{size.kind}"))

@@ -11,7 +11,7 @@ from stats.arrays import Floats, Mask
 from stats.design import Design
 from stats.inference.clusters import require_replication
 from stats.inference.coefficients import Coefficients, Test
-from stats.inference.effect_sizes import UNDEFINED, Group, standardised
+from stats.inference.effect_sizes import Group, standardised
 from stats.inference.randomisation import randomisation_p
 from stats.inference.romano_wolf import null_statistics
 from stats.inference.wild_bootstrap import WildBootstrap
@@ -19,8 +19,8 @@ from stats.methods.instrumental import WEAK_F
 from stats.result_rows import Estimate, FitResult, NotEstimable
 from stats.task import Task
 from stats.terms import JOINT, Term
-from trialhouse.plan.methods import TWO_PART
-from trialhouse.text import listing
+from trialhouse.estimate_notes import Note
+from trialhouse.plan.methods import METHODS
 
 Signs = dict[int, int]
 """The groups that a row compares, each with its sign."""
@@ -32,10 +32,10 @@ class Reader:
 
     task: Task
     design: Design
-    fitted: Coefficients | NotEstimable
+    fitted: Coefficients | list[Note]
     subgroup: str | None
     levels: list[str]
-    left_out: list[str]
+    left_out: list[Note]
     """Notes on the rows that the model could not use."""
 
     def read_into(
@@ -43,7 +43,7 @@ class Reader:
     ) -> None:
         """Add the rows of some terms, and what Romano-Wolf needs of them."""
         contrasts: dict[int, Floats] = {}
-        parts = [None, "count part", "zero part"] if self.task.fit.method in TWO_PART else [part]
+        parts = [part, *self.task.fit.record.parts]
         for term in terms:
             for each in parts:
                 for label, signs in self._comparisons():
@@ -90,38 +90,35 @@ class Reader:
         sample, row = self.design.sample, term.row(self.design.sample, part)
         sizes = {a: [len(self._side(a, g)) for g in signs] for a in (term.treatment, term.control)}
         row.subgroup, row.n_treatment, row.n_control = label, *map(sum, sizes.values())
-        if empty := [
-            f"`{sample.arms[arm]}`" for arm, each in sizes.items() if not min(each, default=0)
-        ]:
-            reason = " ".join(
-                [*self.left_out, f"Nobody in {listing(empty)} is in this comparison."]
-            )
-            row.fail("not_estimable" if self.left_out else "no_data", reason)
+        if empty := [sample.arms[arm] for arm, each in sizes.items() if not min(each, default=0)]:
+            reason = Note("empty_arms", arms=empty)
+            row.fail("not_estimable" if self.left_out else "no_data", *self.left_out, reason)
             return row
         try:
             fitted = self._model_for(row, sizes, signs)
             test, scale = self._test(fitted, term, signs, part)
         except NotEstimable as reason:
-            row.fail("not_estimable", reason)
+            row.fail("not_estimable", *reason.notes)
             return row
         test.fill(row, self.task.fit.settings.alpha, scale)
         if any(1 in each for each in sizes.values()):
-            row.add_note("One side has a single participant, so the standard error is too small.")
+            row.add_note("single_participant")
         if len(signs) == 1 and (fitted.zero_part is None or not part):
             self._describe(row, fitted, term, *signs)
         self._retest(row, fitted, term, signs)
         return row
 
     def _model_for(self, row: Estimate, arms: Iterable[int], groups: Iterable[int]) -> Coefficients:
-        if isinstance(self.fitted, NotEstimable):
-            raise self.fitted
+        if isinstance(self.fitted, list):
+            raise NotEstimable.because(self.fitted)
         sample = self.design.sample
         if self.fitted.n_clusters:
             for arm, group in product(arms, groups):
                 side = self.design.groups[group] & (sample.arm == arm)
                 require_replication(sample, side, is_clustered=True)
         vars(row).update(self.fitted.columns)
-        row.n_clusters, row.note = self.fitted.n_clusters, " ".join(self.fitted.notes) or None
+        row.n_clusters = self.fitted.n_clusters
+        row.add_notes(*self.fitted.notes)
         return self.fitted
 
     def _test(
@@ -139,7 +136,7 @@ class Reader:
         for group, sign in signs.items():
             for arm, side in ((term.treatment, sign), (term.control, -sign)):
                 if not self._side(arm, group).any():
-                    raise NotEstimable("The estimate is infinite, because one side has only zeros.")
+                    raise NotEstimable("only_zeros")
                 mean, slope = self._margin(fitted, arm, group)
                 value, gradient = value + side * math.log(mean), gradient + side * slope / mean
         return Test(value, fitted.usable_error(gradient), None), fitted.scale
@@ -152,7 +149,7 @@ class Reader:
             fitted = self._model_for(row, range(len(sample.arms)), [0])
             row.statistic, row.p_value, row.df = fitted.joint_test(contrasts)
         except NotEstimable as reason:
-            row.fail("not_estimable", reason)
+            row.fail("not_estimable", *reason.notes)
         return row
 
     def _margin(self, fitted: Coefficients, arm: int, group: int) -> tuple[float, Floats]:
@@ -179,7 +176,7 @@ class Reader:
         if fitted.first_stage_f:
             row.first_stage_f = fitted.first_stage_f[group]
             if row.first_stage_f is not None and row.first_stage_f < WEAK_F:
-                row.add_note(f"The first stage is weak: its F is below {WEAK_F}.")
+                row.add_note("weak_first_stage", limit=WEAK_F)
             if is_binary:
                 return
         elif fitted.identifies(shift):
@@ -204,7 +201,7 @@ class Reader:
         )
         row.effect_size_se = error * size.per_unit if error and size.per_unit else None
         if size.value is None:
-            row.add_note(UNDEFINED[size.kind])
+            row.add_note(f"no_{size.kind}")
 
     def _retest(self, row: Estimate, fitted: Coefficients, term: Term, signs: Signs) -> None:
         """Replace the p-value by the kind that the plan asks for."""
@@ -215,7 +212,8 @@ class Reader:
         random = self.task.random(test, row.term, row.subgroup)
         row.test, row.replications = test, draws
         if test == "randomisation":
-            has_blocks = fit.has_block_effects and fitted.columns.get("method") != "iptw"
+            used = METHODS[row.method or fit.method]
+            has_blocks = fit.has_block_effects and used.blocks == "effects"
             row.p_value = randomisation_p(self.design, term, has_blocks, draws, random)
             return
         assert fitted.working and row.estimate is not None
@@ -226,4 +224,4 @@ class Reader:
         gaps = (bootstrap.reach(fit.settings.alpha, direction) for direction in (1, -1))
         row.ci_low, row.ci_high = (None if gap is None else row.estimate - gap for gap in gaps)
         if None in (row.ci_low, row.ci_high):
-            row.add_note("The bootstrap's interval is unbounded.")
+            row.add_note("unbounded_interval")

@@ -1,33 +1,20 @@
 """Carries out the fits that share one sample. It can run in any process."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from stats.fitting.arm_models import FITTERS, estimate_impacts
+from stats.fitting.arm_models import estimate_impacts
 from stats.fitting.balance import BalanceOfSample
 from stats.fitting.bayes import posteriors
 from stats.inference.clusters import intra_cluster_correlation
-from stats.methods.change import estimate_change
-from stats.methods.lee_bounds import estimate_bounds
-from stats.methods.mediation import estimate_mediation
-from stats.methods.paired import estimate_paired
-from stats.methods.rank_sum import estimate_rank_sum
+from stats.methods import estimator_of
 from stats.methods.weighting import in_one_arm_blocks
 from stats.result_rows import FitResult
 from stats.sample import AnalyticSample
 from stats.task import Task
-from trialhouse.plan.methods import PAIRED
-
-_ESTIMATORS: dict[str, Callable[[Task, AnalyticSample], FitResult]] = {
-    **dict.fromkeys(FITTERS, estimate_impacts),
-    **dict.fromkeys(PAIRED, estimate_paired),
-    "mediation": estimate_mediation,
-    "lee_bounds": estimate_bounds,
-    "rank_sum": estimate_rank_sum,
-    "change": estimate_change,
-}
+from trialhouse.estimate_notes import Note
 
 
 def fit_sample(tasks: Sequence[Task], sample: AnalyticSample) -> list[FitResult]:
@@ -43,11 +30,11 @@ def fit_sample(tasks: Sequence[Task], sample: AnalyticSample) -> list[FitResult]
         )
         reason = task.closed_gate
         if limit and respondents.size >= limit:
-            reason = f"Not run, because the sample of {respondents.size:,} is not below {limit:,}."
+            reason = Note("sample_not_small", people=respondents.size, limit=limit)
         if reason:
             result = _not_run(task, own, reason)
         else:
-            result = _ESTIMATORS[fit.method](task, own)
+            result = _estimate(task, own)
             result.others += balance.rows(fit)
         for row in result.estimates:
             row.method, row.se, row.alpha = (
@@ -65,9 +52,14 @@ def fit_sample(tasks: Sequence[Task], sample: AnalyticSample) -> list[FitResult]
     return results
 
 
-def _not_run(task: Task, sample: AnalyticSample, reason: str) -> FitResult:
+def _estimate(task: Task, sample: AnalyticSample) -> FitResult:
+    record = task.fit.record
+    return (estimate_impacts if record.is_arm_model else estimator_of(record))(task, sample)
+
+
+def _not_run(task: Task, sample: AnalyticSample, reason: Note) -> FitResult:
     """The rows that the fit would have. With nobody in the sample, nothing is estimated."""
-    rows = _ESTIMATORS[task.fit.method](task, sample.take(np.zeros(sample.size, bool))).estimates
+    rows = _estimate(task, sample.take(np.zeros(sample.size, bool))).estimates
     for row in rows:
         row.fail("not_run", reason)
         row.n, row.n_treatment, row.n_control = sample.respondents().size, None, None

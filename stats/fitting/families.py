@@ -8,6 +8,7 @@ from stats.arrays import Floats
 from stats.inference.romano_wolf import step_down
 from stats.result_rows import Estimate, FitResult
 from stats.terms import JOINT
+from trialhouse.plan.methods import method_of
 
 _METHODS = {"bh": "fdr_bh", "holm": "holm"}
 
@@ -32,7 +33,7 @@ def adjust_p_values(results: Iterable[FitResult], method: str) -> None:
                 row.p_adjusted = float(p_value)
         if len(tested) < len(family):
             for row in tested:
-                row.add_note(f"Adjusted over the {len(tested)} of {len(family)} tests that ran.")
+                row.add_note("family_incomplete", ran=len(tested), tests=len(family))
 
 
 def _family(row: Estimate) -> tuple[str, ...]:
@@ -41,5 +42,5 @@ def _family(row: Estimate) -> tuple[str, ...]:
     # A variable's name holds neither a space nor a colon.
     is_difference = (row.subgroup or "").split(" ")[0].endswith(":")
     kind = "difference" if is_difference else "subgroup" if row.subgroup else "whole"
-    is_component = row.part and not row.method.startswith("change")
+    is_component = row.part and method_of(row.method).is_effect
     return kind, JOINT * (row.term == JOINT), (row.part or "").split(" ")[0] if is_component else ""

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from stats.result_rows import Estimate
 from stats.terms import JOINT
+from trialhouse.estimate_notes import Note
 from trialhouse.plan.fits import Fit
 
 
-def closed_gate(fit: Fit, estimates: Sequence[Estimate]) -> str | None:
+def closed_gate(fit: Fit, estimates: Sequence[Estimate]) -> Note | None:
     """Why a fit is not to be made, given the estimates that have no gate; None if it is."""
     if not (gate := fit.settings.gate):
         return None
@@ -21,7 +22,7 @@ def closed_gate(fit: Fit, estimates: Sequence[Estimate]) -> str | None:
     term = gate.term or (JOINT if any(row.term == JOINT for row in rows) else None)
     verdicts = [row.verdict for row in rows if row.term == (term or row.term)]
     if not any(verdicts):
-        return f"Not run, because `{gate.analysis}` has no result for its gate."
+        return Note("gate_has_no_result", analysis=gate.analysis)
     if set(verdicts) <= {"not_significant", None}:
-        return f"Not run, because `{gate.analysis}` found no significant effect."
+        return Note("gate_closed", analysis=gate.analysis)
     return None

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from stats.result_rows import Estimate
+from trialhouse.plan.methods import method_of
 
 
 @dataclass
@@ -63,7 +64,8 @@ def performance(
     alike = [
         (row.estimate, row.ci_low, row.ci_high)
         for row in rows
-        if row.scale == truth.scale and (row.test == "signed_rank") == (truth.test == "signed_rank")
+        if row.scale == truth.scale
+        and method_of(row.method).is_median == method_of(truth.method).is_median
     ]
     figures = np.array(alike, float).reshape(-1, 3)
     estimate, low, high = figures[np.isfinite(figures).all(axis=1)].T

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from stats.result_rows import Estimate
+from trialhouse.plan.methods import method_of
 from trialhouse.plan.model.analysis import BENCHMARK
 
 
@@ -18,10 +19,11 @@ def set_verdict(row: Estimate, favourable: str | None, is_adjusted: bool) -> Non
     """Only an effect on the outcome has a direction: not a difference of effects, nor a slope."""
     if (significant := is_significant(row, is_adjusted)) is None:
         return
+    method = method_of(row.method)
     # A median change can be zero when the ranks are clear.
-    signed = row.statistic if row.test == "signed_rank" else row.estimate
+    signed = row.statistic if method.is_median else row.estimate
     is_effect = not (row.subgroup or "").split(" ")[0].endswith(":")
-    is_effect &= row.part != "zero part" and not row.method.startswith("change")
+    is_effect &= row.part != "zero part" and method.is_effect
     if not significant:
         row.verdict = "not_significant"
     elif not favourable or not signed or not is_effect:

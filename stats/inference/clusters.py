@@ -12,7 +12,7 @@ def require_replication(sample: AnalyticSample, side: Mask, is_clustered: bool) 
     units = (sample.cluster if is_clustered else sample.person)[side & ~np.isnan(sample.outcome)]
     if len(units) and np.ptp(units) == 0:
         unit = "cluster" if is_clustered else "participant"
-        raise NotEstimable(f"One side is a single {unit}, so there is no standard error.")
+        raise NotEstimable("single_unit", unit=unit)
 
 
 def intra_cluster_correlation(sample: AnalyticSample) -> float | None:

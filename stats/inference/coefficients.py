@@ -9,14 +9,15 @@ from scipy import special
 
 from stats.arrays import Codes, Floats, Mask, dummies, group_codes, group_sums
 from stats.result_rows import Estimate, FitRow, NotEstimable
+from trialhouse.estimate_notes import Note
 
 
 class LeaveOut(Exception):
     """Some rows tell a model nothing, so it asks to be fitted again without them."""
 
     def __init__(self, rows: Mask, why: str) -> None:
-        super().__init__(f"Left out: {int(rows.sum()):,} {why}.")
-        self.rows = rows
+        super().__init__(why)
+        self.rows, self.note = rows, Note(why, people=int(rows.sum()))
 
 
 @dataclass(frozen=True)
@@ -87,11 +88,12 @@ class Coefficients:
     kept: list[int]
     unidentified: Floats
     """Directions in which the coefficients could move without changing the fit."""
-    why_unidentified: str = "No block holds both sides of this comparison."
+    why_unidentified: str = "no_block_has_both"
+    """A note's code."""
     n_clusters: int | None = None
     negligible: float = 0
     """A standard error this small is rounding error."""
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     df_of: Callable[[Floats], float] | None = None
     """Degrees of freedom that differ by combination."""
     working: Working | None = None
@@ -133,11 +135,11 @@ class Coefficients:
         """The standard error of a combination of all parameters, if a test can rest on it."""
         modelled = 0 if self.model_covariance is None else weights @ self.model_covariance @ weights
         if modelled > 1e4:
-            raise NotEstimable("The estimate is infinite, because a variable predicts the outcome.")
+            raise NotEstimable("infinite")
         std_error = self.std_error(weights)
         # A likelihood that fits every row leaves a sandwich of nothing but its own tolerance.
         if not std_error > self.negligible or std_error**2 < 1e-7 * modelled:
-            raise NotEstimable("The model leaves no variation from which to get a standard error.")
+            raise NotEstimable("no_variation")
         return std_error
 
     def test(self, weights: Floats, start: int = 0) -> Test:
@@ -155,7 +157,7 @@ class Coefficients:
         matrix = np.array([self.padded(weights) for weights in contrasts])
         covariances = [matrix @ each @ matrix.T for each in self._covariances()]
         if np.linalg.matrix_rank(covariances[0]) < len(tests):
-            raise NotEstimable("There are too few clusters for a joint test.")
+            raise NotEstimable("too_few_for_joint_test")
         estimates = matrix @ self.values
         wald = min(float(estimates @ np.linalg.solve(each, estimates)) for each in covariances)
         if self.df is None:
@@ -168,5 +170,5 @@ def cluster_sums(scores: Floats, clusters: Codes) -> Floats:
     """Each cluster's total score."""
     sums = group_sums(scores, group_codes(clusters))
     if len(sums) < 2:
-        raise NotEstimable("Clustered errors need at least two clusters.")
+        raise NotEstimable("single_cluster")
     return sums

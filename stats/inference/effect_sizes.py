@@ -64,9 +64,3 @@ def standardised(
     is_tiny = abs(difference) < 1e-9
     slope = 1 / (control_mean * (1 - control_mean)) if is_tiny else (first - second) / difference
     return EffectSize("cox", (first - second) / COX_SCALE, n, slope / COX_SCALE)
-
-
-UNDEFINED = {
-    "hedges_g": "There is no effect size, because the values do not vary within arms.",
-    "cox": "There is no Cox index, because a share is not strictly between 0 and 1.",
-}

@@ -46,8 +46,8 @@ def successful(draws: Floats) -> tuple[Floats, int]:
     is_good = np.isfinite(draws).all(axis=1)
     failed = int(np.count_nonzero(~is_good))
     if failed > MOST_FAILED * len(draws):
-        raise NotEstimable(f"{failed:,} of {len(draws):,} bootstrap draws could not be fitted.")
+        raise NotEstimable("draws_failed", failed=failed, draws=len(draws))
     good = draws[is_good]
     if good.size and np.ptp(good, axis=0).max() <= 1e-6 * np.abs(good).max():
-        raise NotEstimable("Every bootstrap draw gives the same, so there is no standard error.")
+        raise NotEstimable("draws_agree")
     return good, failed

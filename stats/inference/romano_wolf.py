@@ -120,6 +120,6 @@ def step_down(rows: list[Estimate], statistics: list[tuple[float, Floats]]) -> N
         row = rows[position]
         row.replications, row.failed_draws = len(null), len(null) - len(usable)
         if row.failed_draws > MOST_FAILED * len(null):
-            row.add_note("Too many draws failed for a Romano-Wolf p.")
+            row.add_note("stepdown_failed")
         else:
             row.p_adjusted = float(p_value)

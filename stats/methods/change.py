@@ -7,12 +7,13 @@ import numpy as np
 from stats.arrays import Floats, stack
 from stats.inference.coefficients import Coefficients, LeaveOut
 from stats.methods.paired import CHANGE, earlier_outcome
+from stats.models.likelihood.families import Count, Logit
 from stats.models.likelihood.fit import fit_likelihood
 from stats.models.linear import fit_linear
-from stats.result_rows import Estimate, FitResult, NotEstimable
+from stats.result_rows import FAILURES, Estimate, FitResult, NotEstimable
 from stats.sample import AnalyticSample, Baseline
 from stats.task import Task
-from trialhouse.text import counted
+from trialhouse.plan.methods import Link
 
 
 def estimate_change(task: Task, sample: AnalyticSample) -> FitResult:
@@ -23,7 +24,7 @@ def estimate_change(task: Task, sample: AnalyticSample) -> FitResult:
     fit = task.fit
     earlier, is_change = earlier_outcome(task, sample), fit.settings.outcome_is_change
     variables = {name: sample.baseline[name] for name in fit.covariates}
-    if fit.model == "ols":
+    if fit.link is Link.IDENTITY:
         sample = replace(sample, outcome=sample.outcome - earlier.values)
     elif not is_change:
         variables[fit.outcome] = earlier
@@ -37,25 +38,23 @@ def estimate_change(task: Task, sample: AnalyticSample) -> FitResult:
         rows = [Estimate(term=CHANGE, n=sample.size)]
     try:
         if not named:
-            raise NotEstimable("The model has no covariate or predictor.")
+            raise NotEstimable("no_predictors")
         fitted = _fit(task, sample, stack([*named.values(), *flags], sample.size))
-    except (NotEstimable, np.linalg.LinAlgError) as reason:
+    except FAILURES as failure:
         for row in rows:
-            row.fail("not_estimable" if sample.size else "no_data", reason)
+            row.fail_for(failure)
         return FitResult(rows)
     for position, row in enumerate(rows):
-        row.method, row.note = (
-            f"change_{fitted.columns.get('method', 'ols')}",
-            " ".join(fitted.notes) or None,
-        )
+        row.method = f"{fit.method}_{fitted.columns.get('method', fit.model)}"
+        row.add_notes(*fitted.notes)
         row.se, row.n_clusters = str(fitted.columns.get("se", fit.se)), fitted.n_clusters
         try:
             if position not in fitted.kept:
-                raise NotEstimable("It is constant, or follows from the other variables.")
+                raise NotEstimable("collinear_predictor")
             weights = np.eye(len(named) + len(flags))[position]
             fitted.test(weights).fill(row, fit.settings.alpha, fitted.scale)
-        except NotEstimable as reason:
-            row.fail("not_estimable", reason)
+        except NotEstimable as failure:
+            row.fail_for(failure)
     return FitResult(rows, list(fitted.diagnostics))
 
 
@@ -71,21 +70,23 @@ def _columns(name: str, variable: Baseline) -> list[tuple[str, Floats]]:
 def _fit(task: Task, sample: AnalyticSample, columns: Floats) -> Coefficients:
     fit, outcome = task.fit, sample.outcome
     if not sample.size or np.ptp(outcome) == 0:
-        raise NotEstimable("The sample cannot carry this model: its outcome does not vary.")
-    is_logit = fit.model == "logit"
+        raise NotEstimable("constant_model_outcome")
+    is_logit = fit.link is Link.LOGIT
     carriers = int(min(outcome.sum(), sample.size - outcome.sum())) if is_logit else sample.size
     parameters = int(np.count_nonzero(np.ptp(columns, axis=0)))
     if carriers < fit.settings.min_per_parameter * parameters:
         raise NotEstimable(
-            f"The sample cannot carry this model: {counted(parameters, 'parameter')} need "
-            f"{fit.settings.min_per_parameter * parameters:g} participants"
-            f"{' with the rarer outcome' * is_logit}, and there are {carriers:,}."
+            "too_few_events" if is_logit else "too_few_people",
+            parameters=parameters,
+            needed=fit.settings.min_per_parameter * parameters,
+            people=carriers,
         )
-    if fit.model == "ols":
+    if fit.link is Link.IDENTITY:
         return fit_linear(outcome, columns, se=fit.se, clusters=sample.cluster, essential=0)
+    family = Logit() if is_logit else Count(has_dispersion=False)
     try:
         return fit_likelihood(
-            fit.model, outcome, columns, se=fit.se, clusters=sample.cluster, essential=0
+            family, outcome, columns, se=fit.se, clusters=sample.cluster, essential=0
         )
     except LeaveOut:
-        raise NotEstimable("The sample cannot carry this model: a group has only zeros.") from None
+        raise NotEstimable("group_of_zeros") from None

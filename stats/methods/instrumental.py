@@ -44,13 +44,13 @@ def two_stage(task: Task, design: Design) -> Coefficients:
             strengths[-1] = (test.estimate / test.std_error) ** 2
         if abs(assignment @ first.values) < 1e-10:
             if len(design.groups) == 1 and first.identifies(assignment):
-                raise NotEstimable("Assignment does not change who receives the programme.")
+                raise NotEstimable("no_first_stage")
             predicted[:, column] = 0
 
     # The errors need the residuals of actual receipt, which this outcome has about the same fit.
     values = regress(sample.outcome, predicted, "hc0").values
     fit = regress(sample.outcome - (actual - predicted) @ values, predicted, se)
-    fit.why_unidentified = "No block holds both sides, or assignment does not change receipt here."
+    fit.why_unidentified = "no_block_has_receipt"
     if not fit.working:
         raise NotEstimable(fit.why_unidentified)
     spare = sample.size - len(fit.kept) - len(np.unique(fit.working.blocks))

@@ -1,4 +1,4 @@
-"""The methods that are one regression on the design."""
+"""The methods that are one linear regression on the design."""
 
 import numpy as np
 
@@ -6,9 +6,10 @@ from stats.arrays import dummies
 from stats.design import Design
 from stats.inference.coefficients import Coefficients, LeaveOut
 from stats.methods.weighting import arm_sizes_by_block, in_one_arm_blocks, treatment_weights
-from stats.models.likelihood.fit import fit_likelihood
 from stats.models.linear import fit_linear
 from stats.task import Task
+from trialhouse.estimate_notes import Note
+from trialhouse.plan.methods.table import IPTW
 
 
 def ols(task: Task, design: Design) -> Coefficients:
@@ -20,8 +21,8 @@ def ols(task: Task, design: Design) -> Coefficients:
     if share <= limit:
         return _linear(task, design)
     fitted = iptw(task, design)
-    fitted.columns["method"] = "iptw"
-    fitted.notes.append(f"Switched to IPTW, because {share:.1%} are in blocks with one arm.")
+    fitted.columns["method"] = IPTW.name
+    fitted.notes.append(Note("switched_to_iptw", share=share))
     return fitted
 
 
@@ -40,7 +41,7 @@ def lin(task: Task, design: Design) -> Coefficients:
         for rows in design.groups:
             incomplete[rows] = (arm_sizes_by_block(sample.take(rows))[:, present] == 0).any(axis=1)
         if incomplete.any():
-            raise LeaveOut(incomplete, "in blocks that lack an arm")
+            raise LeaveOut(incomplete, "blocks_lack_an_arm")
         covariates += list(dummies(sample.block).T[1:])
     interactions = []
     for group, rows in enumerate(design.groups):
@@ -56,20 +57,6 @@ def lin(task: Task, design: Design) -> Coefficients:
         ]
     design.append(interactions)
     return _linear(task, design)
-
-
-def likelihood(task: Task, design: Design) -> Coefficients:
-    """A logit or count model."""
-    return fit_likelihood(
-        task.fit.method,
-        design.sample.outcome,
-        design.columns,
-        se=task.fit.se,
-        blocks=task.blocks(design.sample),
-        clusters=design.sample.cluster,
-        weights=design.row_weights,
-        essential=design.essential,
-    )
 
 
 def _linear(task: Task, design: Design, has_blocks: bool = True) -> Coefficients:

@@ -22,11 +22,9 @@ def estimate_bounds(task: Task, sample: AnalyticSample) -> FitResult:
             rows = [term.row(merged.respondents(), part) for part in ("lower", "upper")]
             try:
                 _estimate(task, pair, rows)
-            except NotEstimable as reason:
+            except NotEstimable as failure:
                 for row in rows:
-                    row.fail(
-                        "not_estimable" if row.n_treatment and row.n_control else "no_data", reason
-                    )
+                    row.fail_for(failure)
             for row in rows:
                 row.n = pair.respondents().size
             result.estimates += rows
@@ -36,7 +34,7 @@ def estimate_bounds(task: Task, sample: AnalyticSample) -> FitResult:
 def _estimate(task: Task, pair: AnalyticSample, rows: list[Estimate]) -> None:
     settings = task.fit.settings
     if not rows[0].n_treatment or not rows[0].n_control:
-        raise NotEstimable("One side has nobody with the outcome.")
+        raise NotEstimable("empty_side")
     for arm in (0, 1):
         require_replication(pair, pair.arm == arm, task.fit.sample.needs_cluster)
     (point,) = bounds(pair, np.ones((1, pair.size)))
@@ -54,7 +52,7 @@ def _estimate(task: Task, pair: AnalyticSample, rows: list[Estimate]) -> None:
             settings.replications,
             failed,
         )
-        row.add_note(f"{1 - rates[0] / rates[1]:.1%} of the better-responding arm is trimmed.")
+        row.add_note("trimmed", share=1 - rates[0] / rates[1])
 
 
 def bounds(pair: AnalyticSample, counts: Floats) -> Floats:

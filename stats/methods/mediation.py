@@ -8,11 +8,12 @@ from stats.inference.clusters import require_replication
 from stats.inference.resampling import bootstrap_weights, successful
 from stats.models.batched import BatchedModel, Fitted, inverse_link
 from stats.models.linear import fit_linear
-from stats.result_rows import Estimate, FitResult, NotEstimable
+from stats.result_rows import FAILURES, Estimate, FitResult, NotEstimable
 from stats.sample import AnalyticSample
 from stats.task import Task
 from stats.terms import Term, comparisons
 from trialhouse.plan.expressions.parser import Reference
+from trialhouse.plan.methods import Link
 
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 
@@ -31,12 +32,9 @@ def estimate_mediation(task: Task, sample: AnalyticSample) -> FitResult:
                 rows = [term.row(measured, part) for part in parts]
                 try:
                     _estimate(task, measured, mediator, term, rows)
-                except (NotEstimable, np.linalg.LinAlgError) as reason:
+                except FAILURES as failure:
                     for row in rows:
-                        row.fail(
-                            "not_estimable" if row.n_treatment and row.n_control else "no_data",
-                            reason,
-                        )
+                        row.fail_for(failure)
                 result.estimates += rows
     return result
 
@@ -46,15 +44,15 @@ def _estimate(
 ) -> None:
     fit, alpha = task.fit, task.fit.settings.alpha
     if not rows[0].n_treatment or not rows[0].n_control:
-        raise NotEstimable("One side has nobody with both the mediator and the outcome.")
+        raise NotEstimable("empty_side_of_mediation")
     for arm in (term.treatment, term.control):
         require_replication(sample, sample.arm == arm, fit.sample.needs_cluster)
-    if fit.model == "poisson" and sample.outcome.min() < 0:
-        raise NotEstimable("A count model cannot fit an outcome that is negative.")
+    if fit.link is Link.LOG and sample.outcome.min() < 0:
+        raise NotEstimable("negative_counts")
     paths = _Paths(task, sample, mediator, term)
     (point,) = paths.effects(np.ones((1, sample.size)))
     if not np.isfinite(point).all():
-        raise NotEstimable("The arm or the mediator predicts an outcome perfectly.")
+        raise NotEstimable("separated_mediation")
     random = task.random("bootstrap", term.name, mediator.name)
     batches = bootstrap_weights(sample, fit.sample.needs_cluster, fit.settings.replications, random)
     draws, failed = successful(np.concatenate([paths.effects(counts) for counts in batches]))
@@ -68,7 +66,7 @@ def _estimate(
             fit.settings.replications,
             failed,
         )
-        row.add_note(f"The mediator is measured at `{mediator.wave}`.")
+        row.add_note("mediator_wave", wave=mediator.wave)
 
 
 class _Paths:
@@ -80,7 +78,7 @@ class _Paths:
         covariates = list(dict.fromkeys([*fit.covariates, *own]))
         design = Design(sample, covariates, [np.ones(sample.size, bool)])
         values = sample.inputs[mediator.column]
-        self.mediator, self.model = values.values, fit.model
+        self.mediator, self.link = values.values, fit.link
         linear = fit_linear(
             self.mediator, design.columns, se="hc0", blocks=blocks, essential=design.essential
         )
@@ -94,10 +92,11 @@ class _Paths:
             (design.assigned_to(arm, 0)[:, linear.kept] - columns)[:, : self.arms].T
             for arm in (term.control, term.treatment)
         ]
-        self.mediator_model = "logit" if values.is_binary and fit.model != "ols" else "ols"
-        self.first = BatchedModel(self.mediator_model, self.mediator, columns, blocks)
+        is_logit = values.is_binary and fit.link is not Link.IDENTITY
+        self.mediator_link = Link.LOGIT if is_logit else Link.IDENTITY
+        self.first = BatchedModel(self.mediator_link, self.mediator, columns, blocks)
         self.second = BatchedModel(
-            fit.model, sample.outcome, np.column_stack([columns, self.mediator]), blocks
+            fit.link, sample.outcome, np.column_stack([columns, self.mediator]), blocks
         )
         self.near: tuple[Fitted | None, Fitted | None] = (None, None)
 
@@ -119,23 +118,23 @@ class _Paths:
                 - slope * self.mediator
             )
             expected = first.index + first.coefficients[:, : self.arms] @ self.moves[mediator_side]
-            if self.mediator_model == "logit":
-                chance = inverse_link("logit", expected)
-                means = chance * inverse_link(self.model, index + slope) + (
+            if self.mediator_link is Link.LOGIT:
+                chance = inverse_link(Link.LOGIT, expected)
+                means = chance * inverse_link(self.link, index + slope) + (
                     1 - chance
-                ) * inverse_link(self.model, index)
-            elif self.model == "logit":
+                ) * inverse_link(self.link, index)
+            elif self.link is Link.LOGIT:
                 index, spread = index + slope * expected, slope * np.sqrt(variance)
                 nodes = zip(_NODES, _NODE_WEIGHTS / _NODE_WEIGHTS.sum(), strict=True)
                 means = np.asarray(
                     sum(
-                        weight * inverse_link("logit", index + node * spread)
+                        weight * inverse_link(Link.LOGIT, index + node * spread)
                         for node, weight in nodes
                     )
                 )
             else:
-                lognormal = slope**2 * variance / 2 if self.model == "poisson" else 0
-                means = inverse_link(self.model, index + slope * expected + lognormal)
+                lognormal = slope**2 * variance / 2 if self.link is Link.LOG else 0
+                means = inverse_link(self.link, index + slope * expected + lognormal)
             return np.asarray((shares * means).sum(axis=1))
 
         neither, direct, both = mean(0, 0), mean(1, 0), mean(1, 1)

@@ -1,6 +1,7 @@
 """Tests of change within participants, as SAS makes them."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import special
@@ -11,11 +12,12 @@ from stats.methods.rank_sum import average_ranks
 from stats.result_rows import Estimate, FitResult, NotEstimable, Quantile
 from stats.sample import AnalyticSample, Baseline
 from stats.task import Task
+from trialhouse.estimate_notes import Note
+from trialhouse.plan.methods.table import SIGNED_RANK
 
 CHANGE = "change"
 _EXACT_UP_TO = 20
 _MOST_QUANTILES = 200
-_NO_CHANGE = "Nobody changed, so there is no evidence of change."
 
 
 def earlier_outcome(task: Task, sample: AnalyticSample) -> Baseline:
@@ -25,58 +27,70 @@ def earlier_outcome(task: Task, sample: AnalyticSample) -> Baseline:
     return sample.inputs[task.fit.inputs[0].column]
 
 
-def estimate_paired(task: Task, sample: AnalyticSample) -> FitResult:
-    """The one row of `paired_t`, `signed_rank` or `mcnemar`, and a QQ plot of the changes."""
-    fit, row = task.fit, Estimate(term=CHANGE, n=sample.size)
+def paired_t(task: Task, sample: AnalyticSample) -> FitResult:
+    """The mean change, unless the plan's rule switches to ranks."""
+    fit, limit = task.fit, task.fit.settings.normality_p
+
+    def test(row: Estimate, changes: Floats) -> None:
+        if limit and row.normality_p is not None and row.normality_p < limit:
+            row.method = SIGNED_RANK.name
+            row.add_note("switched_to_ranks", limit=limit)
+            _signed_rank(row, changes)
+        else:
+            clusters = sample.cluster if fit.se == "cluster" else None
+            _paired_t(row, changes, clusters, fit.settings.alpha)
+
+    return _estimate(task, sample, test)
+
+
+def signed_rank(task: Task, sample: AnalyticSample) -> FitResult:
+    """The median change."""
+    return _estimate(task, sample, _signed_rank)
+
+
+def mcnemar(task: Task, sample: AnalyticSample) -> FitResult:
+    """The change in a share."""
+    alpha = task.fit.settings.alpha
+    return _estimate(task, sample, lambda row, changes: _mcnemar(row, changes, alpha), True)
+
+
+def _estimate(
+    task: Task,
+    sample: AnalyticSample,
+    test: Callable[[Estimate, Floats], None],
+    is_share: bool = False,
+) -> FitResult:
+    """One row, and a QQ plot of the changes."""
+    row = Estimate(term=CHANGE, n=sample.size)
     result = FitResult([row])
     if not sample.size:
-        row.fail("no_data", "Nobody has the outcome at both waves.")
+        row.fail("no_data", Note("no_pairs"))
         return result
     earlier = earlier_outcome(task, sample).values
     # Decimals that are equal on paper must tie, and 0.3 - 0.1 - 0.2 must be no change.
     largest = float(np.abs([sample.outcome, earlier]).max()) or 1
     changes = np.round(sample.outcome - earlier, 12 - math.ceil(math.log10(largest)))
-    if not fit.settings.outcome_is_change:
+    if not task.fit.settings.outcome_is_change:
         row.adjusted_mean_treatment = float(sample.outcome.mean())
         row.adjusted_mean_control = float(earlier.mean())
-    row.method = fit.method
-    if fit.method != "mcnemar":
+    if not is_share:
         result.others += _quantiles(changes)
         row.normality_p = _shapiro_p(changes)
-        limit = fit.settings.normality_p
-        if (
-            fit.method == "paired_t"
-            and limit
-            and row.normality_p is not None
-            and row.normality_p < limit
-        ):
-            row.method = "signed_rank"
-            row.add_note(
-                f"The changes' Shapiro-Wilk p is below {limit:g}, so the rank test is used."
-            )
     if not changes.any():
-        row.estimate, row.p_value = 0.0, 1.0
-        row.p_exact = 1.0 if fit.method == "mcnemar" else None
-        row.add_note("There are no discordant pairs." if fit.method == "mcnemar" else _NO_CHANGE)
+        row.estimate, row.p_value, row.p_exact = 0.0, 1.0, 1.0 if is_share else None
+        row.add_note("no_discordant_pairs" if is_share else "no_change")
         return result
     try:
-        if row.method == "paired_t":
-            _paired_t(
-                row, changes, sample.cluster if fit.se == "cluster" else None, fit.settings.alpha
-            )
-        elif row.method == "signed_rank":
-            _signed_rank(row, changes)
-        else:
-            _mcnemar(row, changes, fit.settings.alpha)
-    except NotEstimable as reason:
-        row.fail("not_estimable", reason)
+        test(row, changes)
+    except NotEstimable as failure:
+        row.fail_for(failure)
     return result
 
 
 def _paired_t(row: Estimate, changes: Floats, clusters: Codes | None, alpha: float) -> None:
     mean = float(changes.mean())
     if np.ptp(changes) == 0:
-        raise NotEstimable(f"Every change is {mean:g}, so there is no spread for a t test.")
+        raise NotEstimable("constant_change", change=mean)
     deviations = (changes - mean)[:, None]
     if clusters is not None:
         deviations = cluster_sums(deviations, clusters)
@@ -84,7 +98,7 @@ def _paired_t(row: Estimate, changes: Floats, clusters: Codes | None, alpha: flo
     units = len(deviations)
     error = math.sqrt(float((deviations**2).sum()) * units / (units - 1)) / len(changes)
     if error < 1e-9 * np.ptp(changes) / len(changes):
-        raise NotEstimable("Every cluster has the same mean change, so there is no standard error.")
+        raise NotEstimable("constant_cluster_change")
     Test(mean, error, units - 1).fill(row, alpha)
     row.effect_size, row.effect_size_kind = mean / float(changes.std(ddof=1)), "change_over_its_sd"
 
@@ -94,7 +108,7 @@ def _signed_rank(row: Estimate, changes: Floats) -> None:
     ranks, count = average_ranks(np.abs(nonzero)), len(nonzero)
     centred = float(ranks[nonzero > 0].sum() - ranks.sum() / 2)
     row.estimate, row.statistic, row.test = float(np.median(changes)), centred, "signed_rank"
-    row.add_note("The estimate is the median change.")
+    row.add_note("median_change")
     spare = count * float((ranks**2).sum()) / 4 - centred**2
     if count > _EXACT_UP_TO and spare > 1e-9:
         row.df = count - 1
@@ -116,7 +130,7 @@ def _mcnemar(row: Estimate, changes: Floats, alpha: float) -> None:
     row.test, row.statistic = "mcnemar", (gained - lost) ** 2 / (gained + lost)
     row.p_value = float(special.chdtrc(1, row.statistic))
     row.p_exact = min(1.0, 2 * float(special.bdtr(min(gained, lost), gained + lost, 0.5)))
-    row.add_note(f"{gained:,} went from 0 to 1, and {lost:,} from 1 to 0.")
+    row.add_note("discordant_pairs", gained=gained, lost=lost)
 
 
 def _shapiro_p(changes: Floats) -> float | None:

@@ -16,8 +16,7 @@ from stats.models.batched import BatchedModel, inverse_link
 from stats.models.linear import fit_linear
 from stats.result_rows import NotEstimable
 from stats.task import Task
-
-_SCALES = {"ols": "difference", "logit": "log_odds_ratio", "poisson": "log_rate_ratio"}
+from trialhouse.plan.methods import Link
 
 Weigh = Callable[[Floats], Floats]
 """From how often each row is drawn to its weight in the outcome's model, a row per draw."""
@@ -57,15 +56,15 @@ def _chance_within(arm: Mask, belongs: Floats, design: Design) -> Weigh:
     """Everyone's chance of belonging, from a logit on groups and covariates within one arm."""
     columns = np.delete(design.columns, slice(len(design.groups) - 1, design.essential), axis=1)
     if not arm.any():
-        raise NotEstimable("One arm has nobody in the sample.")
-    model = BatchedModel("logit", belongs[arm], columns[arm], None)
+        raise NotEstimable("empty_arm")
+    model = BatchedModel(Link.LOGIT, belongs[arm], columns[arm], None)
     point = model.fit(np.ones((1, int(arm.sum()))))
 
     def chance(counts: Floats) -> Floats:
         fitted = (
             point if len(counts) == 1 and (counts == 1).all() else model.fit(counts[:, arm], point)
         )
-        return inverse_link("logit", model.index_of(fitted, columns))
+        return inverse_link(Link.LOGIT, model.index_of(fitted, columns))
 
     return chance
 
@@ -73,12 +72,12 @@ def _chance_within(arm: Mask, belongs: Floats, design: Design) -> Weigh:
 def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
     sample, fit = design.sample, task.fit
     outcome, blocks = np.nan_to_num(sample.outcome), task.blocks(sample)
-    if fit.model == "poisson" and outcome.min() < 0:
-        raise NotEstimable("A count model cannot fit an outcome that is negative.")
+    if fit.link is Link.LOG and outcome.min() < 0:
+        raise NotEstimable("negative_counts")
     weights = weigh(np.ones((1, sample.size)))
     used = weights[0] > 1e-6
     if len(np.unique(sample.arm[used])) < 2:
-        raise NotEstimable("One arm has nobody in the stratum.")
+        raise NotEstimable("empty_stratum")
     design.row_weights = weights[0]
     result = fit_linear(
         outcome[used],
@@ -88,9 +87,9 @@ def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
         weights=weights[0, used],
         essential=design.essential,
     )
-    result.why_unidentified = "No block holds members of the stratum from both sides."
+    result.why_unidentified = "no_block_has_strata"
     kept = np.array(result.kept, np.intp)
-    model = BatchedModel(fit.model, outcome, design.columns[:, kept], blocks)
+    model = BatchedModel(fit.link, outcome, design.columns[:, kept], blocks)
     point = model.fit(weights)
     # Only the groups' effects are read off, so only they need to survive a draw.
     is_effect = (kept >= len(design.groups) - 1) & (kept < design.essential)
@@ -110,14 +109,14 @@ def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
     result.model_covariance = np.diag(
         np.isin(np.arange(len(result.values)), kept[is_effect & ~is_finite]) * 1e9
     )
-    result.df, result.working, result.scale = None, None, _SCALES[fit.model]
+    result.df, result.working, result.scale = None, None, fit.link.scale
     result.columns |= {"replications": fit.settings.replications, "failed_draws": failed}
     if fit.sample.needs_cluster:
         result.n_clusters = len(np.unique(sample.cluster))
 
     def margin(columns: Floats, rows: Mask) -> tuple[float, Floats]:
         index = point.index[0, rows] + (columns - design.columns[rows]) @ result.values
-        mean = float(np.average(inverse_link(fit.model, index), weights=weights[0, rows]))
+        mean = float(np.average(inverse_link(fit.link, index), weights=weights[0, rows]))
         return mean, np.full(len(result.values), np.nan)
 
     result.margin = margin

@@ -10,6 +10,7 @@ from stats.result_rows import Estimate, FitResult
 from stats.sample import AnalyticSample
 from stats.task import Task
 from stats.terms import comparisons
+from trialhouse.estimate_notes import Note
 
 
 def estimate_rank_sum(task: Task, sample: AnalyticSample) -> FitResult:
@@ -23,7 +24,7 @@ def estimate_rank_sum(task: Task, sample: AnalyticSample) -> FitResult:
                 blocks = pair.block if task.fit.has_block_effects else np.zeros(pair.size, np.intp)
                 _test(row, pair, group_codes(blocks))
             else:
-                row.fail("no_data", "One side has nobody with the outcome.")
+                row.fail("no_data", Note("empty_side"))
             result.estimates.append(row)
     return result
 
@@ -41,7 +42,7 @@ def _test(row: Estimate, pair: AnalyticSample, blocks: Codes) -> None:
     scores, pairs = ranks / (sizes + 1)[blocks] - 0.5, treated * (sizes - treated)
     variance = float(pairs / np.maximum(sizes * (sizes - 1), 1) @ np.bincount(blocks, scores**2))
     if variance < 1e-14:
-        row.fail("not_estimable", "No block has both arms and outcomes that differ.")
+        row.fail("not_estimable", Note("no_block_has_ranks"))
         return
     total = float(scores @ pair.arm)
     row.estimate, row.statistic = (

@@ -7,6 +7,7 @@ from stats.design import covariate_columns
 from stats.models.batched import BatchedModel, inverse_link
 from stats.sample import AnalyticSample
 from stats.task import Task
+from trialhouse.plan.methods import Link
 
 
 def arm_sizes_by_block(sample: AnalyticSample) -> Floats:
@@ -37,5 +38,5 @@ def response_weights(task: Task, sample: AnalyticSample) -> Floats:
         [each for _, each in covariate_columns(sample, task.fit.covariates)], sample.size
     )
     columns = np.column_stack([dummies(sample.arm)[:, 1:], covariates])
-    model = BatchedModel("logit", responded.astype(float), columns, task.blocks(sample))
-    return 1 / inverse_link("logit", model.fit(np.ones((1, sample.size))).index[0, responded])
+    model = BatchedModel(Link.LOGIT, responded.astype(float), columns, task.blocks(sample))
+    return 1 / inverse_link(Link.LOGIT, model.fit(np.ones((1, sample.size))).index[0, responded])

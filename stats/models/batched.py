@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stats.arrays import Codes, Floats, Mask, block_totals, group_codes
+from trialhouse.plan.methods import Link
 
 _ITERATIONS = 40
 _CERTAIN = 30.0
@@ -16,12 +17,12 @@ _CERTAIN = 30.0
 _GAIN_OF_AN_ESTIMATE, _GAIN_OF_A_DRAW = 1e-7, 1e-2
 
 
-def inverse_link(model: str, index: Floats) -> Floats:
-    """The mean for a linear predictor, under `ols`, `logit` or `poisson`."""
-    if model == "ols":
+def inverse_link(link: Link, index: Floats) -> Floats:
+    """The mean for a linear predictor."""
+    if link is Link.IDENTITY:
         return index
     rate = np.exp(np.minimum(index, _CERTAIN))
-    return np.asarray(rate / (1 + rate) if model == "logit" else rate)
+    return np.asarray(rate / (1 + rate) if link is Link.LOGIT else rate)
 
 
 @dataclass
@@ -39,9 +40,9 @@ class Fitted:
 class BatchedModel:
     """A generalised linear model with an intercept per block."""
 
-    def __init__(self, model: str, outcome: Floats, columns: Floats, blocks: Codes | None) -> None:
+    def __init__(self, link: Link, outcome: Floats, columns: Floats, blocks: Codes | None) -> None:
         rows = len(outcome)
-        self.model, self.outcome = model, outcome
+        self.link, self.outcome = link, outcome
         self.blocks = np.zeros(1, np.intp) if blocks is None else group_codes(blocks)
         self.centre, spread = columns.mean(axis=0), columns.std(axis=0)
         self.scale = np.where(spread > 0, spread, 1)
@@ -59,13 +60,13 @@ class BatchedModel:
         for _ in range(_ITERATIONS):
             own = weights if len(active) == draws else weights[active]
             step, change, gain, inverse = self._step(own, index[active])
-            if self.model != "ols":
+            if self.link is not Link.IDENTITY:
                 damping = 3 / np.maximum(np.abs(change * (own > 0)).max(axis=1, keepdims=True), 3)
                 step, change = step * damping, change * damping
             slopes[active] += step
             index[active] += change
             is_done = (gain < (_GAIN_OF_A_DRAW if near else _GAIN_OF_AN_ESTIMATE)) | (
-                self.model == "ols"
+                self.link is Link.IDENTITY
             )
             variances[active[is_done]] = np.diagonal(inverse[is_done], axis1=1, axis2=2)
             active = active[~is_done]
@@ -75,7 +76,7 @@ class BatchedModel:
         index = np.where(is_certain, start, index)
         # A parameter on its way to infinity has a variance of about one over the gain, even
         # when its column is standardised.
-        limit = 1 if near and self.model != "ols" else 1e3
+        limit = 1 if near and self.link is not Link.IDENTITY else 1e3
         return Fitted(np.where(variances < limit, slopes / self.scale, np.nan), index, slopes)
 
     def index_of(self, fitted: Fitted, columns: Floats) -> Floats:
@@ -92,7 +93,7 @@ class BatchedModel:
     def _start(self, weights: Floats, near: Fitted | None) -> tuple[Floats, Floats, Mask]:
         """A block whose outcomes are all 0, or in a logit all 1, is certain and weighs nothing."""
         slopes = np.zeros((len(weights), self.columns.shape[1]))
-        if self.model == "ols":
+        if self.link is Link.IDENTITY:
             return np.zeros(weights.shape), slopes, np.zeros(weights.shape, bool)
         totals = self.block_sum(weights)[..., 0]
         sums = self.block_sum(weights * self.outcome)[..., 0]
@@ -100,11 +101,11 @@ class BatchedModel:
             totals.sum(axis=1, keepdims=True), 1e-300
         )
         means = np.where(totals > 0, sums / np.maximum(totals, 1e-300), overall)
-        is_certain = ((means <= 0) | ((means >= 1 - 1e-12) & (self.model == "logit")))[
+        is_certain = ((means <= 0) | ((means >= 1 - 1e-12) & (self.link is Link.LOGIT)))[
             :, self.blocks
         ]
         with np.errstate(divide="ignore"):
-            odds = np.log1p(-np.minimum(means, 1)) if self.model == "logit" else 0
+            odds = np.log1p(-np.minimum(means, 1)) if self.link is Link.LOGIT else 0
             index = np.clip(np.log(means) - odds, -_CERTAIN, _CERTAIN)[:, self.blocks] + np.zeros(
                 weights.shape
             )
@@ -116,10 +117,10 @@ class BatchedModel:
         return index, slopes, is_certain
 
     def _step(self, weights: Floats, index: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        mean, width = inverse_link(self.model, index), self.columns.shape[1]
+        mean, width = inverse_link(self.link, index), self.columns.shape[1]
         scores = weights * (self.outcome - mean)
-        if self.model != "ols":
-            weights = weights * (mean * (1 - mean) if self.model == "logit" else mean)
+        if self.link is not Link.IDENTITY:
+            weights = weights * (mean * (1 - mean) if self.link is Link.LOGIT else mean)
         totals = self.totals(weights)
         block_weight = np.maximum(totals[..., -1], 1e-12)
         means = totals[..., :-1] / block_weight[..., None]

@@ -12,7 +12,7 @@ from stats.inference.coefficients import Coefficients, Working, cluster_sums
 from stats.inference.cr2 import use_cr2
 from stats.models.collinearity import independent_columns, null_directions
 from stats.result_rows import NotEstimable
-from trialhouse.text import counted
+from trialhouse.estimate_notes import Note
 
 _FULL_LEVERAGE = 1 - 1e-9
 
@@ -49,9 +49,7 @@ def fit_linear(
     kept = independent_columns(gram)
     df = n - len(kept) - len(block_weight)
     if df < 1:
-        raise NotEstimable(
-            f"The model has {counted(n - df, 'parameter')} and only {counted(n, 'participant')}."
-        )
+        raise NotEstimable("too_many_parameters", parameters=n - df, people=n)
     fit = Coefficients(
         np.zeros(width),
         np.zeros((width, width)),
@@ -96,8 +94,7 @@ def _covariance(
     if se in ("hc2", "hc3"):
         is_full = leverage > _FULL_LEVERAGE
         if is_full.any():
-            count = counted(int(is_full.sum()), "row")
-            fit.notes.append(f"{count} with a leverage of 1 added nothing to the variance.")
+            fit.notes.append(Note("full_leverage", people=int(is_full.sum())))
         spare = np.where(is_full, np.inf, 1 - leverage)
         residuals = residuals / (np.sqrt(spare) if se == "hc2" else spare)
     scores = influence * residuals[:, None]

@@ -8,7 +8,6 @@ from typing import TypeVar
 from trialhouse.blinding.arms import Arms
 from trialhouse.blinding.giveaways import lacks_an_arm
 from trialhouse.blinding.landed import Landed, key
-from trialhouse.plan import methods
 from trialhouse.plan.lineage import upstream
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.warehouse import Row
@@ -42,7 +41,7 @@ class Disguise:
         doses = [
             (each.name, each.wave or fit.wave)
             for fit in resolved.fits
-            if fit.method in methods.COMPLIER
+            if fit.record.takes("received")
             for each in fit.inputs
         ]
         self.doses = {name for name, _ in upstream(resolved, doses)}

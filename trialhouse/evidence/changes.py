@@ -5,7 +5,6 @@ from copy import deepcopy
 from functools import cache
 from typing import Any
 
-from trialhouse.plan import methods
 from trialhouse.plan.canonical import as_text, canonical
 from trialhouse.plan.document.parts import Json
 from trialhouse.plan.fits import Fit
@@ -123,7 +122,7 @@ class Changes:
             return _less(settings, "contrasts", "subgroups", *_BALANCE_ONLY), splits
 
         settings, baseline = fit.settings, self.resolved.plan.baseline
-        is_random = fit.method in methods.BOOTSTRAPPED or settings.test != "wald"
+        is_random = fit.record.is_bootstrapped or settings.test != "wald"
         is_random |= settings.adjust == "romano_wolf"
         views: dict[str, Callable[[Json], Any]] = {
             variant_path(fit.analysis, fit.variant): own,

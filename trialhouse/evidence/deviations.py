@@ -12,6 +12,7 @@ from trialhouse.evidence.labels import Relabelling
 from trialhouse.evidence.locks import Lock, read_locks
 from trialhouse.plan.canonical import as_text
 from trialhouse.plan.document.parts import Json
+from trialhouse.plan.fits import Fit
 from trialhouse.plan.model.amendment import Amendment
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal
@@ -111,7 +112,7 @@ def judge(
     for row in estimates:
         key = row["analysis"], row["variant"], row["outcome"], row["wave"]
         subgroup = re.split("[ :]", row["subgroup"])[0] if row["subgroup"] else None
-        parts = sorted(reaching(key, _contrast(row, resolved), subgroup))
+        parts = sorted(reaching(key, _contrast(row, fits[key], resolved), subgroup))
         reached.update(parts)
         reasons = [_reason(amendments, part) for part in parts]
         kind = "pre_specified" if not parts else "amended" if all(reasons) else "post_hoc"
@@ -130,10 +131,12 @@ def judge(
     return labels, deviations
 
 
-def _contrast(row: Row, resolved: ResolvedPlan) -> str | None:
+def _contrast(row: Row, fit: Fit, resolved: ResolvedPlan) -> str | None:
     term = row["term"].removesuffix(f": {row['part']}")
-    if term in ("joint", "pooled", "change"):
-        return None if term == "change" else str(term)
+    if fit.record.compares == "waves":
+        return None
+    if term in ("joint", "pooled"):
+        return str(term)
     return "pairwise" if " - " in term and term not in resolved.plan.design.arms else "control"
 
 

@@ -1,10 +1,10 @@
 """Tells how a fit was made: its model, and who left its sample at which step."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 
 from trialhouse.errors import UsageError
+from trialhouse.estimate_notes import from_json
 from trialhouse.plan.fits import Fit
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.option_words import SPECIFICATIONS
@@ -27,7 +27,6 @@ _STEPS = {
 }
 """In the order in which `marts.sample_members` tries them."""
 _NAMED = 10
-_UNUSED = re.compile(r"Left out: ([^.]*)\.")
 
 
 def choose_fits(context: Context, wanted: dict[str, str | None]) -> list[Fit]:
@@ -67,8 +66,9 @@ def explain_fit(
     )
     most = 0 if participant else len(members) if everyone else _NAMED
     yield from (f"    {line}" for line in _steps(context, members, most))
-    notes = (row["note"] or "" for row in rows if not row["subgroup"])
-    unused = dict.fromkeys(each for note in notes for each in _UNUSED.findall(note))
+    # A warehouse of the first release has only the text, which is shown above.
+    notes = (n for row in rows if not row["subgroup"] for n in from_json(row.get("note_facts")))
+    unused = dict.fromkeys(f"{n.people[0]:,} {n.why_left_out}" for n in notes if n.why_left_out)
     yield from (f"    Of these, the model could not use {each}" for each in unused)
     stayed = "is in the sample" + ", unless the model could not use them" * bool(unused)
     for row in members:

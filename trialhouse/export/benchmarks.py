@@ -6,24 +6,13 @@ import pandas as pd
 
 from trialhouse.export.names import Names, comment
 from trialhouse.plan.fits import Fit
+from trialhouse.plan.methods import Method, method_of
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal, quoted
 from trialhouse.study.warehouse import Connection, Row, frame, rows
 from trialhouse.text import listing
 
-REFITTED = (
-    "ols",
-    "lin",
-    "iptw",
-    "logit",
-    "poisson",
-    "negbin",
-    "iv",
-    "paired_t",
-    "signed_rank",
-    "mcnemar",
-)
 _FIXED = (
     "participant_id",
     "arm",
@@ -53,7 +42,7 @@ class Model:
     """A benchmark fit, or its model with the arms pooled. Its names are columns of the table."""
 
     fit: Fit
-    method: str
+    method: Method
     """The one that was used."""
     is_pooled: bool
     terms: list[Term] = field(default_factory=list)
@@ -69,7 +58,7 @@ class Model:
         """Why the scripts leave it out."""
         if self.fit.settings.weights != "none":
             return "it is weighted by response"
-        return None if self.method in REFITTED else f"its method is {self.method}"
+        return None if self.method.refit else f"its method is {self.method.name}"
 
     @property
     def name(self) -> str:
@@ -91,7 +80,7 @@ class Model:
     @property
     def has_blocks(self) -> bool:
         """Whether block effects were fitted."""
-        return self.fit.has_block_effects and self.method != "iptw"
+        return self.fit.has_block_effects and self.method.blocks == "effects"
 
 
 class Benchmarks:
@@ -153,7 +142,7 @@ class Benchmarks:
         ]
 
     def _model(self, fit: Fit, is_pooled: bool, made: list[Row]) -> Model:
-        model = Model(fit, made[0]["method"], is_pooled)
+        model = Model(fit, method_of(made[0]["method"]), is_pooled)
         if model.why_not:
             return model
         model.terms = self._terms(model, made)

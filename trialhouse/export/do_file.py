@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from trialhouse.export.benchmarks import Benchmarks, Model
 from trialhouse.export.names import comment
 
-_COMMANDS = {"logit": "logit", "poisson": "poisson", "negbin": "nbreg"}
 _ERRORS = {
     "classical": "",
     "hc2": "vce(hc2)",
@@ -31,64 +30,102 @@ def do_file(benchmarks: Benchmarks, notices: list[str]) -> str:
             lines.append(f"* {model.name}")
             lines.append(f"use if !missing({model.outcome}) using benchmark.dta, clear")
             lines += ["replace arm = arm > 0"] * model.is_pooled
-            lines += _commands(model)
+            lines += _WRITERS[str(model.method.refit)](model)
     return "\n".join([*lines, ""])
 
 
-def _commands(model: Model) -> Iterator[str]:
-    fit, outcome = model.fit, model.outcome
-    if model.method == "mcnemar":
-        yield f"mcc {outcome} {model.other}"
-        return
-    if model.method == "signed_rank":
-        yield (
-            "* Stata's test keeps zero changes unless they are left out, and approximates "
-            "differently."
-        )
-        yield f"signrank {outcome} = {model.other or 0} if {outcome} != {model.other or 0}"
-        return
-    errors = _ERRORS.get(fit.se, "vce(robust)")
-    options = f", {errors}" * bool(errors)
-    if model.method == "paired_t":
-        yield f"generate double change = {outcome} - {model.other or 0}"
-        yield f"regress change{options}"
-        return
-    if model.method == "lin" and model.has_blocks:
-        yield "bysort block arm: generate byte sample = _n == 1"
-        yield "by block: egen treated = total(sample)"
-        yield "quietly tabulate arm"
-        yield "keep if treated == r(r)"
+def _options(model: Model) -> str:
+    errors = _ERRORS.get(model.fit.se, "vce(robust)")
+    return f", {errors}" * bool(errors)
+
+
+def _filled(model: Model) -> Iterator[str]:
     for name in model.numbers:
         yield f"generate byte _m_{name} = missing({name})"
     for name in (*model.numbers, *model.categories):
         yield f"replace {name} = 0 if missing({name})"
-    terms = [f"c.{name} c._m_{name}" for name in model.numbers] + [
-        f"i.{name}" for name in model.categories
-    ]
-    controls = " ".join([*terms, *["i.block"] * model.has_blocks])
-    if fit.se == "hc0" and model.method != "iv":
+
+
+def _controls(model: Model) -> str:
+    terms = [f"c.{name} c._m_{name}" for name in model.numbers]
+    terms += [f"i.{name}" for name in model.categories]
+    return " ".join([*terms, *["i.block"] * model.has_blocks])
+
+
+def _prepared(model: Model) -> Iterator[str]:
+    yield from _filled(model)
+    if model.fit.se == "hc0":
         yield "* The plan asks for HC0, which is this without its small-sample factor."
-    if model.method == "iv":
-        small = (f"{options} small" if options else ", small") if fit.se == "hc1" else options
-        for term in model.terms:
-            yield "capture drop took"
-            yield f"generate double took = {model.other}" + (
-                f" >= {term.threshold:g}" if term.threshold is not None else ""
-            )
-            yield (
-                f"ivregress 2sls {outcome} {controls} (took = {term.treatment}.arm) "
-                f"if inlist(arm, {term.control}, {term.treatment}){small}"
-            )
-        return
-    pairs = [term for term in model.terms if term.control]
-    if model.method == "lin" and controls:
-        yield f"regress {outcome} i.arm##({controls}){options}"
-        yield "margins arm, pwcompare(effects)" if pairs else "margins, dydx(arm)"
-        return
-    if model.method == "iptw":
+    if model.method.blocks == "weights":
         yield "bysort block: generate double weight = _N"
         yield "bysort block arm: replace weight = weight / _N"
-        yield f"regress {outcome} i.arm {controls} [aweight = weight]{options}"
-    else:
-        yield f"{_COMMANDS.get(model.method, 'regress')} {outcome} i.arm {controls}{options}"
-    yield from (f"lincom {term.treatment}.arm - {term.control}.arm" for term in pairs)
+
+
+def _weights(model: Model) -> str:
+    return " [aweight = weight]" * (model.method.blocks == "weights")
+
+
+def _regression(model: Model) -> Iterator[str]:
+    yield from _prepared(model)
+    yield (
+        f"{model.method.stata} {model.outcome} i.arm {_controls(model)}"
+        f"{_weights(model)}{_options(model)}"
+    )
+    yield from (f"lincom {t.treatment}.arm - {t.control}.arm" for t in model.terms if t.control)
+
+
+def _interacted(model: Model) -> Iterator[str]:
+    if not _controls(model):
+        yield from _regression(model)
+        return
+    if model.has_blocks:
+        yield "bysort block arm: generate byte sample = _n == 1"
+        yield "by block: egen treated = total(sample)"
+        yield "quietly tabulate arm"
+        yield "keep if treated == r(r)"
+    yield from _prepared(model)
+    yield f"regress {model.outcome} i.arm##({_controls(model)}){_weights(model)}{_options(model)}"
+    has_pairs = any(term.control for term in model.terms)
+    yield "margins arm, pwcompare(effects)" if has_pairs else "margins, dydx(arm)"
+
+
+def _two_stage(model: Model) -> Iterator[str]:
+    yield from _filled(model)
+    options = _options(model) + " small" * (model.fit.se == "hc1")
+    for term in model.terms:
+        yield "capture drop took"
+        yield f"generate double took = {model.other}" + (
+            f" >= {term.threshold:g}" if term.threshold is not None else ""
+        )
+        yield (
+            f"ivregress 2sls {model.outcome} {_controls(model)} (took = {term.treatment}.arm) "
+            f"if inlist(arm, {term.control}, {term.treatment}){options}"
+        )
+
+
+def _mean_change(model: Model) -> Iterator[str]:
+    yield f"generate double change = {model.outcome} - {model.other or 0}"
+    yield f"regress change{_options(model)}"
+
+
+def _median_change(model: Model) -> Iterator[str]:
+    outcome, earlier = model.outcome, model.other or 0
+    yield (
+        "* Stata's test keeps zero changes unless they are left out, and approximates differently."
+    )
+    yield f"signrank {outcome} = {earlier} if {outcome} != {earlier}"
+
+
+def _share_change(model: Model) -> Iterator[str]:
+    yield f"mcc {model.outcome} {model.other}"
+
+
+_WRITERS = {
+    **dict.fromkeys(("least_squares", "logistic", "log_linear", "negative_binomial"), _regression),
+    "interacted": _interacted,
+    "two_stage": _two_stage,
+    "mean_change": _mean_change,
+    "median_change": _median_change,
+    "share_change": _share_change,
+}
+"""By the `refit` of a method's record."""

@@ -37,11 +37,14 @@ def _call(model: Model) -> str:
     fit = model.fit
     arguments = [
         _vector([fit.analysis, fit.outcome, fit.wave]),
-        *map(json.dumps, (model.outcome, model.method, fit.se)),
+        json.dumps(model.outcome),
+        str(model.method.refit),
+        f'se = "{fit.se}"',
         f"terms = list({', '.join(map(_term, model.terms))})",
         f"numbers = {_vector(model.numbers)}",
         f"categories = {_vector(model.categories)}",
         f"blocks = {str(model.has_blocks).upper()}",
+        f"weighted = {str(model.method.blocks == 'weights').upper()}",
         f"pooled = {str(model.is_pooled).upper()}",
         *[f'other = "{model.other}"'] * bool(model.other),
     ]

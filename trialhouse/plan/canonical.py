@@ -12,7 +12,6 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from trialhouse.plan import methods
 from trialhouse.plan.document.parts import Json
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.model.logs import SCREENING, STATISTICS
@@ -105,7 +104,7 @@ def _fit(fit: Fit) -> Json:
     settings: Json = _plain(fit.settings, without=_RESOLVED)
     return settings | {
         "method": fit.method,
-        **({"model": fit.model} if fit.method in methods.WITH_MODEL else {}),
+        **({"model": fit.model} if fit.record.takes("model") else {}),
         "se": fit.se,
         "blocks": fit.has_block_effects,
         "covariates": sorted(fit.covariates),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from trialhouse.plan.expressions.parser import Reference
+from trialhouse.plan.methods import METHODS, Link, Method
 from trialhouse.plan.model.analysis import Variant
 
 
@@ -60,6 +61,16 @@ class Fit:
     favourable: str | None
     is_endogenous: bool
     """Whether something that happened after randomisation decides who is in it."""
+
+    @property
+    def record(self) -> Method:
+        """Its method's entry in the table of methods."""
+        return METHODS[self.method]
+
+    @property
+    def link(self) -> Link:
+        """That of the outcome's model."""
+        return METHODS[self.model].link
 
     @property
     def outcome(self) -> str:

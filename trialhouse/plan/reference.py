@@ -1,9 +1,11 @@
 """Writes docs/plan-reference.md from the plan's schema."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 from trialhouse.plan.expressions import functions
+from trialhouse.plan.methods import METHODS
 from trialhouse.plan.model.plan import Plan
 
 Schema = dict[str, Any]
@@ -27,11 +29,42 @@ def reference_text() -> str:
         reached: list[str] = []
         lines += _section(name, sections[name], reached)
         sections |= {each: schema["$defs"][each] for each in reached}
+    lines += _methods()
     lines += ["", "## Functions", "", "An expression may call these:", ""]
     lines += [", ".join(f"`{name}`" for name in sorted(functions.SCALAR)) + "."]
     lines += ["", "A measure may also call these with `over (partition by wave)`:", ""]
     lines += [", ".join(f"`{name}`" for name in sorted(functions.WINDOW)) + ".", ""]
     return "\n".join(lines)
+
+
+def _methods() -> list[str]:
+    """Two tables: what each method gives, and the options that it honours."""
+
+    def named(names: Iterable[str]) -> str:
+        return ", ".join(f"`{name}`" for name in names)
+
+    gives = [
+        "| `method` | Estimates | Outcomes | Blocks | Clusters | One arm |",
+        "|---|---|---|---|---|---|",
+    ]
+    takes = [
+        "| `method` | `se` | `test` | `adjust` | `contrasts` | Other keys |",
+        "|---|---|---|---|---|---|",
+    ]
+    for name, method in METHODS.items():
+        is_within = method.compares == "waves"
+        design = ("Yes" if each else "No" for each in (method.allows_for_clusters, is_within))
+        cells = [method.estimates, ", ".join(method.outcomes), method.blocks, *design]
+        gives.append(f"| `{name}` | {' | '.join(cells)} |")
+        cells = [
+            named(method.errors.kinds) if method.errors else "As its `model`",
+            named(method.tests),
+            named(method.corrections),
+            named(() if is_within else method.contrasts),
+            named(sorted(method.keys)),
+        ]
+        takes.append(f"| `{name}` | {' | '.join(cells)} |")
+    return ["", "## Methods", "", *gives, "", *takes]
 
 
 def _section(name: str, section: Schema, reached: list[str]) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
+from trialhouse.estimate_notes import from_json
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.model.plan import Plan
@@ -169,9 +170,7 @@ class Context:
             return f"{self.variable(match[1])}: {' vs '.join(levels)}"
         if match := re.fullmatch(r"(\w+) >= (.*)", part):
             return f"{self.variable(match[1])}: {match[2]} or more"
-        return (
-            f"{words(part)} bound" if self.fit(row).method == "lee_bounds" else self.variable(part)
-        )
+        return f"{words(part)} bound" if self.fit(row).record.gives_bounds else self.variable(part)
 
     def subgroup(self, label: str | None) -> str | None:
         """A subgroup, or a difference between two, in words."""
@@ -181,30 +180,23 @@ class Context:
         codes = levels.split(" - ", 1) if separator == ": " else [levels]
         return f"{self.variable(name)}: {' minus '.join(self.level(name, code) for code in codes)}"
 
-    def note(self, text: str | None) -> str | None:
-        """A note from the warehouse, with labels for names and without small counts."""
-        if not text:
-            return None
+    def labelled(self, text: str | None) -> str | None:
+        """A message from the warehouse, with labels for its names."""
+        return re.sub(r"`([^`]*)`", lambda match: self._label(match[1]), text) if text else None
 
-        def label(match: re.Match[str]) -> str:
-            name = match[1]
-            if name in self.plan.waves:
-                return str(self.wave(name))
-            if name in self.plan.analyses:
-                return self.analysis(name)
-            return (
-                self.variable(name)
-                if name in self.resolved.variables
-                else self.plan.design.arm_label(name)
-            )
+    def notes(self, row: Row) -> str | None:
+        """An estimate's note, with labels for names and without small counts."""
+        notes = from_json(row["note_facts"])
+        return " ".join(note.worded(self.masking.count, self._label) for note in notes) or None
 
-        def masked(match: re.Match[str]) -> str:
-            return str(self.masking.count(int(match[0])))
-
-        people = (
-            r"(?<![\d,.])\d+(?= (?:went|from 1 to 0|in blocks|whose|rows? with|participants?\b))"
-        )
-        return re.sub(r"`([^`]*)`", label, re.sub(people, masked, text))
+    def _label(self, name: str) -> str:
+        if name in self.plan.waves:
+            return str(self.wave(name))
+        if name in self.plan.analyses:
+            return self.analysis(name)
+        if name in self.resolved.variables:
+            return self.variable(name)
+        return self.plan.design.arm_label(name)
 
     @cached_property
     def stamp(self) -> str | None:

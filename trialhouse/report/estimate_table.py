@@ -136,7 +136,7 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
         if row["failed_draws"]
         else None
     )
-    notes = [context.note(row["note"]), failed, ENDOGENOUS * is_selected(context, row)]
+    notes = [context.notes(row), failed, ENDOGENOUS * is_selected(context, row)]
     return figures | {
         "Reading": _NOT_MADE.get(row["status"])
         or (row["verdict"] and formats.words(row["verdict"])),
@@ -147,7 +147,4 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
 
 def is_selected(context: Context, row: Row) -> bool:
     """Whether the sample is chosen after randomisation, and the method does not allow for it."""
-    return bool(row["is_endogenous"]) and context.fit(row).method not in (
-        "principal_stratification",
-        "lee_bounds",
-    )
+    return bool(row["is_endogenous"]) and not context.fit(row).record.keeps_missing_outcomes

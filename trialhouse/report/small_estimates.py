@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Protocol
 
+from trialhouse.estimate_notes import from_json
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.masking import Masking
@@ -18,7 +19,6 @@ _EVENTS = """
     where left_out is null
     group by sample_id, arm
 """
-_DISCORDANT = re.compile(r"([\d,]+) went from 0 to 1, and ([\d,]+) from")
 
 
 class _Estimates(Protocol):
@@ -92,5 +92,6 @@ def _events(row: Row) -> Iterator[float]:
         if (share := row[f"adjusted_mean_{side}"]) is not None:
             n = row[f"n_{side}"] or row["n"]
             yield from (share * n, (1 - share) * n)
-    if changed := _DISCORDANT.search(row["note"] or ""):
-        yield from (int(count.replace(",", "")) for count in changed.groups())
+    for note in from_json(row["note_facts"]):
+        if note.code == "discordant_pairs":
+            yield from note.people

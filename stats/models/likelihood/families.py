@@ -11,15 +11,24 @@ import numpy as np
 from scipy.special import digamma, expit, gammaln, log_expit
 
 from stats.arrays import Floats
+from trialhouse.plan.methods.table import FIRTH, LOGIT, NEGBIN, POISSON
 
 Terms = tuple[Floats, list[Floats]]
 """A log likelihood, and its derivative in each predictor."""
 
 
+@dataclass(frozen=True)
 class Logit:
     """A binary outcome."""
 
+    is_penalised: bool = False
+    """Firth's penalty."""
     has_zero_part = has_dispersion = False
+
+    @property
+    def method(self) -> str:
+        """Its name in a plan."""
+        return (FIRTH if self.is_penalised else LOGIT).name
 
     def log_likelihood(self, outcome: Floats, predictors: list[Floats]) -> Terms:
         """See Terms."""
@@ -37,7 +46,14 @@ class Count:
     """Poisson or negative binomial counts, alone, with extra zeros, or behind a hurdle."""
 
     has_dispersion: bool
-    zeros: Literal["inflated", "hurdle"] | None = None
+    zeros: Literal["zero_inflated", "hurdle"] | None = None
+    is_penalised = False
+
+    @property
+    def method(self) -> str:
+        """Its name in a plan."""
+        plain = (NEGBIN if self.has_dispersion else POISSON).name
+        return f"{self.zeros}_{plain}" if self.zeros else plain
 
     @property
     def has_zero_part(self) -> bool:
@@ -50,7 +66,7 @@ class Count:
         if not self.zeros:
             return value, slopes
         is_zero, odds = outcome == 0, predictors[1]
-        if self.zeros == "inflated":
+        if self.zeros == "zero_inflated":
             # The chance, given the data, that a row is one of the extra zeros.
             extra = np.where(is_zero, expit(odds - value), 0)
             value = np.where(is_zero, np.logaddexp(odds, value), value) + log_expit(-odds)
@@ -90,14 +106,3 @@ def _rate(predictors: list[Floats]) -> Floats:
 
 
 Family = Logit | Count
-
-FAMILIES: dict[str, Family] = {
-    "logit": Logit(),
-    "firth": Logit(),
-    "poisson": Count(False),
-    "negbin": Count(True),
-    "zero_inflated_poisson": Count(False, "inflated"),
-    "zero_inflated_negbin": Count(True, "inflated"),
-    "hurdle_poisson": Count(False, "hurdle"),
-    "hurdle_negbin": Count(True, "hurdle"),
-}

@@ -7,17 +7,18 @@ import numpy as np
 
 from stats.arrays import Codes, Floats, Mask, dummies, group_codes
 from stats.inference.coefficients import Coefficients, LeaveOut, Working, cluster_sums
-from stats.models.likelihood.families import FAMILIES, Count, Logit
+from stats.models.likelihood.families import Count, Family, Logit
 from stats.models.likelihood.newton import Likelihood, NoDispersion, nudged
 from stats.models.linear import fit_linear
 from stats.result_rows import CountFit, FitRow, ModelFit, NotEstimable
+from trialhouse.estimate_notes import Note
 
 _EXTREME = 16
 _LARGEST_COUNT = 10
 
 
 def fit_likelihood(
-    method: str,
+    family: Family,
     outcome: Floats,
     columns: Floats,
     *,
@@ -30,42 +31,42 @@ def fit_likelihood(
     """As `fit_linear`. A logit turns to Firth's on separation, and counts with no excess variance
     to Poisson. LeaveOut names rows that are predicted perfectly."""
     groups = np.zeros(len(outcome), np.intp) if blocks is None else group_codes(blocks)
-    _check_outcome(method, outcome, groups)
+    _check_outcome(family, outcome, groups)
     linear = fit_linear(outcome, columns, se="hc0", blocks=groups, essential=essential)
     weights = np.ones(len(outcome)) if weights is None else weights / weights.mean()
-    model = _Model(method, outcome, columns, linear.kept, groups, weights)
+    model = _Model(family, outcome, columns, linear.kept, groups, weights)
     notes = []
     try:
         model.maximise()
     except NoDispersion:
+        assert isinstance(family, Count)
         model = _Model(
-            method.replace("negbin", "poisson"), outcome, columns, linear.kept, groups, weights
+            replace(family, has_dispersion=False), outcome, columns, linear.kept, groups, weights
         )
         model.maximise()
-        notes.append("The counts vary no more than Poisson counts do, so the model is Poisson.")
+        notes.append(Note("switched_to_poisson"))
     if (separated := model.separated()).any():
-        if method != "logit":
-            raise LeaveOut(separated, "whose zeros a variable predicts perfectly")
-        model = _Model("firth", outcome, columns, linear.kept, groups, weights)
+        if isinstance(family, Count):
+            raise LeaveOut(separated, "predicted_zeros")
+        model = _Model(Logit(is_penalised=True), outcome, columns, linear.kept, groups, weights)
         model.maximise()
-        notes.append("A variable predicts the outcome perfectly, so this is Firth's logit.")
+        notes.append(Note("switched_to_firth"))
     # Under separation the residuals vanish, and a sandwich with them.
-    is_firth = model.method == "firth"
+    is_firth = model.family.is_penalised
     fit = model.coefficients("classical" if is_firth and se != "cluster" else se, clusters)
     fit.least_covariance = fit.model_covariance if is_firth else None
     return replace(fit, unidentified=linear.unidentified, notes=notes)
 
 
-def _check_outcome(method: str, outcome: Floats, blocks: Codes) -> None:
-    family = FAMILIES[method]
+def _check_outcome(family: Family, outcome: Floats, blocks: Codes) -> None:
     if outcome.min() < 0:
-        raise NotEstimable("A count model cannot fit an outcome that is negative.")
+        raise NotEstimable("negative_counts")
     if family.has_zero_part and (outcome.min() > 0 or np.any(outcome % 1)):
-        raise NotEstimable("A two-part model needs whole numbers, some of them zero.")
+        raise NotEstimable("not_two_part")
     means = (np.bincount(blocks, outcome) / np.bincount(blocks))[blocks]
     constant = (means == 0) | ((means == 1) & isinstance(family, Logit))
-    if constant.any() and method != "firth":
-        raise LeaveOut(constant, "in blocks where everyone has the same outcome")
+    if constant.any() and not family.is_penalised:
+        raise LeaveOut(constant, "constant_blocks")
 
 
 class _Model:
@@ -73,19 +74,19 @@ class _Model:
 
     def __init__(
         self,
-        method: str,
+        family: Family,
         outcome: Floats,
         columns: Floats,
         kept: list[int],
         blocks: Codes,
         weights: Floats,
     ) -> None:
-        self.method, self.family = method, FAMILIES[method]
+        self.method, self.family = family.method, family
         self.columns, self.kept, self.blocks = columns, kept, blocks
         self.centre, self.scale = columns[:, kept].mean(axis=0), columns[:, kept].std(axis=0)
         self.dummies = dummies(blocks)
         designs = self._designs(columns, np.ones(len(outcome), bool))
-        self.likelihood = Likelihood(self.family, outcome, designs, weights, method == "firth")
+        self.likelihood = Likelihood(self.family, outcome, designs, weights)
         self.parameters = np.zeros(sum(design.shape[1] for design in designs))
 
     def _designs(self, columns: Floats, rows: Mask) -> list[Floats]:
@@ -116,7 +117,7 @@ class _Model:
             extreme = (index < -_EXTREME) & (self.likelihood.outcome == 0)
             extreme &= not (self.family.has_zero_part and self.parameters[design.shape[1] :].any())
         else:
-            extreme = (np.abs(index) > _EXTREME) & (self.method == "logit")
+            extreme = (np.abs(index) > _EXTREME) & (not self.family.is_penalised)
         is_needed = extreme.any() and np.linalg.matrix_rank(design[~extreme]) < design.shape[1]
         return np.asarray(extreme & is_needed)
 

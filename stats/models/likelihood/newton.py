@@ -38,8 +38,6 @@ class Likelihood:
     outcome: Floats
     designs: list[Floats]
     weights: Floats
-    is_penalised: bool = False
-    """Firth's penalty, for a logit."""
 
     def predictors(self, parameters: Floats, designs: list[Floats] | None = None) -> list[Floats]:
         """Each design times its parameters."""
@@ -58,7 +56,7 @@ class Likelihood:
         slopes = [
             self.weights * each for each in self.family.log_likelihood(self.outcome, predictors)[1]
         ]
-        if self.is_penalised:
+        if self.family.is_penalised:
             mean = self.family.mean(predictors)
             slopes[0] = slopes[0] + self._leverage(mean, information) * (0.5 - mean)
         return slopes
@@ -88,7 +86,7 @@ class Likelihood:
             information = self.information(parameters)
             slopes = self.slopes(parameters, information)
             gradient = np.concatenate([d.T @ s for d, s in zip(self.designs, slopes, strict=True)])
-            if self.is_penalised:
+            if self.family.is_penalised:
                 # The penalty acts as extra rows. Without their information, a row with a leverage
                 # of one would make every step twice too long.
                 mean, (design,) = self.family.mean(self.predictors(parameters)), self.designs
@@ -108,9 +106,9 @@ class Likelihood:
             parameters, reached = parameters + step, value
             if self.family.has_dispersion and parameters[-1] < _NO_DISPERSION:
                 raise NoDispersion
-            if gain < (1e-15 if self.is_penalised else 1e-10) or is_flat:
+            if gain < (1e-15 if self.family.is_penalised else 1e-10) or is_flat:
                 return parameters
-        raise NotEstimable("The likelihood did not converge.")
+        raise NotEstimable("not_converged")
 
     def _leverage(self, mean: Floats, information: Floats) -> Floats:
         (design,) = self.designs
@@ -118,7 +116,11 @@ class Likelihood:
         return np.asarray(self.weights * mean * (1 - mean) * spread)
 
     def _objective(self, parameters: Floats) -> float:
-        penalty = np.linalg.slogdet(self.information(parameters))[1] / 2 if self.is_penalised else 0
+        penalty = (
+            np.linalg.slogdet(self.information(parameters))[1] / 2
+            if self.family.is_penalised
+            else 0
+        )
         return self.value(parameters) + float(penalty)
 
 

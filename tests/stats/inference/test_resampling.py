@@ -12,12 +12,14 @@ from stats.inference.resampling import draw_counts
 from stats.inference.romano_wolf import null_statistics, pool_counts, step_down
 from stats.inference.wild_bootstrap import WildBootstrap
 from stats.models.batched import BatchedModel
+from stats.models.likelihood.families import Logit
 from stats.models.likelihood.fit import fit_likelihood
 from stats.models.linear import fit_linear
 from stats.result_rows import Estimate
 from stats.task import Pool
 from stats.terms import Term
 from tests.support.fits import sample_of
+from trialhouse.plan.methods import METHODS
 
 
 def clustered_trial(clusters, size, seed=3):
@@ -80,7 +82,7 @@ def test_one_newton_step_tracks_a_refitted_logit():
         (latent > 0.5) * 1.0,
         Pool(np.arange(60), np.arange(60) // 30, 60, 1, ("a", "b")),
     )
-    fit = fit_likelihood("logit", outcome, columns, se="robust", blocks=block)
+    fit = fit_likelihood(Logit(), outcome, columns, se="robust", blocks=block)
     ((_, draws),) = null_statistics(fit.working, cluster, np.eye(2)[:1], fit.values[:1], pool)
     design = np.column_stack([columns, np.eye(2)[block]])
     assert draws == pytest.approx(
@@ -157,7 +159,7 @@ def test_a_batch_of_fits_against_statsmodels(model):
     }[model]
     weights = draw_counts(np.zeros(150, int), 4, np.random.default_rng(1))
     weights[3] *= columns[:, 0]
-    fitted = BatchedModel(model, outcome, columns, block).fit(weights)
+    fitted = BatchedModel(METHODS[model].link, outcome, columns, block).fit(weights)
     for draw in range(3):
         reference = sm.GLM(
             outcome,
@@ -166,7 +168,7 @@ def test_a_batch_of_fits_against_statsmodels(model):
             freq_weights=weights[draw],
         ).fit()
         assert fitted.coefficients[draw] == pytest.approx(reference.params[:2], abs=1e-6)
-    batched = BatchedModel(model, outcome, columns, block)
+    batched = BatchedModel(METHODS[model].link, outcome, columns, block)
     draws = batched.fit(weights, near=batched.fit(np.ones((1, 150))))
     assert draws.coefficients == pytest.approx(fitted.coefficients, abs=2e-3, nan_ok=True)
     assert np.isnan(fitted.coefficients[3]).tolist() == [True, False]

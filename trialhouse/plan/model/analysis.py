@@ -1,37 +1,20 @@
 """What is estimated."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
+from trialhouse.plan.methods import METHODS, MODELS
 from trialhouse.plan.model.base import SCALAR_SCHEMA, AlsoWritten, Section, Several, Switch, Text
 
 BENCHMARK = "benchmark"
 
-Method = Literal[
-    "ols",
-    "lin",
-    "iptw",
-    "logit",
-    "firth",
-    "poisson",
-    "negbin",
-    "zero_inflated_poisson",
-    "zero_inflated_negbin",
-    "hurdle_poisson",
-    "hurdle_negbin",
-    "iv",
-    "principal_score",
-    "principal_stratification",
-    "mediation",
-    "lee_bounds",
-    "rank_sum",
-    "paired_t",
-    "signed_rank",
-    "mcnemar",
-    "change",
-]
-Model = Literal["ols", "logit", "poisson"]
+if TYPE_CHECKING:
+    Method = str
+    Model = str
+else:
+    Method = Literal[*METHODS]
+    Model = Literal[*MODELS]
 StandardErrors = Literal["classical", "hc0", "hc1", "hc2", "hc3", "cluster", "cr2"]
 Contrast = Literal["control", "pairwise", "pooled", "joint"]
 

@@ -130,7 +130,7 @@ def _table(context: Context, rows: list[Row]) -> Table:
                 "Comparison": context.comparison(row) if has_several else None,
                 **(dict.fromkeys(figures, MASKED) if row["is_masked"] else figures),
                 "Standard": row["rating"] and formats.words(row["rating"]),
-                "Note": context.note(row["note"]),
+                "Note": context.labelled(row["note"]),
             }
         )
     first = rows[0]

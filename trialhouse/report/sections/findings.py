@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from statistics import NormalDist
 
+from trialhouse.plan.methods import method_of
 from trialhouse.report import formats
 from trialhouse.report.content import Block, Section
 from trialhouse.report.context import Context
@@ -29,10 +30,6 @@ _VERDICTS = {
 _DEPARTURES = {
     "amended": "It follows an amendment to the locked plan.",
     "post_hoc": "It is post hoc: it departs from the locked plan, with no reason given.",
-}
-_STRATA = {
-    **dict.fromkeys(("iv", "principal_score"), " among compliers"),
-    "principal_stratification": " among those for whom it would be defined in either arm",
 }
 
 
@@ -61,7 +58,7 @@ def findings_section(context: Context) -> Section:
 
 
 def _is_upper_bound(context: Context, row: Row) -> bool:
-    return context.fit(row).method == "lee_bounds" and row["part"] == "upper"
+    return context.fit(row).record.gives_bounds and row["part"] == "upper"
 
 
 def _caveats(context: Context, masked: int) -> Iterator[str]:
@@ -85,8 +82,7 @@ def sentence(context: Context, row: Row) -> str:
         subject += f" ({which})"
     if row["status"] != "ok":
         return (
-            f"{subject}: there is no estimate for {context.comparison(row)}. "
-            f"{context.note(row['note'])}"
+            f"{subject}: there is no estimate for {context.comparison(row)}. {context.notes(row)}"
         )
     details = []
     if row["p_value"] is not None:
@@ -119,7 +115,7 @@ def _claim(context: Context, row: Row) -> tuple[str, object]:
         what += " for a zero" * (row["part"] == "zero part")
         between = f" of {sides[0]} to {sides[1]}" if sides else ""
         claim = f"the {what}{between} was {formats.number(row['ratio'])}"
-        claim += _STRATA.get(context.fit(row).method, "")
+        claim += f" {context.fit(row).record.among}".rstrip()
         return claim, formats.interval(row["ratio_low"], row["ratio_high"])
     if row["scale"] == "superiority" and sides:
         return (
@@ -133,8 +129,8 @@ def _claim(context: Context, row: Row) -> tuple[str, object]:
     size = f"{formats.number(abs(estimate) * scale, decimals)}{unit}"
     low, high = (None if row[end] is None else row[end] * scale for end in ("ci_low", "ci_high"))
     fit = context.fit(row)
-    among = _STRATA.get(fit.method, "")
-    dose = fit.settings.received if fit.method == "iv" and not row["part"] else None
+    among = f" {fit.record.among}".rstrip()
+    dose = fit.settings.received if fit.record.takes("received") and not row["part"] else None
     is_per_dose = dose and not context.resolved.variables[dose].is_binary
     if is_per_dose:
         among = f" per unit of {context.variable(str(dose))}"
@@ -146,7 +142,7 @@ def _claim(context: Context, row: Row) -> tuple[str, object]:
             f"{sides[0]} was {size} {'higher' if estimate > 0 else 'lower'} than {sides[1]}{among}"
         )
     else:
-        average = "median" if row["method"] == "signed_rank" else "mean"
+        average = "median" if method_of(row["method"]).is_median else "mean"
         claim = f"the {average} change was {'a rise' if estimate > 0 else 'a fall'} of {size}"
     return claim, formats.interval(low, high, decimals)
 

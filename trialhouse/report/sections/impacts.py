@@ -9,16 +9,14 @@ from trialhouse.report.estimate_table import MEANS, estimate_table
 from trialhouse.report.sections.diagnostics import fit_tables, qq_figures
 from trialhouse.study.warehouse import Row
 
-_STRATA = ("iv", "principal_score", "principal_stratification")
 _DETAIL = (*MEANS, "Standard error", "ICC", "Marginal effect")
 
 
 def _place(context: Context, row: Row) -> str:
-    method = context.fit(row).method
     if row["subgroup"]:
         return "subgroups"
-    if method in _STRATA or method == "mediation":
-        return "mediation" if method == "mediation" else "compliers"
+    if (section := context.fit(row).record.section) != "impacts":
+        return section
     return "impacts" if row["variant"] == BENCHMARK else "variants"
 
 
@@ -162,5 +160,5 @@ def mediation_section(context: Context) -> Section:
         "How much of an effect passes through each mediator, taken one at a time. This "
         "assumes that "
         "nothing unmeasured moves both the mediator and the outcome.",
-        _plain(context, "mediation"),
+        _plain(context, "mediators"),
     )

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from trialhouse.plan import methods
+from trialhouse.plan.methods import MODELS, method_of
 from trialhouse.plan.model.analysis import BENCHMARK, Variant
 from trialhouse.report.content import Block, Group, Section
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.option_words import ADJUSTMENTS, ERRORS, METHODS, MODELS, TESTS
+from trialhouse.report.option_words import ADJUSTMENTS, ERRORS, TESTS
 from trialhouse.study.warehouse import Row
 from trialhouse.text import counted, listing
 
@@ -166,7 +166,8 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
         else f"A missing covariate is filled with {filling[settings.fill]}, and flagged."
     ) * bool(adjusted)
     yield "Block fixed effects are included." * any(
-        context.fit(row).has_block_effects and row["method"] != "iptw" for row in rows
+        context.fit(row).has_block_effects and method_of(row["method"]).blocks == "effects"
+        for row in rows
     )
     yield "Participants are weighted by the inverse of their modelled chance of responding." * (
         settings.weights == "response"
@@ -225,13 +226,13 @@ def _estimators(context: Context, rows: list[Row]) -> Iterator[str]:
     )
     for (method, model), own in used.items():
         fit = context.fit(own[0])
-        text = METHODS[method if method in METHODS else "change"]
-        if fit.method in methods.WITH_MODEL:
+        text = method_of(method).words
+        if fit.record.takes("model"):
             text += f", with {MODELS[model]} of the outcome"
-        if fit.method != method and fit.method != "change":
+        if fit.record is not method_of(method):
             text += (
                 ", in place of the planned "
-                f"{METHODS[fit.method].removeprefix('a ').removeprefix('the ')}"
+                f"{fit.record.words.removeprefix('a ').removeprefix('the ')}"
             )
         others = [row for each in used.values() if each is not own for row in each]
         which = listing(dict.fromkeys(_apart(context, row, others) for row in own), _EVERY)
@@ -241,31 +242,31 @@ def _estimators(context: Context, rows: list[Row]) -> Iterator[str]:
         fit.settings,
         listing(dict.fromkeys(context.variable(each.name) for each in fit.inputs), _EVERY),
     )
-    planned = {context.fit(row).method for row in rows}
-    if settings.iptw_above is not None and "ols" in planned and fit.has_block_effects:
+    planned = {key for row in rows for key in context.fit(row).record.keys}
+    if settings.iptw_above is not None and "iptw_above" in planned and fit.has_block_effects:
         yield (
             "The plan switches from block effects to weights when more than "
             f"{100 * settings.iptw_above:g}% of a sample are in blocks with one arm."
         )
-    if settings.normality_p and "paired_t" in planned:
+    if settings.normality_p and "normality_p" in planned:
         yield (
             "The plan switches to the signed-rank test when the changes' Shapiro-Wilk p is below "
             f"{settings.normality_p:g}."
         )
-    if fit.method in methods.COMPLIER:
+    if fit.record.takes("received"):
         doses = f", at {listing(f'{each:g}' for each in settings.thresholds)} or more" * bool(
             settings.thresholds
         )
         yield f"Receipt is measured by {inputs}{doses}."
-    if fit.method == "mediation":
+    if fit.record.takes("mediators"):
         wave = context.wave(settings.mediator_wave) or "the outcome's wave"
         yield (
             f"The mediators are {inputs}, at "
             f"{wave}{', each adjusted for its baseline value' * settings.mediator_baseline}."
         )
-    if fit.method in methods.WITHIN_PERSON and not settings.outcome_is_change:
+    if fit.record.compares == "waves" and not settings.outcome_is_change:
         yield f"Change is from {context.wave(settings.from_wave or context.plan.baseline)}."
-    if fit.method == "change" and settings.predictors:
+    if fit.record.takes("predictors") and settings.predictors:
         yield f"The predictors are {listing(map(context.variable, settings.predictors), _EVERY)}."
 
 

@@ -69,7 +69,7 @@ def _message(context: Context, row: Row) -> str:
     """A row number would single a participant out, so under masking only the check is named."""
     if context.masking.minimum:
         return f"The check was not met: {row['name'].replace('_', ' ')}."
-    return str(context.note(row["message"]))
+    return str(context.labelled(row["message"]))
 
 
 def _place(context: Context, row: Row) -> dict[str, Cell]:

@@ -16,7 +16,7 @@ def scales_section(context: Context) -> Section:
     for row in context.rows("from results.reliability order by rowid"):
         suspects = reversed_items.get((row["scale"], row["wave"]), [])
         notes = [
-            context.note(row["note"]),
+            context.labelled(row["note"]),
             *(f"{context.variable(each['item'])} looks reversed." for each in suspects),
         ]
         reliability.append(
@@ -62,6 +62,6 @@ def _model(context: Context, model: Row, rows: list[Row]) -> Table:
     ]
     note = (
         f"Fitted on {context.masking.count(model['n'])} questionnaires. "
-        f"{context.note(model['note']) or ''}"
+        f"{context.labelled(model['note']) or ''}"
     )
     return Table.of(context.variable(model["scale"]), records, note.strip())

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from trialhouse.plan import methods
 from trialhouse.plan.expressions.parser import Expression, Reference
 from trialhouse.plan.fits import Fit, Sample, Subgroup
+from trialhouse.plan.methods import METHODS, Method
 from trialhouse.plan.review.analyses import baseline
 from trialhouse.plan.review.analyses.methods import (
     method_inputs,
@@ -49,20 +49,21 @@ class _Planner:
     def fits(self, outcome: Variable) -> Iterator[Fit]:
         settings, design = self.settings, self.plan.design
         kind = outcome_type(self.variant, outcome)
-        method = getattr(settings.method, kind)
-        model = getattr(settings.model, kind) if method in methods.WITH_MODEL else method
-        review_method(self.variant, outcome, method, model if model != method else "")
+        method = METHODS[getattr(settings.method, kind)]
+        model = METHODS[getattr(settings.model, kind)] if method.takes("model") else method
+        review_method(self.variant, outcome, method, model)
         has_baseline = not baseline.why_not_baseline(self.review, outcome)
         own = [outcome.name] if has_baseline else []
         further = self.further.get(outcome.name, [])
         covariates = _distinct(
             [*(own if settings.baseline != "false" else []), *self.covariates, *further]
         )
-        if method in methods.UNADJUSTED:
+        if not method.takes("covariates"):
             covariates = ()
-        se = methods.standard_errors(method, model, settings.se, bool(design.cluster))
-        has_blocks = settings.blocks and bool(design.blocks)
-        has_blocks &= method not in {"iptw", "lee_bounds", *methods.WITHIN_PERSON}
+        errors = method.errors or model.errors
+        assert errors
+        se = errors.given(settings.se, bool(design.cluster))
+        has_blocks = settings.blocks and bool(design.blocks) and method.blocks == "effects"
         for wave in _waves(self.variant, outcome, covariates):
             inputs = method_inputs(self.variant, outcome, wave, method)
             is_later = wave != self.plan.baseline and outcome.kind != "attribute"
@@ -84,17 +85,17 @@ class _Planner:
                     exclude_baseline=tuple(sorted(settings.exclude_baseline)),
                     required=covariates if settings.missing_covariates == "drop" else (),
                     fill=settings.fill,
-                    needs_block=has_blocks or method == "iptw",
+                    needs_block=has_blocks or method.blocks == "weights",
                     needs_cluster=se in ("cluster", "cr2", "cluster_bootstrap"),
                     keeps_missing_outcomes=settings.weights == "response"
-                    or method in ("lee_bounds", "principal_stratification"),
+                    or method.keeps_missing_outcomes,
                 ),
-                method=method,
-                model=model,
+                method=method.name,
+                model=model.name,
                 se=se,
                 has_block_effects=has_blocks,
                 covariates=covariates,
-                balance=() if method in methods.WITHIN_PERSON else compared,
+                balance=() if method.compares == "waves" else compared,
                 subgroups=tuple({each.name: each for each in reversed(subgroups)}.values())[::-1],
                 inputs=tuple(inputs),
                 mediator_baselines=self._mediator_baselines(method, inputs),
@@ -124,19 +125,19 @@ class _Planner:
             for condition, at in conditions
         )
 
-    def _has_inputs(self, method: str, inputs: list[Reference]) -> str | None:
+    def _has_inputs(self, method: Method, inputs: list[Reference]) -> str | None:
         """Each mediator has a sample of its own, and a principal score needs no control's dose."""
-        if not inputs or method == "mediation":
+        if not inputs or method.takes("mediators"):
             return None
         sql = " and ".join(f"{quoted(each.column)} is not null" for each in inputs)
-        if method == "principal_score":
+        if method.needs_binary_receipt:
             sql += f" or arm = {literal(self.plan.design.control)}"
         self.review.resolved.conditions[sql] = Expression(sql, inputs)
         return sql
 
-    def _mediator_baselines(self, method: str, inputs: list[Reference]) -> tuple[str, ...]:
+    def _mediator_baselines(self, method: Method, inputs: list[Reference]) -> tuple[str, ...]:
         known = self.review.resolved.variables
-        if method != "mediation" or not self.settings.mediator_baseline:
+        if not method.takes("mediators") or not self.settings.mediator_baseline:
             return ()
         names = (each.name for each in inputs)
         return tuple(n for n in names if not baseline.why_not_baseline(self.review, known[n]))

@@ -1,24 +1,17 @@
 """Checks that a method suits its outcome, the design and the other keys."""
 
-from trialhouse.plan import methods
 from trialhouse.plan.expressions.parser import Reference
+from trialhouse.plan.methods import METHODS, Method
 from trialhouse.plan.review.analyses.place import VariantReview
 from trialhouse.plan.variables import Variable
+from trialhouse.text import listing
 
 # A key that is written where no method reads it would only look like part of the analysis.
-_READ_BY = {
-    "received": methods.COMPLIER,
-    "thresholds": methods.COMPLIER,
-    "mediators": {"mediation"},
-    "mediator_wave": {"mediation"},
-    "mediator_baseline": {"mediation"},
-    "model": methods.WITH_MODEL,
-    "from_wave": methods.WITHIN_PERSON,
-    "outcome_is_change": methods.WITHIN_PERSON,
-    "normality_p": {"paired_t"},
-    "predictors": {"change"},
-    "iptw_above": {"ols"},
-}
+_OF_SOME_METHODS = (
+    *("received", "thresholds", "mediators", "mediator_wave", "mediator_baseline", "model"),
+    *("from_wave", "outcome_is_change", "normality_p", "predictors", "iptw_above"),
+)
+_NEEDED = {"received": ", the variable that says who took part"}
 
 
 def outcome_type(variant: VariantReview, outcome: Variable) -> str:
@@ -38,59 +31,56 @@ def review_unread_keys(variant: VariantReview) -> None:
         else analysis.all_variants().values()
     )
     used = {method for settings in heirs for method in vars(settings.method).values()}
-    for key, readers in _READ_BY.items():
+    for key in _OF_SOME_METHODS:
+        readers = {name for name, method in METHODS.items() if method.takes(key)}
         if variant.is_own(key) and getattr(variant.settings, key) and not used & readers:
             names = " or ".join(f"`{name}`" for name in sorted(readers))
             variant.add(key, f"`{key}` has no effect unless `method` is {names}.")
 
 
-def review_method(variant: VariantReview, outcome: Variable, method: str, model: str) -> None:
+def review_method(variant: VariantReview, outcome: Variable, method: Method, model: Method) -> None:
     """Report what keeps a method from running as the plan describes it."""
-    settings, design = variant.settings, variant.review.plan.design
-    needs_binary = method in {*methods.LOGISTIC, "mcnemar"} or model == "logit"
+    settings, design, name = variant.settings, variant.review.plan.design, method.name
     has_subgroups = settings.subgroups or settings.median_splits or settings.baseline_subgroup
+    wild = listing(f"`{each.name}`" for each in METHODS.values() if "wild_bootstrap" in each.tests)
     faults = [
         (
-            not design.arm and method not in methods.WITHIN_PERSON,
+            not design.arm and method.compares != "waves",
             "method",
-            f"`{method}` compares arms. Set `design.arm` and `design.control`, or compare waves "
+            f"`{name}` compares arms. Set `design.arm` and `design.control`, or compare waves "
             "with `paired_t`.",
         ),
         (
-            needs_binary and not outcome.is_binary,
-            "model" if model == "logit" else "method",
+            outcome_type(variant, outcome) not in model.outcomes,
+            "method" if model is method else "model",
             f"`{outcome.name}` is not binary. Give it `min: 0` and `max: 1`, or choose by type, "
             "as in `{binary: logit}`.",
         ),
         (
-            method == "mcnemar" and settings.outcome_is_change,
+            settings.outcome_is_change
+            and method.compares == "waves"
+            and not method.takes("outcome_is_change"),
             "method",
-            "`mcnemar` needs the outcome at both waves. Remove `outcome_is_change`.",
+            f"`{name}` needs the outcome at both waves. Remove `outcome_is_change`.",
         ),
         (
-            method == "iptw" and not design.blocks,
+            method.blocks == "weights" and not design.blocks,
             "method",
-            "`iptw` weights within blocks. Set `design.blocks`.",
+            f"`{name}` weights within blocks. Set `design.blocks`.",
+        ),
+        *(
+            (not getattr(settings, key), "method", f"`{name}` needs `{key}`{_NEEDED.get(key, '')}.")
+            for key in method.needs
         ),
         (
-            method in methods.COMPLIER and not settings.received,
-            "method",
-            f"`{method}` needs `received`, the variable that says who took part.",
-        ),
-        (
-            method == "mediation" and not settings.mediators,
-            "method",
-            "`mediation` needs `mediators`.",
-        ),
-        (
-            method == "principal_stratification" and not outcome.is_conditional,
+            method.needs_strata and not outcome.is_conditional,
             "method",
             f"`{outcome.name}` has no `applies` that reads a later answer, so it has no strata.",
         ),
         (
-            method in {"rank_sum", "signed_rank", "mcnemar"} and design.cluster and not settings.se,
+            not method.allows_for_clusters and design.cluster and not settings.se,
             "method",
-            f"`{method}` ignores clusters. Choose another method, or accept that with "
+            f"`{name}` ignores clusters. Choose another method, or accept that with "
             "`se: classical`.",
         ),
         (
@@ -99,40 +89,36 @@ def review_method(variant: VariantReview, outcome: Variable, method: str, model:
             "clustered errors need `design.cluster`.",
         ),
         (
-            has_subgroups and method in methods.WITHOUT_SUBGROUPS,
+            has_subgroups and not method.takes("subgroups"),
             "method",
-            f"`{method}` has no subgroups. Remove them, and use variants with `where`.",
+            f"`{name}` has no subgroups. Remove them, and use variants with `where`.",
         ),
         (
-            "joint" in settings.contrasts and method not in methods.ONE_EQUATION,
+            "joint" in settings.contrasts and "joint" not in method.contrasts,
             "contrasts",
-            f"`{method}` has no joint test.",
+            f"`{name}` has no joint test.",
         ),
         (
-            "pairwise" in settings.contrasts and method in methods.COMPLIER,
+            "pairwise" in settings.contrasts and "pairwise" not in method.contrasts,
             "contrasts",
-            f"`{method}` compares an arm with control. Use `control` or `pooled`.",
+            f"`{name}` compares an arm with control. Use `control` or `pooled`.",
         ),
         (
-            settings.test == "wild_bootstrap" and method not in methods.LINEAR,
+            settings.test not in method.tests,
             "test",
-            f"the wild bootstrap is for `ols`, `lin` and `iptw`, not `{method}`.",
+            f"the wild bootstrap is for {wild}, not `{name}`."
+            if settings.test == "wild_bootstrap"
+            else f"`{name}` has no randomisation test.",
         ),
         (
-            settings.test == "randomisation" and method not in methods.ONE_EQUATION,
-            "test",
-            f"`{method}` has no randomisation test.",
-        ),
-        (
-            settings.weights == "response" and method not in methods.ONE_EQUATION,
+            settings.weights == "response" and not method.takes("weights"),
             "weights",
-            f"`{method}` cannot be weighted by response.",
+            f"`{name}` cannot be weighted by response.",
         ),
         (
-            settings.adjust == "romano_wolf"
-            and method not in {*methods.ONE_EQUATION, "lee_bounds"},
+            method.corrections and settings.adjust not in ("none", *method.corrections),
             "adjust",
-            f"Romano-Wolf cannot resample `{method}`. Use `holm`.",
+            f"Romano-Wolf cannot resample `{name}`. Use `holm`.",
         ),
     ]
     for is_wrong, key, cause in faults:
@@ -141,25 +127,25 @@ def review_method(variant: VariantReview, outcome: Variable, method: str, model:
 
 
 def method_inputs(
-    variant: VariantReview, outcome: Variable, wave: str, method: str
+    variant: VariantReview, outcome: Variable, wave: str, method: Method
 ) -> list[Reference]:
     """What a method reads beside the outcome and the covariates."""
     settings, review = variant.settings, variant.review
-    if method in methods.COMPLIER:
+    if method.takes("received"):
         for dose in variant.variables("received"):
-            if method == "principal_score" and not dose.is_binary and not settings.thresholds:
+            if method.needs_binary_receipt and not dose.is_binary and not settings.thresholds:
                 variant.add("received", f"`{dose.name}` is not binary. Add `thresholds`.")
         return _read_at(variant, "received", wave)
-    if method == "mediation":
+    if method.takes("mediators"):
         read_at = _no_later(variant, "mediator_wave", settings.mediator_wave or wave, wave)
         if read_at == review.plan.baseline != wave:
             variant.add("mediator_wave", "treatment cannot change a mediator at baseline.")
         if read_at == wave and outcome.name in settings.mediators:
             variant.add("mediators", f"`{outcome.name}` cannot mediate its own effect.")
         return _read_at(variant, "mediators", read_at)
-    if method not in methods.WITHIN_PERSON:
+    if method.compares != "waves":
         return []
-    predictors = _read_at(variant, "predictors", wave) if method == "change" else []
+    predictors = _read_at(variant, "predictors", wave) if method.takes("predictors") else []
     if settings.outcome_is_change:
         return predictors
     earlier = _no_later(variant, "from_wave", settings.from_wave or review.plan.baseline, wave)

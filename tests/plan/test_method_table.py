@@ -1,0 +1,90 @@
+"""A method has one home: its record."""
+
+import ast
+import re
+
+import pytest
+
+from stats.methods import estimator_of
+from tests.support.studies import ROOT
+from trialhouse.estimate_notes import WORDINGS, Note, as_json, from_json
+from trialhouse.plan.methods import METHODS
+
+SOURCES = [
+    file
+    for folder in ("trialhouse", "stats", "flows", "expectations", "dbt_project", "benchmarks")
+    for file in (ROOT / folder).rglob("*.py")
+]
+
+
+def compared_names(source):
+    """Methods' names that code compares with, looks up by, or gathers in order to do so."""
+    for node in ast.walk(ast.parse(source)):
+        match node:
+            case ast.Compare():
+                operands = [node.left, *node.comparators]
+                operands += [each for operand in operands for each in getattr(operand, "elts", [])]
+            case ast.Call(func=ast.Attribute(attr="startswith" | "endswith" | "replace")):
+                operands = node.args
+            case ast.MatchValue():
+                operands = [node.value]
+            case ast.Set() | ast.Tuple() | ast.List() | ast.Dict():
+                held = node.keys if isinstance(node, ast.Dict) else node.elts
+                names = [each for each in held if getattr(each, "value", None) in list(METHODS)]
+                operands = names if len(names) > 1 else []
+            case _:
+                operands = []
+        yield from (each.value for each in operands if getattr(each, "value", 0) in list(METHODS))
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "method == 'ols'",
+        "method in ('iv',)",
+        "LINEAR = {'ols', 'lin'}",
+        "{'logit': 1, 'firth': 2}[method]",
+        "method.startswith('change')",
+    ],
+)
+def test_the_search_finds_a_compared_name(code):
+    assert list(compared_names(code))
+
+
+def test_no_code_compares_a_methods_name():
+    found = {str(file): list(compared_names(file.read_text("utf-8"))) for file in SOURCES}
+    scripts = [*(ROOT / "dbt_project").glob("m*/**/*.sql"), *(ROOT / "trialhouse").rglob("*.R")]
+    compared = re.compile(rf"""(?:[=!]=|%in% c\(|\bin \()\s*["']({"|".join(METHODS)})["']""")
+    found |= {str(file): compared.findall(file.read_text("utf-8")) for file in scripts}
+    assert {file: names for file, names in found.items() if names} == {}
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_record_names_things_that_exist(name):
+    from trialhouse.export.do_file import _WRITERS
+    from trialhouse.plan.model.analysis import Variant
+
+    method = METHODS[name]
+    assert callable(estimator_of(method))
+    assert set(method.needs) <= method.keys <= Variant.model_fields.keys()
+    if method.refit:
+        assert method.refit in _WRITERS
+        assert f"\n{method.refit} <- " in (ROOT / "trialhouse/export/refit.R").read_text("utf-8")
+
+
+def test_no_folder_is_crowded():
+    folders = {file.parent for file in SOURCES}
+    sizes = {folder: len(list(folder.glob("[!_]*.py"))) for folder in folders}
+    assert {folder: size for folder, size in sizes.items() if size > 18} == {}
+
+
+def test_a_note_keeps_its_counts_apart_from_its_words():
+    (note,) = from_json(as_json([Note("discordant_pairs", gained=1200, lost=3)]))
+    assert str(note) == "1,200 went from 0 to 1, and 3 from 1 to 0."
+    assert note.people == [1200, 3]
+    assert note.worded(lambda n: n if n > 4 else "<5").endswith("and <5 from 1 to 0.")
+
+
+def test_every_note_is_used():
+    code = "".join(file.read_text("utf-8") for file in SOURCES if file.stem != "estimate_notes")
+    assert {each for each in WORDINGS if f'"{each}"' not in code} == {"no_cox", "no_hedges_g"}

@@ -1,0 +1,171 @@
+"""What can be said of an estimate: a code with its values, and here its one wording.
+
+In a wording, `:people` marks a count that masking hides, `:name` and `:names` what the report
+replaces by labels, and `:list` a plain list.
+"""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from string import Formatter
+from typing import Any
+
+from trialhouse.text import listing
+
+_LEFT_OUT = {
+    "blocks_lack_an_arm": "in blocks that lack an arm",
+    "constant_blocks": "in blocks where everyone has the same outcome",
+    "predicted_zeros": "whose zeros a variable predicts perfectly",
+}
+"""Why a model could not use some of its sample."""
+
+_NO_ESTIMATE = {
+    "pending": "Pending: {wave:name} has no export yet.",
+    "gate_has_no_result": "Not run, because {analysis:name} has no result for its gate.",
+    "gate_closed": "Not run, because {analysis:name} found no significant effect.",
+    "sample_not_small": "Not run, because the sample of {people:people} is not below {limit:,}.",
+    "empty_sample": "Nobody is in the analytic sample.",
+    "empty_arms": "Nobody in {arms:names} is in this comparison.",
+    "empty_side": "One side has nobody with the outcome.",
+    "empty_side_of_mediation": "One side has nobody with both the mediator and the outcome.",
+    "empty_arm": "One arm has nobody in the sample.",
+    "empty_stratum": "One arm has nobody in the stratum.",
+    "no_pairs": "Nobody has the outcome at both waves.",
+    "constant_outcome": "Everyone in the analytic sample has the same outcome.",
+    "too_many_parameters": (
+        "The model has {parameters:count parameter} and only {people:people participant}."
+    ),
+    "no_block_has_both": "No block holds both sides of this comparison.",
+    "no_block_has_strata": "No block holds members of the stratum from both sides.",
+    "no_block_has_receipt": (
+        "No block holds both sides, or assignment does not change receipt here."
+    ),
+    "no_block_has_ranks": "No block has both arms and outcomes that differ.",
+    "no_first_stage": "Assignment does not change who receives the programme.",
+    "single_unit": "One side is a single {unit}, so there is no standard error.",
+    "single_cluster": "Clustered errors need at least two clusters.",
+    "too_few_for_joint_test": "There are too few clusters for a joint test.",
+    "no_variation": "The model leaves no variation from which to get a standard error.",
+    "infinite": "The estimate is infinite, because a variable predicts the outcome.",
+    "only_zeros": "The estimate is infinite, because one side has only zeros.",
+    "separated_mediation": "The arm or the mediator predicts an outcome perfectly.",
+    "negative_counts": "A count model cannot fit an outcome that is negative.",
+    "not_two_part": "A two-part model needs whole numbers, some of them zero.",
+    "not_converged": "The likelihood did not converge.",
+    "singular": "The model's equations have no single solution.",
+    "draws_failed": "{failed:,} of {draws:,} bootstrap draws could not be fitted.",
+    "draws_agree": "Every bootstrap draw gives the same, so there is no standard error.",
+    "constant_change": "Every change is {change:g}, so there is no spread for a t test.",
+    "constant_cluster_change": (
+        "Every cluster has the same mean change, so there is no standard error."
+    ),
+    "no_predictors": "The model has no covariate or predictor.",
+    "collinear_predictor": "It is constant, or follows from the other variables.",
+    "constant_model_outcome": "The sample cannot carry this model: its outcome does not vary.",
+    "group_of_zeros": "The sample cannot carry this model: a group has only zeros.",
+    "too_few_people": (
+        "The sample cannot carry this model: {parameters:count parameter} need {needed:g} "
+        "participants, and there are {people:people}."
+    ),
+    "too_few_events": (
+        "The sample cannot carry this model: {parameters:count parameter} need {needed:g} "
+        "participants with the rarer outcome, and there are {people:people}."
+    ),
+}
+
+_REMARKS = {
+    "collinear": "Constant or collinear, and so left out: {covariates:list}.",
+    "full_leverage": "{people:people row} with a leverage of 1 added nothing to the variance.",
+    "switched_to_iptw": "Switched to IPTW, because {share:.1%} are in blocks with one arm.",
+    "switched_to_poisson": (
+        "The counts vary no more than Poisson counts do, so the model is Poisson."
+    ),
+    "switched_to_firth": "A variable predicts the outcome perfectly, so this is Firth's logit.",
+    "switched_to_ranks": (
+        "The changes' Shapiro-Wilk p is below {limit:g}, so the rank test is used."
+    ),
+    "single_participant": (
+        "One side has a single participant, so the standard error is too small."
+    ),
+    "weak_first_stage": "The first stage is weak: its F is below {limit}.",
+    "no_hedges_g": "There is no effect size, because the values do not vary within arms.",
+    "no_cox": "There is no Cox index, because a share is not strictly between 0 and 1.",
+    "unbounded_interval": "The bootstrap's interval is unbounded.",
+    "trimmed": "{share:.1%} of the better-responding arm is trimmed.",
+    "mediator_wave": "The mediator is measured at {wave:name}.",
+    "no_change": "Nobody changed, so there is no evidence of change.",
+    "no_discordant_pairs": "There are no discordant pairs.",
+    "discordant_pairs": "{gained:people} went from 0 to 1, and {lost:people} from 1 to 0.",
+    "median_change": "The estimate is the median change.",
+    "family_incomplete": "Adjusted over the {ran} of {tests} tests that ran.",
+    "stepdown_failed": "Too many draws failed for a Romano-Wolf p.",
+}
+
+WORDINGS = {
+    **{code: f"Left out: {{people:people}} {why}." for code, why in _LEFT_OUT.items()},
+    **_NO_ESTIMATE,
+    **_REMARKS,
+}
+
+
+@dataclass(init=False)
+class Note:
+    """One fact about an estimate. Its values are numbers, text, or lists of text."""
+
+    code: str
+    values: dict[str, Any]
+
+    def __init__(self, code: str, /, **values: Any) -> None:
+        assert code in WORDINGS, code
+        self.code, self.values = code, values
+
+    def __str__(self) -> str:
+        return self.worded()
+
+    def worded(
+        self,
+        count: Callable[[int], object] = "{:,}".format,
+        name: Callable[[str], str] = "`{}`".format,
+    ) -> str:
+        """A sentence. `count` writes a number of people, and `name` a name from the plan."""
+        return _Writer(count, name).format(WORDINGS[self.code], **self.values)
+
+    @property
+    def people(self) -> list[int]:
+        """The counts of people that it gives."""
+        fields = Formatter().parse(WORDINGS[self.code])
+        return [
+            self.values[key]
+            for _, key, kind, _ in fields
+            if key and kind and kind.startswith("people")
+        ]
+
+    @property
+    def why_left_out(self) -> str | None:
+        """If it tells of people whom a model could not use, what they have in common."""
+        return _LEFT_OUT.get(self.code)
+
+
+def as_json(notes: Iterable[Note]) -> str:
+    """As `note_facts` stores them."""
+    return json.dumps([{"code": note.code, **note.values} for note in notes], ensure_ascii=False)
+
+
+def from_json(text: str | None) -> list[Note]:
+    """The notes in a value of `note_facts`."""
+    return [Note(each.pop("code"), **each) for each in json.loads(text or "[]")]
+
+
+@dataclass
+class _Writer(Formatter):
+    count: Callable[[int], object]
+    name: Callable[[str], str]
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        kind, _, noun = format_spec.partition(" ")
+        if kind in ("people", "count"):
+            number = self.count(value) if kind == "people" else f"{value:,}"
+            return f"{number} {noun}{'s' * (value != 1)}" if noun else str(number)
+        if kind in ("names", "list"):
+            return listing(map(self.name, value) if kind == "names" else value)
+        return self.name(value) if kind == "name" else format(value, format_spec)

@@ -1,0 +1,106 @@
+"""The record that describes a method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Literal
+
+TYPES = ("continuous", "count", "binary")
+
+
+class Link(Enum):
+    """How a model's mean follows from its linear predictor."""
+
+    IDENTITY = auto()
+    LOGIT = auto()
+    LOG = auto()
+
+    @property
+    def scale(self) -> str:
+        """What a difference in the linear predictor is."""
+        return {Link.LOGIT: "log_odds_ratio", Link.LOG: "log_rate_ratio"}.get(self, "difference")
+
+
+@dataclass(frozen=True)
+class Errors:
+    """The standard errors that a method gives."""
+
+    plain: str
+    """With no `se` and no clusters."""
+    clustered: str
+    """With no `se`, in a design with clusters."""
+    kinds: Mapping[str, str]
+    """Each `se` that it honours, and what that gives."""
+
+    def given(self, asked: str | None, has_clusters: bool) -> str:
+        """The kind that the plan's `se` comes to."""
+        if asked and asked in self.kinds:
+            return self.kinds[asked]
+        is_clustered = asked in ("cluster", "cr2") or (asked is None and has_clusters)
+        return self.clustered if is_clustered else self.plain
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """All that the rest of Trialhouse knows of a method."""
+
+    name: str
+    words: str
+    """What the report calls it."""
+    estimates: str
+    """What its rows hold, for the reference page."""
+    estimator: str
+    """`module:function`, within `stats.methods`."""
+    is_arm_model: bool = False
+    """Whether the function fits a `Design` and returns `Coefficients`, off which all contrasts and
+    subgroups are read. Otherwise it takes the sample and returns the rows itself."""
+
+    outcomes: tuple[str, ...] = TYPES
+    compares: Literal["arms", "two_arms", "waves"] = "arms"
+    """All arms in one model, a model for each pair, or waves, which needs only one arm."""
+    blocks: Literal["effects", "weights", "none"] = "effects"
+    """How it allows for blocks."""
+    errors: Errors | None
+    """None: those of its `model`."""
+    tests: tuple[str, ...] = ("wald",)
+    corrections: tuple[str, ...] = ("bh", "holm")
+    contrasts: tuple[str, ...] = ("control", "pairwise", "pooled")
+    keys: frozenset[str] = frozenset()
+    """The keys that it reads, beside those that all methods do."""
+    needs: tuple[str, ...] = ()
+    """Those that it cannot do without."""
+
+    link: Link = Link.IDENTITY
+    parts: tuple[str, ...] = ()
+    """The suffixes of the further rows that each term has."""
+    gives_bounds: bool = False
+    """Whether a term's rows are a lower and an upper bound, which share one interval."""
+    is_effect: bool = True
+    """Whether an estimate's sign says that the outcome got better or worse."""
+    is_median: bool = False
+    """Whether the estimate is a median, whose test is of ranks."""
+    is_bootstrapped: bool = False
+    keeps_missing_outcomes: bool = False
+    """Whether it also looks at those who have no outcome, and so allows for who has one."""
+    needs_strata: bool = False
+    """Whether the outcome must apply to only some."""
+    needs_binary_receipt: bool = False
+    """If so, only the treated need to have it."""
+
+    section: Literal["impacts", "compliers", "mediators"] = "impacts"
+    """Where the report puts it."""
+    among: str = ""
+    """Whom its effect is for, if not for everyone."""
+    refit: str | None = None
+    """The function of the exported scripts that fits it again."""
+    stata: str = ""
+    """The command that corresponds to it."""
+
+    def takes(self, key: str) -> bool:
+        """Whether it reads a key that not every method does."""
+        return key in self.keys
+
+    @property
+    def allows_for_clusters(self) -> bool:
+        """Whether it has errors that do."""
+        return not self.errors or self.errors.clustered != self.errors.plain

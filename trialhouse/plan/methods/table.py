@@ -1,0 +1,266 @@
+"""The table of methods. CONTRIBUTING.md shows how to add one."""
+
+from dataclasses import replace
+
+from trialhouse.plan.methods.record import Errors, Link, Method
+
+
+def _as_named(*kinds: str) -> dict[str, str]:
+    return {kind: kind for kind in kinds}
+
+
+_LINEAR = Errors(
+    "hc1", "cluster", _as_named("classical", "hc0", "hc1", "hc2", "hc3", "cluster", "cr2")
+)
+_LIKELIHOOD = Errors(
+    "robust", "cluster", _as_named("classical", "hc0", "cluster") | {"hc1": "robust"}
+)
+_TWO_STAGE = Errors("hc0", "cluster", _as_named("classical", "hc0", "hc1", "cluster"))
+_BOOTSTRAP = Errors(
+    "bootstrap", "cluster_bootstrap", {"hc1": "bootstrap", "cluster": "cluster_bootstrap"}
+)
+_OF_A_MEAN = Errors("classical", "cluster", _as_named("classical", "cluster"))
+_UNCLUSTERED = Errors("classical", "classical", _as_named("classical"))
+
+_COVARIATES = frozenset({"covariates", "outcome_covariates", "baseline"})
+_SUBGROUPS = frozenset({"subgroups", "median_splits", "baseline_subgroup"})
+_OF_A_MODEL = _COVARIATES | _SUBGROUPS | {"prior"}
+_RECEIPT = frozenset({"received", "thresholds"})
+_EARLIER = frozenset({"from_wave", "outcome_is_change"})
+
+OLS = Method(
+    name="ols",
+    words="ordinary least squares",
+    estimates="A difference, with block effects",
+    estimator="least_squares:ols",
+    is_arm_model=True,
+    errors=_LINEAR,
+    tests=("wald", "wild_bootstrap", "randomisation"),
+    corrections=("bh", "holm", "romano_wolf"),
+    contrasts=("control", "pairwise", "pooled", "joint"),
+    keys=_OF_A_MODEL | {"weights", "iptw_above"},
+    refit="least_squares",
+    stata="regress",
+)
+LIN = replace(
+    OLS,
+    name="lin",
+    words="Lin's regression, with the arms interacted with centred covariates",
+    estimates="A difference, with each arm's own slopes and block effects",
+    estimator="least_squares:lin",
+    keys=_OF_A_MODEL | {"weights"},
+    refit="interacted",
+)
+IPTW = replace(
+    LIN,
+    name="iptw",
+    words="least squares weighted by the inverse of each arm's share of its block",
+    estimates="A difference, weighted by block in place of block effects",
+    estimator="least_squares:iptw",
+    blocks="weights",
+    refit="least_squares",
+)
+LOGIT = replace(
+    LIN,
+    name="logit",
+    words="logistic regression",
+    estimates="A log odds ratio, with its ratio and marginal effect",
+    estimator="generalised:logit",
+    outcomes=("binary",),
+    errors=_LIKELIHOOD,
+    tests=("wald", "randomisation"),
+    link=Link.LOGIT,
+    refit="logistic",
+    stata="logit",
+)
+FIRTH = replace(
+    LOGIT,
+    name="firth",
+    words="Firth's penalised logistic regression",
+    estimator="generalised:firth",
+    refit=None,
+    stata="firthlogit",
+)
+POISSON = replace(
+    LOGIT,
+    name="poisson",
+    words="Poisson regression",
+    estimates="A log rate ratio, with its ratio and marginal effect",
+    estimator="generalised:poisson",
+    outcomes=OLS.outcomes,
+    link=Link.LOG,
+    refit="log_linear",
+    stata="poisson",
+)
+NEGBIN = replace(
+    POISSON,
+    name="negbin",
+    words="negative binomial regression",
+    estimator="generalised:negbin",
+    refit="negative_binomial",
+    stata="nbreg",
+)
+ZERO_INFLATED_POISSON = Method(
+    name="zero_inflated_poisson",
+    words="a zero-inflated Poisson model",
+    estimates="The log ratio of adjusted means, and the terms `: count part` and `: zero part`",
+    estimator="generalised:zero_inflated_poisson",
+    is_arm_model=True,
+    errors=_LIKELIHOOD,
+    keys=_OF_A_MODEL,
+    link=Link.LOG,
+    parts=("count part", "zero part"),
+    stata="zip",
+)
+ZERO_INFLATED_NEGBIN = replace(
+    ZERO_INFLATED_POISSON,
+    name="zero_inflated_negbin",
+    words="a zero-inflated negative binomial model",
+    estimator="generalised:zero_inflated_negbin",
+    stata="zinb",
+)
+HURDLE_POISSON = replace(
+    ZERO_INFLATED_POISSON,
+    name="hurdle_poisson",
+    words="a hurdle Poisson model",
+    estimator="generalised:hurdle_poisson",
+    stata="",
+)
+HURDLE_NEGBIN = replace(
+    HURDLE_POISSON,
+    name="hurdle_negbin",
+    words="a hurdle negative binomial model",
+    estimator="generalised:hurdle_negbin",
+)
+IV = Method(
+    name="iv",
+    words="two-stage least squares, with assignment as the instrument for receipt",
+    estimates="The effect on compliers; with `thresholds`, terms such as `: sessions >= 3`",
+    estimator="instrumental:two_stage",
+    is_arm_model=True,
+    compares="two_arms",
+    errors=_TWO_STAGE,
+    contrasts=("control", "pooled"),
+    keys=_OF_A_MODEL | _RECEIPT,
+    needs=("received",),
+    section="compliers",
+    among="among compliers",
+    refit="two_stage",
+    stata="ivregress 2sls",
+)
+PRINCIPAL_SCORE = replace(
+    IV,
+    name="principal_score",
+    words="principal score weighting",
+    estimator="principal:principal_score",
+    errors=_BOOTSTRAP,
+    keys=IV.keys | {"model"},
+    is_bootstrapped=True,
+    needs_binary_receipt=True,
+    refit=None,
+    stata="",
+)
+PRINCIPAL_STRATIFICATION = Method(
+    name="principal_stratification",
+    words="weighting to those for whom the outcome is defined in either arm",
+    estimates="The effect on those for whom a measure `applies` in either arm",
+    estimator="principal:principal_stratification",
+    is_arm_model=True,
+    compares="two_arms",
+    errors=_BOOTSTRAP,
+    keys=_OF_A_MODEL | {"model"},
+    is_bootstrapped=True,
+    keeps_missing_outcomes=True,
+    needs_strata=True,
+    section="compliers",
+    among="among those for whom it would be defined in either arm",
+)
+MEDIATION = Method(
+    name="mediation",
+    words="mediation analysis",
+    estimates="`: indirect via m`, `: direct beside m` and `: total with m`",
+    estimator="mediation:estimate_mediation",
+    errors=_BOOTSTRAP,
+    keys=_COVARIATES | {"mediators", "mediator_wave", "mediator_baseline", "model"},
+    needs=("mediators",),
+    is_bootstrapped=True,
+    section="mediators",
+)
+LEE_BOUNDS = Method(
+    name="lee_bounds",
+    words="Lee's trimming bounds, with Imbens and Manski's interval",
+    estimates="`: lower` and `: upper`, for those who would respond in either arm",
+    estimator="lee_bounds:estimate_bounds",
+    compares="two_arms",
+    blocks="none",
+    errors=_BOOTSTRAP,
+    corrections=(),
+    gives_bounds=True,
+    is_bootstrapped=True,
+    keeps_missing_outcomes=True,
+    stata="leebounds",
+)
+RANK_SUM = Method(
+    name="rank_sum",
+    words="the rank-sum test",
+    estimates="The chance of a higher value than control's, less a half",
+    estimator="rank_sum:estimate_rank_sum",
+    compares="two_arms",
+    errors=_UNCLUSTERED,
+    stata="ranksum",
+)
+PAIRED_T = Method(
+    name="paired_t",
+    words="the paired t test",
+    estimates="`change`: the mean, within participants",
+    estimator="paired:paired_t",
+    compares="waves",
+    blocks="none",
+    errors=_OF_A_MEAN,
+    keys=_EARLIER | {"normality_p"},
+    refit="mean_change",
+    stata="ttest",
+)
+SIGNED_RANK = replace(
+    PAIRED_T,
+    name="signed_rank",
+    words="Wilcoxon's signed-rank test",
+    estimates="`change`: the median, within participants",
+    estimator="paired:signed_rank",
+    errors=_UNCLUSTERED,
+    keys=_EARLIER,
+    is_median=True,
+    refit="median_change",
+    stata="signrank",
+)
+MCNEMAR = replace(
+    PAIRED_T,
+    name="mcnemar",
+    words="McNemar's test",
+    estimates="`change`: in a share, within participants",
+    estimator="paired:mcnemar",
+    outcomes=("binary",),
+    errors=_UNCLUSTERED,
+    keys=frozenset({"from_wave"}),
+    refit="share_change",
+    stata="mcc",
+)
+CHANGE = Method(
+    name="change",
+    words="a multivariable model of change",
+    estimates="`change: x` for each covariate and predictor",
+    estimator="change:estimate_change",
+    compares="waves",
+    blocks="none",
+    errors=None,
+    keys=_COVARIATES | _EARLIER | {"predictors", "model", "min_per_parameter"},
+    is_effect=False,
+)
+
+METHODS = {each.name: each for each in list(vars().values()) if isinstance(each, Method)}
+MODELS = {
+    OLS.name: "a linear model",
+    LOGIT.name: "a logistic model",
+    POISSON.name: "a Poisson model",
+}
+"""The methods that `model` can name, with the report's words for them."""
