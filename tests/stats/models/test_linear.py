@@ -8,6 +8,7 @@ from stats.models.arm_differences import ArmDifferences
 from stats.models.linear import fit_linear
 from stats.result_rows import NotEstimable
 from tests.support.tolerances import CLOSED_FORM
+from trialhouse.estimate_notes import Note
 
 
 def trial(seed, n=90):
@@ -51,7 +52,7 @@ def test_a_block_of_one_adds_nothing_and_is_counted(se):
     with_them = fit_linear(outcome, columns, se=se, blocks=blocks)
     without = fit_linear(outcome[2:], columns[2:], se=se, blocks=blocks[2:])
     assert with_them.covariance == pytest.approx(without.covariance, rel=CLOSED_FORM)
-    assert with_them.notes == ["2 rows with a leverage of 1 added nothing to the variance."]
+    assert with_them.notes == [Note("full_leverage", people=2)]
 
 
 def test_collinear_and_constant_columns_change_nothing():
