@@ -13,7 +13,7 @@ _MODULES = {
     "linear_fits": "linear_fits",
     "stepdown": "stepdown",
     **dict.fromkeys(("hundred_thousand", "million", "items", "blocks"), "sizes"),
-    "calibration": "calibration",
+    "calibration": "calibration.matrix",
 }
 
 if unknown := set(sys.argv[1:]) - _MODULES.keys():

@@ -1,4 +1,4 @@
-"""Simulated trials with PANKH's design, and Romano-Wolf on them."""
+"""Simulated trials with PANKH's design."""
 
 from dataclasses import dataclass
 
@@ -6,10 +6,6 @@ import numpy as np
 from numpy.random import Generator
 
 from stats.arrays import Codes, Floats
-from stats.inference.coefficients import Coefficients
-from stats.inference.romano_wolf import null_statistics, step_down
-from stats.result_rows import Estimate
-from stats.task import Pool
 
 PEOPLE, CLUSTERS, STRATA, OUTCOMES = 5971, 90, 3, 7
 ICC, CORRELATION = 0.05, 0.4
@@ -50,23 +46,3 @@ class Trial:
             np.column_stack([np.eye(3)[arm[cluster], 1:], baseline]),
             cluster,
         )
-
-
-def pool(draws: int, seed: int) -> Pool:
-    """Clusters are resampled within strata."""
-    units = np.arange(CLUSTERS)
-    return Pool(units, units // (CLUSTERS // STRATA), draws, seed, ("benchmark", ""))
-
-
-def romano_wolf(
-    fits: list[Coefficients], clusters: list[Codes], arms: int, drawn: Pool
-) -> list[float | None]:
-    """The adjusted p of each fit's first `arms` coefficients."""
-    statistics = []
-    for fit, cluster in zip(fits, clusters, strict=True):
-        assert fit.working
-        contrasts = np.eye(len(fit.kept))[:arms]
-        statistics += null_statistics(fit.working, cluster, contrasts, fit.values[:arms], drawn)
-    rows = [Estimate(term="") for _ in statistics]
-    step_down(rows, statistics)
-    return [row.p_adjusted for row in rows]

@@ -8,24 +8,29 @@ import pandas as pd
 import pyfixest
 from statsmodels.regression.linear_model import OLS
 
-from benchmarks.cluster_trial import CLUSTERS, OUTCOMES, Trial, pool, romano_wolf
+from benchmarks.calibration.cells import resolve
+from benchmarks.cluster_trial import CLUSTERS, OUTCOMES, Trial
 from benchmarks.timing import report, timed
-from stats.arrays import Codes, Floats, dummies
-from stats.inference.romano_wolf import pool_counts
+from stats.arrays import Floats, dummies
+from stats.inference.romano_wolf import null_statistics, step_down
 from stats.models.linear import fit_linear
+from stats.sample import AnalyticSample
+from stats.task import Task
 
 _DRAWS = 1999
 
 
 def stepdown(scratch: Path) -> None:
-    """The loop gets the same draws, so its p-values must be the same."""
+    """Each side has its own draws, so p-values agree up to their Monte Carlo error."""
     trial = Trial.draw(25, np.random.default_rng(1))
     trial.outcomes += np.outer(trial.columns[:, 0], np.linspace(0, 0.2, OUTCOMES))
-    own, expected = timed(lambda: _with_trialhouse(trial))
+    analysis = {"outcomes": ["y0"], "waves": ["post"], "replications": _DRAWS}
+    (fit,) = resolve(True, True, {"a": analysis}).fits
+    own, expected = timed(lambda: _with_trialhouse(trial, Task(fit, 1)))
     loop, looped = timed(lambda: _with_statsmodels(trial))
     _with_pyfixest(trial, 19)
     wild, from_wild = timed(lambda: _with_pyfixest(trial, _DRAWS))
-    np.testing.assert_allclose(looped, expected, atol=1e-12)
+    np.testing.assert_allclose(looped, expected, atol=0.05)
     np.testing.assert_allclose(from_wild, expected, atol=0.06)
     report(
         "Romano-Wolf",
@@ -34,35 +39,37 @@ def stepdown(scratch: Path) -> None:
     )
 
 
-def _with_trialhouse(trial: Trial) -> Floats:
-    fits = [
-        fit_linear(
+def _with_trialhouse(trial: Trial, task: Task) -> Floats:
+    rows, observed, null = np.arange(len(trial.cluster)), [], []
+    for outcome in trial.outcomes.T:
+        sample = AnalyticSample(
+            outcome, False, rows * 0, [], trial.stratum, trial.cluster, {}, rows, rows >= 0
+        )
+        fitted = fit_linear(
             outcome, trial.columns, se="cluster", blocks=trial.stratum, clusters=trial.cluster
         )
-        for outcome in trial.outcomes.T
-    ]
-    return np.array(romano_wolf(fits, [trial.cluster] * OUTCOMES, 1, pool(_DRAWS, 1)), float)
+        assert fitted.sandwich
+        test = fitted.test(arm := np.eye(trial.columns.shape[1])[0])
+        observed.append(abs(test.estimate / test.std_error))
+        null += null_statistics(task, sample, fitted.sandwich, [(fitted.lever(arm), test)])
+    return step_down(np.array(observed), np.column_stack(null), np.zeros(OUTCOMES))
 
 
 def _with_statsmodels(trial: Trial) -> Floats:
-    design = np.column_stack([trial.columns, dummies(trial.stratum)])
-    members = [np.flatnonzero(trial.cluster == unit) for unit in range(CLUSTERS)]
+    design, random = (
+        np.column_stack([trial.columns, dummies(trial.stratum)]),
+        np.random.default_rng(2),
+    )
 
-    def refit(rows: Codes, groups: Codes) -> Floats:
-        options = {"groups": groups, "use_correction": False}
-        models = (OLS(outcome[rows], design[rows], hasconst=True) for outcome in trial.outcomes.T)
-        fits = [model.fit(cov_type="cluster", cov_kwds=options) for model in models]
-        return np.array([(fit.params[0], fit.bse[0]) for fit in fits]).T
+    def refit(outcomes: Floats) -> Floats:
+        models = (OLS(outcome, design, hasconst=True) for outcome in outcomes.T)
+        fits = [each.fit(cov_type="cluster", cov_kwds={"groups": trial.cluster}) for each in models]
+        return np.abs([fit.tvalues[0] for fit in fits])
 
-    estimates, errors = refit(np.arange(len(design)), trial.cluster)
-    null = []
-    for counts in np.concatenate(list(pool_counts(pool(_DRAWS, 1)))):
-        drawn = [members[unit] for unit in np.repeat(np.arange(CLUSTERS), counts.astype(int))]
-        again, spread = refit(
-            np.concatenate(drawn), np.repeat(np.arange(CLUSTERS), list(map(len, drawn)))
-        )
-        null.append(np.abs(again - estimates) / spread)
-    observed, p_values, highest = np.abs(estimates / errors), np.empty(OUTCOMES), 0.0
+    restricted = np.column_stack([OLS(y, design[:, 1:]).fit().resid for y in trial.outcomes.T])
+    signs = random.choice([-1, 1], (_DRAWS, CLUSTERS, 1))
+    null = [refit(restricted * each[trial.cluster]) for each in signs]
+    observed, p_values, highest = refit(trial.outcomes), np.empty(OUTCOMES), 0.0
     order = np.argsort(-observed)
     for step, outcome in enumerate(order):
         count = np.sum(np.array(null)[:, order[step:]].max(axis=1) >= observed[outcome])

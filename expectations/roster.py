@@ -152,13 +152,16 @@ def _allocation_suite(connection: Connection, plan: Plan) -> Suite:
     expected = arms["ratio"] / arms["ratio"].sum() * max(arms["n"].sum(), 1)
     p_value = float(chdtrc(len(arms) - 1, ((arms["n"] - expected) ** 2 / expected).sum()))
     ratio = ":".join(f"{each:g}" for each in arms["ratio"][:8])
-    suite = Suite("allocation", pd.DataFrame({"p_value": [p_value], "n": [arms["n"].sum()]}))
+    blocks = frame(connection, "select count(distinct design_block) as n from marts.analysis")["n"]
+    used = max(int(blocks[0]) - 1, 0)
+    suite = Suite("allocation", pd.DataFrame({"p_value": [p_value], "n": [arms["n"].sum() - used]}))
     if plan.design.cluster:
         suite.warn(
             "clusters_are_many",
             gxe.ExpectColumnValuesToBeBetween(column="n", min_value=plan.quality.min_clusters),
             lambda _: [
                 f"{plan.sources[0].file}: with only {counted(int(arms['n'].sum()), 'cluster')}, "
+                f"{f'of which block effects use up {used:,}, ' * bool(used)}"
                 "`se: cluster` tends to give intervals that are too narrow. `se: cr2` and "
                 "`test: wild_bootstrap` allow for few clusters."
             ],

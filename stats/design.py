@@ -43,11 +43,22 @@ class Design:
         arm, arms = self.sample.arm, range(1, len(self.sample.arms))
         intercepts = [rows.astype(float) for rows in self.groups[1:]]
         effects = [(rows & (arm == each)).astype(float) for rows in self.groups for each in arms]
+        self.by_block: Floats | None = None
         self.named = covariate_columns(self.sample, self.covariates)
         self.essential = len(intercepts) + len(effects)
         self.columns = stack(
             [*intercepts, *effects, *(column for _, column in self.named)], self.sample.size
         )
+
+    @property
+    def nuisance(self) -> list[int]:
+        """The columns that are not effects of the arms."""
+        return [*range(len(self.groups) - 1), *range(self.essential, self.columns.shape[1])]
+
+    def weigh_by_block(self, weights: Floats) -> None:
+        """Apply weights that follow from the assignment."""
+        self.by_block = weights
+        self.row_weights = weights if self.row_weights is None else weights * self.row_weights
 
     def append(self, centred: list[Floats]) -> None:
         """Add columns whose mean within each group is zero, whichever arm everyone is in."""
@@ -63,6 +74,12 @@ class Design:
     def weights(self, term: Term, group: int) -> Floats:
         """The combination of coefficients that is a term in a group."""
         return self.arm_weights(term.treatment, group) - self.arm_weights(term.control, group)
+
+    def side(self, arm: int, group: int) -> Floats:
+        """The outcomes of one arm in one group."""
+        sample = self.sample
+        rows: Mask = self.groups[group] & (sample.arm == arm) & ~np.isnan(sample.outcome)
+        return sample.outcome[rows]
 
     def assigned_to(self, arm: int, group: int) -> Floats:
         """The group's rows of the design, had they all been assigned to one arm."""

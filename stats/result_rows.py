@@ -160,6 +160,19 @@ class Estimate(TermRow):
     note_facts: str | None = None
     """The same as JSON: a list of objects, each with a `code` and its values."""
 
+    warning: str | None = None
+    """The part of the note that casts doubt on the verdict, with its remedy."""
+    interval_from: str | None = None
+    """Where the interval comes from. When that is not `test`, the two can disagree."""
+    remedy_se: str | None = None
+    """When the warning names other errors: `cr2` or `hc1`."""
+    remedy_ci_low: float | None = None
+    """The lower end of the interval with those errors."""
+    remedy_ci_high: float | None = None
+    """Its upper end."""
+    remedy_p_value: float | None = None
+    """The p with those errors, without any correction for multiple tests."""
+
     @property
     def notes(self) -> list[Note]:
         """What `note` says."""
@@ -167,7 +180,7 @@ class Estimate(TermRow):
 
     def fail(self, status: Status, *notes: Note) -> None:
         """Say why there is no estimate."""
-        self.status, self.note, self.note_facts = status, None, None
+        self.status, self.note, self.note_facts, self.warning = status, None, None, None
         self.add_notes(*notes)
 
     def fail_for(self, failure: Exception) -> None:
@@ -179,6 +192,8 @@ class Estimate(TermRow):
         """Append to the note."""
         if notes:
             self.note = " ".join(filter(None, [self.note, *map(str, notes)]))
+            doubts = (str(note) for note in notes if note.is_warning)
+            self.warning = " ".join(filter(None, [self.warning, *doubts])) or None
             self.note_facts = as_json([*self.notes, *notes])
 
     def add_note(self, code: str, /, **values: object) -> None:
@@ -300,5 +315,5 @@ class FitResult:
     estimates: list[Estimate] = field(default_factory=list)
     others: list[FitRow] = field(default_factory=list)
     """Rows of the other result tables."""
-    statistics: dict[int, tuple[float, Floats]] = field(default_factory=dict)
-    """For Romano-Wolf: by position in `estimates`, the observed statistic and its null draws."""
+    statistics: dict[int, Floats] = field(default_factory=dict)
+    """For Romano-Wolf: by position in `estimates`, the null draws of its absolute statistic."""

@@ -62,6 +62,11 @@ class AnalyticSample:
         """How many are in it."""
         return len(self.outcome)
 
+    @property
+    def assigned_with(self) -> Codes:
+        """A number that those who were assigned together share. Without a cluster, nobody does."""
+        return np.where(self.cluster >= 0, self.cluster, -1 - self.person)
+
     def take(self, rows: Mask | Codes) -> "AnalyticSample":
         """The same sample for some rows."""
         return replace(

@@ -19,24 +19,11 @@ def generator(seed: int, *purpose: object) -> Generator:
 
 
 @dataclass(frozen=True)
-class Pool:
-    """The clusters, or people, of a whole family of tests. Every fit sees the same draws."""
-
-    units: Codes
-    """In rising order."""
-    strata: Codes
-    replications: int
-    seed: int
-    family: tuple[str, str]
-
-
-@dataclass(frozen=True)
 class Task:
     """A fit, with what it needs to draw the same random numbers wherever it runs."""
 
     fit: Fit
     seed: int
-    pool: Pool | None = None
     closed_gate: Note | None = None
     """Why the fit is not to be made."""
 

@@ -16,6 +16,7 @@ _LEFT_OUT = {
     "blocks_lack_an_arm": "in blocks that lack an arm",
     "constant_blocks": "in blocks where everyone has the same outcome",
     "predicted_zeros": "whose zeros a variable predicts perfectly",
+    "predicted_outcomes": "whose outcome a covariate predicts perfectly",
 }
 """Why a model could not use some of its sample."""
 
@@ -44,7 +45,9 @@ _NO_ESTIMATE = {
     "no_first_stage": "Assignment does not change who receives the programme.",
     "single_unit": "One side is a single {unit}, so there is no standard error.",
     "single_cluster": "Clustered errors need at least two clusters.",
+    "single_block": "Robust errors need at least two blocks. Use `se: classical`.",
     "too_few_for_joint_test": "There are too few clusters for a joint test.",
+    "rests_on_a_group": "The effect in one of these groups cannot be estimated.",
     "no_variation": "The model leaves no variation from which to get a standard error.",
     "infinite": "The estimate is infinite, because a variable predicts the outcome.",
     "only_zeros": "The estimate is infinite, because one side has only zeros.",
@@ -84,13 +87,9 @@ _REMARKS = {
     "switched_to_ranks": (
         "The changes' Shapiro-Wilk p is below {limit:g}, so the rank test is used."
     ),
-    "single_participant": (
-        "One side has a single participant, so the standard error is too small."
-    ),
-    "weak_first_stage": "The first stage is weak: its F is below {limit}.",
     "no_hedges_g": "There is no effect size, because the values do not vary within arms.",
     "no_cox": "There is no Cox index, because a share is not strictly between 0 and 1.",
-    "unbounded_interval": "The bootstrap's interval is unbounded.",
+    "unbounded_interval": "The interval is unbounded, as no value on one side is rejected.",
     "trimmed": "{share:.1%} of the better-responding arm is trimmed.",
     "mediator_wave": "The mediator is measured at {wave:name}.",
     "no_change": "Nobody changed, so there is no evidence of change.",
@@ -98,13 +97,99 @@ _REMARKS = {
     "discordant_pairs": "{gained:people} went from 0 to 1, and {lost:people} from 1 to 0.",
     "median_change": "The estimate is the median change.",
     "family_incomplete": "Adjusted over the {ran} of {tests} tests that ran.",
-    "stepdown_failed": "Too many draws failed for a Romano-Wolf p.",
+    "too_sparse_to_resample": (
+        "A side has too few events to resample, so the adjusted p is Holm's, on this test's share "
+        "of alpha."
+    ),
+    "holm_instead": "A joint test has no t to resample, so the adjusted p is Holm's.",
+    "shares_alpha": "{apart} of the family's {tests} tests were adjusted apart, and share alpha.",
+    "switched_to_weighted_lin": (
+        "Some block has fewer than two units of an arm, so this is Lin's weighted version."
+    ),
+    "weighted_by_chance": (
+        "Blocks differ in their allocation, so each participant is weighted by the inverse of "
+        "their chance of assignment."
+    ),
+    "profile_likelihood": (
+        "Everyone on a side has the same outcome, so the interval and p are from the penalised "
+        "likelihood's profile."
+    ),
+    "widened_by_profile": (
+        "Everyone on a side has the same outcome, so the interval and p are the more cautious of "
+        "Wald's and the penalised likelihood's."
+    ),
+    "another_interval": "The interval is not from the test that gives the p, and may disagree.",
+    "wald_instead": "The plan's `test` does not cover this row, so its p is Wald's.",
 }
+
+_WARNINGS = {
+    "few_clusters": (
+        "few clusters",
+        "The clusters are too few or too unequal for these errors ({left:,} are left after any "
+        "block effects), so the interval is probably too narrow. Use {remedy}.",
+    ),
+    "few_blocks": (
+        "few blocks",
+        "These errors rest on only {blocks} blocks, so the interval is probably too narrow. Use "
+        "{remedy}.",
+    ),
+    "uncorrected_errors": (
+        "errors too small",
+        "These errors do not allow for the many terms that were fitted, so the interval is too "
+        "narrow. Use `se: hc1`.",
+    ),
+    "beside": ("", "With `se: {se}` the interval is {low:.3g} to {high:.3g}, and p is {p:.2g}."),
+    "ratio_beside": (
+        "",
+        "With `se: {se}` the ratio's interval is {low:.3g} to {high:.3g}, and p is {p:.2g}.",
+    ),
+    "few_participants": (
+        "errors too small",
+        "Few participants carry this estimate, for the terms that were fitted, so the interval is "
+        "probably too narrow. Use {remedy}.",
+    ),
+    "few_df": (
+        "very few clusters",
+        "CR2 has only {df:.1f} degrees of freedom here, too few to be sure of its level. Check it "
+        "with `method: ols` and `test: randomisation`.",
+    ),
+    "single_participant": (
+        "errors too small",
+        "One side has a single participant, so the standard error is too small.",
+    ),
+    "model_too_sure": (
+        "errors too small",
+        "The data vary more than the model assumes: a robust error is {ratio:.2f} times this one. "
+        "Use `se: hc1`.",
+    ),
+    "skewed": (
+        "skewed outcome",
+        "The outcome is rare or skewed and the sides differ in size, so the p is unreliable. Use "
+        "{remedy}.",
+    ),
+    "ignores_clusters": (
+        "ignores clusters",
+        "Clusters were randomised, but this test ignores them. Use {remedy}.",
+    ),
+    "ignores_blocks": (
+        "ignores blocks",
+        "Blocks differ in their shares of the arms, and this analysis ignores them, so it may be "
+        "biased. Use {remedy}.",
+    ),
+    "small_blocks": (
+        "small blocks",
+        "With a dummy for each block of about {size:.0f} people, this model is biased. Use "
+        "{remedy}.",
+    ),
+    "weak_first_stage": ("weak first stage", "The first stage is weak: its F is below {limit}."),
+}
+"""Those that bear on a verdict, each with a few words for a table's cell."""
 
 WORDINGS = {
     **{code: f"Left out: {{people:people}} {why}." for code, why in _LEFT_OUT.items()},
     **_NO_ESTIMATE,
     **_REMARKS,
+    **{code: wording for code, (_, wording) in _WARNINGS.items()},
 }
 
 
@@ -139,6 +224,16 @@ class Note:
             for _, key, kind, _ in fields
             if key and kind and kind.startswith("people")
         ]
+
+    @property
+    def is_warning(self) -> bool:
+        """Whether it bears on the verdict."""
+        return self.code in _WARNINGS
+
+    @property
+    def tag(self) -> str:
+        """A warning in a few words. It is empty for one that only goes on from another."""
+        return _WARNINGS.get(self.code, ("",))[0]
 
     @property
     def why_left_out(self) -> str | None:

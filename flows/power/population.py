@@ -11,13 +11,11 @@ from flows.dbt.process import dbt_for
 from flows.steps.samples import SampleReader
 from stats.arrays import Codes
 from stats.sample import AnalyticSample
-from stats.task import Pool
 from trialhouse.blinding.landing import land_study
 from trialhouse.errors import UsageError
 from trialhouse.intake.exports import open_exports
 from trialhouse.intake.pending import land_as_of, land_pending
 from trialhouse.intake.records import open_records, record_sets
-from trialhouse.plan.fits import Fit
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.simulation.roster import assign_arms
 from trialhouse.simulation.twins import simulate_twins
@@ -95,16 +93,6 @@ class Trial:
             own = whole.take(row_of[self.twins[person]])
             cluster = np.where(own.cluster < 0, -1, self.unit[person])
             yield number, replace(own, person=person, cluster=cluster)
-
-    def pool(self, family: list[Fit]) -> Pool:
-        """What Romano-Wolf resamples."""
-        resolved, fit = self.population.resolved, family[0]
-        found = [s for _, s in self.samples({resolved.sample_ids[f.sample] for f in family})]
-        members = np.hstack([s.cluster if fit.sample.needs_cluster else s.person for s in found])
-        units, first = np.unique(members, return_index=True)
-        strata = np.hstack([each.block for each in found])[first] * fit.sample.needs_block
-        name = (fit.analysis, fit.variant)
-        return Pool(units, strata, fit.settings.replications, resolved.plan.seed, name)
 
 
 def build_population(resolved: ResolvedPlan, size: int | None) -> Population:

@@ -20,7 +20,7 @@ from stats.result_rows import (
     Quantile,
 )
 from stats.sample import AnalyticSample
-from stats.task import Pool, Task
+from stats.task import Task
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.records import write_records
@@ -45,9 +45,6 @@ class Samples(Protocol):
 
     def samples(self, numbers: Collection[int]) -> Iterator[tuple[int, AnalyticSample]]:
         """Some samples, in the order of their numbers."""
-
-    def pool(self, family: list[Fit]) -> Pool:
-        """What Romano-Wolf resamples."""
 
 
 def in_this_process(jobs: Iterator[Job]) -> Iterable[list[FitResult]]:
@@ -86,9 +83,8 @@ def fit_all(
         earlier = [row for result in results.values() for row in result.estimates]
         sharing: dict[int, list[Task]] = {}
         for fits in families:
-            pool = reader.pool(fits) if fits[0].settings.adjust == "romano_wolf" else None
             for fit in fits:
-                task = Task(fit, resolved.plan.seed, pool, closed_gate(fit, earlier))
+                task = Task(fit, resolved.plan.seed, closed_gate(fit, earlier))
                 sharing.setdefault(resolved.sample_ids[fit.sample], []).append(task)
         jobs = ((sharing[number], sample) for number, sample in reader.samples(sharing))
         for number, fitted in zip(sorted(sharing), spread(jobs), strict=True):

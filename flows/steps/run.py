@@ -95,6 +95,7 @@ class Run:
         from expectations.answers import answer_suites
         from expectations.fieldwork import fieldwork_suites
         from expectations.marts import mart_suites
+        from expectations.options import option_suite
         from expectations.roster import roster_suites
         from expectations.scales import scale_suites
         from expectations.suite import validate
@@ -103,6 +104,7 @@ class Run:
         plan = self.resolved.plan
         with connect(self.build.warehouse) as connection:
             suites = [
+                option_suite(self.resolved),
                 *roster_suites(connection, plan),
                 *answer_suites(connection, plan),
                 *fieldwork_suites(connection, plan),

@@ -9,7 +9,6 @@ import pandas as pd
 
 from stats.arrays import Codes
 from stats.sample import AnalyticSample, Baseline
-from stats.task import Pool
 from trialhouse.plan.expressions.parser import Reference
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.resolved import ResolvedPlan
@@ -54,31 +53,6 @@ class SampleReader:
                 batch, names = [], set()
         if batch:
             yield from self._read(batch, names)
-
-    def pool(self, family: list[Fit]) -> Pool:
-        """What Romano-Wolf resamples: the clusters or people that are in any of the fits."""
-        numbers = [self.resolved.sample_ids[fit.sample] for fit in family]
-        members = frame(
-            self.connection,
-            "select distinct participant_id from marts.sample_members "
-            "where left_out is null and list_contains($numbers, sample_id)",
-            {"numbers": numbers},
-        )
-        people, fit = (
-            np.sort(self.people.get_indexer(pd.Index(members["participant_id"]))),
-            family[0],
-        )
-        units, first = np.unique(
-            self.cluster[people] if fit.sample.needs_cluster else people, return_index=True
-        )
-        strata = self.block[people[first]] * fit.sample.needs_block
-        return Pool(
-            units,
-            strata,
-            fit.settings.replications,
-            self.resolved.plan.seed,
-            (fit.analysis, fit.variant),
-        )
 
     def _baseline_names(self, number: int) -> set[str]:
         return {name for fit in self.fits[number] for name in fit.baseline_variables}

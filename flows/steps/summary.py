@@ -1,16 +1,20 @@
 """What is shown of a finished run, as plain text that can be kept and shown again."""
 
+from collections.abc import Iterator
+
 from expectations.findings import Finding, messages
 from flows.steps.receipt import PlainTable, Summary
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report import content
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.estimate_table import MEANS, estimate_table
+from trialhouse.report.estimate_table import MEANS, estimate_table, is_masked
 from trialhouse.report.sections.attrition import attrition_tables
 from trialhouse.study.notices import notices
 from trialhouse.study.warehouse import Connection
+from trialhouse.text import counted
 
 _DETAIL = (*MEANS, "Standard error", "Effect size", "Marginal effect", "Exact p", "ICC", "Note")
+_MOST_TOLD = 6
 
 
 def summarise(connection: Connection, resolved: ResolvedPlan, findings: list[Finding]) -> Summary:
@@ -18,7 +22,7 @@ def summarise(connection: Connection, resolved: ResolvedPlan, findings: list[Fin
     context = Context(connection, resolved)
     checks = grouped(map(vars, findings), lambda row: (row["name"], row["severity"]))
     return Summary(
-        warnings=messages(findings, "warn", most=3),
+        warnings=[*messages(findings, "warn", most=3), *_doubts(context)],
         notices=notices(connection),
         estimates=[
             _plain(estimate_table(context, context.analysis(name), primary, without=_DETAIL))
@@ -31,6 +35,22 @@ def summarise(connection: Connection, resolved: ResolvedPlan, findings: list[Fin
             for (name, severity), own in checks.items()
         ],
     )
+
+
+def _doubts(context: Context) -> Iterator[str]:
+    """The warnings on the first primary verdicts in full, and a count of all others."""
+    doubted = [row for row in context.estimates if row["warning"] and not is_masked(context, row)]
+    told = [row for row in doubted if context.is_primary(row) and not row["subgroup"]][:_MOST_TOLD]
+    for row in told:
+        names = (
+            context.variable(row["outcome"]),
+            context.wave(row["wave"]),
+            context.comparison(row),
+        )
+        yield f"{', '.join(map(str, names))}: {context.notes(row, only_warnings=True)}"
+    if rest := len(doubted) - len(told):
+        which = counted(rest, "more estimate" if told else "estimate")
+        yield f"The report gives a caution beside {which}. See `warning` in results.estimates."
 
 
 def _plain(table: content.Table) -> PlainTable:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from stats.arrays import Floats
+from stats.arrays import Floats, Mask
 from stats.design import Design
 from stats.fitting.contrast_rows import Reader
 from stats.inference.coefficients import Coefficients, LeaveOut
@@ -69,27 +70,39 @@ def _fit(
         rows = ~variable.is_missing
         if not subgroup.is_median_split:
             covariates = [name for name in covariates if name != subgroup.name]
-    while True:
-        design = Design(
+
+    def design_of(rows: Mask) -> Design:
+        return Design(
             sample if rows.all() else sample.take(rows),
             covariates,
             [members[rows] for members in groups.values()],
             None if weights is None else weights[rows],
         )
-        fitted: Coefficients | list[Note]
+
+    @cache
+    def with_errors(se: str) -> Coefficients:
+        return _solve(replace(task, fit=replace(task.fit, se=se)), design_of(rows))
+
+    fitted: Coefficients | list[Note] | None = None
+    while fitted is None:
+        design = design_of(rows)
         try:
             fitted = _solve(task, design)
             fitted.notes[:0] = notes
         except LeaveOut as request:
             rows = rows.copy()
             rows[rows] = ~request.rows
-            notes.append(request.note)
-            continue
+            notes = _added(notes, request.note)
         except FAILURES as failure:
             fitted = [*notes, *reasons(failure)]
-        return Reader(
-            task, design, fitted, subgroup.name if subgroup else None, list(groups), notes
-        )
+    name = subgroup.name if subgroup else None
+    return Reader(task, design, fitted, name, list(groups), notes, with_errors)
+
+
+def _added(notes: list[Note], new: Note) -> list[Note]:
+    """Those left out for one reason are counted together, however many rounds it took."""
+    people = sum(note.people[0] for note in (*notes, new) if note.code == new.code)
+    return [*(note for note in notes if note.code != new.code), Note(new.code, people=people)]
 
 
 def _solve(task: Task, design: Design) -> Coefficients:

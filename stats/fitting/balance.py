@@ -10,8 +10,8 @@ import numpy as np
 
 from stats.arrays import Floats, Mask
 from stats.design import Design
-from stats.inference.coefficients import Test
 from stats.inference.effect_sizes import Group, standardised
+from stats.inference.wald import Test
 from stats.models.arm_differences import ArmDifferences
 from stats.models.linear import fit_linear
 from stats.result_rows import Balance, NotEstimable
@@ -58,7 +58,7 @@ def _se(fit: Fit) -> str:
     """The analysis's kind of standard error, or its linear counterpart."""
     if fit.record.errors is OLS.errors:
         return fit.se
-    return "cluster" if fit.sample.needs_cluster else "hc1"
+    return "cluster" if fit.is_clustered else "hc1"
 
 
 def _columns(fit: Fit, sample: AnalyticSample) -> Iterator[tuple[str, str | None, Floats, Mask]]:

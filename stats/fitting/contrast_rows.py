@@ -1,29 +1,33 @@
 """Reads the rows of `results.estimates` off one fitted model."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
 
-from stats.arrays import Floats, Mask
+from stats.arrays import Floats
 from stats.design import Design
+from stats.fitting.means import describe, margin
+from stats.fitting.retests import retest
+from stats.inference import cautions
 from stats.inference.clusters import require_replication
-from stats.inference.coefficients import Coefficients, Test
-from stats.inference.effect_sizes import Group, standardised
-from stats.inference.randomisation import randomisation_p
+from stats.inference.coefficients import Coefficients
 from stats.inference.romano_wolf import null_statistics
-from stats.inference.wild_bootstrap import WildBootstrap
-from stats.methods.instrumental import WEAK_F
-from stats.result_rows import Estimate, FitResult, NotEstimable
+from stats.inference.wald import Test, set_interval
+from stats.result_rows import FAILURES, Estimate, FitResult, NotEstimable, reasons
 from stats.task import Task
 from stats.terms import JOINT, Term
 from trialhouse.estimate_notes import Note
-from trialhouse.plan.methods import METHODS
 
 Signs = dict[int, int]
 """The groups that a row compares, each with its sign."""
+
+_FEWEST_TO_RESAMPLE = 5
+_BESIDE = {"few_clusters": "cr2", "uncorrected_errors": "hc1"}
+"""The cautions whose remedy is worked out too, with the errors that it has."""
 
 
 @dataclass
@@ -37,37 +41,40 @@ class Reader:
     levels: list[str]
     left_out: list[Note]
     """Notes on the rows that the model could not use."""
+    with_errors: Callable[[str], Coefficients]
+    """The same model with another `se`."""
 
     def read_into(
         self, result: FitResult, terms: list[Term], part: str | None, has_joint: bool
     ) -> None:
         """Add the rows of some terms, and what Romano-Wolf needs of them."""
-        contrasts: dict[int, Floats] = {}
-        parts = [part, *self.task.fit.record.parts]
-        for term in terms:
-            for each in parts:
-                for label, signs in self._comparisons():
-                    row = self._row(term, each, label, signs)
-                    if row.status == "ok":
-                        contrasts[len(result.estimates)] = self._weights(term, signs)
-                    result.estimates.append(row)
+        resampled: dict[int, tuple[Floats, Test]] = {}
+        for term, each in product(terms, [part, *self.task.fit.record.parts]):
+            for label, signs in self._comparisons():
+                row = self._row(term, each, label, signs)
+                if self._is_resampled(row, term, signs):
+                    assert isinstance(self.fitted, Coefficients)
+                    weights = self._weights(term, signs)
+                    test = self.fitted.lever(weights), self.fitted.test(weights)
+                    resampled[len(result.estimates)] = test
+                result.estimates.append(row)
         if has_joint:
             result.estimates.append(self._joint())
-        if self.task.pool and contrasts and isinstance(self.fitted, Coefficients):
-            assert self.fitted.working
-            sample, matrix = self.design.sample, np.array(list(contrasts.values()))
-            statistics = null_statistics(
-                self.fitted.working,
-                sample.cluster if self.task.fit.sample.needs_cluster else sample.person,
-                matrix[:, self.fitted.kept],
-                matrix @ self.fitted.values[: matrix.shape[1]],
-                self.task.pool,
-            )
-            for position, (observed, null) in zip(contrasts, statistics, strict=True):
-                # The resampled t rests on a sandwich, which separation shrinks.
-                if self.fitted.least_covariance is not None:
-                    observed = min(observed, abs(result.estimates[position].statistic or 0))
-                result.statistics[position] = observed, null
+        if resampled:
+            assert isinstance(self.fitted, Coefficients) and self.fitted.sandwich
+            tests = list(resampled.values())
+            drawn = null_statistics(self.task, self.design.sample, self.fitted.sandwich, tests)
+            result.statistics |= zip(resampled, drawn, strict=True)
+
+    def _is_resampled(self, row: Estimate, term: Term, signs: Signs) -> bool:
+        """With a handful of events on a side, draws say little about the statistic."""
+        if row.status != "ok" or self.task.fit.settings.adjust != "romano_wolf":
+            return False
+        is_binary = self.design.sample.is_binary
+        return all(
+            min(np.count_nonzero(side), np.count_nonzero(side - is_binary)) >= _FEWEST_TO_RESAMPLE
+            for side in self._sides(term, signs)
+        )
 
     def _comparisons(self) -> Iterator[tuple[str | None, Signs]]:
         if not self.levels:
@@ -81,14 +88,13 @@ class Reader:
     def _weights(self, term: Term, signs: Signs) -> Floats:
         return np.asarray(sum(sign * self.design.weights(term, g) for g, sign in signs.items()))
 
-    def _side(self, arm: int, group: int) -> Floats:
-        sample = self.design.sample
-        rows: Mask = self.design.groups[group] & (sample.arm == arm) & ~np.isnan(sample.outcome)
-        return sample.outcome[rows]
+    def _sides(self, term: Term, groups: Iterable[int]) -> list[Floats]:
+        return [self.design.side(a, g) for a in (term.treatment, term.control) for g in groups]
 
     def _row(self, term: Term, part: str | None, label: str | None, signs: Signs) -> Estimate:
-        sample, row = self.design.sample, term.row(self.design.sample, part)
-        sizes = {a: [len(self._side(a, g)) for g in signs] for a in (term.treatment, term.control)}
+        design, sample = self.design, self.design.sample
+        row = term.row(sample, part)
+        sizes = {a: [len(design.side(a, g)) for g in signs] for a in (term.treatment, term.control)}
         row.subgroup, row.n_treatment, row.n_control = label, *map(sum, sizes.values())
         if empty := [sample.arms[arm] for arm, each in sizes.items() if not min(each, default=0)]:
             reason = Note("empty_arms", arms=empty)
@@ -96,16 +102,35 @@ class Reader:
             return row
         try:
             fitted = self._model_for(row, sizes, signs)
+            for group in signs:
+                self._require_effect(fitted, term, group, part, len(signs) > 1)
             test, scale = self._test(fitted, term, signs, part)
-        except NotEstimable as reason:
-            row.fail("not_estimable", *reason.notes)
+            profile = self._profile(fitted, term, signs)
+        except FAILURES as failure:
+            row.fail("not_estimable", *reasons(failure))
             return row
         test.fill(row, self.task.fit.settings.alpha, scale)
+        if profile:
+            _use_profile(row, *profile)
         if any(1 in each for each in sizes.values()):
             row.add_note("single_participant")
         if len(signs) == 1 and (fitted.zero_part is None or not part):
-            self._describe(row, fitted, term, *signs)
-        self._retest(row, fitted, term, signs)
+            describe(row, design, fitted, term, *signs)
+        weights = self._weights(term, signs)
+        retest(self.task, design, fitted, term, weights, row)
+        if row.test != "randomisation":
+            row.add_notes(*cautions.of_the_shape(self.task.fit, fitted, weights))
+        if row.test == "wald":
+            for note in cautions.of_a_contrast(self.task.fit, fitted, weights, row.df):
+                row.add_notes(note)
+                if (se := _BESIDE.get(note.code)) and se in self.task.fit.errors.kinds:
+                    with suppress(*FAILURES):
+                        _set_beside(
+                            row,
+                            se,
+                            self._test(self.with_errors(se), term, signs, part)[0],
+                            self.task.fit.settings.alpha,
+                        )
         return row
 
     def _model_for(self, row: Estimate, arms: Iterable[int], groups: Iterable[int]) -> Coefficients:
@@ -121,6 +146,21 @@ class Reader:
         row.add_notes(*self.fitted.notes)
         return self.fitted
 
+    def _require_effect(
+        self, fitted: Coefficients, term: Term, group: int, part: str | None, is_compared: bool
+    ) -> None:
+        """What rests on an effect that cannot be estimated cannot be either."""
+        try:
+            if is_compared:
+                self._test(fitted, term, {group: 1}, part)
+            # Covariates lend residuals to a group whose outcome never varies, but no information.
+            is_constant = not np.ptp(np.concatenate(self._sides(term, [group])))
+            if is_constant and fitted.robust_covariance is None and not fitted.profile:
+                raise NotEstimable("no_variation")
+        except NotEstimable as failure:
+            failure.notes[:0] = [Note("rests_on_a_group")] * is_compared
+            raise
+
     def _test(
         self, fitted: Coefficients, term: Term, signs: Signs, part: str | None
     ) -> tuple[Test, str]:
@@ -135,93 +175,62 @@ class Reader:
         value, gradient = 0.0, np.zeros(len(fitted.values))
         for group, sign in signs.items():
             for arm, side in ((term.treatment, sign), (term.control, -sign)):
-                if not self._side(arm, group).any():
+                if not self.design.side(arm, group).any():
                     raise NotEstimable("only_zeros")
-                mean, slope = self._margin(fitted, arm, group)
+                mean, slope = margin(self.design, fitted, arm, group)
                 value, gradient = value + side * math.log(mean), gradient + side * slope / mean
-        return Test(value, fitted.usable_error(gradient), None), fitted.scale
+        df = fitted.df_of(gradient) if fitted.df_of else None
+        return Test(value, fitted.usable_error(gradient), df), fitted.scale
+
+    def _profile(
+        self, fitted: Coefficients, term: Term, signs: Signs
+    ) -> tuple[float | None, float | None, float] | None:
+        """For Firth's logit, when everyone on a side has the same outcome."""
+        if not fitted.profile or all(np.ptp(side) for side in self._sides(term, signs)):
+            return None
+        weights = fitted.padded(self._weights(term, signs))
+        return fitted.profile(weights, self.task.fit.settings.alpha)
 
     def _joint(self) -> Estimate:
-        sample = self.design.sample
-        row = Estimate(term=JOINT, n=sample.size)
+        sample, fit = self.design.sample, self.task.fit
+        row, arms = Estimate(term=JOINT, n=sample.size), range(len(sample.arms))
         try:
-            contrasts = [self.design.arm_weights(arm, 0) for arm in range(1, len(sample.arms))]
-            fitted = self._model_for(row, range(len(sample.arms)), [0])
+            contrasts = [self.design.arm_weights(arm, 0) for arm in arms[1:]]
+            fitted = self._model_for(row, arms, [0])
             row.statistic, row.p_value, row.df = fitted.joint_test(contrasts)
         except NotEstimable as reason:
             row.fail("not_estimable", *reason.notes)
+            return row
+        notes = [
+            note
+            for each in contrasts
+            for note in (
+                *cautions.of_the_shape(fit, fitted, each),
+                *cautions.of_a_contrast(fit, fitted, each, row.df),
+            )
+        ]
+        row.add_notes(*{note.code: note for note in notes}.values())
+        if fit.settings.test != "wald":
+            row.add_note("wald_instead")
         return row
 
-    def _margin(self, fitted: Coefficients, arm: int, group: int) -> tuple[float, Floats]:
-        """The group's mean prediction had everyone been in one arm, and its gradient."""
-        design, rows = self.design, self.design.groups[group]
-        assigned = design.assigned_to(arm, group)
-        if fitted.margin:
-            return fitted.margin(assigned, rows)
-        weights = None if design.row_weights is None else design.row_weights[rows]
-        shift = np.average(assigned - design.columns[rows], axis=0, weights=weights)
-        return float(
-            np.average(design.sample.outcome[rows], weights=weights) + shift @ fitted.values
-        ), shift
 
-    def _describe(self, row: Estimate, fitted: Coefficients, term: Term, group: int) -> None:
-        """Add the adjusted means, the marginal effect and the effect size."""
-        assert row.estimate is not None
-        design, is_binary = self.design, self.design.sample.is_binary
-        treatment, control = self._side(term.treatment, group), self._side(term.control, group)
-        control_mean, difference, error = float(control.mean()), row.estimate, row.std_error
-        shift = (
-            design.assigned_to(term.control, group) - design.columns[design.groups[group]]
-        ).mean(axis=0)
-        if fitted.first_stage_f:
-            row.first_stage_f = fitted.first_stage_f[group]
-            if row.first_stage_f is not None and row.first_stage_f < WEAK_F:
-                row.add_note("weak_first_stage", limit=WEAK_F)
-            if is_binary:
-                return
-        elif fitted.identifies(shift):
-            treatment_mean, first = self._margin(fitted, term.treatment, group)
-            control_mean, second = self._margin(fitted, term.control, group)
-            row.adjusted_mean_treatment, row.adjusted_mean_control = treatment_mean, control_mean
-            if fitted.scale != "difference":
-                difference = row.marginal_effect = treatment_mean - control_mean
-                is_known = np.isfinite(first).all()
-                error = row.marginal_effect_se = (
-                    fitted.std_error(first - second) if is_known else None
-                )
-        elif fitted.scale != "difference":
-            return
-        size = standardised(
-            difference, control_mean, Group.of(treatment), Group.of(control), is_binary
-        )
-        row.effect_size, row.effect_size_wwc, row.effect_size_kind = (
-            size.value,
-            size.corrected,
-            size.kind,
-        )
-        row.effect_size_se = error * size.per_unit if error and size.per_unit else None
-        if size.value is None:
-            row.add_note(f"no_{size.kind}")
+def _use_profile(row: Estimate, low: float | None, high: float | None, p_value: float) -> None:
+    """The profile knows nothing of clusters, so with them it can only widen Wald's interval."""
+    assert row.ci_low is not None and row.ci_high is not None and row.p_value is not None
+    source = "profile_likelihood"
+    if row.n_clusters:
+        low, high = low and min(low, row.ci_low), high and max(high, row.ci_high)
+        p_value, source = max(p_value, row.p_value), "wald"
+    row.p_value, row.test = p_value, source
+    set_interval(row, low, high, source)
+    row.add_note("widened_by_profile" if row.n_clusters else "profile_likelihood")
 
-    def _retest(self, row: Estimate, fitted: Coefficients, term: Term, signs: Signs) -> None:
-        """Replace the p-value by the kind that the plan asks for."""
-        fit, sample = self.task.fit, self.design.sample
-        test, draws = fit.settings.test, fit.settings.replications
-        if test == "wald" or (test == "randomisation" and self.subgroup):
-            return
-        random = self.task.random(test, row.term, row.subgroup)
-        row.test, row.replications = test, draws
-        if test == "randomisation":
-            used = METHODS[row.method or fit.method]
-            has_blocks = fit.has_block_effects and used.blocks == "effects"
-            row.p_value = randomisation_p(self.design, term, has_blocks, draws, random)
-            return
-        assert fitted.working and row.estimate is not None
-        clusters = sample.cluster if fit.sample.needs_cluster else sample.person
-        weights = self._weights(term, signs)[fitted.kept]
-        bootstrap = WildBootstrap(fitted.working, weights, clusters, draws, random)
-        row.p_value = bootstrap.p_value(row.estimate)
-        gaps = (bootstrap.reach(fit.settings.alpha, direction) for direction in (1, -1))
-        row.ci_low, row.ci_high = (None if gap is None else row.estimate - gap for gap in gaps)
-        if None in (row.ci_low, row.ci_high):
-            row.add_note("unbounded_interval")
+
+def _set_beside(row: Estimate, se: str, test: Test, alpha: float) -> None:
+    row.remedy_se, row.remedy_p_value = se, test.p_value
+    row.remedy_ci_low, row.remedy_ci_high = low, high = test.interval(alpha)
+    if row.ratio and high < 700:
+        row.add_note("ratio_beside", se=se, low=math.exp(low), high=math.exp(high), p=test.p_value)
+    else:
+        row.add_note("beside", se=se, low=low, high=high, p=test.p_value)

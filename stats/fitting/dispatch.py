@@ -8,9 +8,10 @@ import numpy as np
 from stats.fitting.arm_models import estimate_impacts
 from stats.fitting.balance import BalanceOfSample
 from stats.fitting.bayes import posteriors
+from stats.inference import cautions
+from stats.inference.allocation import in_one_arm_blocks
 from stats.inference.clusters import intra_cluster_correlation
 from stats.methods import estimator_of
-from stats.methods.weighting import in_one_arm_blocks
 from stats.result_rows import FitResult
 from stats.sample import AnalyticSample
 from stats.task import Task
@@ -36,6 +37,9 @@ def fit_sample(tasks: Sequence[Task], sample: AnalyticSample) -> list[FitResult]
         else:
             result = _estimate(task, own)
             result.others += balance.rows(fit)
+            notes = list(cautions.of_the_sample(fit, respondents))
+            for row in result.estimates:
+                row.add_notes(*notes * (row.status == "ok"))
         for row in result.estimates:
             row.method, row.se, row.alpha = (
                 row.method or fit.method,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 from statsmodels.stats.multitest import multipletests
 
 from stats.arrays import Floats
@@ -12,28 +13,52 @@ from trialhouse.plan.methods import method_of
 
 _METHODS = {"bh": "fdr_bh", "holm": "holm"}
 
+Member = tuple[Estimate, Floats | None]
+"""A test, with its null draws if it has any."""
+
 
 def adjust_p_values(results: Iterable[FitResult], method: str) -> None:
     """Set `p_adjusted` on the estimates of one variant. A test that was not made does not count."""
-    families: dict[tuple[str, ...], list[tuple[Estimate, tuple[float, Floats] | None]]] = {}
+    families: dict[tuple[str, ...], list[Member]] = {}
     for result in results:
         for position, row in enumerate(result.estimates):
             families.setdefault(_family(row), []).append((row, result.statistics.get(position)))
     for family in families.values():
-        tested = [row for row, _ in family if row.p_value is not None]
+        tested = [(row, draws) for row, draws in family if row.p_value is not None]
         if not tested:
             continue
-        if statistics := [each for _, each in family if each]:
-            step_down(tested, statistics)
+        if method == "romano_wolf":
+            _romano_wolf(tested)
         else:
-            # A joint test has no t to resample, so Holm's correction stands in for Romano-Wolf's.
-            p_values = [row.p_value for row in tested]
-            adjusted = multipletests(p_values, method=_METHODS.get(method, "holm"))[1]
-            for row, p_value in zip(tested, adjusted, strict=True):
-                row.p_adjusted = float(p_value)
+            _set([row for row, _ in tested], method)
         if len(tested) < len(family):
-            for row in tested:
+            for row, _ in tested:
                 row.add_note("family_incomplete", ran=len(tested), tests=len(family))
+
+
+def _set(rows: list[Estimate], method: str, share: float = 1) -> None:
+    """`share` is how much of alpha these tests have."""
+    adjusted = multipletests([row.p_value for row in rows], method=_METHODS[method])[1]
+    for row, p_value in zip(rows, adjusted, strict=True):
+        row.p_adjusted = min(float(p_value) / share, 1)
+
+
+def _romano_wolf(tested: list[Member]) -> None:
+    """Tests without draws get Holm's correction. The two sets share alpha by their sizes."""
+    rows = [row for row, draws in tested if draws is not None]
+    if apart := [row for row, draws in tested if draws is None]:
+        _set(apart, "holm", len(apart) / len(tested))
+    for row in apart:
+        row.add_note("holm_instead" if row.estimate is None else "too_sparse_to_resample")
+    if not rows:
+        return
+    null = np.column_stack([draws for _, draws in tested if draws is not None])
+    observed, raw = np.array([(row.statistic, row.p_value) for row in rows], float).T
+    for row, p_value in zip(rows, step_down(np.abs(observed), null, raw), strict=True):
+        row.p_adjusted = min(float(p_value) * len(tested) / len(rows), 1)
+        row.replications, row.failed_draws = len(null), 0
+        if apart:
+            row.add_note("shares_alpha", apart=len(apart), tests=len(tested))
 
 
 def _family(row: Estimate) -> tuple[str, ...]:

@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from stats.arrays import Codes, Floats, Mask, dummies, group_codes, group_sums
-from stats.result_rows import Estimate, FitRow, NotEstimable
+from stats.arrays import Floats, Mask
+from stats.inference.sandwich import Sandwich
+from stats.inference.wald import Test
+from stats.result_rows import FitRow, NotEstimable
 from trialhouse.estimate_notes import Note
 
 
@@ -20,59 +22,10 @@ class LeaveOut(Exception):
         self.rows, self.note = rows, Note(why, people=int(rows.sum()))
 
 
-@dataclass(frozen=True)
-class Test:
-    """An estimate with its standard error. With no degrees of freedom the test is a z test."""
-
-    estimate: float
-    std_error: float
-    df: float | None
-
-    @property
-    def p_value(self) -> float:
-        """Two-sided."""
-        below = -abs(self.estimate / self.std_error)
-        return 2 * float(special.stdtr(self.df, below) if self.df else special.ndtr(below))
-
-    def interval(self, alpha: float) -> tuple[float, float]:
-        """The interval that covers 1 - alpha."""
-        level = 1 - alpha / 2
-        quantile = float(special.stdtrit(self.df, level) if self.df else special.ndtri(level))
-        return self.estimate - quantile * self.std_error, self.estimate + quantile * self.std_error
-
-    def fill(self, row: Estimate, alpha: float, scale: str = "difference") -> None:
-        """Write the test into a row of the results."""
-        row.estimate, row.std_error, row.df = self.estimate, self.std_error, self.df
-        row.ci_low, row.ci_high = low, high = self.interval(alpha)
-        row.p_value, row.statistic, row.scale = self.p_value, self.estimate / self.std_error, scale
-        if scale.startswith("log_") and high < 700:
-            row.ratio, row.ratio_low, row.ratio_high = map(math.exp, (self.estimate, low, high))
-
-
-@dataclass(frozen=True)
-class Working:
-    """A fit as the weighted linear regression that it is, or that it ended on."""
-
-    columns: Floats
-    """The kept columns."""
-    weights: Floats
-    scores: Floats
-    """Each row's weighted residual."""
-    blocks: Codes
-
-    def whitened(self) -> tuple[Floats, Floats, Floats]:
-        """An orthonormal basis of the weighted design with its block dummies, the residuals on
-        that scale, and the matrix that takes the basis's coefficients to the kept columns'."""
-        root = np.sqrt(self.weights)
-        centred = self.columns - self.columns.mean(axis=0)
-        basis, triangle = np.linalg.qr(
-            np.column_stack([centred, dummies(self.blocks)]) * root[:, None]
-        )
-        return basis, self.scores / root, np.linalg.inv(triangle)[: self.columns.shape[1]]
-
-
 Margin = Callable[[Floats, Mask], tuple[float, Floats]]
 """The mean prediction for some rows with other columns, and its gradient in the parameters."""
+Profile = Callable[[Floats, float], tuple[float | None, float | None, float]]
+"""From a combination of all parameters and alpha to its likelihood-ratio interval and p."""
 
 
 @dataclass
@@ -95,11 +48,17 @@ class Coefficients:
     """A standard error this small is rounding error."""
     notes: list[Note] = field(default_factory=list)
     df_of: Callable[[Floats], float] | None = None
-    """Degrees of freedom that differ by combination."""
-    working: Working | None = None
+    """Degrees of freedom that differ by combination of all parameters."""
+    sandwich: Sandwich | None = None
+    """The errors, or the nearest that a linear fit has, by which they are judged and resampled."""
+    robust_covariance: Floats | None = None
+    """When the errors rest on the model, what they would be without it."""
+    profile: Profile | None = None
     scale: str = "difference"
     margin: Margin | None = None
-    """None for a linear model."""
+    """None for a linear model, whose last parameter is the outcome's mean."""
+    has_means: bool = True
+    """Whether it predicts the outcome at all."""
     zero_part: int | None = None
     """In a two-part model, where the coefficients of the chance of a zero start."""
     model_covariance: Floats | None = None
@@ -111,6 +70,11 @@ class Coefficients:
     first_stage_f: list[float | None] = field(default_factory=list)
     """For each group."""
     diagnostics: list[FitRow] = field(default_factory=list)
+
+    def lever(self, weights: Floats) -> Floats:
+        """Of a combination of the design's coefficients, in the sandwich's linear fit."""
+        assert self.sandwich
+        return self.sandwich.working.lever(weights[self.kept])
 
     def identifies(self, weights: Floats) -> bool:
         """Whether the data tell this combination of coefficients apart from the rest."""
@@ -148,7 +112,7 @@ class Coefficients:
             raise NotEstimable(self.why_unidentified)
         padded = self.padded(weights, start)
         std_error = self.usable_error(padded)
-        df = self.df_of(weights) if self.df_of else self.df
+        df = self.df_of(padded) if self.df_of else self.df
         return Test(float(padded @ self.values), std_error, df)
 
     def joint_test(self, contrasts: list[Floats]) -> tuple[float, float, float | None]:
@@ -160,15 +124,13 @@ class Coefficients:
             raise NotEstimable("too_few_for_joint_test")
         estimates = matrix @ self.values
         wald = min(float(estimates @ np.linalg.solve(each, estimates)) for each in covariances)
-        if self.df is None:
-            return wald, float(special.chdtrc(len(tests), wald)), None
-        df = min(test.df or self.df for test in tests)
-        return wald / len(tests), float(special.fdtrc(len(tests), df, wald / len(tests))), df
-
-
-def cluster_sums(scores: Floats, clusters: Codes) -> Floats:
-    """Each cluster's total score."""
-    sums = group_sums(scores, group_codes(clusters))
-    if len(sums) < 2:
-        raise NotEstimable("single_cluster")
-    return sums
+        count, dfs = len(tests), [test.df for test in tests if test.df]
+        if not dfs:
+            return wald, float(special.chdtrc(count, wald)), None
+        df, statistic = min(dfs), wald / count
+        if self.df_of:
+            # As in Hotelling's test, each further contrast costs an uncertain covariance more.
+            df, statistic = df - count + 1, statistic * (df - count + 1) / df
+            if df <= 0:
+                raise NotEstimable("too_few_for_joint_test")
+        return statistic, float(special.fdtrc(count, df, statistic)), df

@@ -1,47 +1,67 @@
-"""Bell and McCaffrey's cluster-robust covariance, with Satterthwaite's degrees of freedom."""
+"""Bell and McCaffrey's correction of clustered errors, with Satterthwaite's degrees of freedom."""
 
 import numpy as np
 
-from stats.arrays import Codes, Floats, group_codes, group_sums
-from stats.inference.coefficients import Coefficients, cluster_sums
+from stats.arrays import Codes, Floats, dummies, group_sums
+from stats.inference.working import Working
+
+# The correction on the outcome's own scale takes the cube of a cluster's size. Above this size it
+# is made on the standardised scale, where it is just as unbiased.
+_LARGEST_EXACT = 600
 
 
-def use_cr2(fit: Coefficients, clusters: Codes) -> None:
-    """Set the covariance and degrees of freedom of a linear fit.
+class Cr2:
+    """Weights are inverse probabilities, so the working model is the fit's own variance."""
 
-    Weights are inverse probabilities, not precisions, so the working model is equal variance.
-    """
-    assert fit.working
-    basis, whitened, to_columns = fit.working.whitened()
-    root = np.sqrt(fit.working.weights)
-    # The hat matrix is left @ right.T.
-    left, right = basis / root[:, None], basis * root[:, None]
-    spread = right.T @ right
-
-    def overlap(lefts: Floats, rights: Floats) -> Floats:
-        """(I - H)(I - H)' less the identity, between some combinations of rows."""
-        crossed = lefts @ rights.T
-        return lefts @ spread @ lefts.T - crossed - crossed.T
-
-    codes = group_codes(clusters)
-    influence = right @ to_columns.T
-    spanning = left if np.ptp(root) == 0 else np.hstack([left, right])
-    for rows in np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1]):
-        # The adjustment differs from I only within the span of the cluster's own rows.
-        span = np.linalg.qr(spanning[rows])[0]
-        shift, rotation = np.linalg.eigh(overlap(span.T @ left[rows], span.T @ right[rows]))
-        directions, spare = span @ rotation, 1 + shift
-        stretch = np.where(spare > 1e-10, np.maximum(spare, 1e-10) ** -0.5, 0) - 1
-        influence[rows] += directions @ (stretch[:, None] * (directions.T @ influence[rows]))
-    scores = cluster_sums(influence * (whitened / root)[:, None], codes)
-    fit.covariance[np.ix_(fit.kept, fit.kept)] = scores.T @ scores
-    fit.n_clusters, fit.df = len(scores), len(scores) - 1
-
-    def df_of(weights: Floats) -> float:
-        own = influence @ weights[fit.kept]
-        products = np.diag(np.bincount(codes, own**2)) + overlap(
-            group_sums(left * own[:, None], codes), group_sums(right * own[:, None], codes)
+    def __init__(self, working: Working, clusters: Codes) -> None:
+        self.clusters, self.sampling = clusters, working.sampling[:, None]
+        blocks = dummies(working.blocks) * working.block_basis[:, None]
+        basis = np.column_stack([working.basis, blocks])
+        # The hat matrix is left @ right.T.
+        self.left, self.right = basis / self.sampling, basis * self.sampling
+        self.spread = self.right.T @ self.right
+        self.members = np.split(
+            np.argsort(clusters, kind="stable"), np.cumsum(np.bincount(clusters))[:-1]
         )
+        self.is_weighted = bool(np.ptp(self.sampling) > 1e-12)
+        self.changes = [self._change(rows, working.variance) for rows in self.members]
+
+    def adjusted(self, levers: Floats) -> Floats:
+        """Levers, a column each, whose cluster scores have the variance that they should."""
+        adjusted = levers * self.sampling
+        for rows, (outer, inner) in zip(self.members, self.changes, strict=True):
+            adjusted[rows] += outer @ (inner @ adjusted[rows])
+        return adjusted / self.sampling
+
+    def df(self, adjusted: Floats) -> float:
+        """Of one adjusted lever."""
+        own = adjusted[:, None] * self.sampling
+        left, right = (group_sums(each * own, self.clusters) for each in (self.left, self.right))
+        products = np.diag(np.bincount(self.clusters, own[:, 0] ** 2)) + self._overlap(left, right)
         return float(np.trace(products) ** 2 / (products**2).sum())
 
-    fit.df_of = df_of
+    def _overlap(self, lefts: Floats, rights: Floats) -> Floats:
+        """(I - H)(I - H)' less the identity, between some combinations of rows."""
+        crossed = lefts @ rights.T
+        return np.asarray(lefts @ self.spread @ lefts.T - crossed - crossed.T)
+
+    def _change(self, rows: Codes, variance: Floats | None) -> tuple[Floats, Floats]:
+        """Two factors of what a cluster's adjustment adds to the identity."""
+        left, right = self.left[rows], self.right[rows]
+        if variance is not None and len(rows) <= _LARGEST_EXACT:
+            own, identity = variance[rows] / variance[rows].max(), np.eye(len(rows))
+            target = (identity + self._overlap(left, right)) * np.outer(own, own)
+            values, vectors = np.linalg.eigh(target)
+            root = vectors * inverse_root(values, 1e-13) @ vectors.T
+            return own[:, None] * root - identity, identity
+        # The adjustment differs from I only within the span of the cluster's own rows.
+        spanning = np.hstack([left, right]) if self.is_weighted else left
+        span = np.linalg.qr(spanning[:, spanning.any(axis=0)])[0]
+        shift, rotation = np.linalg.eigh(self._overlap(span.T @ left, span.T @ right))
+        directions = span @ rotation
+        return directions * (inverse_root(1 + shift) - 1), directions.T
+
+
+def inverse_root(values: Floats, least: float = 1e-10) -> Floats:
+    """Of eigenvalues. A direction that a cluster alone decides adds nothing."""
+    return np.where(values > least, np.maximum(values, least) ** -0.5, 0)

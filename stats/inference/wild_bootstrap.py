@@ -1,56 +1,96 @@
-"""The wild cluster bootstrap of a linear fit, with the null imposed."""
+"""The wild bootstrap of a fit's t statistic, with the null imposed."""
+
+from collections.abc import Iterable
 
 import numpy as np
-from numpy.random import Generator
 
 from stats.arrays import Codes, Floats, group_codes, group_sums
-from stats.inference.coefficients import Working
+from stats.inference.sandwich import Sandwich
 
-# With fewer clusters than this, two-point weights give too few distinct samples.
+# With fewer groups than this, two-point weights give too few distinct samples.
 _WEBB_BELOW = 12
 _WEBB = np.sqrt([0.5, 1, 1.5, 0.5, 1, 1.5]) * [1, 1, 1, -1, -1, -1]
+_SMALL_BLOCK, _TINY_BLOCK = 8, 3
+_MOST_ABSORBED = 0.3
+
+
+def multipliers(groups: int) -> Floats:
+    """The values from which each group's is drawn: Rademacher's, or Webb's for few groups."""
+    return _WEBB if groups < _WEBB_BELOW else np.array([1.0, -1.0])
+
+
+def flips_whole_blocks(sandwich: Sandwich, levers: list[Floats]) -> bool:
+    """Residuals in a small block add up to zero, so they should not change sign one by one.
+
+    But where each block has an effect of its own, changing a whole block's would move nothing.
+    """
+    units, working = sandwich.units, sandwich.working
+    count = working.blocks.max() + 1
+    is_small = (units.max() + 1) / count <= (_SMALL_BLOCK if count >= _WEBB_BELOW else _TINY_BLOCK)
+    if not is_small or group_codes(units * count + working.blocks).max() > units.max():
+        return False
+    absorbed = (group_sums(working.basis * each[:, None], working.blocks) for each in levers)
+    return all(
+        (own**2).sum() < _MOST_ABSORBED * (lever @ lever)
+        for own, lever in zip(absorbed, levers, strict=True)
+    )
+
+
+class Redrawn:
+    """What a fit would give for residuals whose signs were changed, group by group."""
+
+    def __init__(self, sandwich: Sandwich, lever: Floats, residuals: Floats, groups: Codes) -> None:
+        """Each of the sandwich's units lies in one group."""
+        working, units = sandwich.working, sandwich.units
+        adjusted = sandwich.adjusted(lever[:, None])[:, 0]
+        self.estimates = np.bincount(groups, lever * residuals)
+        self.scores = np.bincount(units, adjusted * residuals)[:, None]
+        self.group_of = np.zeros(len(self.scores), np.intp)
+        self.group_of[units] = groups
+        self.refits = list(
+            zip(
+                working.projections(adjusted, units),
+                working.projections(residuals, groups),
+                strict=True,
+            )
+        )
+
+    def __call__(self, signs: Floats) -> tuple[Floats, Floats]:
+        """The estimates, and each unit's scores. `signs` has a row per group, a column per draw."""
+        scores = self.scores * signs[self.group_of]
+        for by_unit, by_group in self.refits:
+            scores -= by_unit @ (by_group.T @ signs)
+        return self.estimates @ signs, scores
+
+
+def spread_of(sandwich: Sandwich, lever: Floats) -> float:
+    """The standard error as the draws have it, without a constant correction."""
+    return float(np.sqrt(sandwich.covariance(lever[:, None])[0, 0] / sandwich.correction))
 
 
 class WildBootstrap:
-    """Tests of one combination of coefficients against any null value."""
+    """Tests of one estimate against any null value."""
 
     def __init__(
-        self, working: Working, weights: Floats, clusters: Codes, draws: int, random: Generator
+        self, sandwich: Sandwich, lever: Floats, groups: Codes, signs: Iterable[Floats]
     ) -> None:
-        basis, residuals, to_columns = working.whitened()
-        codes = group_codes(clusters)
-        count = codes.max() + 1
-        signs = random.choice(_WEBB if count < _WEBB_BELOW else [-1.0, 1.0], (draws, count))
-        influence = basis @ (weights @ to_columns)
-        leverage = group_sums(basis * influence[:, None], codes)
-        self.spread = float(np.linalg.norm(np.bincount(codes, influence * residuals)))
+        self.spread = spread_of(sandwich, lever)
         # Imposing a null that lies `gap` from the estimate adds `gap` times the second part to the
-        # residuals. Each draw's estimate and cluster scores are therefore linear in the gap.
-        estimates, scores = [], []
-        for part in (residuals, influence / (influence @ influence)):
-            own = signs * np.bincount(codes, influence * part)
-            estimates.append(own.sum(axis=1))
-            scores.append(own - (signs @ group_sums(basis * part[:, None], codes)) @ leverage.T)
-        self.estimates = estimates
-        self.squares = [(scores[i] * scores[j]).sum(axis=1) for i, j in ((0, 0), (0, 1), (1, 1))]
+        # residuals. Each draw's estimate and scores are therefore linear in the gap.
+        parts = [
+            Redrawn(sandwich, lever, part, groups)
+            for part in (sandwich.working.residuals, lever / (lever @ lever))
+        ]
+        found = []
+        for batch in signs:
+            (fixed, first), (moving, second) = (part(batch) for part in parts)
+            products = (first * first, 2 * first * second, second * second)
+            found.append([fixed, moving, *(each.sum(axis=0) for each in products)])
+        self.estimates, self.squares = np.split(np.hstack(found), [2])
 
     def p_value(self, gap: float) -> float:
-        """For the null that the combination equals its estimate minus `gap`."""
-        variance = self.squares[0] + 2 * gap * self.squares[1] + gap**2 * self.squares[2]
+        """For the null that the true value is the estimate minus `gap`."""
+        variance = np.array([1, gap, gap**2]) @ self.squares
         drawn = np.abs(self.estimates[0] + gap * self.estimates[1]) * self.spread
         extreme = drawn >= abs(gap) * np.sqrt(np.maximum(variance, 0)) * (1 - 1e-9)
         return (1 + int(extreme.sum())) / (len(drawn) + 1)
-
-    def reach(self, alpha: float, direction: int) -> float | None:
-        """The largest gap in one direction that the test does not reject, if there is one."""
-        inside, outside = 0.0, direction * self.spread
-        while self.p_value(outside) > alpha:
-            inside, outside = outside, 2 * outside
-            if abs(outside) > 1e4 * self.spread:
-                return None
-        for _ in range(30):
-            middle = (inside + outside) / 2
-            inside, outside = (
-                (middle, outside) if self.p_value(middle) > alpha else (inside, middle)
-            )
-        return inside

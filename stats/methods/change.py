@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stats.arrays import Floats, stack
+from stats.inference.cautions import of_a_contrast
 from stats.inference.coefficients import Coefficients, LeaveOut
 from stats.methods.paired import CHANGE, earlier_outcome
 from stats.models.likelihood.families import Count, Logit
@@ -53,6 +54,7 @@ def estimate_change(task: Task, sample: AnalyticSample) -> FitResult:
                 raise NotEstimable("collinear_predictor")
             weights = np.eye(len(named) + len(flags))[position]
             fitted.test(weights).fill(row, fit.settings.alpha, fitted.scale)
+            row.add_notes(*of_a_contrast(fit, fitted, weights, row.df))
         except NotEstimable as failure:
             row.fail_for(failure)
     return FitResult(rows, list(fitted.diagnostics))

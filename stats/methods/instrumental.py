@@ -11,8 +11,6 @@ from stats.models.linear import fit_linear
 from stats.result_rows import NotEstimable
 from stats.task import Task
 
-WEAK_F = 10
-
 
 def two_stage(task: Task, design: Design) -> Coefficients:
     """Assignment is the instrument for receipt, within each group. The sample has two arms."""
@@ -37,29 +35,26 @@ def two_stage(task: Task, design: Design) -> Coefficients:
         column = int(np.argmax(assignment))
         first = regress(received * rows, design.columns, "hc1" if se == "hc0" else se)
         actual[:, column] = received * rows
-        predicted[:, column] = design.columns @ first.values
+        predicted[:, column] = design.columns @ first.values[:-1]
         strengths.append(None)
         with suppress(NotEstimable):
             test = first.test(assignment)
             strengths[-1] = (test.estimate / test.std_error) ** 2
-        if abs(assignment @ first.values) < 1e-10:
+        if abs(assignment @ first.values[:-1]) < 1e-10:
             if len(design.groups) == 1 and first.identifies(assignment):
                 raise NotEstimable("no_first_stage")
             predicted[:, column] = 0
 
     # The errors need the residuals of actual receipt, which this outcome has about the same fit.
-    values = regress(sample.outcome, predicted, "hc0").values
+    values = regress(sample.outcome, predicted, "hc0").values[:-1]
     fit = regress(sample.outcome - (actual - predicted) @ values, predicted, se)
     fit.why_unidentified = "no_block_has_receipt"
-    if not fit.working:
+    if not fit.kept:
         raise NotEstimable(fit.why_unidentified)
-    spare = sample.size - len(fit.kept) - len(np.unique(fit.working.blocks))
-    if se != "hc1":
+    assert fit.sandwich
+    if se not in ("hc1", "cr2"):
         # Stata's ivregress makes no small-sample correction, and gives z tests.
-        if fit.n_clusters:
-            fit.covariance *= (fit.n_clusters - 1) / fit.n_clusters * spare / (sample.size - 1)
-        elif se == "classical":
-            fit.covariance *= spare / sample.size
-        fit.df = None
+        fit.covariance /= fit.sandwich.correction
+        fit.sandwich.correction, fit.df = 1, None
     fit.first_stage_f = strengths
     return fit

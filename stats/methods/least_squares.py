@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from stats.arrays import dummies
+from stats.arrays import Floats, dummies
 from stats.design import Design
-from stats.inference.coefficients import Coefficients, LeaveOut
-from stats.methods.weighting import arm_sizes_by_block, in_one_arm_blocks, treatment_weights
+from stats.inference.allocation import arm_sizes_by_block, in_one_arm_blocks, treatment_weights
+from stats.inference.coefficients import Coefficients
 from stats.models.linear import fit_linear
 from stats.task import Task
 from trialhouse.estimate_notes import Note
-from trialhouse.plan.methods.table import IPTW
+from trialhouse.plan.methods.table import IPTW, LIN_WEIGHTED
 
 
 def ols(task: Task, design: Design) -> Coefficients:
@@ -28,21 +28,38 @@ def ols(task: Task, design: Design) -> Coefficients:
 
 def iptw(task: Task, design: Design) -> Coefficients:
     """Least squares without block effects, weighted by the inverse of the arm's share."""
-    weights = treatment_weights(design.sample)
-    design.row_weights = weights if design.row_weights is None else weights * design.row_weights
+    design.weigh_by_block(treatment_weights(design.sample))
     return _linear(task, design, has_blocks=False)
 
 
 def lin(task: Task, design: Design) -> Coefficients:
-    """Least squares with each arm's own slopes on the centred covariates and block dummies."""
-    sample, covariates = design.sample, [column for _, column in design.named]
+    """Least squares with each arm's own slopes on the centred covariates and block dummies.
+
+    An arm's own block effects take two of its units in every block, or else leave no residual.
+    """
+    sample, blocks = design.sample, []
     if task.fit.has_block_effects:
-        present, incomplete = np.unique(sample.arm), np.zeros(sample.size, bool)
-        for rows in design.groups:
-            incomplete[rows] = (arm_sizes_by_block(sample.take(rows))[:, present] == 0).any(axis=1)
-        if incomplete.any():
-            raise LeaveOut(incomplete, "blocks_lack_an_arm")
-        covariates += list(dummies(sample.block).T[1:])
+        parts = [sample.take(rows) for rows in design.groups if rows.any()]
+        present = np.unique(sample.arm)
+        if any(arm_sizes_by_block(each, of_units=True)[:, present].min() < 2 for each in parts):
+            fitted = lin_weighted(task, design)
+            fitted.columns["method"] = LIN_WEIGHTED.name
+            fitted.notes.append(Note("switched_to_weighted_lin"))
+            return fitted
+        blocks = list(dummies(sample.block).T[1:])
+    _interact(design, blocks)
+    return _linear(task, design)
+
+
+def lin_weighted(task: Task, design: Design) -> Coefficients:
+    """The same with weights in place of block dummies, which keeps everyone."""
+    design.weigh_by_block(treatment_weights(design.sample))
+    _interact(design, [])
+    return _linear(task, design, has_blocks=False)
+
+
+def _interact(design: Design, blocks: list[Floats]) -> None:
+    sample, covariates = design.sample, [*(column for _, column in design.named), *blocks]
     interactions = []
     for group, rows in enumerate(design.groups):
         weights = None if design.row_weights is None else design.row_weights[rows]
@@ -56,7 +73,6 @@ def lin(task: Task, design: Design) -> Coefficients:
             each * (sample.arm == a) for a in range(1, len(sample.arms)) for each in centred
         ]
     design.append(interactions)
-    return _linear(task, design)
 
 
 def _linear(task: Task, design: Design, has_blocks: bool = True) -> Coefficients:

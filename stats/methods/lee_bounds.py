@@ -5,12 +5,15 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from stats.arrays import Floats
+from stats.inference.allocation import in_one_arm_blocks, treatment_weights
 from stats.inference.clusters import require_replication
 from stats.inference.resampling import bootstrap_weights, successful
+from stats.inference.wald import set_interval
 from stats.result_rows import Estimate, FitResult, NotEstimable
 from stats.sample import AnalyticSample
 from stats.task import Task
-from stats.terms import comparisons
+from stats.terms import Term, comparisons
+from trialhouse.estimate_notes import Note
 
 
 def estimate_bounds(task: Task, sample: AnalyticSample) -> FitResult:
@@ -19,34 +22,52 @@ def estimate_bounds(task: Task, sample: AnalyticSample) -> FitResult:
     for merged, terms in comparisons(sample, task.fit.settings.contrasts):
         for term in terms:
             pair = term.alone(merged)
-            rows = [term.row(merged.respondents(), part) for part in ("lower", "upper")]
+            pair, weights, notes = comparable(task, pair)
+            seen = pair.respondents()
+            rows = [Term(term.name, 1).row(seen, part) for part in ("lower", "upper")]
             try:
-                _estimate(task, pair, rows)
+                _estimate(task, pair, weights, rows)
             except NotEstimable as failure:
                 for row in rows:
                     row.fail_for(failure)
+                    row.status = "not_estimable" if notes else row.status
             for row in rows:
-                row.n = pair.respondents().size
+                row.add_notes(*notes)
             result.estimates += rows
     return result
 
 
-def _estimate(task: Task, pair: AnalyticSample, rows: list[Estimate]) -> None:
+def comparable(task: Task, pair: AnalyticSample) -> tuple[AnalyticSample, Floats, list[Note]]:
+    """Two arms, the inverse of each participant's chance of their own, and what to say of it."""
+    if not task.fit.sample.needs_block or not pair.size:
+        return pair, np.ones(pair.size), []
+    alone = in_one_arm_blocks(pair)
+    notes = [Note("blocks_lack_an_arm", people=int(alone.sum()))] * bool(alone.any())
+    weights = treatment_weights(pair := pair.take(~alone), of_units=True)
+    is_unequal = pair.size and any(np.ptp(weights[pair.arm == arm]) > 1e-9 for arm in (0, 1))
+    return pair, weights, notes + [Note("weighted_by_chance")] * bool(is_unequal)
+
+
+def _estimate(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estimate]) -> None:
     settings = task.fit.settings
     if not rows[0].n_treatment or not rows[0].n_control:
         raise NotEstimable("empty_side")
     for arm in (0, 1):
-        require_replication(pair, pair.arm == arm, task.fit.sample.needs_cluster)
-    (point,) = bounds(pair, np.ones((1, pair.size)))
+        require_replication(pair, pair.arm == arm, task.fit.is_clustered)
+    (point,) = bounds(pair, weights[None])
     random = task.random("bootstrap", rows[0].term)
-    batches = bootstrap_weights(pair, task.fit.sample.needs_cluster, settings.replications, random)
-    draws, failed = successful(np.concatenate([bounds(pair, counts) for counts in batches]))
+    batches = bootstrap_weights(pair, task.fit.is_clustered, settings.replications, random)
+    draws, failed = successful(
+        np.concatenate([bounds(pair, counts * weights) for counts in batches])
+    )
     errors = draws.std(axis=0, ddof=1)
     quantile = imbens_manski((point[1] - point[0]) / max(errors.max(), 1e-300), settings.alpha)
-    rates = sorted(float(np.mean(~np.isnan(pair.outcome[pair.arm == arm]))) for arm in (0, 1))
+    responded = np.bincount(pair.arm, weights * ~np.isnan(pair.outcome))
+    rates = sorted((responded / np.bincount(pair.arm, weights)).tolist())
     for row, estimate, error in zip(rows, point, errors, strict=True):
         row.estimate, row.std_error = float(estimate), float(error)
-        row.ci_low, row.ci_high = map(float, point + quantile * errors * [-1, 1])
+        low, high = (point + quantile * errors * [-1, 1]).tolist()
+        set_interval(row, low, high, "imbens_manski")
         row.test, row.replications, row.failed_draws = (
             "imbens_manski",
             settings.replications,

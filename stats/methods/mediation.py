@@ -1,11 +1,14 @@
 """Total, direct and indirect effects through one mediator at a time."""
 
+import math
+
 import numpy as np
 
 from stats.arrays import Floats
 from stats.design import Design
 from stats.inference.clusters import require_replication
 from stats.inference.resampling import bootstrap_weights, successful
+from stats.inference.wald import set_interval
 from stats.models.batched import BatchedModel, Fitted, inverse_link
 from stats.models.linear import fit_linear
 from stats.result_rows import FAILURES, Estimate, FitResult, NotEstimable
@@ -46,7 +49,7 @@ def _estimate(
     if not rows[0].n_treatment or not rows[0].n_control:
         raise NotEstimable("empty_side_of_mediation")
     for arm in (term.treatment, term.control):
-        require_replication(sample, sample.arm == arm, fit.sample.needs_cluster)
+        require_replication(sample, sample.arm == arm, fit.is_clustered)
     if fit.link is Link.LOG and sample.outcome.min() < 0:
         raise NotEstimable("negative_counts")
     paths = _Paths(task, sample, mediator, term)
@@ -54,11 +57,14 @@ def _estimate(
     if not np.isfinite(point).all():
         raise NotEstimable("separated_mediation")
     random = task.random("bootstrap", term.name, mediator.name)
-    batches = bootstrap_weights(sample, fit.sample.needs_cluster, fit.settings.replications, random)
+    batches = bootstrap_weights(sample, fit.is_clustered, fit.settings.replications, random)
     draws, failed = successful(np.concatenate([paths.effects(counts) for counts in batches]))
     for row, estimate, own in zip(rows, point, draws.T, strict=True):
         row.estimate, row.std_error = float(estimate), float(own.std(ddof=1))
-        row.ci_low, row.ci_high = map(float, np.quantile(own, [alpha / 2, 1 - alpha / 2]))
+        # These order statistics leave out zero just when the p below is under alpha.
+        outer = math.ceil(alpha * (len(own) + 1) / 2 - 1e-9) - 2
+        ends = np.sort(own)[[outer, -1 - outer]].tolist() if outer >= 0 else [None, None]
+        set_interval(row, ends[0], ends[1], "bootstrap")
         beyond = min(np.count_nonzero(own <= 0), np.count_nonzero(own >= 0))
         row.p_value = min(1, 2 * (1 + int(beyond)) / (len(own) + 1))
         row.test, row.replications, row.failed_draws = (

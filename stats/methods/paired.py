@@ -2,12 +2,17 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import special
 
-from stats.arrays import Codes, Floats
-from stats.inference.coefficients import Test, cluster_sums
+from stats.arrays import Floats
+from stats.inference.cautions import of_the_errors
+from stats.inference.resampling import inverted
+from stats.inference.sandwich import Sandwich
+from stats.inference.wald import Test, set_interval
+from stats.inference.working import Working
 from stats.methods.rank_sum import average_ranks
 from stats.result_rows import Estimate, FitResult, NotEstimable, Quantile
 from stats.sample import AnalyticSample, Baseline
@@ -29,23 +34,22 @@ def earlier_outcome(task: Task, sample: AnalyticSample) -> Baseline:
 
 def paired_t(task: Task, sample: AnalyticSample) -> FitResult:
     """The mean change, unless the plan's rule switches to ranks."""
-    fit, limit = task.fit, task.fit.settings.normality_p
+    limit = task.fit.settings.normality_p
 
     def test(row: Estimate, changes: Floats) -> None:
         if limit and row.normality_p is not None and row.normality_p < limit:
             row.method = SIGNED_RANK.name
             row.add_note("switched_to_ranks", limit=limit)
-            _signed_rank(row, changes)
+            _signed_rank(task, sample, row, changes)
         else:
-            clusters = sample.cluster if fit.se == "cluster" else None
-            _paired_t(row, changes, clusters, fit.settings.alpha)
+            _paired_t(task, sample, row, changes)
 
     return _estimate(task, sample, test)
 
 
 def signed_rank(task: Task, sample: AnalyticSample) -> FitResult:
     """The median change."""
-    return _estimate(task, sample, _signed_rank)
+    return _estimate(task, sample, partial(_signed_rank, task, sample))
 
 
 def mcnemar(task: Task, sample: AnalyticSample) -> FitResult:
@@ -87,28 +91,43 @@ def _estimate(
     return result
 
 
-def _paired_t(row: Estimate, changes: Floats, clusters: Codes | None, alpha: float) -> None:
-    mean = float(changes.mean())
-    if np.ptp(changes) == 0:
+def _mean(task: Task, sample: AnalyticSample, row: Estimate, values: Floats) -> Test:
+    """The t test of a mean, with the plan's errors."""
+    n, mean = len(values), float(values.mean())
+    if np.ptp(values) == 0:
         raise NotEstimable("constant_change", change=mean)
-    deviations = (changes - mean)[:, None]
-    if clusters is not None:
-        deviations = cluster_sums(deviations, clusters)
-        row.n_clusters = len(deviations)
-    units = len(deviations)
-    error = math.sqrt(float((deviations**2).sum()) * units / (units - 1)) / len(changes)
-    if error < 1e-9 * np.ptp(changes) / len(changes):
+    working = Working.of(np.empty((n, 0)), np.ones(n), np.zeros(n, np.intp), values - mean)
+    sandwich, lever = Sandwich.of(working, task.fit.se, sample.cluster, n - 1), np.full(n, 1 / n)
+    error = math.sqrt(sandwich.covariance(lever[:, None])[0, 0])
+    if error < 1e-9 * np.ptp(values) / n:
         raise NotEstimable("constant_cluster_change")
-    Test(mean, error, units - 1).fill(row, alpha)
-    row.effect_size, row.effect_size_kind = mean / float(changes.std(ddof=1)), "change_over_its_sd"
+    row.n_clusters = sandwich.n_clusters
+    df = sandwich.satterthwaite(lever) if task.fit.se == "cr2" else (row.n_clusters or n) - 1
+    row.add_notes(*of_the_errors(task.fit, sandwich, lever, df))
+    return Test(mean, error, df)
 
 
-def _signed_rank(row: Estimate, changes: Floats) -> None:
+def _paired_t(task: Task, sample: AnalyticSample, row: Estimate, changes: Floats) -> None:
+    test = _mean(task, sample, row, changes)
+    test.fill(row, task.fit.settings.alpha)
+    row.effect_size = test.estimate / float(changes.std(ddof=1))
+    row.effect_size_kind = "change_over_its_sd"
+
+
+def _signed_rank(task: Task, sample: AnalyticSample, row: Estimate, changes: Floats) -> None:
     nonzero = changes[changes != 0]
     ranks, count = average_ranks(np.abs(nonzero)), len(nonzero)
     centred = float(ranks[nonzero > 0].sum() - ranks.sum() / 2)
+    if task.fit.is_clustered:
+        if np.ptp(nonzero) == 0:
+            raise NotEstimable("constant_cluster_change")
+        # SAS's t is that of the mean signed rank, so the clustered t of that mean extends it.
+        test = _mean(task, sample.take(changes != 0), row, ranks * np.sign(nonzero))
+        row.p_value, row.df = test.p_value, test.df
     row.estimate, row.statistic, row.test = float(np.median(changes)), centred, "signed_rank"
     row.add_note("median_change")
+    if task.fit.is_clustered:
+        return
     spare = count * float((ranks**2).sum()) / 4 - centred**2
     if count > _EXACT_UP_TO and spare > 1e-9:
         row.df = count - 1
@@ -125,8 +144,19 @@ def _signed_rank(row: Estimate, changes: Floats) -> None:
 def _mcnemar(row: Estimate, changes: Floats, alpha: float) -> None:
     gained, lost = int((changes > 0).sum()), int((changes < 0).sum())
     row.estimate = float(changes.mean())
-    if error := float(changes.std()) / math.sqrt(len(changes)):
-        Test(row.estimate, error, None).fill(row, alpha)
+    n, estimate = len(changes), (gained - lost) / len(changes)
+
+    def p_value(gap: float) -> float:
+        """Tango's score test, which at no change is McNemar's."""
+        if abs(null := estimate - gap) >= 1:
+            return 0
+        linear = (2 * n - gained + lost) * null - gained - lost
+        root = math.sqrt(max(linear**2 + 8 * n * lost * null * (1 - null), 0))
+        variance = n * ((root - linear) / (2 * n) + null * (1 - null))
+        return float(special.chdtrc(1, (n * gap) ** 2 / max(variance, 1e-300)))
+
+    row.std_error = float(changes.std()) / math.sqrt(n) or None
+    set_interval(row, *inverted(p_value, estimate, 1 / n, alpha), "mcnemar")
     row.test, row.statistic = "mcnemar", (gained - lost) ** 2 / (gained + lost)
     row.p_value = float(special.chdtrc(1, row.statistic))
     row.p_exact = min(1.0, 2 * float(special.bdtr(min(gained, lost), gained + lost, 0.5)))

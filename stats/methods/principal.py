@@ -95,7 +95,7 @@ def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
     is_effect = (kept >= len(design.groups) - 1) & (kept < design.essential)
     is_finite = is_effect & np.isfinite(point.coefficients[0])
     random = task.random("bootstrap", sample.arms[1], len(design.groups))
-    batches = bootstrap_weights(sample, fit.sample.needs_cluster, fit.settings.replications, random)
+    batches = bootstrap_weights(sample, fit.is_clustered, fit.settings.replications, random)
     draws, failed = successful(
         np.concatenate(
             [model.fit(weigh(counts), point).coefficients[:, is_finite] for counts in batches]
@@ -109,13 +109,13 @@ def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
     result.model_covariance = np.diag(
         np.isin(np.arange(len(result.values)), kept[is_effect & ~is_finite]) * 1e9
     )
-    result.df, result.working, result.scale = None, None, fit.link.scale
+    result.df, result.scale = None, fit.link.scale
     result.columns |= {"replications": fit.settings.replications, "failed_draws": failed}
-    if fit.sample.needs_cluster:
+    if fit.is_clustered:
         result.n_clusters = len(np.unique(sample.cluster))
 
     def margin(columns: Floats, rows: Mask) -> tuple[float, Floats]:
-        index = point.index[0, rows] + (columns - design.columns[rows]) @ result.values
+        index = point.index[0, rows] + (columns - design.columns[rows]) @ result.values[:-1]
         mean = float(np.average(inverse_link(fit.link, index), weights=weights[0, rows]))
         return mean, np.full(len(result.values), np.nan)
 

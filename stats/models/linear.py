@@ -1,20 +1,14 @@
-"""Least squares with absorbed blocks and robust standard errors.
-
-statsmodels solves the fit. The covariance is worked out here because statsmodels neither counts
-absorbed blocks in the leverage and degrees of freedom, nor copes with a leverage of one.
-"""
+"""Least squares with absorbed blocks."""
 
 import numpy as np
-from statsmodels.regression.linear_model import OLS
 
 from stats.arrays import Codes, Floats, group_codes, group_sums
-from stats.inference.coefficients import Coefficients, Working, cluster_sums
-from stats.inference.cr2 import use_cr2
+from stats.inference.coefficients import Coefficients
+from stats.inference.sandwich import Sandwich
+from stats.inference.working import Working
 from stats.models.collinearity import independent_columns, null_directions
 from stats.result_rows import NotEstimable
 from trialhouse.estimate_notes import Note
-
-_FULL_LEVERAGE = 1 - 1e-9
 
 
 def fit_linear(
@@ -50,58 +44,31 @@ def fit_linear(
     df = n - len(kept) - len(block_weight)
     if df < 1:
         raise NotEstimable("too_many_parameters", parameters=n - df, people=n)
+    basis, triangle = np.linalg.qr(within[:, 1:][:, kept])
+    to_columns = np.linalg.inv(triangle) / scale[1:][kept, None]
+    explained = basis.T @ within[:, 0] * scale[0]
+    working = Working(
+        basis, to_columns, weights, groups, within[:, 0] * scale[0] - basis @ explained
+    )
+    sandwich = Sandwich.of(working, se, clusters, df)
+    # The outcome's mean follows the columns, so that adjusted means have errors too.
+    levers = np.zeros((n, width + 1))
+    levers[:, kept], levers[:, -1] = basis @ to_columns.T, root[:, 0] / weights.sum()
     fit = Coefficients(
-        np.zeros(width),
-        np.zeros((width, width)),
-        df,
+        np.append(np.zeros(width), np.average(outcome, weights=weights)),
+        sandwich.covariance(levers),
+        sandwich.n_clusters - 1 if sandwich.n_clusters else df,
         kept,
         null_directions(gram, kept, width if essential is None else essential) / scale[1:],
+        n_clusters=sandwich.n_clusters,
         negligible=1e-9 * scale[0] / n,
+        sandwich=sandwich,
     )
-    if not kept:
-        return fit
-
-    design = within[:, 1:][:, kept]
-    solved = OLS(within[:, 0], design, hasconst=False).fit()
-    influence = design @ solved.normalized_cov_params
-    leverage = (influence * design).sum(axis=1) + weights / block_weight[groups]
-    units = scale[0] / scale[1:][kept]
-    residuals = np.asarray(solved.resid)
-    fit.values[kept] = solved.params * units
-    fit.working = Working(columns[:, kept], weights, residuals * root[:, 0] * scale[0], groups)
+    fit.values[kept] = to_columns @ explained
     if se == "cr2":
-        assert clusters is not None
-        use_cr2(fit, clusters)
-        return fit
-    covariance = _covariance(fit, se, influence, residuals, leverage, clusters)
-    fit.covariance[np.ix_(kept, kept)] = covariance * np.outer(units, units)
-    return fit
-
-
-def _covariance(
-    fit: Coefficients,
-    se: str,
-    influence: Floats,
-    residuals: Floats,
-    leverage: Floats,
-    clusters: Codes | None,
-) -> Floats:
-    assert fit.df is not None
-    n = len(residuals)
+        fit.df_of = lambda weights: sandwich.satterthwaite(levers @ weights)
     if se == "classical":
-        return influence.T @ influence * float(residuals @ residuals) / fit.df
-    correction = n / fit.df if se == "hc1" else 1.0
-    if se in ("hc2", "hc3"):
-        is_full = leverage > _FULL_LEVERAGE
-        if is_full.any():
-            fit.notes.append(Note("full_leverage", people=int(is_full.sum())))
-        spare = np.where(is_full, np.inf, 1 - leverage)
-        residuals = residuals / (np.sqrt(spare) if se == "hc2" else spare)
-    scores = influence * residuals[:, None]
-    if se == "cluster":
-        assert clusters is not None
-        scores = cluster_sums(scores, clusters)
-        fit.n_clusters = len(scores)
-        correction = fit.n_clusters / (fit.n_clusters - 1) * (n - 1) / fit.df
-        fit.df = fit.n_clusters - 1
-    return scores.T @ scores * correction
+        fit.robust_covariance = Sandwich.of(working, "hc2", None, df).covariance(levers)
+    if se in ("hc2", "hc3") and sandwich.is_full.any():
+        fit.notes.append(Note("full_leverage", people=int(sandwich.is_full.sum())))
+    return fit

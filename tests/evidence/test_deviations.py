@@ -310,3 +310,13 @@ def test_a_run_labels_its_results_and_reports_the_deviations(tmp_path):
     report = (tmp_path / "reports" / "report.html").read_text()
     assert "A misprint." in report
     assert "It is post hoc" in report.partition("<h2>Adherence")[0]
+
+
+def test_an_option_that_the_hash_cannot_hold_is_still_a_deviation(tmp_path):
+    logit = ("dose: {outcomes: [time]", "dose: {method: logit, outcomes: [came]")
+    clustered = ("control: c,", "control: c, cluster: school,")
+    lock, _ = lock_plan(StudyFolder(tmp_path), resolved(tmp_path, logit, clustered))
+    now = resolved(tmp_path, logit, clustered, ("method: logit", "method: logit, se: cr2"))
+    assert digest(canonical(now)) == lock.sha256
+    ((part, detail),) = [(each.part, each.detail) for each in judge(lock, now, [])[1]]
+    assert (part, detail) == ("analyses.dose", 'came at m3: se was "cluster", is "cr2"')

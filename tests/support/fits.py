@@ -1,6 +1,7 @@
 """Analytic samples and fits made without a warehouse."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -33,9 +34,13 @@ def sample_of(outcome, arm=None, *, block=None, cluster=None, inputs=None, **bas
 
 def estimates_of(settings, sample, design=""):
     """The estimates of an analysis of `y` (or the binary `b`), with `x` as a possible covariate."""
-    body = "attributes: {x: {}}\nitems: {y: {waves: [baseline, month3]}, b: {type: integer, min: 0, max: 1}}\n"
+    return fit_sample([Task(fit_of(settings, design), seed=1)], sample)[0].estimates
+
+
+@cache
+def fit_of(settings, design):
+    body = "attributes: {x: {}, k: {type: category}}\nitems: {y: {waves: [baseline, month3]}, b: {type: integer, min: 0, max: 1}}\n"
     (fit,) = resolve(
         body + f"analyses: {{a: {settings}}}", HEAD.replace("control: c", "control: c" + design)
     ).fits
-    fit = replace(fit, balance=())
-    return fit_sample([Task(fit, seed=1)], sample)[0].estimates
+    return replace(fit, balance=())

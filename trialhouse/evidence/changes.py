@@ -5,7 +5,7 @@ from copy import deepcopy
 from functools import cache
 from typing import Any
 
-from trialhouse.plan.canonical import as_text, canonical
+from trialhouse.plan.canonical import as_text, canonical, unhashed
 from trialhouse.plan.document.parts import Json
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.lineage import Cell, read_by_fit, upstream
@@ -44,11 +44,15 @@ class Changes:
         resolved: ResolvedPlan,
         models: dict[str, str] | None,
         relabelled: Iterable[tuple[str, Json, Json]],
+        locked_fits: list[Fit],
     ) -> None:
         self.resolved, self.then, self.now = resolved, deepcopy(locked), canonical(resolved, models)
         for path, *labels in relabelled:
             for plan, own in zip((self.then, self.now), labels, strict=True):
                 at(plan, *path.split("."))["labels"] = own
+        for plan, fits in ((self.then, locked_fits), (self.now, resolved.fits)):
+            for fit in fits:
+                (self._settings(plan, fit) or {}).update(unhashed(fit))
         self.families: dict[tuple[str, str], list[Fit]] = {}
         for fit in resolved.fits:
             self.families.setdefault((fit.analysis, fit.variant), []).append(fit)
@@ -122,14 +126,12 @@ class Changes:
             return _less(settings, "contrasts", "subgroups", *_BALANCE_ONLY), splits
 
         settings, baseline = fit.settings, self.resolved.plan.baseline
-        is_random = fit.record.is_bootstrapped or settings.test != "wald"
-        is_random |= settings.adjust == "romano_wolf"
         views: dict[str, Callable[[Json], Any]] = {
             variant_path(fit.analysis, fit.variant): own,
             "design": lambda plan: _less(plan.get("design"), "allocation"),
             "sources": lambda plan: _less(plan["sources"][0], "columns", "holds"),
             "models": lambda plan: plan.get("models"),
-            "seed": lambda plan: is_random and plan.get("seed"),
+            "seed": lambda plan: fit.is_random and plan.get("seed"),
             "waves": lambda plan: plan["wave_order"][0],
         }
         found = {path for path, view in views.items() if self._differs(view)}

@@ -99,7 +99,7 @@ def judge(
     relabelled: Iterable[tuple[str, Json, Json]] = (),
 ) -> tuple[list[Label], list[Deviation]]:
     """A label for each estimate, and every deviation."""
-    changes = Changes(lock.plan, resolved, models, relabelled)
+    changes = Changes(lock.plan, resolved, models, relabelled, lock.fits(resolved))
     spent = [(each["reason"], each["date"]) for each in lock.amendments]
     amendments = [
         each

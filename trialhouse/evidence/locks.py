@@ -2,14 +2,18 @@
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from trialhouse import __version__
 from trialhouse.errors import UsageError
 from trialhouse.evidence.labels import plan_labels
 from trialhouse.history.plan_inputs import plan_files
 from trialhouse.history.store import History
-from trialhouse.plan.canonical import canonical, digest
+from trialhouse.plan import load_plan
+from trialhouse.plan.canonical import canonical, digest, unhashed
 from trialhouse.plan.document.parts import Json
+from trialhouse.plan.fits import Fit
+from trialhouse.plan.mistakes import PlanError
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
@@ -53,6 +57,22 @@ class Lock:
         """Whether a plan differs in what is kept beside the hash."""
         return (self.primary, self.labels) != (sorted(plan.primary_analyses), plan_labels(plan))
 
+    def fits(self, now: ResolvedPlan) -> list[Fit]:
+        """The locked fits, from the plan's text, if they can differ from these beyond the hash."""
+        if not any(fit.errors.locked_as or fit.record.blocks == "chance" for fit in now.fits):
+            return now.fits
+        with TemporaryDirectory() as scratch:
+            root = Path(scratch, *["study"] * max(name.count("..") for name in self.files))
+            for name, text in self.files.items():
+                if not (file := (root / name).resolve()).is_relative_to(Path(scratch).resolve()):
+                    return now.fits
+                file.parent.mkdir(parents=True, exist_ok=True)
+                file.write_text(text, encoding="utf-8")
+            try:
+                return load_plan(root / "plan.yml").fits
+            except PlanError:
+                return now.fits
+
 
 _KINDS: dict[str, type] = {
     **dict.fromkeys(("locked_at", "sha256", "reason", "seen", "trialhouse"), str),
@@ -84,7 +104,10 @@ def lock_plan(study: StudyFolder, resolved: ResolvedPlan, reason: str = "") -> t
     """The lock of the plan as it stands, and whether it is new."""
     earlier, plan = read_locks(study), canonical(resolved, writing_models(study))
     last = earlier[-1] if earlier else None
-    if last and last.plan == plan and not (reason and last.is_reworded(resolved.plan)):
+    is_same = (
+        last and last.plan == plan and _options(last.fits(resolved)) == _options(resolved.fits)
+    )
+    if last and is_same and not (reason and last.is_reworded(resolved.plan)):
         return last, False
     if last and not reason and last.plan.get("models") != plan.get("models"):
         raise UsageError(
@@ -117,6 +140,10 @@ def lock_plan(study: StudyFolder, resolved: ResolvedPlan, reason: str = "") -> t
     )
     write_record(lock_file(study, lock.number), asdict(lock))
     return lock, True
+
+
+def _options(fits: list[Fit]) -> dict[tuple[str, ...], Json]:
+    return {(f.analysis, f.variant, f.outcome, f.wave): unhashed(f) for f in fits}
 
 
 def _seen(study: StudyFolder) -> str:

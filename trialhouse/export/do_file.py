@@ -12,6 +12,7 @@ _ERRORS = {
     "cluster": "vce(cluster cluster)",
     "cr2": "vce(hc2 cluster, dfadjust)",
 }
+_NO_CR2 = "* The plan asks for CR2, which this command lacks. These errors are smaller."
 
 
 def do_file(benchmarks: Benchmarks, notices: list[str]) -> str:
@@ -29,13 +30,20 @@ def do_file(benchmarks: Benchmarks, notices: list[str]) -> str:
         if not model.why_not:
             lines.append(f"* {model.name}")
             lines.append(f"use if !missing({model.outcome}) using benchmark.dta, clear")
+            lines += [_NO_CR2] * _lacks_cr2(model)
             lines += ["replace arm = arm > 0"] * model.is_pooled
             lines += _WRITERS[str(model.method.refit)](model)
     return "\n".join([*lines, ""])
 
 
+def _lacks_cr2(model: Model) -> bool:
+    return model.fit.se == "cr2" and model.method.stata not in ("regress", "ttest")
+
+
 def _options(model: Model) -> str:
-    errors = _ERRORS.get(model.fit.se, "vce(robust)")
+    # Only `regress` has CR2.
+    se = model.fit.se.replace("cr2", "cluster") if _lacks_cr2(model) else model.fit.se
+    errors = _ERRORS.get(se, "vce(robust)")
     return f", {errors}" * bool(errors)
 
 
@@ -78,15 +86,17 @@ def _interacted(model: Model) -> Iterator[str]:
     if not _controls(model):
         yield from _regression(model)
         return
-    if model.has_blocks:
-        yield "bysort block arm: generate byte sample = _n == 1"
-        yield "by block: egen treated = total(sample)"
-        yield "quietly tabulate arm"
-        yield "keep if treated == r(r)"
     yield from _prepared(model)
     yield f"regress {model.outcome} i.arm##({_controls(model)}){_weights(model)}{_options(model)}"
     has_pairs = any(term.control for term in model.terms)
     yield "margins arm, pwcompare(effects)" if has_pairs else "margins, dydx(arm)"
+
+
+def _conditional(model: Model) -> Iterator[str]:
+    yield from _filled(model)
+    controls = _controls(model).removesuffix("i.block")
+    errors = " vce(robust)" * (model.fit.se != "classical")
+    yield f"clogit {model.outcome} i.arm {controls}, group(block){errors}"
 
 
 def _two_stage(model: Model) -> Iterator[str]:
@@ -123,6 +133,7 @@ def _share_change(model: Model) -> Iterator[str]:
 _WRITERS = {
     **dict.fromkeys(("least_squares", "logistic", "log_linear", "negative_binomial"), _regression),
     "interacted": _interacted,
+    "conditional": _conditional,
     "two_stage": _two_stage,
     "mean_change": _mean_change,
     "median_change": _median_change,

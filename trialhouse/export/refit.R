@@ -73,7 +73,7 @@ least_squares <- function(d, m) {
 }
 
 interacted <- function(d, m) {
-  d <- with_columns(in_blocks_where(d, m, function(i) all(d$arm %in% d$arm[i])), m)
+  d <- with_columns(d, m)
   if (!ncol(d$.X)) return(linear(d, m, .y ~ arm))
   d$.X <- sweep(d$.X, 2, colSums(d$.X * d$.w) / sum(d$.w))
   linear(d, m, .y ~ arm * .X)
@@ -82,7 +82,20 @@ interacted <- function(d, m) {
 generalised <- function(d, m, family) {
   d <- with_columns(d, m)
   fit <- suppressWarnings(glm(additive(d), family, d, control = glm.control(1e-13, 200)))
-  report_terms(m, coef(fit), if (m$se == "classical") vcov(fit) else vcovCL(fit, d$.units, "HC0", cadjust = m$se != "hc0"))
+  # Those whose outcome a covariate predicts perfectly are left out, as Stata leaves them out.
+  certain <- abs(predict(fit)) > 20
+  if (any(certain)) return(generalised(d[!certain, ], m, family))
+  report_terms(m, coef(fit), switch(m$se, classical = vcov(fit), cr2 = corrected(fit, d),
+    vcovCL(fit, d$.units, "HC0", cadjust = m$se != "hc0")))
+}
+
+corrected <- function(fit, d) as.matrix(clubSandwich::vcovCR(fit, d$.units, "CR2"))
+
+conditional <- function(d, m) {
+  library(survival)
+  d <- with_columns(d, modifyList(m, list(blocks = FALSE)))
+  fit <- clogit(update(additive(d), . ~ . + strata(block)), d)
+  report_terms(m, coef(fit), vcov(fit) * if (m$se == "classical") 1 else NA)
 }
 
 with_events <- function(d, m) in_blocks_where(d, m, function(i) any(d$.y[i] > 0))
@@ -100,6 +113,7 @@ by_leverage <- function(fit, power) {
 negative_binomial <- function(d, m) {
   d <- with_columns(with_events(d, m), m); se <- m$se
   fit <- MASS::glm.nb(additive(d), d, control = glm.control(1e-12, 200))
+  if (se == "cr2") return(report_terms(m, coef(fit), corrected(fit, d)))
   b <- na.omit(coef(fit)); X <- model.matrix(fit)[, names(b)]; y <- d$.y; mu <- fitted(fit); k <- fit$theta
   scores <- cbind(X * k * (y - mu) / (k + mu), digamma(y + k) - digamma(k) - log1p(mu / k) + (mu - y) / (k + mu))
   cross <- -colSums(X * mu * (y - mu) / (k + mu)^2)
@@ -117,7 +131,7 @@ two_stage <- function(all, m) {
     d$.offered <- +(d$arm == term[[2]][1])
     d$.X <- covariates(d, m$numbers, m$categories, m$blocks)
     model <- if (ncol(d$.X)) .y ~ .took + .X | .offered + .X else .y ~ .took | .offered
-    fit <- if (m$se == "cluster") iv_robust(model, d, clusters = .units, se_type = "CR0")
+    fit <- if (m$se %in% c("cluster", "cr2")) iv_robust(model, d, clusters = .units, se_type = if (m$se == "cr2") "CR2" else "CR0")
       else iv_robust(model, d, se_type = if (m$se == "classical") m$se else toupper(m$se))
     error <- fit$std.error[".took"] * if (m$se == "classical") sqrt(1 - fit$rank / nrow(d)) else 1
     report(m$key, term[[1]], coef(fit)[".took"], error)
@@ -138,7 +152,7 @@ share_change <- of_changes(function(d, m) {
 })
 
 mean_change <- of_changes(function(d, m) {
-  fit <- if (m$se == "cluster") lm_robust(.change ~ 1, d, clusters = .units, se_type = "stata")
+  fit <- if (m$se != "classical") lm_robust(.change ~ 1, d, clusters = .units, se_type = if (m$se == "cr2") "CR2" else "stata")
     else lm_robust(.change ~ 1, d, se_type = "classical")
   report(m$key, "change", coef(fit), fit$std.error, fit$p.value)
 })

@@ -54,4 +54,5 @@ def load_plan(file: Path) -> ResolvedPlan:
     if mistakes:
         raise PlanError(mistakes)
     review.resolved.tree = tree
+    review.resolved.warnings = list(dict.fromkeys(map(tree.place, review.resolved.warnings)))
     return review.resolved

@@ -70,6 +70,13 @@ def canonical(resolved: ResolvedPlan, models: dict[str, str] | None = None) -> J
     return document | {"analyses": analyses} | ({"models": models} if models else {})
 
 
+def unhashed(fit: Fit) -> Json:
+    """Options that the first release ignored. They count, but a lock's hash cannot hold them."""
+    is_new = fit.settings.se in fit.errors.locked_as and fit.settings.se in fit.errors.kinds
+    is_unweighted = fit.record.blocks == "chance" and not fit.settings.blocks
+    return {**({"se": fit.se} if is_new else {}), **({"weighted": False} if is_unweighted else {})}
+
+
 def as_text(document: object) -> str:
     """The one spelling of a JSON value that is hashed."""
     return json.dumps(document, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
@@ -105,7 +112,7 @@ def _fit(fit: Fit) -> Json:
     return settings | {
         "method": fit.method,
         **({"model": fit.model} if fit.record.takes("model") else {}),
-        "se": fit.se,
+        "se": fit.errors.locked_as.get(fit.settings.se or "", fit.se),
         "blocks": fit.has_block_effects,
         "covariates": sorted(fit.covariates),
         "contrasts": sorted(fit.settings.contrasts),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from trialhouse.plan.expressions.parser import Reference
-from trialhouse.plan.methods import METHODS, Link, Method
+from trialhouse.plan.methods import METHODS, Errors, Link, Method
 from trialhouse.plan.model.analysis import Variant
 
 
@@ -61,6 +61,24 @@ class Fit:
     favourable: str | None
     is_endogenous: bool
     """Whether something that happened after randomisation decides who is in it."""
+    min_clusters: int
+    """With fewer left than this, clustered errors get a warning."""
+
+    @property
+    def errors(self) -> Errors:
+        """Those that its method has."""
+        return self.record.errors_with(METHODS[self.model])
+
+    @property
+    def is_random(self) -> bool:
+        """Whether it draws random numbers."""
+        is_resampled = self.settings.test != "wald" or self.settings.adjust == "romano_wolf"
+        return self.record.is_bootstrapped or is_resampled
+
+    @property
+    def is_clustered(self) -> bool:
+        """Whether its errors allow for groups of participants."""
+        return self.sample.needs_cluster
 
     @property
     def record(self) -> Method:

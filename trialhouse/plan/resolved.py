@@ -7,6 +7,7 @@ from trialhouse.plan.expressions.derivation import Derivation
 from trialhouse.plan.expressions.parser import Expression
 from trialhouse.plan.fieldwork import Fieldwork
 from trialhouse.plan.fits import Fit, Sample
+from trialhouse.plan.mistakes import Mistake
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.variables import Attribute
 from trialhouse.plan.tree import Node
@@ -35,6 +36,8 @@ class ResolvedPlan:
     """The order in which measures are built."""
     fieldwork: Fieldwork = field(default_factory=Fieldwork)
     fits: list[Fit] = field(default_factory=list)
+    warnings: list[Mistake] = field(default_factory=list)
+    """Options that are accepted but change nothing."""
     tree: Node | None = field(default=None, compare=False, repr=False)
     """Where each part was written."""
 

@@ -184,10 +184,11 @@ class Context:
         """A message from the warehouse, with labels for its names."""
         return re.sub(r"`([^`]*)`", lambda match: self._label(match[1]), text) if text else None
 
-    def notes(self, row: Row) -> str | None:
+    def notes(self, row: Row, *, only_warnings: bool = False) -> str | None:
         """An estimate's note, with labels for names and without small counts."""
-        notes = from_json(row["note_facts"])
-        return " ".join(note.worded(self.masking.count, self._label) for note in notes) or None
+        notes = (n for n in from_json(row["note_facts"]) if n.is_warning or not only_warnings)
+        text = " ".join(note.worded(self.masking.count, self._label) for note in notes)
+        return text.replace("`", "") or None
 
     def _label(self, name: str) -> str:
         if name in self.plan.waves:

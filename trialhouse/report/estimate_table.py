@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from trialhouse.estimate_notes import from_json
 from trialhouse.report import formats
 from trialhouse.report.content import Cell, Number, Table
 from trialhouse.report.context import Context
@@ -129,7 +130,13 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
     }
     if is_masked(context, row):
         hidden: dict[str, Cell] = {key: cell and MASKED for key, cell in figures.items()}
-        return hidden | {"Scale": None, "Reading": None, "Departs in": None, "Note": None}
+        return hidden | {
+            "Scale": None,
+            "Reading": None,
+            "Caution": None,
+            "Departs in": None,
+            "Note": None,
+        }
     departures = [what for what in ("sign", "significance") if row[f"{what}_departs"]]
     failed = (
         f"{row['failed_draws']:,} of {row['replications']:,} draws failed."
@@ -140,9 +147,16 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
     return figures | {
         "Reading": _NOT_MADE.get(row["status"])
         or (row["verdict"] and formats.words(row["verdict"])),
+        "Caution": caution(row),
         "Departs in": " and ".join(departures) or None,
         "Note": " ".join(filter(None, notes)) or None,
     }
+
+
+def caution(row: Row) -> str | None:
+    """The warnings on a row's verdict, in a few words."""
+    tags = dict.fromkeys(note.tag for note in from_json(row["note_facts"]) if note.tag)
+    return formats.words("; ".join(tags)) or None
 
 
 def is_selected(context: Context, row: Row) -> bool:

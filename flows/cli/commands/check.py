@@ -1,6 +1,7 @@
 """Validate a plan, without its data."""
 
 import argparse
+import sys
 
 from flows.cli.commands import add_folder
 from trialhouse.text import counted
@@ -24,4 +25,6 @@ def execute(arguments: argparse.Namespace) -> None:
         counted(len(plan.measures), "measure"),
         counted(len(resolved.fits), "fit"),
     ]
+    for warning in resolved.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     print(f"{study.plan} is valid: {', '.join(sizes)}.")

@@ -1,20 +1,25 @@
 """Fits a logit or count model with block effects and Stata's robust errors."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from stats.arrays import Codes, Floats, Mask, dummies, group_codes
-from stats.inference.coefficients import Coefficients, LeaveOut, Working, cluster_sums
+from stats.arrays import Codes, Floats, Mask, group_codes
+from stats.inference.coefficients import Coefficients, LeaveOut
+from stats.inference.sandwich import CLUSTERED
+from stats.inference.scores import Spread, from_scores
+from stats.inference.working import Working
+from stats.models.layout import Layout, inverse_of
+from stats.models.likelihood.diagnostics import diagnostics
 from stats.models.likelihood.families import Count, Family, Logit
 from stats.models.likelihood.newton import Likelihood, NoDispersion, nudged
-from stats.models.linear import fit_linear
-from stats.result_rows import CountFit, FitRow, ModelFit, NotEstimable
+from stats.models.likelihood.profile import penalised_profile
+from stats.result_rows import NotEstimable
 from trialhouse.estimate_notes import Note
 
 _EXTREME = 16
-_LARGEST_COUNT = 10
 
 
 def fit_likelihood(
@@ -27,88 +32,103 @@ def fit_likelihood(
     clusters: Codes | None = None,
     weights: Floats | None = None,
     essential: int | None = None,
+    nuisance: Sequence[int] = (),
+    offset: Floats | None = None,
 ) -> Coefficients:
-    """As `fit_linear`. A logit turns to Firth's on separation, and counts with no excess variance
-    to Poisson. LeaveOut names rows that are predicted perfectly."""
-    groups = np.zeros(len(outcome), np.intp) if blocks is None else group_codes(blocks)
-    _check_outcome(family, outcome, groups)
-    linear = fit_linear(outcome, columns, se="hc0", blocks=groups, essential=essential)
-    weights = np.ones(len(outcome)) if weights is None else weights / weights.mean()
-    model = _Model(family, outcome, columns, linear.kept, groups, weights)
-    notes = []
-    try:
-        model.maximise()
-    except NoDispersion:
-        assert isinstance(family, Count)
-        model = _Model(
-            replace(family, has_dispersion=False), outcome, columns, linear.kept, groups, weights
-        )
-        model.maximise()
-        notes.append(Note("switched_to_poisson"))
-    if (separated := model.separated()).any():
-        if isinstance(family, Count):
-            raise LeaveOut(separated, "predicted_zeros")
-        model = _Model(Logit(is_penalised=True), outcome, columns, linear.kept, groups, weights)
-        model.maximise()
-        notes.append(Note("switched_to_firth"))
-    # Under separation the residuals vanish, and a sandwich with them.
-    is_firth = model.family.is_penalised
-    fit = model.coefficients("classical" if is_firth and se != "cluster" else se, clusters)
-    fit.least_covariance = fit.model_covariance if is_firth else None
-    return replace(fit, unidentified=linear.unidentified, notes=notes)
+    """As `fit_linear`. Counts with no excess variance turn to Poisson.
 
-
-def _check_outcome(family: Family, outcome: Floats, blocks: Codes) -> None:
+    LeaveOut names the rows that blocks or the `nuisance` columns predict perfectly. On any other
+    separation a logit turns to Firth's.
+    """
     if outcome.min() < 0:
         raise NotEstimable("negative_counts")
     if family.has_zero_part and (outcome.min() > 0 or np.any(outcome % 1)):
         raise NotEstimable("not_two_part")
-    means = (np.bincount(blocks, outcome) / np.bincount(blocks))[blocks]
-    constant = (means == 0) | ((means == 1) & isinstance(family, Logit))
-    if constant.any() and not family.is_penalised:
-        raise LeaveOut(constant, "constant_blocks")
+    if not family.is_penalised:
+        leave_out_predicted(outcome, columns[:, list(nuisance)], blocks, isinstance(family, Logit))
+    layout = Layout(outcome, columns, blocks, essential)
+    weights = np.ones(len(outcome)) if weights is None else weights / weights.mean()
+    notes = []
+    try:
+        model = _Model(family, outcome, layout, weights, offset)
+    except NoDispersion:
+        assert isinstance(family, Count)
+        model = _Model(replace(family, has_dispersion=False), outcome, layout, weights, offset)
+        notes.append(Note("switched_to_poisson"))
+    if (separated := model.separated()).any():
+        if isinstance(family, Count):
+            raise LeaveOut(separated, "predicted_zeros")
+        if nuisance:
+            without_arms = Layout(outcome, columns[:, list(nuisance)], blocks, 0)
+            if (rows := _Model(family, outcome, without_arms, weights, None).separated()).any():
+                raise LeaveOut(rows, "predicted_outcomes")
+        model = _Model(Logit(is_penalised=True), outcome, layout, weights, None)
+        notes.append(Note("switched_to_firth"))
+    # Under separation the residuals vanish, and a sandwich with them.
+    is_firth = model.family.is_penalised
+    fit = model.coefficients("classical" if is_firth and se not in CLUSTERED else se, clusters)
+    if is_firth:
+        fit.least_covariance, fit.robust_covariance = fit.model_covariance, None
+        mapping = layout.mapping(len(model.parameters))
+        fit.profile = lambda combination, alpha: penalised_profile(
+            model.likelihood, model.parameters, combination @ mapping, alpha
+        )
+    fit.notes = notes
+    return fit
+
+
+def leave_out_predicted(
+    outcome: Floats, nuisance: Floats, blocks: Codes | None, is_binary: bool
+) -> None:
+    """Raise for a block, or one value of a dummy, whose outcomes are all 0 or, if binary, all 1."""
+
+    def is_certain(means: Floats) -> Mask:
+        return np.asarray((means == 0) | ((means == 1) & is_binary))
+
+    groups = np.zeros(len(outcome), np.intp) if blocks is None else group_codes(blocks)
+    if (rows := is_certain(np.bincount(groups, outcome) / np.bincount(groups))[groups]).any():
+        raise LeaveOut(rows, "constant_blocks")
+    flags = nuisance[:, ((nuisance == 0) | (nuisance == 1)).all(axis=0)]
+    flags = np.column_stack([flags, 1 - flags])
+    certain = flags[:, is_certain(outcome @ flags / np.maximum(flags.sum(axis=0), 1))]
+    if (rows := np.asarray(certain.any(axis=1))).any():
+        raise LeaveOut(rows, "predicted_outcomes" if is_binary else "predicted_zeros")
 
 
 class _Model:
-    """Its parameters are for standardised columns, then block dummies, then the other parts."""
+    """A maximised likelihood. Its parameters are the layout's, and then the other parts'."""
 
     def __init__(
         self,
         family: Family,
         outcome: Floats,
-        columns: Floats,
-        kept: list[int],
-        blocks: Codes,
+        layout: Layout,
         weights: Floats,
+        offset: Floats | None,
     ) -> None:
-        self.method, self.family = family.method, family
-        self.columns, self.kept, self.blocks = columns, kept, blocks
-        self.centre, self.scale = columns[:, kept].mean(axis=0), columns[:, kept].std(axis=0)
-        self.dummies = dummies(blocks)
-        designs = self._designs(columns, np.ones(len(outcome), bool))
-        self.likelihood = Likelihood(self.family, outcome, designs, weights)
+        self.family, self.layout = family, layout
+        designs = self._designs(layout.matrix())
+        offset = np.zeros(len(outcome)) if offset is None else offset
+        self.likelihood = likelihood = Likelihood(family, outcome, designs, weights, offset)
         self.parameters = np.zeros(sum(design.shape[1] for design in designs))
-
-    def _designs(self, columns: Floats, rows: Mask) -> list[Floats]:
-        standard, ones = (
-            (columns[:, self.kept] - self.centre) / self.scale,
-            np.ones((len(columns), 1)),
-        )
-        return [
-            np.column_stack([standard, self.dummies[rows]]),
-            *[np.column_stack([standard, ones])] * self.family.has_zero_part,
-            *[ones] * self.family.has_dispersion,
-        ]
-
-    def maximise(self) -> None:
-        likelihood, width = self.likelihood, self.likelihood.designs[0].shape[1]
-        if isinstance(self.family, Count):
-            poisson = replace(likelihood, family=Count(False), designs=likelihood.designs[:1])
-            self.parameters[len(self.kept) : width] = math.log(likelihood.outcome.mean())
+        if isinstance(family, Count):
+            poisson = replace(likelihood, family=Count(False), designs=designs[:1])
+            width = designs[0].shape[1]
+            rate = outcome.sum() / np.exp(offset).sum()
+            self.parameters[len(layout.kept) : width] = math.log(rate)
             self.parameters[:width] = poisson.maximise(self.parameters[:width])
-            if self.family == poisson.family or self.separated().any():
+            if family == poisson.family or self.separated().any():
                 return
         self.parameters = likelihood.maximise(self.parameters)
+
+    def _designs(self, matrix: Floats) -> list[Floats]:
+        ones = np.ones((len(matrix), 1))
+        slopes = matrix[:, : len(self.layout.kept)]
+        return [
+            matrix,
+            *[np.column_stack([slopes, ones])] * self.family.has_zero_part,
+            *[ones] * self.family.has_dispersion,
+        ]
 
     def separated(self) -> Mask:
         """The rows whose outcome some combination of columns predicts without error."""
@@ -122,51 +142,64 @@ class _Model:
         return np.asarray(extreme & is_needed)
 
     def coefficients(self, se: str, clusters: Codes | None) -> Coefficients:
-        likelihood, parameters = self.likelihood, self.parameters
-        information = likelihood.information(parameters)
-        values, vectors = np.linalg.eigh(information)
-        inverse = vectors / np.maximum(np.abs(values), 1e-9) @ vectors.T
-        slopes = likelihood.slopes(parameters, information)
+        likelihood, parameters, layout = self.likelihood, self.parameters, self.layout
+        information, is_two_part = likelihood.information(parameters), self.family.has_zero_part
+        inverse, slopes = inverse_of(information), likelihood.slopes(parameters, information)
         scores = np.column_stack(
             [d * s[:, None] for d, s in zip(likelihood.designs, slopes, strict=True)]
         )
-        if se == "cluster":
-            assert clusters is not None
-            scores = cluster_sums(scores, clusters)
-        influence = scores @ inverse
-        correction = 1 if se == "hc0" else len(scores) / (len(scores) - 1)
-        covariance = inverse if se == "classical" else influence.T @ influence * correction
-
-        # The result leads with the design's own columns, for each part, and ends with the raw ones.
-        width, kept = self.columns.shape[1], np.array(self.kept, np.intp)
-        starts = [0, likelihood.designs[0].shape[1]][: 1 + self.family.has_zero_part]
-        mapping = np.vstack(
-            [np.zeros((width * len(starts), len(parameters))), np.eye(len(parameters))]
+        clusters = clusters if se in CLUSTERED else None
+        sandwich = layout.sandwich(se, clusters)
+        if not is_two_part:
+            sandwich.working = self._working(slopes[0])
+        if se == "cr2" and not is_two_part:
+            weighted = likelihood.designs[0] * np.sqrt(sandwich.working.weights)[:, None]
+            levers = np.zeros(scores.shape)
+            levers[:, : weighted.shape[1]] = weighted @ inverse_of(weighted.T @ weighted)
+            spread = Spread(
+                sandwich.covariance(levers), lambda each: sandwich.satterthwaite(levers @ each)
+            )
+        else:
+            spread = from_scores(
+                se, inverse, scores, clusters, lambda: likelihood.halves(parameters)
+            )
+        starts = (0, likelihood.designs[0].shape[1])[: 1 + is_two_part]
+        fit, width = (
+            layout.coefficients(parameters, inverse, spread, starts),
+            layout.columns.shape[1],
         )
-        for part, start in enumerate(starts):
-            mapping[part * width + kept, start + np.arange(len(kept))] = 1 / self.scale
-        curvature = np.maximum(likelihood.curvatures(parameters)[0][0], 1e-12)
-        return Coefficients(
-            mapping @ parameters,
-            mapping @ covariance @ mapping.T,
-            df=None,
-            kept=self.kept,
-            unidentified=np.zeros((0, width)),
-            n_clusters=len(scores) if se == "cluster" else None,
-            negligible=1e-9,
-            working=Working(self.columns[:, kept], curvature, slopes[0], self.blocks),
+        if se == "classical":
+            influence = scores @ inverse @ layout.mapping(len(parameters), starts).T
+            fit.robust_covariance = influence.T @ influence * len(scores) / layout.spare
+        return replace(
+            fit,
+            n_clusters=sandwich.n_clusters,
+            sandwich=sandwich,
             scale="log_odds_ratio" if isinstance(self.family, Logit) else "log_rate_ratio",
             margin=lambda columns, rows: self._margin(columns, rows, width * len(starts)),
-            zero_part=width if self.family.has_zero_part else None,
-            model_covariance=mapping @ inverse @ mapping.T,
-            columns={"method": self.method, "se": se},
-            diagnostics=self._diagnostics(),
+            zero_part=width if is_two_part else None,
+            columns={"method": self.family.method, "se": se},
+            diagnostics=diagnostics(likelihood, parameters),
         )
 
+    def _working(self, slopes: Floats) -> Working:
+        """The last step of iteratively reweighted least squares."""
+        layout, predictors = self.layout, self.likelihood.predictors(self.parameters)
+        mean = self.family.mean(predictors)
+        if isinstance(self.family, Logit):
+            variance = precision = np.maximum(mean * (1 - mean), 1e-12)
+        else:
+            excess = 1 + self.family.has_dispersion * math.exp(min(self.parameters[-1], 20)) * mean
+            variance, precision = mean * excess, np.maximum(mean / excess, 1e-12)
+        weights = precision * self.likelihood.weights
+        working = Working.of(layout.columns[:, layout.kept], weights, layout.blocks, slopes)
+        return replace(working, precision=precision, variance=variance)
+
     def _margin(self, columns: Floats, rows: Mask, leading: int) -> tuple[float, Floats]:
-        designs = self._designs(columns, rows)
-        predictors = self.likelihood.predictors(self.parameters, designs)
-        shares = self.likelihood.weights[rows] / self.likelihood.weights[rows].sum()
+        designs = self._designs(self.layout.matrix(columns, rows))
+        own = replace(self.likelihood, designs=designs, offset=self.likelihood.offset[rows])
+        predictors = own.predictors(self.parameters)
+        shares = own.weights[rows] / own.weights[rows].sum()
         slopes = nudged(self.family.mean, predictors)
         gradient = [
             design.T @ (shares * slope) for design, slope in zip(designs, slopes, strict=True)
@@ -174,35 +207,3 @@ class _Model:
         return float(shares @ self.family.mean(predictors)), np.concatenate(
             [np.zeros(leading), *gradient]
         )
-
-    def _diagnostics(self) -> list[FitRow]:
-        likelihood, size = self.likelihood, len(self.parameters)
-        outcome, value = likelihood.outcome, likelihood.value(self.parameters)
-        rows: list[FitRow] = [
-            ModelFit(
-                method=self.method,
-                n=len(outcome),
-                parameters=size,
-                log_likelihood=value,
-                aic=2 * size - 2 * value,
-                bic=math.log(len(outcome)) * size - 2 * value,
-                dispersion=math.exp(self.parameters[-1]) if self.family.has_dispersion else None,
-            )
-        ]
-        if isinstance(self.family, Logit) or np.any(outcome % 1):
-            return rows
-        predictors = likelihood.predictors(self.parameters)
-        predicted = [
-            float(np.exp(self.family.log_likelihood(0 * outcome + count, predictors)[0]).mean())
-            for count in range(_LARGEST_COUNT)
-        ]
-        capped = np.minimum(outcome, _LARGEST_COUNT)
-        return rows + [
-            CountFit(
-                method=self.method,
-                count=count,
-                observed=float(np.mean(capped == count)),
-                predicted=share,
-            )
-            for count, share in enumerate([*predicted, max(1 - sum(predicted), 0)])
-        ]

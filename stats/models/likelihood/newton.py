@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import block_diag
+from scipy.special import expit
 
 from stats.arrays import Floats
-from stats.models.likelihood.families import Family
+from stats.models.climbing import ascent
+from stats.models.likelihood.families import Family, Logit
 from stats.result_rows import NotEstimable
 
 _ITERATIONS = 300
@@ -38,12 +41,20 @@ class Likelihood:
     outcome: Floats
     designs: list[Floats]
     weights: Floats
+    offset: Floats
+    """It is added to the first predictor."""
 
-    def predictors(self, parameters: Floats, designs: list[Floats] | None = None) -> list[Floats]:
-        """Each design times its parameters."""
-        designs = designs or self.designs
-        parts = np.split(parameters, np.cumsum([design.shape[1] for design in designs])[:-1])
-        return [design @ part for design, part in zip(designs, parts, strict=True)]
+    def predictors(self, parameters: Floats) -> list[Floats]:
+        """Each design times its parameters, and the offset."""
+        first, *rest = self._moves(parameters)
+        return [first + self.offset, *rest]
+
+    def _moves(self, parameters: Floats) -> list[Floats]:
+        ends = list(accumulate(design.shape[1] for design in self.designs))
+        return [
+            design @ parameters[end - design.shape[1] : end]
+            for design, end in zip(self.designs, ends, strict=True)
+        ]
 
     def value(self, parameters: Floats) -> float:
         """The log likelihood, without any penalty."""
@@ -64,10 +75,16 @@ class Likelihood:
     def curvatures(self, parameters: Floats) -> list[Floats]:
         """For each predictor, minus the derivatives of the rows' slopes in it."""
 
+        predictors = self.predictors(parameters)
+        if len(predictors) == 1:
+            mean = self.family.mean(predictors)
+            variance = mean * expit(-predictors[0]) if isinstance(self.family, Logit) else mean
+            return [(self.weights * variance)[None]]
+
         def slopes(predictors: list[Floats]) -> Floats:
             return np.array(self.family.log_likelihood(self.outcome, predictors)[1])
 
-        return [-self.weights * each for each in nudged(slopes, self.predictors(parameters))]
+        return [-self.weights * each for each in nudged(slopes, predictors)]
 
     def information(self, parameters: Floats) -> Floats:
         """Minus the Hessian."""
@@ -78,6 +95,12 @@ class Likelihood:
         ]
         matrix = np.block(blocks)
         return (matrix + matrix.T) / 2
+
+    def halves(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """Of the information, without what two predictors have in common."""
+        own = [np.maximum(each[at], 0) for at, each in enumerate(self.curvatures(parameters))]
+        stacked = block_diag(*self.designs)
+        return stacked, stacked * np.concatenate(own)[:, None]
 
     def maximise(self, start: Floats) -> Floats:
         """Newton's method with step halving. A parameter may run off towards infinity."""
@@ -92,9 +115,9 @@ class Likelihood:
                 mean, (design,) = self.family.mean(self.predictors(parameters)), self.designs
                 extra = self._leverage(mean, information) * mean * (1 - mean)
                 information = information + design.T @ (design * extra[:, None])
-            step = _ascent(information, gradient)
+            step = ascent(information, gradient)
             gain = float(gradient @ step)
-            moves = zip(self.predictors(step), self.predictors(parameters), strict=True)
+            moves = zip(self._moves(step), self.predictors(parameters), strict=True)
             step /= max(
                 1, *(float((np.abs(by) / np.maximum(5, np.abs(at) / 2)).max()) for by, at in moves)
             )
@@ -122,14 +145,3 @@ class Likelihood:
             else 0
         )
         return self.value(parameters) + float(penalty)
-
-
-def _ascent(information: Floats, gradient: Floats) -> Floats:
-    """Newton's step, bent uphill where the likelihood is not concave."""
-    try:
-        return np.asarray(
-            cho_solve(cho_factor(information + 1e-13 * np.eye(len(gradient))), gradient)
-        )
-    except np.linalg.LinAlgError:
-        values, vectors = np.linalg.eigh(information)
-        return np.asarray(vectors @ (vectors.T @ gradient / np.maximum(np.abs(values), 1e-8)))

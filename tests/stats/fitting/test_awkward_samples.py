@@ -22,6 +22,9 @@ SETTINGS = [
     ),
     "method: logit, outcomes: b, contrasts: [control, joint], test: randomisation",
     "method: firth, outcomes: b",
+    "method: conditional_logit, outcomes: b, median_splits: x",
+    "method: lin, outcomes: y, test: randomisation",
+    "method: poisson, outcomes: y, adjust: romano_wolf, median_splits: x",
     "method: lin, outcomes: y, median_splits: x",
     "method: iptw, outcomes: y, median_splits: x",
     "method: logit, outcomes: b, median_splits: x",
@@ -108,7 +111,12 @@ def test_a_two_part_model_that_fits_every_row_has_no_standard_error(method):
     ("settings", "outcome", "cause"),
     [
         ("method: paired_t", [1, 3] * 4, "same mean change"),
-        ("method: lee_bounds", [1] * 4 + [5] * 4, "Every bootstrap draw gives the same"),
+        (
+            "method: lee_bounds, blocks: false",
+            [1] * 4 + [5] * 4,
+            "Every bootstrap draw gives the same",
+        ),
+        ("method: lee_bounds", [1, 3, 2, 5] * 2, "Left out: 8 in blocks that lack an arm"),
         ("method: iv, received: b, blocks: true", [1, 3, 2, 5] * 2, "No block holds both sides"),
     ],
 )
@@ -159,15 +167,16 @@ def test_counts_with_no_excess_variance_fall_back_to_poisson():
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_a_covariate_that_one_person_has_leads_to_firths_logit(seed):
+def test_a_covariate_that_one_person_has_leaves_that_person_out(seed):
     random = np.random.default_rng(seed)
     arm, outcome = np.arange(40) % 2, random.integers(0, 2, 40)
     (row,) = estimates_of(
         "{method: logit, outcomes: b, covariates: x}", sample_of(outcome, arm, x=np.arange(40) == 0)
     )
-    # The lone row fits itself, and Firth's estimate for the rest adds a half to each cell.
-    cells = np.bincount(2 * arm[1:] + outcome[1:], minlength=4) + 0.5
-    assert (row.method, row.estimate) == (
-        "firth",
-        pytest.approx(np.log(cells[3] * cells[0] / cells[2] / cells[1]), abs=1e-6),
+    cells = np.bincount(2 * arm[1:] + outcome[1:], minlength=4)
+    assert (row.method, row.n) == ("logit", 39)
+    assert row.estimate == pytest.approx(
+        np.log(cells[3] * cells[0] / cells[2] / cells[1]), abs=1e-6
     )
+    assert row.std_error == pytest.approx(np.sqrt((1 / cells).sum() * 39 / 38))
+    assert "Left out: 1 whose outcome a covariate predicts perfectly." in row.note

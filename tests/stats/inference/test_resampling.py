@@ -7,16 +7,13 @@ import pytest
 import statsmodels.api as sm
 
 from stats.design import Design
-from stats.inference.randomisation import randomisation_p
-from stats.inference.resampling import draw_counts
-from stats.inference.romano_wolf import null_statistics, pool_counts, step_down
-from stats.inference.wild_bootstrap import WildBootstrap
+from stats.inference.allocation import treatment_weights
+from stats.inference.randomisation import Reassignments
+from stats.inference.resampling import draw_counts, inverted
+from stats.inference.romano_wolf import step_down
+from stats.inference.wild_bootstrap import Redrawn, WildBootstrap
 from stats.models.batched import BatchedModel
-from stats.models.likelihood.families import Logit
-from stats.models.likelihood.fit import fit_likelihood
 from stats.models.linear import fit_linear
-from stats.result_rows import Estimate
-from stats.task import Pool
 from stats.terms import Term
 from tests.support.fits import sample_of
 from trialhouse.plan.methods import METHODS
@@ -32,71 +29,37 @@ def clustered_trial(clusters, size, seed=3):
     return outcome, columns, cluster, 2 * cluster // clusters
 
 
-def clustered_t(model, outcome, design, cluster, null):
-    fit = model(outcome, design).fit(
-        disp=0, cov_type="cluster", cov_kwds={"groups": cluster, "use_correction": False}
-    )
+def clustered_t(outcome, design, cluster, null):
+    fit = sm.OLS(outcome, design).fit(cov_type="cluster", cov_kwds={"groups": cluster})
     return abs(fit.params[0] - null) / fit.bse[0]
 
 
-def refitted(model, outcome, design, cluster, pool, null):
-    statistics = []
-    for counts in np.concatenate(list(pool_counts(pool))):
-        drawn = [
-            np.flatnonzero(cluster == unit) for unit in np.repeat(pool.units, counts.astype(int))
-        ]
-        rows, copies = (
-            np.concatenate(drawn),
-            np.repeat(np.arange(len(drawn)), list(map(len, drawn))),
-        )
-        statistics.append(clustered_t(model, outcome[rows], design[rows], copies, null))
-    return np.array(statistics)
-
-
-@pytest.mark.parametrize("layout", ["nested blocks", "crossed blocks", "individuals"])
-def test_romano_wolf_draws_of_a_linear_fit_are_exact(layout):
+@pytest.mark.parametrize("se", ["classical", "hc1", "hc3", "cluster", "cr2"])
+@pytest.mark.parametrize("layout", ["nested blocks", "crossed blocks"])
+def test_a_redrawn_fit_is_the_refit_with_its_own_errors(se, layout):
     outcome, columns, cluster, block = clustered_trial(20, 120)
-    if layout == "crossed blocks":
-        block = np.arange(120) % 2
-    if layout == "individuals":
-        cluster = np.arange(120)
-    # The family has a unit that this fit lacks.
-    units = np.arange(cluster.max() + 2)
-    pool = Pool(units, units % 2, 25, 1, ("a", "b"))
-    fit = fit_linear(outcome, columns, se="hc1", blocks=block)
+    block = np.arange(120) % 2 if layout == "crossed blocks" else block
+    weights = np.random.default_rng(1).uniform(1, 3, 120)
+    options = {"se": se, "blocks": block, "clusters": cluster, "weights": weights}
+    fit, arm = fit_linear(outcome, columns, **options), np.eye(2)[0]
+    sandwich, signs = fit.sandwich, np.random.default_rng(2).choice([-1.0, 1.0], (20, 5))
+    redrawn = Redrawn(sandwich, fit.lever(arm), sandwich.working.residuals, cluster)
 
-    ((observed, draws),) = null_statistics(
-        fit.working, cluster, np.eye(2)[:1], fit.values[:1], pool
-    )
+    estimates, scores = redrawn(signs)
 
-    design = np.column_stack([columns, np.eye(2)[block]])
-    assert observed == pytest.approx(clustered_t(sm.OLS, outcome, design, cluster, 0))
-    assert draws == pytest.approx(
-        refitted(sm.OLS, outcome, design, cluster, pool, fit.values[0]), abs=1e-6
-    )
+    residuals = sandwich.working.residuals / np.sqrt(weights)
+    for draw, own in enumerate(signs.T):
+        again = fit_linear(residuals * own[cluster], columns, **options).test(arm)
+        error = np.sqrt(sandwich.correction * (scores[:, draw] ** 2).sum())
+        assert (estimates[draw], error) == pytest.approx((again.estimate, again.std_error))
 
 
-def test_one_newton_step_tracks_a_refitted_logit():
-    latent, columns, cluster, block = clustered_trial(60, 1500)
-    outcome, pool = (
-        (latent > 0.5) * 1.0,
-        Pool(np.arange(60), np.arange(60) // 30, 60, 1, ("a", "b")),
-    )
-    fit = fit_likelihood(Logit(), outcome, columns, se="robust", blocks=block)
-    ((_, draws),) = null_statistics(fit.working, cluster, np.eye(2)[:1], fit.values[:1], pool)
-    design = np.column_stack([columns, np.eye(2)[block]])
-    assert draws == pytest.approx(
-        refitted(sm.Logit, outcome, design, cluster, pool, fit.values[0]), abs=0.1, rel=0.1
-    )
-
-
-def test_stepping_down_counts_failed_draws_and_never_decreases():
-    rows = [Estimate(term=name) for name in "abc"]
-    null = np.array([[0, 0, 3.5], [2.5, 0, 0], [0, 1.95, 0], [0, 2.2, 0], [np.nan, 9, 9]])
-    step_down(rows, list(zip([3.0, 2.0, 1.9], null.T, strict=True)))
+def test_stepping_down_never_decreases_nor_goes_below_a_tests_own_p():
+    null = np.array([[0, 0, 3.5], [2.5, 0, 0], [0, 1.95, 0], [0, 2.2, 0]])
     # a: one draw's maximum reaches 3. b: two among b and c reach 2. c: one, raised to b's.
-    assert [row.p_adjusted for row in rows] == [2 / 5, 3 / 5, 3 / 5]
-    assert [(row.replications, row.failed_draws) for row in rows] == [(5, 1)] * 3
+    observed = np.array([3.0, 2.0, 1.9])
+    assert step_down(observed, null, np.zeros(3)).tolist() == [2 / 5, 3 / 5, 3 / 5]
+    assert step_down(observed, null, np.array([0, 0, 0.7])).tolist() == [2 / 5, 3 / 5, 0.7]
 
 
 def test_draws_keep_each_stratums_size():
@@ -113,37 +76,47 @@ def test_the_wild_bootstrap_against_refits_with_the_same_signs(null):
     restricted = sm.OLS(outcome - null * design[:, 0], design[:, 1:]).fit().resid
     signs = np.random.default_rng(4).choice([-1.0, 1.0], (99, 14))
     drawn = [
-        clustered_t(sm.OLS, outcome + (each[cluster] - 1) * restricted, design, cluster, null)
+        clustered_t(outcome + (each[cluster] - 1) * restricted, design, cluster, null)
         for each in signs
     ]
-    expected = (1 + np.sum(drawn >= clustered_t(sm.OLS, outcome, design, cluster, null))) / 100
+    expected = (1 + np.sum(drawn >= clustered_t(outcome, design, cluster, null))) / 100
 
     fit = fit_linear(outcome, columns, se="cluster", blocks=block, clusters=cluster)
-    bootstrap = WildBootstrap(fit.working, np.eye(2)[0], cluster, 99, np.random.default_rng(4))
+    batches = [signs[:40].T, signs[40:].T]
+    bootstrap = WildBootstrap(fit.sandwich, fit.lever(np.eye(2)[0]), cluster, batches)
 
     assert 0.02 < expected < 0.98
     assert bootstrap.p_value(fit.values[0] - null) == pytest.approx(expected)
-    edge = bootstrap.reach(0.1, 1)
-    assert bootstrap.p_value(edge) > 0.1 >= bootstrap.p_value(edge * 1.001)
+    edge = fit.values[0] - inverted(bootstrap.p_value, fit.values[0], 0.3, 0.1)[0]
+    assert bootstrap.p_value(edge) >= 0.1 > bootstrap.p_value(edge * 1.001)
 
 
-def test_randomisation_inference_against_every_assignment_of_the_design():
+@pytest.mark.parametrize("is_weighted", [False, True])
+@pytest.mark.parametrize("null", [0, 1])
+def test_randomisation_inference_against_every_assignment_of_the_design(is_weighted, null):
     outcome, columns, cluster, block = clustered_trial(12, 70)
+    observed = [1, 3, 6, 8, 9, 11]
+    arm = np.isin(cluster, observed)
 
     def difference(treated):
-        design = np.column_stack([np.isin(cluster, treated), columns[:, 1], np.eye(2)[block]])
-        return abs(sm.OLS(outcome, design).fit().params[0])
+        own = np.isin(cluster, treated)
+        sizes = np.bincount(2 * block + own)[2 * block + own]
+        weights = np.bincount(block)[block] / sizes if is_weighted else 1.0
+        fixed = np.ones(70) if is_weighted else np.eye(2)[block]
+        design = np.column_stack([own, columns[:, 1], fixed])
+        return abs(sm.WLS(outcome - null * arm, design, weights).fit().params[0])
 
     every = [
         difference([*a, *b])
-        for a, b in product(combinations(range(6), 3), combinations(range(6, 12), 3))
+        for a, b in product(combinations(range(6), 2), combinations(range(6, 12), 4))
     ]
-    exact = np.mean(np.array(every) >= difference(range(1, 12, 2)) - 1e-9)
-    sample = sample_of(outcome, cluster % 2, block=block, cluster=cluster, x=columns[:, 1])
+    exact = np.mean(np.array(every) >= difference(observed) - 1e-9)
+    sample = sample_of(outcome, arm, block=block, cluster=cluster, x=columns[:, 1])
     design = Design(sample, ["x"], [np.ones(70, bool)])
-    assert randomisation_p(
-        design, Term("t", 1), True, 40_000, np.random.default_rng(0)
-    ) == pytest.approx(exact, abs=0.008)
+    if is_weighted:
+        design.weigh_by_block(treatment_weights(sample))
+    test = Reassignments(design, Term("t", 1), not is_weighted, 40_000, np.random.default_rng(0))
+    assert test.p_value(test.estimate - null) == pytest.approx(exact, abs=0.008)
 
 
 @pytest.mark.parametrize("model", ["ols", "logit", "poisson"])

@@ -68,6 +68,17 @@ def test_a_model_that_the_sample_cannot_carry_says_so(estimate):
     assert "2 parameters need 600 participants, and there are 480" in row.note
 
 
+def test_warnings_reach_the_terminal_the_report_and_the_warehouse(study, estimate):
+    said = study.run().succeeded()
+    page = (study.root / "reports/report.html").read_text(encoding="utf-8")
+    assert "(33 are left after any block effects)" in estimate("benchmark").warning
+    assert estimate("benchmark").remedy_p_value == pytest.approx(estimate("cr2").p_value)
+    assert "Few clusters" in said.out
+    for text in (said.err, page):
+        assert "Use se: cr2. With se: cr2 the interval is" in text
+        assert "does not use" in text
+
+
 def test_gates(estimate):
     assert estimate("benchmark", analysis="gated").status == "ok"
     shut = estimate("shut", "a: indirect via m", analysis="gated")
@@ -119,7 +130,7 @@ def test_the_bounds_interval_is_imbens_and_manskis(estimate):
     assert lower.ci_high == pytest.approx(upper.estimate + reach * upper.std_error)
 
 
-def test_resampled_tests_replace_only_the_p_value(estimate):
+def test_resampled_tests_keep_the_estimate(estimate):
     wald, wild, permuted = (estimate(variant) for variant in ("benchmark", "wild", "permuted"))
     assert (wild.test, permuted.test) == ("wild_bootstrap", "randomisation")
     assert wild.estimate == permuted.estimate == wald.estimate
@@ -136,7 +147,7 @@ def test_romano_wolf_spans_a_mixed_family(tables):
         {"ols", "logit"},
         {0},
     )
-    assert (family.p_adjusted >= family.p_value - 0.05).all()
+    assert (family.p_adjusted >= family.p_value).all()
     assert family.p_adjusted.min() < 0.05
 
 

@@ -51,7 +51,9 @@ def test_a_block_of_one_adds_nothing_and_is_counted(se):
     blocks[:2] = [7, 8]
     with_them = fit_linear(outcome, columns, se=se, blocks=blocks)
     without = fit_linear(outcome[2:], columns[2:], se=se, blocks=blocks[2:])
-    assert with_them.covariance == pytest.approx(without.covariance, rel=CLOSED_FORM)
+    assert with_them.covariance[:3, :3] == pytest.approx(
+        without.covariance[:3, :3], rel=CLOSED_FORM
+    )
     assert with_them.notes == [Note("full_leverage", people=2)]
 
 
@@ -60,7 +62,7 @@ def test_collinear_and_constant_columns_change_nothing():
     padded = np.column_stack([columns, columns @ [1, 2, 0], np.full(90, 0.1), blocks * 0.3])
     plain, fit = (fit_linear(outcome, each, se="hc1", blocks=blocks) for each in (columns, padded))
     assert (fit.kept, fit.df) == ([0, 1, 2], plain.df)
-    assert fit.covariance[:3, :3] == pytest.approx(plain.covariance, rel=CLOSED_FORM)
+    assert fit.covariance[:3, :3] == pytest.approx(plain.covariance[:3, :3], rel=CLOSED_FORM)
 
 
 def test_only_comparisons_within_a_block_are_identified():

@@ -1,7 +1,7 @@
 """The record that describes a method."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Literal
 
@@ -31,6 +31,10 @@ class Errors:
     """With no `se`, in a design with clusters."""
     kinds: Mapping[str, str]
     """Each `se` that it honours, and what that gives."""
+    locked_as: Mapping[str, str] = field(default_factory=dict)
+    """What an `se` came to in the first release, if that was otherwise. Locks hash that."""
+    is_lenient: bool = True
+    """Whether any other `se` only brings a warning, because released plans may have it."""
 
     def given(self, asked: str | None, has_clusters: bool) -> str:
         """The kind that the plan's `se` comes to."""
@@ -58,8 +62,11 @@ class Method:
     outcomes: tuple[str, ...] = TYPES
     compares: Literal["arms", "two_arms", "waves"] = "arms"
     """All arms in one model, a model for each pair, or waves, which needs only one arm."""
-    blocks: Literal["effects", "weights", "none"] = "effects"
-    """How it allows for blocks."""
+    blocks: Literal["effects", "strata", "weights", "chance", "none"] = "effects"
+    """How it allows for blocks. `weights` are by people, and `chance` by units of assignment."""
+    needs_blocks: bool = False
+    in_small_blocks: str = ""
+    """If a dummy for each small block biases it, what to use instead."""
     errors: Errors | None
     """None: those of its `model`."""
     tests: tuple[str, ...] = ("wald",)
@@ -99,6 +106,12 @@ class Method:
     def takes(self, key: str) -> bool:
         """Whether it reads a key that not every method does."""
         return key in self.keys
+
+    def errors_with(self, model: "Method") -> Errors:
+        """Its own, or else those of the outcome's model."""
+        errors = self.errors or model.errors
+        assert errors
+        return errors
 
     @property
     def allows_for_clusters(self) -> bool:

@@ -13,13 +13,36 @@ _LINEAR = Errors(
     "hc1", "cluster", _as_named("classical", "hc0", "hc1", "hc2", "hc3", "cluster", "cr2")
 )
 _LIKELIHOOD = Errors(
-    "robust", "cluster", _as_named("classical", "hc0", "cluster") | {"hc1": "robust"}
+    "robust",
+    "cluster",
+    _as_named("classical", "hc0", "cluster", "cr2") | {"hc1": "robust"},
+    locked_as={"cr2": "cluster"},
 )
-_TWO_STAGE = Errors("hc0", "cluster", _as_named("classical", "hc0", "hc1", "cluster"))
+_PENALISED = Errors(
+    "robust",
+    "cluster",
+    _as_named("classical", "cluster", "cr2"),
+    locked_as={"cr2": "cluster", "hc0": "hc0"},
+)
+_TWO_STAGE = Errors(
+    "hc0",
+    "cluster",
+    _as_named("classical", "hc0", "hc1", "cluster", "cr2"),
+    locked_as={"cr2": "cluster"},
+)
 _BOOTSTRAP = Errors(
     "bootstrap", "cluster_bootstrap", {"hc1": "bootstrap", "cluster": "cluster_bootstrap"}
 )
-_OF_A_MEAN = Errors("classical", "cluster", _as_named("classical", "cluster"))
+_OF_A_MEAN = Errors(
+    "classical", "cluster", _as_named("classical", "cluster", "cr2"), locked_as={"cr2": "cluster"}
+)
+_OF_RANKS = replace(_OF_A_MEAN, locked_as={"cluster": "classical", "cr2": "classical"})
+_BY_BLOCK = Errors(
+    "robust",
+    "cluster",
+    _as_named("classical", "cluster", "cr2") | {"hc1": "robust"},
+    is_lenient=False,
+)
 _UNCLUSTERED = Errors("classical", "classical", _as_named("classical"))
 
 _COVARIATES = frozenset({"covariates", "outcome_covariates", "baseline"})
@@ -51,6 +74,18 @@ LIN = replace(
     keys=_OF_A_MODEL | {"weights"},
     refit="interacted",
 )
+LIN_WEIGHTED = replace(
+    LIN,
+    name="lin_weighted",
+    words=(
+        "Lin's weighted regression, with the arms interacted with centred covariates and weights "
+        "in place of block effects"
+    ),
+    estimates="A difference, with each arm's own slopes, weighted by block",
+    estimator="least_squares:lin_weighted",
+    blocks="weights",
+    needs_blocks=True,
+)
 IPTW = replace(
     LIN,
     name="iptw",
@@ -58,6 +93,7 @@ IPTW = replace(
     estimates="A difference, weighted by block in place of block effects",
     estimator="least_squares:iptw",
     blocks="weights",
+    needs_blocks=True,
     refit="least_squares",
 )
 LOGIT = replace(
@@ -70,6 +106,7 @@ LOGIT = replace(
     errors=_LIKELIHOOD,
     tests=("wald", "randomisation"),
     link=Link.LOGIT,
+    in_small_blocks="`method: conditional_logit`",
     refit="logistic",
     stata="logit",
 )
@@ -78,8 +115,25 @@ FIRTH = replace(
     name="firth",
     words="Firth's penalised logistic regression",
     estimator="generalised:firth",
+    errors=_PENALISED,
     refit=None,
     stata="firthlogit",
+)
+CONDITIONAL_LOGIT = Method(
+    name="conditional_logit",
+    words="conditional logistic regression within blocks",
+    estimates="A log odds ratio within blocks, however small they are",
+    estimator="conditional:conditional_logit",
+    is_arm_model=True,
+    outcomes=("binary",),
+    blocks="strata",
+    needs_blocks=True,
+    errors=_BY_BLOCK,
+    contrasts=OLS.contrasts,
+    keys=_COVARIATES | _SUBGROUPS,
+    link=Link.LOGIT,
+    refit="conditional",
+    stata="clogit",
 )
 POISSON = replace(
     LOGIT,
@@ -89,6 +143,7 @@ POISSON = replace(
     estimator="generalised:poisson",
     outcomes=OLS.outcomes,
     link=Link.LOG,
+    in_small_blocks="",
     refit="log_linear",
     stata="poisson",
 )
@@ -97,6 +152,7 @@ NEGBIN = replace(
     name="negbin",
     words="negative binomial regression",
     estimator="generalised:negbin",
+    in_small_blocks="`method: poisson`",
     refit="negative_binomial",
     stata="nbreg",
 )
@@ -109,6 +165,7 @@ ZERO_INFLATED_POISSON = Method(
     errors=_LIKELIHOOD,
     keys=_OF_A_MODEL,
     link=Link.LOG,
+    in_small_blocks="`method: poisson`",
     parts=("count part", "zero part"),
     stata="zip",
 )
@@ -192,7 +249,7 @@ LEE_BOUNDS = Method(
     estimates="`: lower` and `: upper`, for those who would respond in either arm",
     estimator="lee_bounds:estimate_bounds",
     compares="two_arms",
-    blocks="none",
+    blocks="chance",
     errors=_BOOTSTRAP,
     corrections=(),
     gives_bounds=True,
@@ -206,6 +263,7 @@ RANK_SUM = Method(
     estimates="The chance of a higher value than control's, less a half",
     estimator="rank_sum:estimate_rank_sum",
     compares="two_arms",
+    blocks="strata",
     errors=_UNCLUSTERED,
     stata="ranksum",
 )
@@ -227,7 +285,7 @@ SIGNED_RANK = replace(
     words="Wilcoxon's signed-rank test",
     estimates="`change`: the median, within participants",
     estimator="paired:signed_rank",
-    errors=_UNCLUSTERED,
+    errors=_OF_RANKS,
     keys=_EARLIER,
     is_median=True,
     refit="median_change",

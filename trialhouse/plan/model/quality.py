@@ -17,6 +17,6 @@ class Quality(Section):
     max_unknown: Share = 0
     """Warn when more than this share of a file's rows match nobody in the roster."""
     min_clusters: int = Field(default=30, ge=0)
-    """Warn when fewer clusters than this were randomised."""
+    """Warn when fewer clusters than this are left, once each block but the first has used one."""
     allocation_p: Share = 0.001
     """Warn when a chi-squared test of the arms' sizes against their ratio gives a lower p."""

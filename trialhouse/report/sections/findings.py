@@ -9,6 +9,7 @@ from trialhouse.report.content import Block, Section
 from trialhouse.report.context import Context
 from trialhouse.report.estimate_table import (
     ENDOGENOUS,
+    caution,
     counts_other_arms,
     is_masked,
     is_selected,
@@ -65,6 +66,11 @@ def _caveats(context: Context, masked: int) -> Iterator[str]:
     """What someone who reads no further must still know."""
     if masked:
         yield f"Masked for resting on few people, and not counted: {counted(masked, 'estimate')}."
+    if doubted := [
+        row for row in context.primary if row["warning"] and not is_masked(context, row)
+    ]:
+        tags = "; ".join(dict.fromkeys(filter(None, map(caution, doubted)))).lower()
+        yield f"A warning casts doubt on {counted(len(doubted), 'estimate')} here: {tags}."
     if not context.plan.design.arm:
         yield "The study has no comparison group, so a change is not necessarily an effect."
     if context.is_provisional:
@@ -95,6 +101,7 @@ def sentence(context: Context, row: Row) -> str:
     details = [f"{level(row)} interval{of} {interval}"] * bool(interval) + details + [size]
     remarks = [
         _VERDICTS.get(row["verdict"]),
+        context.notes(row, only_warnings=True),
         sample_limits(context, context.fit(row).settings),
         ENDOGENOUS * is_selected(context, row),
         _DEPARTURES.get(row.get("specification") or ""),

@@ -166,7 +166,7 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
         else f"A missing covariate is filled with {filling[settings.fill]}, and flagged."
     ) * bool(adjusted)
     yield "Block fixed effects are included." * any(
-        context.fit(row).has_block_effects and method_of(row["method"]).blocks == "effects"
+        context.fit(row).has_block_effects and method_of(row["method"]).blocks != "weights"
         for row in rows
     )
     yield "Participants are weighted by the inverse of their modelled chance of responding." * (

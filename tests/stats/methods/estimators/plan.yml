@@ -2,6 +2,7 @@
 format: 1
 id: estimators
 synthetic: true
+quality: {min_clusters: 34}
 design: {participant: id, arm: t, control: c, blocks: [site], cluster: school}
 waves: [pre, post]
 sources:
@@ -66,6 +67,13 @@ analyses:
         {method: change, covariates: [girl], predictors: [dose], se: hc1, model: {binary: logit}}
       change_above: {<<: *change, outcomes: [above]}
       too_rich: {<<: *change, min_per_parameter: 300}
+      logit_cr2: {outcomes: [yes], method: logit, se: cr2}
+      poisson_cr2: {outcomes: [count], method: poisson, se: cr2}
+      negbin_cr2: {outcomes: [count], method: negbin, se: cr2}
+      paired_cr2: {method: paired_t, se: cr2}
+      iv_cr2: {method: iv, received: dose, thresholds: [3], se: cr2}
+      lin_weighted: {method: lin_weighted}
+      conditional: {outcomes: [yes], method: conditional_logit, se: classical}
       girls: {population: girls, fill: by_type}
       contrary: {where: "(arm = 'c') = (y > 1)"}
       small: {only_below_n: 480}

@@ -1,5 +1,5 @@
 # Writes trial.csv (simulated) and expected.csv for plan.yml. Run it in this folder, with Debian's
-# r-cran-{estimatr,sandwich,mass,pscl}.
+# r-cran-{estimatr,sandwich,mass,pscl,clubsandwich,survival}.
 suppressMessages({library(estimatr); library(sandwich); library(pscl)})
 set.seed(7)
 n <- 480
@@ -137,4 +137,27 @@ expect("ranks", "a", estimate = test$statistic / prod(table(s$on)) - 0.5, p_valu
 linear("change_y", lm_robust(I(y - pre) ~ girl + dose, d, se_type = "HC1"), "dose", "change: dose")
 fit <- glm(I(y > 1) ~ girl + I(pre > 1) + dose, binomial, d, control = tight)
 expect("change_above", "change: dose", estimate = coef(fit)["dose"], std_error = sqrt(robust(fit)[4, 4]), tolerance = 1e-5)
+
+cr2 <- function(variant, fit, name = "ta", term = "a", by = d$school, ...) {
+  test <- clubSandwich::coef_test(fit, "CR2", cluster = by, coefs = name)
+  expect(variant, term, std_error = test$SE, df = test$df, p_value = test$p, tolerance = 1e-5)
+}
+fit <- glm(yes ~ t + x + site, binomial, d, control = tight); cr2("logit_cr2", fit)
+expect("logit", "a", remedy_p_value = clubSandwich::coef_test(fit, "CR2", cluster = d$school, coefs = "ta")$p, tolerance = 1e-5)
+cr2("poisson_cr2", glm(count ~ t + x + site, poisson, d, control = tight))
+cr2("negbin_cr2", MASS::glm.nb(count ~ t + x + site, d, control = glm.control(1e-12, 200)))
+cr2("paired_cr2", lm(I(y - pre) ~ 1, d), "(Intercept)", "change")
+linear("iv_cr2", iv_robust(y ~ took + x + site | on + x + site, s, clusters = school, se_type = "CR2"), "took", "a: dose >= 3")
+d$w <- ave(d$y, d$site, FUN = length) / ave(d$y, d$site, d$t, FUN = length)
+linear("lin_weighted", lm_lin(y ~ t, ~ x, d, weights = w, clusters = school, se_type = "stata"))
+library(survival); fit <- clogit(yes ~ t + x + strata(site), d)
+expect("conditional", "a", estimate = coef(fit)["ta"], std_error = sqrt(vcov(fit)[1, 1]))
+# The likelihood-ratio interval and test of the separated logit.
+X <- model.matrix(~ t + x, d)
+penalised <- function(b) sum(dbinom(d$rare, 1, plogis(X %*% b), log = TRUE)) + c(determinant(information(b))$modulus) / 2
+given <- function(at) -nlminb(c(-1.7, 0, 0), function(b) -penalised(append(b, at, 2)), control = list(rel.tol = 1e-14))$objective
+peak <- optimize(given, c(-8, 0), maximum = TRUE, tol = 1e-9)
+end <- function(range) uniroot(function(at) 2 * (peak$objective - given(at)) - qchisq(0.95, 1), range, tol = 1e-9)$root
+expect("separated", "b", ci_low = end(c(-14, peak$maximum)), ci_high = end(c(peak$maximum, 0)),
+  p_value = pchisq(2 * (peak$objective - given(0)), 1, lower.tail = FALSE), tolerance = 1e-5)
 write.csv(rows, "expected.csv", row.names = FALSE)

@@ -6,6 +6,7 @@ from trialhouse.plan.expressions.parser import Expression, Reference
 from trialhouse.plan.fits import Fit, Sample, Subgroup
 from trialhouse.plan.methods import METHODS, Method
 from trialhouse.plan.review.analyses import baseline
+from trialhouse.plan.review.analyses.ignored import warn_of_ignored_keys
 from trialhouse.plan.review.analyses.methods import (
     method_inputs,
     outcome_type,
@@ -23,7 +24,9 @@ def variant_fits(variant: VariantReview) -> list[Fit]:
         review_unread_keys(variant)
     _review_exclusions(variant)
     planner = _Planner(variant)
-    return [fit for outcome in _outcomes(variant) for fit in planner.fits(outcome)]
+    fits = [fit for outcome in _outcomes(variant) for fit in planner.fits(outcome)]
+    warn_of_ignored_keys(variant, fits)
+    return fits
 
 
 class _Planner:
@@ -60,10 +63,9 @@ class _Planner:
         )
         if not method.takes("covariates"):
             covariates = ()
-        errors = method.errors or model.errors
-        assert errors
-        se = errors.given(settings.se, bool(design.cluster))
-        has_blocks = settings.blocks and bool(design.blocks) and method.blocks == "effects"
+        se = method.errors_with(model).given(settings.se, bool(design.cluster))
+        uses_blocks = settings.blocks and bool(design.blocks) and method.blocks != "none"
+        has_blocks = uses_blocks and method.blocks in ("effects", "strata")
         for wave in _waves(self.variant, outcome, covariates):
             inputs = method_inputs(self.variant, outcome, wave, method)
             is_later = wave != self.plan.baseline and outcome.kind != "attribute"
@@ -85,7 +87,7 @@ class _Planner:
                     exclude_baseline=tuple(sorted(settings.exclude_baseline)),
                     required=covariates if settings.missing_covariates == "drop" else (),
                     fill=settings.fill,
-                    needs_block=has_blocks or method.blocks == "weights",
+                    needs_block=uses_blocks or method.blocks == "weights",
                     needs_cluster=se in ("cluster", "cr2", "cluster_bootstrap"),
                     keeps_missing_outcomes=settings.weights == "response"
                     or method.keeps_missing_outcomes,
@@ -99,6 +101,7 @@ class _Planner:
                 subgroups=tuple({each.name: each for each in reversed(subgroups)}.values())[::-1],
                 inputs=tuple(inputs),
                 mediator_baselines=self._mediator_baselines(method, inputs),
+                min_clusters=self.plan.quality.min_clusters,
                 favourable=outcome.favourable,
                 is_endogenous=outcome.is_conditional or self._selects_after_baseline(wave),
             )

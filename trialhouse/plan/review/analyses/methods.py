@@ -4,7 +4,7 @@ from trialhouse.plan.expressions.parser import Reference
 from trialhouse.plan.methods import METHODS, Method
 from trialhouse.plan.review.analyses.place import VariantReview
 from trialhouse.plan.variables import Variable
-from trialhouse.text import listing
+from trialhouse.text import listing, suggestion
 
 # A key that is written where no method reads it would only look like part of the analysis.
 _OF_SOME_METHODS = (
@@ -43,6 +43,7 @@ def review_method(variant: VariantReview, outcome: Variable, method: Method, mod
     settings, design, name = variant.settings, variant.review.plan.design, method.name
     has_subgroups = settings.subgroups or settings.median_splits or settings.baseline_subgroup
     wild = listing(f"`{each.name}`" for each in METHODS.values() if "wild_bootstrap" in each.tests)
+    errors, is_weighted = method.errors_with(model), method.blocks == "weights"
     faults = [
         (
             not design.arm and method.compares != "waves",
@@ -64,9 +65,20 @@ def review_method(variant: VariantReview, outcome: Variable, method: Method, mod
             f"`{name}` needs the outcome at both waves. Remove `outcome_is_change`.",
         ),
         (
-            method.blocks == "weights" and not design.blocks,
+            method.needs_blocks and not design.blocks,
             "method",
-            f"`{name}` weights within blocks. Set `design.blocks`.",
+            f"`{name}` {'weights' if is_weighted else 'compares'} within blocks. Set "
+            "`design.blocks`.",
+        ),
+        (
+            method.needs_blocks and not is_weighted and not settings.blocks,
+            "blocks",
+            f"`{name}` compares within blocks. Set `blocks: true`.",
+        ),
+        (
+            settings.se and settings.se not in errors.kinds and not errors.is_lenient,
+            "se",
+            f"`{name}` has no `{settings.se}` errors. {suggestion('', errors.kinds)}",
         ),
         *(
             (not getattr(settings, key), "method", f"`{name}` needs `{key}`{_NEEDED.get(key, '')}.")

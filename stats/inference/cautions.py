@@ -1,0 +1,118 @@
+"""When a test cannot be trusted to hold its level, a note that names the remedy.
+
+The limits are set so that every cell of the calibration matrix holds its rate or carries a note.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from stats.arrays import Floats, group_codes
+from stats.inference.allocation import confounding
+from stats.inference.coefficients import Coefficients
+from stats.inference.sandwich import Sandwich
+from stats.sample import AnalyticSample
+from trialhouse.estimate_notes import Note
+from trialhouse.plan.fits import Fit
+from trialhouse.plan.methods import METHODS, Link
+
+_TOO_OFTEN = 1.25
+"""Times alpha."""
+_SKEWED = 0.25
+"""The skewness of an estimate at which a 5% test rejects about 6.5% of the time."""
+_MODEL_TOO_SURE = 1.1
+_FEWEST_DF = 4
+_FEWEST_TO_DRAW = 30
+_SMALL_BLOCK = 20
+_CONFOUNDED, _UNLIKELY = 0.05, 0.1
+
+
+def of_a_contrast(fit: Fit, fitted: Coefficients, weights: Floats, df: float | None) -> list[Note]:
+    """About a Wald test of one combination of a model's coefficients."""
+    if not fitted.sandwich or fit.record.is_bootstrapped:
+        return []
+    lever, padded = fitted.lever(weights), fitted.padded(weights)
+    notes = list(of_the_errors(fit, fitted.sandwich, lever, df))
+    if fitted.robust_covariance is not None:
+        ratio = (padded @ fitted.robust_covariance @ padded) ** 0.5 / fitted.std_error(padded)
+        notes += [Note("model_too_sure", ratio=float(ratio))] * bool(ratio > _MODEL_TOO_SURE)
+    return notes
+
+
+def of_the_errors(fit: Fit, sandwich: Sandwich, lever: Floats, df: float | None) -> Iterator[Note]:
+    """About the sandwich that a t or z test rests on."""
+    if sandwich.kind == "cr2":
+        if df and df < _FEWEST_DF:
+            yield Note("few_df", df=df)
+        return
+    alpha, count = fit.settings.alpha, sandwich.n_clusters
+    if sandwich.kind == "classical" and not count:
+        return
+    is_liberal = sandwich.false_findings(lever, df, alpha) > _TOO_OFTEN * alpha
+    if count:
+        blocks = sandwich.working.blocks
+        is_nested = group_codes(sandwich.units * len(blocks) + blocks).max() < count
+        left = count - int(blocks.max()) * bool(is_nested)
+        if is_liberal or left < fit.min_clusters:
+            yield Note("few_clusters", left=left, remedy=_with_few_clusters(fit))
+    elif is_liberal:
+        kinds = fit.errors.kinds
+        if sandwich.kind == "hc0" and kinds.get("hc1") == "hc1":
+            yield Note("uncorrected_errors")
+        else:
+            has_hc3 = "hc3" in kinds and sandwich.kind != "hc3"
+            yield Note("few_participants", remedy="`se: hc3`" if has_hc3 else _exact(fit))
+
+
+def of_the_shape(fit: Fit, fitted: Coefficients, weights: Floats) -> Iterator[Note]:
+    """A skewed outcome in arms of unequal size gives a skewed estimate, which no error mends."""
+    if not fitted.sandwich or fit.link is Link.LOGIT:
+        return
+    lever, residuals = fitted.lever(weights), fitted.sandwich.working.residuals
+    if abs(_skewness(lever) * _skewness(residuals)) * len(lever) ** 0.5 > _SKEWED:
+        yield Note("skewed", remedy=_exact(fit))
+
+
+def of_the_sample(fit: Fit, sample: AnalyticSample) -> Iterator[Note]:
+    """About what the analysis makes of the design's clusters and blocks."""
+    record = fit.record
+    sizes = np.unique(sample.cluster[sample.cluster >= 0], return_counts=True)[1]
+    if not sample.size:
+        return
+    if not fit.is_clustered and len(sizes) < sizes.sum() and fit.settings.test != "randomisation":
+        yield Note("ignores_clusters", remedy=_with_few_clusters(fit))
+    # Kish's count: as many equal clusters would tell as much.
+    is_few = sizes.sum() ** 2 < _FEWEST_TO_DRAW * (sizes @ sizes) or len(sizes) < fit.min_clusters
+    if fit.is_clustered and record.is_bootstrapped and is_few:
+        yield Note("few_clusters", left=len(sizes), remedy=_with_few_clusters(fit))
+    if record.compares == "waves":
+        return
+    if not fit.sample.needs_block:
+        share, p_value = confounding(sample)
+        if share >= _CONFOUNDED or p_value < _UNLIKELY:
+            remedy = "`blocks: true`" if record.blocks != "none" else "`method: ols`"
+            yield Note("ignores_blocks", remedy=remedy)
+    remedy = METHODS[fit.model].in_small_blocks
+    if remedy and fit.has_block_effects:
+        size = sample.size / len(np.unique(sample.block))
+        if size < _SMALL_BLOCK:
+            yield Note("small_blocks", size=size, remedy=remedy)
+
+
+def _skewness(values: Floats) -> float:
+    return float((values**2 @ values) / max(float(values @ values), 1e-100) ** 1.5)
+
+
+def _with_few_clusters(fit: Fit) -> str:
+    if "cr2" in fit.errors.kinds:
+        return "`se: cr2`"
+    method = "paired_t" if fit.record.compares == "waves" else "ols"
+    return f"`method: {method}` with `se: cr2`"
+
+
+def _exact(fit: Fit) -> str:
+    if "randomisation" in fit.record.tests:
+        return "`test: randomisation`"
+    if fit.record.compares == "waves":
+        return "fewer variables"
+    return "`method: ols` with `test: randomisation`"

@@ -1,0 +1,119 @@
+"""The standard errors of a linear fit, or of the linear fit that another model ended on.
+
+They are worked out here because statsmodels neither counts absorbed blocks in the leverage and
+degrees of freedom, nor copes with a leverage of one.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from stats.arrays import Codes, Floats, Mask, group_codes, group_sums
+from stats.inference.cr2 import Cr2
+from stats.inference.working import Working
+from stats.result_rows import NotEstimable
+
+CLUSTERED = ("cluster", "cr2")
+_FULL_LEVERAGE = 1 - 1e-9
+# What a cluster shares, over what each person has of their own, when errors are judged.
+_TYPICAL_CLUSTERING = 0.1
+
+
+@dataclass
+class Sandwich:
+    """A variance is `correction` times the sum of the units' squared scores."""
+
+    working: Working
+    kind: str
+    clusters: Codes | None
+    """Numbered from 0. None: each row is a unit."""
+    correction: float
+
+    @classmethod
+    def of(cls, working: Working, kind: str, clusters: Codes | None, spare: int) -> "Sandwich":
+        """With the factors of Stata's `regress`. `spare` is the residual degrees of freedom."""
+        n = len(working.residuals)
+        if kind not in CLUSTERED:
+            return cls(working, kind, None, n / spare if kind in ("classical", "hc1") else 1)
+        assert clusters is not None
+        count = (codes := cluster_codes(clusters)).max() + 1
+        factor = count / (count - 1) * (n - 1) / spare
+        return cls(working, kind, codes, factor if kind == "cluster" else 1)
+
+    @property
+    def n_clusters(self) -> int | None:
+        """If it is clustered."""
+        return None if self.clusters is None else int(self.clusters.max()) + 1
+
+    @property
+    def units(self) -> Codes:
+        """Each row's."""
+        return np.arange(len(self.working.blocks)) if self.clusters is None else self.clusters
+
+    @property
+    def is_full(self) -> Mask:
+        """The rows that fit themselves."""
+        return self.working.leverage > _FULL_LEVERAGE
+
+    @cached_property
+    def _cr2(self) -> Cr2:
+        return Cr2(self.working, self.units)
+
+    def adjusted(self, levers: Floats) -> Floats:
+        """What multiplies the residuals to give the scores, for each column of levers."""
+        if self.kind == "cr2":
+            return self._cr2.adjusted(levers)
+        if self.kind == "classical":
+            return np.full(levers.shape, np.sqrt((levers**2).mean(axis=0)))
+        if self.kind not in ("hc2", "hc3"):
+            return levers
+        spare = np.where(self.is_full, np.inf, 1 - self.working.leverage)[:, None]
+        return levers / (np.sqrt(spare) if self.kind == "hc2" else spare)
+
+    def covariance(self, levers: Floats) -> Floats:
+        """Of the estimates whose levers these columns are."""
+        residuals = self.working.residuals
+        if self.kind == "classical":
+            return levers.T @ levers * float(np.mean(residuals**2)) * self.correction
+        scores = self.adjusted(levers) * residuals[:, None]
+        scores = scores if self.clusters is None else group_sums(scores, self.clusters)
+        return scores.T @ scores * self.correction
+
+    def satterthwaite(self, lever: Floats) -> float:
+        """The degrees of freedom under CR2."""
+        return self._cr2.df(self.adjusted(lever[:, None])[:, 0])
+
+    def false_findings(self, lever: Floats, df: float | None, alpha: float) -> float:
+        """About how often a two-sided test with these errors rejects, when outcomes are normal.
+
+        It follows from the design alone: residuals are smaller than errors where the leverage is
+        high, and a variance that rests on few units is uncertain.
+        """
+        working, units = self.working, self.units
+        if self.clusters is None:
+            whole = (lever * working.sampling) ** 2
+            spare = np.maximum(1 - working.leverage, 1e-12)
+            shares = spare ** {"hc2": 0, "hc3": -1}.get(self.kind, 1) * ~self.is_full
+        else:
+            cells = group_codes(units * (working.blocks.max() + 1) + working.blocks)
+            on_blocks = np.bincount(cells, working.block_basis * lever)[cells] * working.block_basis
+            own = np.bincount(units, lever**2)
+            kept = np.bincount(units, lever * (lever - on_blocks))
+            kept -= (group_sums(working.basis * lever[:, None], units) ** 2).sum(axis=1)
+            shares, raw = kept / np.maximum(own, 1e-300), lever * working.sampling
+            whole = np.bincount(units, raw**2) + _TYPICAL_CLUSTERING * np.bincount(units, raw) ** 2
+        seen = np.maximum(whole * shares, 1e-150)
+        retained = float(seen.sum() / whole.sum())
+        effective = seen.sum() ** 2 / (seen**2).sum() * min(retained, 1)
+        critical = special.stdtrit(df, alpha / 2) if df else special.ndtri(alpha / 2)
+        return 2 * float(special.stdtr(effective, critical * (retained * self.correction) ** 0.5))
+
+
+def cluster_codes(clusters: Codes) -> Codes:
+    """Numbered from 0, if there are enough for a variance."""
+    codes = group_codes(clusters)
+    if codes.max(initial=0) < 1:
+        raise NotEstimable("single_cluster")
+    return codes

@@ -1,0 +1,124 @@
+"""The quick part of the calibration matrix, and that no accepted option is idle."""
+
+from functools import cache
+
+import pytest
+
+from benchmarks.calibration.cells import EFFECT, Cell, analysis_of, cells, resolve
+from trialhouse.plan.methods import METHODS
+
+
+@cache
+def matrix():
+    return {(cell.method.name, cell.label, cell.design.name): cell for cell in cells()}
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "design", "trials"),
+    [
+        ("ols", "adjust: romano_wolf", "Pairs", 120),
+        ("ols", "adjust: romano_wolf", "Fours", 120),
+        ("ols", "adjust: romano_wolf", "Paired clusters", 120),
+        ("logit", "se: cr2", "Paired clusters", 120),
+        ("iptw", "test: randomisation", "Unequal", 120),
+        ("lee_bounds", "", "Unequal", 100),
+        ("lin", "", "Pairs", 120),
+        ("lin", "test: wild_bootstrap", "Fours", 80),
+        ("conditional_logit", "se: classical", "Pairs", 150),
+        ("signed_rank", "", "Few clusters", 120),
+    ],
+)
+def test_a_cell_holds_its_rate_and_has_power(method, options, design, trials):
+    rates = matrix()[method, options, design].measure(trials)
+    assert rates.estimated > 0.95 * trials
+    assert rates.false <= rates.limit
+    assert sum(rates.found) > 0.1 * len(rates.found)
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "design", "remedy"),
+    [
+        ("ols", "", "Paired clusters", "se: cr2"),
+        ("logit", "", "Few clusters", "se: cr2"),
+        ("ols", "", "Unequal clusters", "se: cr2"),
+        ("logit", "", "Pairs", "conditional_logit"),
+        ("iv", "", "Fours", "se: hc1"),
+        ("ols", "", "Rare", "test: randomisation"),
+        ("poisson", "se: classical", "Simple", "se: hc1"),
+    ],
+)
+def test_a_cell_that_does_not_names_the_remedy(method, options, design, remedy):
+    rows = [matrix()[method, options, design].rows(number)[0] for number in range(20)]
+    assert sum(remedy in (row.warning or "") for row in rows) >= 18
+
+
+@pytest.mark.parametrize("method", ["ols", "lin", "logit", "poisson", "iv", "paired_t"])
+def test_a_plain_trial_gets_no_warning(method):
+    assert not any(matrix()[method, "", "Simple"].rows(number)[0].warning for number in range(10))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_error_test_and_correction_changes_what_it_should(method):
+    own = {key[1:]: cell for key, cell in matrix().items() if key[0] == method}
+    assert own
+    for design in ("Unequal", "Unequal clusters"):
+        found = {
+            label: cell.rows(0, EFFECT / 2) for (label, on), cell in own.items() if on == design
+        }
+        figures = {
+            label: tuple(row.p_adjusted or row.p_value or row.ci_low for row in rows)
+            for label, rows in found.items()
+            if not label.startswith("test")
+            and not (label.startswith("se") and "" in found and rows[0].se == found[""][0].se)
+        }
+        assert all(None not in each for each in figures.values()), figures
+        assert len(set(figures.values())) == len(figures), figures
+        for label, (row, *_) in found.items():
+            assert not label.startswith("test") or (row.test, row.replications) == (label[6:], 199)
+
+
+KEYS = {
+    "covariates": {"covariates": []},
+    "outcome_covariates": {"outcome_covariates": {"OUTCOME": ["m1"]}},
+    "baseline": {"baseline": True},
+    "subgroups": {"subgroups": ["b1"]},
+    "median_splits": {"median_splits": ["x"]},
+    "baseline_subgroup": {"baseline_subgroup": True},
+    "prior": {"prior": {"sd": 0.1}},
+    "weights": {"weights": "response"},
+    "iptw_above": {"iptw_above": 0},
+    "received": {"received": "b1"},
+    "thresholds": {"thresholds": [1]},
+    "model": {"model": "logit", "outcomes": ["b0"]},
+    "mediators": {"mediators": ["m1"]},
+    "mediator_wave": {"mediator_wave": "mid"},
+    "mediator_baseline": {"mediator_baseline": True},
+    "from_wave": {"from_wave": "mid"},
+    "outcome_is_change": {"outcome_is_change": True},
+    "normality_p": {"normality_p": 0.9999},
+    "predictors": {"predictors": ["m1"]},
+    "min_per_parameter": {"min_per_parameter": 500},
+}
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_every_key_that_a_method_takes_changes_its_results(name):
+    method = METHODS[name]
+    plain = analysis_of(method, {"replications": 30})
+    analyses = {}
+    for key in method.keys:
+        changed = KEYS[key] | (
+            {key: {plain["outcomes"][0]: ["m1"]}} if key == "outcome_covariates" else {}
+        )
+        if key == "model" and method.needs_strata:
+            changed = {"model": "logit", "outcomes": ["sb"]}
+        same = plain | {k: v for k, v in changed.items() if k != key}
+        analyses |= {key: plain | changed, f"without_{key}": same}
+    resolved = resolve(True, False, analyses)
+    design = matrix()["ols", "", "Dropout"].design
+
+    def results(analysis):
+        rows = Cell.of(design, method, {}, resolved, analysis).results(3, EFFECT)
+        return [vars(row) | {"analysis": ""} for row in rows]
+
+    assert [key for key in method.keys if results(key) == results(f"without_{key}")] == []
