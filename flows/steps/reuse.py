@@ -2,7 +2,9 @@
 
 from trialhouse.history.inputs import Inputs, digest
 from trialhouse.plan.document import plan_document
+from trialhouse.plan.document.comments import cite_again
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.folder import StudyFolder
 
 _AFTER_CLEANING = {
     "analyses",
@@ -46,3 +48,8 @@ def selection(inputs: Inputs) -> str:
     """What dbt builds in a warehouse whose cleaned data is kept."""
     own = ["package:study"] * bool(inputs.files["model"])
     return " ".join([f"{model}+" for model in ANALYSIS_MODELS] + own)
+
+
+def refresh_comments(study: StudyFolder, resolved: ResolvedPlan) -> None:
+    """The kept models are not compiled again, though their rules may have moved to other lines."""
+    cite_again(resolved, study.workspace / "dbt" / "compiled")

@@ -65,6 +65,7 @@ class Run:
             connection.execute("drop schema results cascade").fetchall()
             write_plan(connection, self.resolved)
             land_as_of(connection, self.as_of)
+        reuse.refresh_comments(self.study, self.resolved)
         self.build.selection.write_text(reuse.selection(self.last.inputs))
         self.file_findings = [Finding(**each) for each in self.last.file_findings]
         self.recorder.run.reused_run = self.last.run

@@ -115,7 +115,8 @@ def test_an_estimate_has_its_model_and_its_leavers(study):
     [
         (("--measure", "totl", "--participant", "p1"), "Did you mean `total`?"),
         (("--measure", "total", "--participant", "nobody"), "not in the roster"),
-        (("--measure", "total"), "goes with --participant"),
+        (("--measure", "total", "--wave", "after"), "Add --participant"),
+        (("--item", "totl"), "Did you mean `total`?"),
         (("--analysis", "main", "--wave", "afte"), "Did you mean `after`?"),
     ],
 )

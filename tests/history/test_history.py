@@ -118,7 +118,7 @@ def test_every_model_that_reads_the_analyses_is_rebuilt_after_them():
     rebuilt = set(reuse.ANALYSIS_MODELS)
     for _ in sql:
         rebuilt |= {n for n, text in sql.items() if any(f"ref('{e}')" in text for e in rebuilt)}
-    reads = rf"plan(\(\))?\.({'|'.join(reuse.ANALYSIS_KEYS)})\b|'plan_fits'|'as_of'"
+    reads = rf"plan(\(\))?\.({'|'.join(reuse.ANALYSIS_KEYS)})\b|'plan_fits'|'plan_samples'|'as_of'"
     assert {name for name, text in sql.items() if re.search(reads, text)} <= rebuilt
     assert not [path for path in project.glob("macros/*/*") if re.search(reads, path.read_text())]
     assert not rebuilt & {"stg_answers", "int_source_rows", "int_coded", "int_measured"}

@@ -7,7 +7,8 @@ from trialhouse.errors import UsageError
 from trialhouse.plan.expressions.parser import Expression
 from trialhouse.plan.lineage import Cell, read_by
 from trialhouse.plan.model.variables import Attribute
-from trialhouse.plan.variables import FIXED_COLUMNS, PARTICIPANT_COLUMNS
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.plan.variables import FIXED_COLUMNS, PARTICIPANT_COLUMNS, Variable
 from trialhouse.report.codebook import derivation
 from trialhouse.report.context import Context
 from trialhouse.study.warehouse import Row
@@ -32,12 +33,18 @@ def find_participant(context: Context, written: str) -> str:
     return as_code(written)
 
 
+def find_variable(resolved: ResolvedPlan, name: str) -> Variable:
+    """The variable of that name, in any case."""
+    variables = {each.lower(): variable for each, variable in resolved.variables.items()}
+    if not (variable := variables.get(name.lower())):
+        known = suggestion(name, resolved.variables)
+        raise UsageError(f"`{name}` is not an attribute, item or measure. {known}")
+    return variable
+
+
 def explain_value(context: Context, participant: str, name: str, wave: str | None) -> list[str]:
     """Lines of text, for one wave or for each at which the variable is measured."""
-    variables = {each.lower(): variable for each, variable in context.resolved.variables.items()}
-    if not (variable := variables.get(name.lower())):
-        known = suggestion(name, context.resolved.variables)
-        raise UsageError(f"`{name}` is not an attribute, item or measure. {known}")
+    variable = find_variable(context.resolved, name)
     if wave and wave not in variable.waves:
         raise UsageError(f"`{name}` has no value at `{wave}`. {suggestion(wave, variable.waves)}")
     waves = [wave] if wave else variable.waves[: 1 if variable.kind == "attribute" else None]

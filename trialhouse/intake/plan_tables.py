@@ -20,7 +20,17 @@ _TABLES = {
     "waves varchar[], variable_order integer",
     "plan_fits": "analysis varchar, variant varchar, outcome varchar, wave varchar, "
     "sample_id integer, exclude_baseline varchar[], fill varchar",
+    "plan_samples": "sample_id integer, outcome varchar, wave varchar, population varchar, "
+    "excluded varchar[], outlier_flags varchar[], where_condition varchar, "
+    "input_condition varchar, exclude_baseline varchar[], required varchar[], fill varchar, "
+    "needs_block boolean, needs_cluster boolean, keeps_missing_outcomes boolean, "
+    "is_conditional boolean",
 }
+_SAMPLE_KEYS = (
+    *("id", "outcome", "wave", "population", "exclude", "outlier_flags", "where", "has_inputs"),
+    *("exclude_baseline", "required", "fill", "needs_block", "needs_cluster"),
+    "keeps_missing_outcomes",
+)
 
 
 def write_plan(connection: Connection, resolved: ResolvedPlan) -> None:
@@ -39,8 +49,9 @@ def _records(resolved: ResolvedPlan) -> dict[str, list[tuple[object, ...]]]:
         (code, order, arm.label, arm.ratio, code == design.control)
         for order, (code, arm) in enumerate(design.arms.items(), 1)
     ]
+    document = plan_document(resolved)
     return {
-        "plan": [(json.dumps(plan_document(resolved)), json.dumps(annotations(resolved)))],
+        "plan": [(json.dumps(document), json.dumps(annotations(resolved)))],
         "plan_waves": [
             (name, order, plan.wave_label(name), wave.opens, wave.late, wave.closes)
             for order, (name, wave) in enumerate(plan.waves.items(), 1)
@@ -68,5 +79,9 @@ def _records(resolved: ResolvedPlan) -> dict[str, list[tuple[object, ...]]]:
                 fit.sample.fill,
             )
             for fit in resolved.fits
+        ],
+        "plan_samples": [
+            (*(sample[key] for key in _SAMPLE_KEYS), document["outcomes"][sample["outcome"]])
+            for sample in document["samples"]
         ],
     }

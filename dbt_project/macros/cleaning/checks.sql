@@ -1,40 +1,20 @@
-{#
-    After a `*`, leaves out the parts of some cells, for the select to write them anew.
-    `replace` would be shorter, but DuckDB copies all its expressions once for every column.
-#}
-{% macro rewriting(names, parts=[none, 'status']) %}
-    {%- set columns = [] -%}
-    {%- for name in names or [] %}{% for part in parts %}{% do columns.append(col(name, part)) %}{% endfor %}{% endfor -%}
-    {{ return('exclude (' ~ columns | join(', ') ~ ')' if columns else '') }}
+{# The first `inconsistent` rule that an answered cell breaks. An attribute breaks it at any wave. #}
+{% macro broken_rule(cell) %}
+    {%- set branches = [(col(cell.name, 'status') ~ " <> 'observed'", 'null')] -%}
+    {%- for rule in cell.inconsistent_rules -%}
+        {%- set is_broken = col(rule, 'holds') -%}
+        {%- do branches.append((
+            'bool_or(' ~ is_broken ~ ') over (partition by participant_id)' if cell.is_attribute else is_broken, text(rule)
+        )) -%}
+    {%- endfor -%}
+    {{ return(first_of(branches)) }}
 {% endmacro %}
 
 
-{#
-    Every column of `relation`, with some cells made missing. `verdicts` maps an item to the SQL
-    that names the rule it breaks, or is NULL. The rule is kept in "item:<part>".
-#}
-{% macro withdrawn(relation, verdicts, status, part) -%}
-    {{ relation }}.* {{ rewriting(verdicts) }}
-    {%- for name, rule in verdicts.items() %}
-    , case when {{ rule }} is null then {{ relation }}.{{ col(name) }} end as {{ col(name) }}
-    , case
-        when {{ rule }} is null then {{ col(name, 'status') }} else {{ text(status) }}
-    end as {{ col(name, 'status') }}
-    , {{ rule }} as {{ col(name, part) }}
+{# The value and status of some cells, which are made missing where "name:<part>" names a rule. #}
+{% macro withdrawn(names, part, status) -%}
+    {%- for name in names %}
+        , case when {{ col(name, part) }} is null then {{ col(name) }} end as {{ col(name) }}
+        , if({{ col(name, part) }} is null, {{ col(name, 'status') }}, {{ text(status) }}) as {{ col(name, 'status') }}
     {%- endfor %}
-{%- endmacro %}
-
-
-{# The first `inconsistent` rule that an answered cell breaks. An attribute breaks it at any wave. #}
-{% macro broken_rule(cell) -%}
-    case
-        when {{ col(cell.name, 'status') }} <> 'observed' then null
-        {%- for rule in cell.inconsistent_rules %}
-        {%- if cell.is_attribute %}
-        when bool_or({{ col(rule, 'holds') }}) over (partition by participant_id) then {{ text(rule) }}
-        {%- else %}
-        when {{ col(rule, 'holds') }} then {{ text(rule) }}
-        {%- endif %}
-        {%- endfor %}
-    end
 {%- endmacro %}

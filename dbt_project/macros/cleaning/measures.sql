@@ -1,57 +1,19 @@
-{#
-    The scores of a scale's items, as a list. A reversed item is min + max - value, by the
-    codebook's range. An item with a key is 1 when right and 0 when wrong.
-#}
-{% macro item_scores(measure) -%}
-    cast([
-        {%- for part in measure.parts %}
-        {%- if measure.key and part in measure.key %}
-        {%- set key = measure.key[part] %}
-        case
-            {%- if measure.counts_as_wrong %}
-            when {{ col(part, 'status') }} in ({{ texts(measure.counts_as_wrong) }}) then 0
-            {%- endif %}
-            when {{ col(part) }} is null then null
-            {%- if key.is_select_all %}
-            when list_sort({{ col(part) }}) = list_sort([{{ texts(key.right) }}]) then 1
-            {%- else %}
-            when {{ col(part) }} in ({{ texts(key.right) }}) then 1
-            {%- endif %}
-            else 0
-        end
-        {%- else %}
-        {% if part in measure.reverse %}{{ measure.reverse[part] | sum }} - {% endif %}{{ col(part) }}
-        {%- endif %}{{ ',' if not loop.last }}
-        {%- endfor %}
-    ] as double[])
-{%- endmacro %}
-
-
-{# A `sum` or `mean` of the answered items, when at least `min_answered` are. #}
-{% macro scale(measure, scores) -%}
-    case when list_count({{ scores }}) >= {{ measure.min_answered }} then
-        {%- if measure.scale == 'mean' %}
-        list_sum({{ scores }}) / list_count({{ scores }})
-        {%- elif measure.prorate %}
-        list_sum({{ scores }}) * {{ measure.parts | length }} / list_count({{ scores }})
-        {%- else %}
-        list_sum({{ scores }})
-        {%- endif %}
-    end
-{%- endmacro %}
-
-
 {# A measure before its type is enforced. A calculation that fails, such as sqrt(-1), is NULL. #}
 {% macro computed(name, measure, sql) -%}
     {%- if measure.score_of -%}
-        {%- set expression = col(measure.score_of, 'scores') ~ '[' ~ measure.factor_number ~ ']' -%}
+        {%- set result = col(measure.score_of, 'scores') ~ '[' ~ measure.factor_number ~ ']' -%}
+    {%- elif measure.scale -%}
+        {%- set result = 'macros.scale_' ~ ('prorated' if measure.prorate else measure.scale)
+            ~ '(' ~ col(name, 'parts') ~ ', min_answered := ' ~ measure.min_answered ~ ')' -%}
     {%- else -%}
-        {%- set expression = scale(measure, col(name, 'parts')) if measure.scale else attempted(sql, measure) -%}
+        {%- set result = attempted(sql, measure) -%}
     {%- endif -%}
     {%- if measure.type == 'category' -%}
-        nullif(regexp_replace(cast({{ expression }} as varchar), '^(-?[0-9]+)\.0+$', '\1'), '')
+        macros.as_category({{ result }})
+    {%- elif measure.scale or measure.score_of -%}
+        {{ result }}
     {%- else -%}
-        cast({{ expression }} as {{ 'date' if measure.type == 'date' else 'double' }})
+        cast({{ result }} as {{ 'date' if measure.type == 'date' else 'double' }})
     {%- endif -%}
 {%- endmacro %}
 
@@ -62,42 +24,40 @@
 {%- endmacro %}
 
 
-{#
-    The status of the first of `inputs` that is missing. An input that does not apply settles it
-    when every input is needed. Otherwise another could have stood in, so it comes last.
-#}
-{% macro first_reason(inputs, needs_all=false) -%}
-    {%- set does_not_apply -%}
-        when 'not_applicable' in ({% for input in inputs %}{{ col(input, 'status') }}, {% endfor %}'') then 'not_applicable'
-    {%- endset -%}
-    case
-        {{ does_not_apply if needs_all }}
-        {%- for input in inputs %}
-        when {{ col(input, 'status') }} not in ('observed', 'edited', 'not_asked', 'not_applicable') then {{ col(input, 'status') }}
-        {%- endfor %}
-        {{ does_not_apply if not needs_all }}
-        when true then 'undefined'
-    end
-{%- endmacro %}
+{# The status of the first of `inputs` that is missing. #}
+{% macro first_reason(inputs, needs_all=false) %}
+    {%- set statuses = [] -%}
+    {%- for input in inputs %}{% do statuses.append(col(input, 'status')) %}{% endfor -%}
+    {%- set option = ', needs_all := true' if needs_all and inputs | length > 1 else '' -%}
+    {{ return('macros.first_reason([' ~ listed(statuses, 12) ~ ']' ~ option ~ ')' if inputs else "'undefined'") }}
+{% endmacro %}
 
 
-{# Why the plan gives a participant no value, whatever the answers would come to; or NULL. #}
-{% macro ruled_out(measure) -%}
-    case
-        {%- if measure.waves %}
-        when wave not in ({{ texts(measure.waves) }}) then 'not_asked'
-        {%- endif %}
-        {%- if measure.applies %}
-        {%- set applies = 'cast(' ~ attempted(measure.applies.sql, measure) ~ ' as boolean)' %}
-        when not {{ applies }} then 'not_applicable'
-        when {{ applies }} is null then {{ first_reason(measure.applies.inputs) }}
-        {%- endif %}
-        {%- for reason, condition in measure.missing_when or [] %}
-        when {{ holds(attempted(condition, measure)) }} then {{ text(reason) }}
-        {%- endfor %}
-        when false then cast(null as varchar)
-    end
-{%- endmacro %}
+{# Why the plan gives a participant no value, whatever the answers would come to. Nothing, if it never does. #}
+{% macro ruled_out(measure) %}
+    {%- set branches = not_asked(measure.waves) -%}
+    {%- if measure.applies -%}
+        {%- set applies = 'cast(' ~ attempted(measure.applies.sql, measure) ~ ' as boolean)' -%}
+        {%- do branches.append(('not ' ~ applies, "'not_applicable'")) -%}
+        {%- do branches.append((applies ~ ' is null', first_reason(measure.applies.inputs))) -%}
+    {%- endif -%}
+    {%- for reason, condition in measure.missing_when or [] -%}
+        {%- do branches.append((holds(attempted(condition, measure)), text(reason))) -%}
+    {%- endfor -%}
+    {{ return(first_of(branches)) }}
+{% endmacro %}
+
+
+{# The branch for the waves that a variable lacks, if there are any. #}
+{% macro not_asked(waves, wave='wave') %}
+    {{ return([(wave ~ ' not in (' ~ texts(waves) ~ ')', "'not_asked'")] if waves else []) }}
+{% endmacro %}
+
+
+{# Whether a measure has conditions of its own, which are judged in "name:ruled_out". #}
+{% macro has_conditions(measure) %}
+    {{ return(measure.applies or measure.missing_when) }}
+{% endmacro %}
 
 
 {#
@@ -106,23 +66,29 @@
 #}
 {% macro measure_status(name, measure) -%}
     {%- set value = col(name, 'computed') -%}
-    case
-        when {{ col(name, 'ruled_out') }} is not null then {{ col(name, 'ruled_out') }}
-        {%- if measure.type != 'category' %}
-        when not isfinite({{ value }}) then 'undefined'
-        {%- elif measure.codes %}
-        when {{ value }} not in ({{ texts(measure.codes) }}) then 'wrong_type'
-        {%- endif %}
-        {%- if measure.type == 'binary' %}
-        when {{ value }} not in (0, 1) then 'wrong_type'
-        {%- elif measure.type == 'count' %}
-        when {{ value }} not between 0 and 9e15 or {{ value }} <> floor({{ value }}) then 'wrong_type'
-        {%- endif %}
-        when {{ value }} is not null then 'observed'
-        {%- if measure.score_of %}
-        when len({{ col(measure.score_of, 'scores') }}) = 0 then 'not_scored'
-        when len({{ col(measure.score_of, 'scores') }}) < {{ measure.factor_number }} then 'not_retained'
-        {%- endif %}
-        else {{ first_reason(measure.inputs, measure.needs_all) }}
-    end
+        case
+            {%- if has_conditions(measure) %}
+            when {{ col(name, 'ruled_out') }} is not null then {{ col(name, 'ruled_out') }}
+            {%- elif measure.waves %}
+            when wave not in ({{ texts(measure.waves) }}) then 'not_asked'
+            {%- endif %}
+            {%- if measure.type != 'category' %}
+            when not isfinite({{ value }}) then 'undefined'
+            {%- elif measure.codes %}
+            when {{ value }} not in ({{ texts(measure.codes) }}) then 'wrong_type'
+            {%- endif %}
+            {%- if measure.type == 'binary' %}
+            when {{ value }} not in (0, 1) then 'wrong_type'
+            {%- elif measure.type == 'count' %}
+            when not macros.is_whole_between({{ value }}, 0, 9e15) then 'wrong_type'
+            {%- endif %}
+            when {{ value }} is not null then 'observed'
+            {%- if measure.score_of %}
+            when len({{ col(measure.score_of, 'scores') }}) = 0 then 'not_scored'
+            {%- if measure.factor_number > 1 %}
+            when len({{ col(measure.score_of, 'scores') }}) < {{ measure.factor_number }} then 'not_retained'
+            {%- endif %}
+            {%- endif %}
+            else {{ first_reason(measure.inputs, measure.needs_all) }}
+        end
 {%- endmacro %}

@@ -9,11 +9,9 @@
         select
             participant_id
             {%- for column, read in step.across.items() %}
-            , any_value({{ col(read.name) }})
-                filter (where wave = {{ text(read.wave) }}) as {{ col(column) }}
+            , any_value({{ col(read.name) }}) filter (where wave = {{ text(read.wave) }}) as {{ col(column) }}
             {%- if read.has_status %}
-            , any_value({{ col(read.name, 'status') }})
-                filter (where wave = {{ text(read.wave) }}) as {{ col(column, 'status') }}
+            , any_value({{ col(read.name, 'status') }}) filter (where wave = {{ text(read.wave) }}) as {{ col(column, 'status') }}
             {%- endif %}
             {%- endfor %}
         from {{ relation }}
@@ -29,5 +27,5 @@
     {%- for column, read in (step.across or {}).items() -%}
         {%- do columns.extend([col(column)] + ([col(column, 'status')] if read.has_status else [])) -%}
     {%- endfor -%}
-    {{ return('exclude (' ~ columns | join(', ') ~ ')' if columns else '') }}
+    {{ return(' exclude (' ~ listed(columns) ~ ')' if columns else '') }}
 {% endmacro %}

@@ -29,34 +29,30 @@
         'max': 'max(row_value)',
         'first': 'first(row_value ' ~ order ~ ') filter (where row_value is not null)',
         'last': 'last(row_value ' ~ order ~ ') filter (where row_value is not null)',
-    }[summary.statistic] }} as {{ summary.sql_type }})
+    }[summary.statistic] }} as {{ summary.sql_type | lower }})
 {%- endmacro %}
 
 
-{# Whether one of `summary_rows` counts at a row of `visits`. #}
+{# What else a row of `summary_rows` must meet to count at a row of `visits`. #}
 {% macro in_span(summary) -%}
-    {%- if summary.span == 'study' -%}
-        true
-    {%- elif not summary.by_date -%}
-        {{ 'row_wave = visits.wave' if summary.span == 'wave' else 'list_contains(waves_so_far, row_wave)' }}
-    {%- else -%}
-        logged_on <= wave_completed
+    {%- if summary.span != 'study' and summary.by_date %} and logged_on <= wave_completed
         {%- if summary.span == 'wave' %} and logged_on > coalesce(last_completed, date '0001-01-01'){% endif %}
+    {%- elif summary.span == 'wave' %} and row_wave = visits.wave
+    {%- elif summary.span == 'up_to_wave' %} and list_contains(waves_so_far, row_wave)
     {%- endif -%}
 {%- endmacro %}
 
 
-{# Why a summary has a value at a wave, or none. #}
-{% macro summary_status(summary) -%}
-    case
-        {%- if summary.waves %}
-        when visits.wave not in ({{ texts(summary.waves) }}) then 'not_asked'
-        {%- endif %}
-        {%- if summary.span != 'study' and summary.by_date %}
-        when any_value(wave_completed) is null then 'unit_nonresponse'
-        {%- endif %}
-        when {{ summarised(summary) }} is not null then 'observed'
-        when count(row_id) = 0 then 'not_logged'
-        else 'incomplete_log'
-    end
-{%- endmacro %}
+{# Why a summary has a value at a wave, or none. A count always has one. #}
+{% macro summary_status(summary) %}
+    {%- set branches = not_asked(summary.waves, 'visits.wave') -%}
+    {%- set is_count = summary.statistic in ('count', 'any', 'distinct') -%}
+    {%- if summary.span != 'study' and summary.by_date -%}
+        {%- do branches.append(('any_value(wave_completed) is null', "'unit_nonresponse'")) -%}
+    {%- endif -%}
+    {%- if not is_count -%}
+        {%- do branches.append((summarised(summary) ~ ' is not null', "'observed'")) -%}
+        {%- do branches.append(('count(row_id) = 0', "'not_logged'")) -%}
+    {%- endif -%}
+    {{ return(first_of(branches, "'observed'" if is_count else "'incomplete_log'")) }}
+{% endmacro %}

@@ -11,7 +11,13 @@ create schema if not exists macros;
 
 {{ codebook_functions() }}
 
+{{ measure_functions() }}
+
 {{ table_functions() }}
+{%- if plan.patterns %}
+
+{{ pattern_functions() }}
+{%- endif %}
 {%- if get_readings() %}
 
 {{ spelling_functions() }}

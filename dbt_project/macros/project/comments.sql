@@ -28,3 +28,12 @@
         {%- endfor %}
     {%- endif -%}
 {% endmacro %}
+
+
+{# Gives each of the plan's columns in marts.participants its variable's label. #}
+{% macro comment_participant_columns() %}
+    {%- for name, column in (get_plan().participant_columns or {}).items() %}
+    comment on column {{ this }}.{{ col(name) }} is {{ text(column.label) }};
+    comment on column {{ this }}.{{ col(name ~ '_status') }} is {{ text('Why ' ~ name ~ ' has its value, or none.') }};
+    {%- endfor %}
+{% endmacro %}

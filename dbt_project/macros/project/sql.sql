@@ -10,11 +10,11 @@
 {% endmacro %}
 
 
-{# Several literals, with commas between them. #}
-{% macro texts(values) %}
+{# Several literals, with commas between them. Given the `depth` of their brackets, they are wrapped. #}
+{% macro texts(values, depth=none) %}
     {%- set literals = [] -%}
     {%- for value in values %}{% do literals.append(text(value)) %}{% endfor -%}
-    {{ return(literals | join(', ')) }}
+    {{ return(literals | join(', ') if depth is none else listed(literals, depth)) }}
 {% endmacro %}
 
 
@@ -24,10 +24,14 @@
 {% endmacro %}
 
 
-{# Pieces of SQL with commas between them, to go in brackets at `depth`: on one line if they fit, or else one to a line. #}
+{# Pieces of SQL with commas between them, to go in brackets at `depth`. A long list is wrapped. #}
 {% macro listed(pieces, depth=8) %}
-    {%- set line, start = pieces | join(', '), '\n' ~ ' ' * depth -%}
-    {{ return(line if line | length <= 70 else start ~ '    ' ~ pieces | join(',' ~ start ~ '    ') ~ start) }}
+    {%- set lines, start = [], '\n' ~ ' ' * depth -%}
+    {%- for piece in pieces -%}
+        {%- do lines.append(lines.pop() ~ ', ' ~ piece if lines and (lines[-1] ~ piece) | length < 100 - depth else piece) -%}
+    {%- endfor -%}
+    {%- set is_short = lines | join | length <= 60 -%}
+    {{ return(lines | join if is_short else start ~ '    ' ~ lines | join(',' ~ start ~ '    ') ~ start) }}
 {% endmacro %}
 
 
@@ -56,3 +60,14 @@
         cast({{ expression }} as varchar)
     {%- endif -%}
 {%- endmacro %}
+
+
+{#
+    After a `*`, leaves out the parts of some cells, for the select to write them anew.
+    `replace` would be shorter, but DuckDB copies all its expressions once for every column.
+#}
+{% macro rewriting(names, parts=[none, 'status']) %}
+    {%- set columns = [] -%}
+    {%- for name in names or [] %}{% for part in parts %}{% do columns.append(col(name, part)) %}{% endfor %}{% endfor -%}
+    {{ return('exclude (' ~ listed(columns) ~ ')' if columns else '') }}
+{% endmacro %}

@@ -1,29 +1,12 @@
-{#
-    How many count towards an outcome's attrition, how many have it, and how many still may. Someone
-    to whom it never applied was not lost, unless treatment could have decided that.
-#}
+{# The tallies of each outcome, and of the questionnaire, whose `outcome` is NULL. #}
 {% macro outcome_tallies(outcomes) -%}
-    unnest([
-        {%- for name, is_conditional in outcomes.items() %}
-        {
-            'outcome': {{ text(name) }},
-            'randomised': count(*) filter (
-                where {{ is_conditional | lower }} or {{ col(name, 'status') }} <> 'not_applicable'
-            ),
-            'assessed': count({{ col(name) }}),
-            'pending': count(*) filter (
-                where ":is_pending" and {{ col(name) }} is null
-                    and ({{ is_conditional | lower }} or {{ col(name, 'status') }} <> 'not_applicable')
-            )
-        },
-        {%- endfor %}
-        {
-            'outcome': cast(null as varchar),
-            'randomised': count(*),
-            'assessed': count(*) filter (where is_assessed),
-            'pending': count(*) filter (where ":is_pending")
-        }
-    ], recursive := true)
+        unnest([
+            {%- for name, is_conditional in outcomes.items() %}
+            macros.tally({{ text(name) }}, {{ col(name) }}, {{ col(name, 'status') }}, ":is_pending"
+                {{- ', is_conditional := true' if is_conditional }}),
+            {%- endfor %}
+            macros.tally(cast(null as varchar), nullif(is_assessed, false), 'observed', ":is_pending")
+        ], recursive := true)
 {%- endmacro %}
 
 
@@ -98,8 +81,12 @@ select
         paired.lost_treatment / paired.known_treatment
         - paired.lost_control / paired.known_control
     ) as differential,
-    {{ wwc_rating('boundaries.cautious_points') }} as wwc_cautious,
-    {{ wwc_rating('boundaries.optimistic_points') }} as wwc_optimistic
+    macros.wwc_rating(
+        lost_treatment, known_treatment, lost_control, known_control, boundaries.cautious_points
+    ) as wwc_cautious,
+    macros.wwc_rating(
+        lost_treatment, known_treatment, lost_control, known_control, boundaries.optimistic_points
+    ) as wwc_optimistic
 from paired
 -- The nearest whole percent, in integers so that a half always rounds up.
 left join boundaries
@@ -107,18 +94,4 @@ left join boundaries
         (200 * paired.lost + paired.assessed + paired.lost) // nullif(2 * (paired.assessed + paired.lost), 0)
         = boundaries.overall_percent
 order by {{ (['paired.row_order'] + keys) | join(', ') }}
-{%- endmacro %}
-
-
-{#
-    `low` or `high` attrition by a WWC limit in percentage points. On the limit is low, and no limit
-    is high. Counts are cross-multiplied so that rounding never decides.
-#}
-{% macro wwc_rating(limit) -%}
-    case
-        when known_treatment is null or known_control is null then null
-        when 100 * abs(lost_treatment * known_control - lost_control * known_treatment)
-            <= {{ limit }} * known_treatment * known_control then 'low'
-        else 'high'
-    end
 {%- endmacro %}

@@ -15,3 +15,22 @@
                 broken_check := coalesce({{ broken | join(', ') }})
         {%- endif %})
 {%- endmacro %}
+
+
+{# A variable as a row to describe. A plain number has no levels. #}
+{% macro described_cell(name, variable) -%}
+    macros.described({{ text(name) }}, {{ col(name, 'status') }}
+        {%- if variable.is_numeric %}, number := {{ col(name) }}{% endif %}
+        {%- if variable.is_select_all %}, levels := coalesce({{ col(name) }}, [])
+        {%- elif variable.has_levels %},
+                levels := macros.one_level({{ as_text(col(name), 'DOUBLE') if variable.is_numeric else col(name) }})
+        {%- endif %})
+{%- endmacro %}
+
+
+{# A code's label in the plan, or else the code. #}
+{% macro labelled(code, labels, depth=8) %}
+    {%- set branches = [] -%}
+    {%- for each, label in labels.items() if label %}{% do branches.append((code ~ ' = ' ~ text(each), text(label))) %}{% endfor -%}
+    {{ return(first_of(branches, code, depth)) }}
+{% endmacro %}

@@ -1,4 +1,4 @@
-{%- set plan = get_plan() %}
+{%- set plan = get_plan() -%}
 
 with measured as (
     select * from {{ ref('int_measured') }}
@@ -23,16 +23,20 @@ select
     arm,
     design_block,
     design_cluster,
-    list_filter(cast([
-        {%- for name, number in (plan.populations or {}).items() %}
-        case when {{ col(number, 'where') }} then {{ text(name) }} end{{ ',' if not loop.last }}
-        {%- endfor %}
-    ] as varchar[]), lambda name: name is not null) as ":populations"
+    {{ populations_of_row(plan) }} as ":populations"
     {%- for name, variable in plan.baseline_variables.items() %}
     , {{ col(name) }}
+    {%- if variable.outlier_flags %}
     , [
-        case when is_unreliable and {{ variable.is_asked | lower }} then 'unreliable' end,
-        case when {{ has_outlier(variable.outlier_flags) }} then 'outlier' end
+        {%- if variable.is_asked %}
+        if(is_unreliable, 'unreliable', null),
+        {%- endif %}
+        if(list_has_any(":outliers", [{{ texts(variable.outlier_flags) }}]), 'outlier', null)
     ] as {{ col(name, 'flags') }}
+    {%- elif variable.is_asked %}
+    , [if(is_unreliable, 'unreliable', null)] as {{ col(name, 'flags') }}
+    {%- else %}
+    , cast([] as varchar[]) as {{ col(name, 'flags') }}
+    {%- endif %}
     {%- endfor %}
 from baseline

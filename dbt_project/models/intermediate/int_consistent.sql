@@ -1,39 +1,48 @@
-{{ config(materialized='view') }}
+{{- config(materialized='view') }}
 
 {%- set plan = get_plan() %}
-{%- set within_wave = {} %}
-{%- set over_time = {} %}
-{%- for name, cell in plan.cells.items() %}
-    {%- if cell.inconsistent_rules %}{% do within_wave.update({name: broken_rule(cell)}) %}{% endif %}
-    {%- if cell.never_decreases %}{% do over_time.update({name: 'falls.' ~ col(name, 'falls')}) %}{% endif %}
-{%- endfor %}
+{%- set checked = plan.cells.values() | selectattr('inconsistent_rules') | map(attribute='name') | list %}
+{%- set rising = plan.cells.values() | selectattr('never_decreases') | map(attribute='name') | list %}
+{%- set latest = namespace(step='coded') -%}
 
-with entered as (
+with coded as (
     select * from {{ ref('int_coded') }}
-),
+)
+{%- if plan.not_on_form %},
+
+on_form as (
+    select
+        * {{ rewriting(plan.not_on_form, ['status']) }}
+        {%- for name, modes in plan.not_on_form.items() %}
+        {{- rule_comment(plan, 'modes.short_forms') }}
+        , {{ when_blank(name, col(plan.mode) ~ ' in (' ~ texts(modes) ~ ')', "'not_on_form'", 'status') }} as {{ col(name, 'status') }}
+        {%- endfor %}
+    from {{ latest.step }}
+)
+{%- set latest.step = 'on_form' %}
+{%- endif %}
+{%- if plan.patterns %},
 
 -- Patterns are read before any rule withdraws or edits an answer. The picks have a step of their
 -- own, because DuckDB works an alias out again wherever the same select names it.
 picked as (
     select
         *
-        {%- for name, pattern in (plan.patterns or {}).items() %}
-        , {{ picked_options(pattern) }} as {{ col(name, 'picks') }}
+        {%- for name, pattern in plan.patterns.items() %}
+        {{- rule_comment(plan, 'patterns.' ~ name) }}
+        , list_filter([
+            {%- for item, options in pattern.options.items() %}
+            macros.pick({{ col(item) }}, [{{ texts(options) }}]){{ ',' if not loop.last }}
+            {%- endfor %}
+        ], lambda answer: answer['pick'] is not null) as {{ col(name, 'picks') }}
         {%- endfor %}
-    from entered
+    from {{ latest.step }}
 ),
 
-coded as (
+patterned as (
     select
-        * {{ rewriting(plan.not_on_form, ['status']) }}
-        {%- for name, modes in (plan.not_on_form or {}).items() %}
-        , case
-            when {{ col(name, 'status') }} = 'nonresponse' and {{ col(plan.mode) }} in ({{ texts(modes) }})
-                then 'not_on_form'
-            else {{ col(name, 'status') }}
-        end as {{ col(name, 'status') }}
-        {%- endfor %}
-        {%- for name, pattern in (plan.patterns or {}).items() %}
+        *
+        {%- for name, pattern in plan.patterns.items() %}
         , case
             {%- if pattern.waves %}
             when wave not in ({{ texts(pattern.waves) }}) then 'not_asked'
@@ -43,48 +52,72 @@ coded as (
             else 'unit_nonresponse'
         end as {{ col(name, 'status') }}
         , case
-            when {{ col(name, 'status') }} = 'observed' then {{ response_pattern(col(name, 'picks'), pattern) }}
+            when {{ col(name, 'status') }} = 'observed'
+                then macros.response_pattern({{ col(name, 'picks') }}, min_answered := {{ pattern.min_answered }})
         end as {{ col(name) }}
         {%- endfor %}
     from picked
-),
+)
+{%- set latest.step = 'patterned' %}
+{%- endif %}
+{%- if checked %},
 
 -- Every rule sees the same values, so the order of the rules does not matter.
 tested as (
     select
-        coded.*
+        {{ latest.step }}.*
         {%- for rule, condition in plan.inconsistent.sql.items() %}
+        {{- rule_comment(plan, 'checks.' ~ rule) }}
         , {{ holds(condition) }} as {{ col(rule, 'holds') }}
         {%- endfor %}
-    from {{ with_other_waves('coded', plan.inconsistent) }}
+    from {{ with_other_waves(latest.step, plan.inconsistent) }}
+),
+
+blamed as (
+    select
+        *
+        {%- for name in checked %}
+        , {{ broken_rule(plan.cells[name]) }} as {{ col(name, 'inconsistent_by') }}
+        {%- endfor %}
+    from tested
 ),
 
 consistent as (
-    select {{ withdrawn('tested', within_wave, 'inconsistent', 'inconsistent_by') }}
-    from tested
-),
+    select
+        * {{ rewriting(checked) }}
+        {{- withdrawn(checked, 'inconsistent_by', 'inconsistent') }}
+    from blamed
+)
+{%- set latest.step = 'consistent' %}
+{%- endif %}
+{%- if rising %},
 
 -- A value is part of a fall when any earlier one is higher or any later one is lower.
 falls as (
     select
         participant_id,
         wave
-        {%- for name in over_time %}
+        {%- for name in rising %}
+        {{- rule_comment(plan, 'checks.' ~ plan.cells[name].never_decreases) }}
         , case
-            when
-                {{ col(name) }} < max({{ col(name) }}) over so_far
-                or {{ col(name) }} > min({{ col(name) }}) over from_here
+            when {{ col(name) }} < max({{ col(name) }}) over so_far or {{ col(name) }} > min({{ col(name) }}) over from_here
                 then {{ text(plan.cells[name].never_decreases) }}
-        end as {{ col(name, 'falls') }}
+        end as {{ col(name, 'fell_by') }}
         {%- endfor %}
-    from consistent
+    from {{ latest.step }}
     window
         so_far as (partition by participant_id order by wave_order),
         from_here as (partition by participant_id order by wave_order desc)
-)
+),
 
-select {{ withdrawn('consistent', over_time, 'inconsistent_over_time', 'fell_by') }}
-from consistent
-{%- if over_time %}
-inner join falls on consistent.participant_id = falls.participant_id and consistent.wave = falls.wave
+consistent_over_time as (
+    select
+        * {{ rewriting(rising) }}
+        {{- withdrawn(rising, 'fell_by', 'inconsistent_over_time') }}
+    from {{ latest.step }}
+    inner join falls using (participant_id, wave)
+)
+{%- set latest.step = 'consistent_over_time' %}
 {%- endif %}
+
+select * from {{ latest.step }}

@@ -1,82 +1,74 @@
-{{ config(materialized='view') }}
+{{- config(materialized='view') }}
 
 {%- set plan = get_plan() %}
 {%- set summaries = plan.summaries or {} %}
 {%- set gates = plan.shown.sql if plan.shown else {} %}
+{%- set log_rows = ref('int_log_rows') %}
+{%- set latest = namespace(step='consistent') -%}
 
 with consistent as (
     select * from {{ ref('int_consistent') }}
-),
-
-log_rows as (
-    select * from {{ ref('int_log_rows') }}
-),
+)
+{%- if plan.from_previous %},
 
 -- Only an answer that was given implies the next one, so these edits do not chain with each other.
 implied as (
     select
         *
-        {%- for name, rule in (plan.from_previous or {}).items() %}
-        {%- set cell = plan.cells[name] %}
-        , case
-            when {{ col(name, 'status') }} <> 'nonresponse' then null
-            {%- for answer, value in rule.edits.items() %}
-            when {{ col(rule.previous) }} = {{ text(answer) }} then {{ stored(typed(text(value), cell), cell) }}
-            {%- endfor %}
-        end as {{ col(name, 'implied') }}
+        {%- for name, rule in plan.from_previous.items() %}
+        {{- rule_comment(plan, 'items.' ~ name ~ '.from_previous') }}
+        , {{ implied_value(name, rule, plan.cells[name]) }} as {{ col(name, 'implied') }}
         {%- endfor %}
     from consistent
 ),
 
-round_0 as (
+filled as (
     select
         * {{ rewriting(plan.from_previous) }}
-        {%- for name in plan.from_previous or [] %}
+        {%- for name in plan.from_previous %}
         , coalesce({{ col(name, 'implied') }}, {{ col(name) }}) as {{ col(name) }}
         , if({{ col(name, 'implied') }} is null, {{ col(name, 'status') }}, 'edited') as {{ col(name, 'status') }}
         {%- endfor %}
     from implied
 )
+{%- set latest.step = 'filled' %}
+{%- endif %}
+{%- for step in plan.edit_rounds %},
 
-{#- A round reads what earlier rounds filled in, which is how edits chain. #}
-{%- for step in plan.edit_rounds %}
-{%- set previous = 'round_' ~ loop.index0 %}
-
-, round_{{ loop.index }} as (
+-- A round reads what was filled in before it, which is how edits chain.
+round_{{ loop.index }} as (
     select
-        {{ previous }}.* {{ rewriting(step.sql) }}
+        {{ latest.step }}.* {{ rewriting(step.sql) }}
         {%- for name, condition in step.sql.items() %}
         {%- set cell = plan.cells[name] %}
-        {%- set is_edited = col(name, 'status') ~ " = 'nonresponse' and " ~ holds(condition) %}
-        , case
-            when {{ is_edited }} then {{ stored(typed(text(cell.skip_value), cell), cell) }}
-            else {{ col(name) }}
-        end as {{ col(name) }}
-        , case
-            when {{ is_edited }} then 'edited' else {{ col(name, 'status') }}
-        end as {{ col(name, 'status') }}
+        {{- rule_comment(plan, cell.path ~ '.skip') }}
+        , {{ when_blank(name, holds(condition), filled_value(cell.skip_value, cell)) }} as {{ col(name) }}
+        , {{ when_blank(name, holds(condition), "'edited'", 'status') }} as {{ col(name, 'status') }}
         {%- endfor %}
-    from {{ with_other_waves(previous, step) }}
+    from {{ with_other_waves(latest.step, step) }}
 )
+{%- set latest.step = 'round_' ~ loop.index %}
 {%- endfor %}
+{%- if gates %},
 
-{%- set edited = 'round_' ~ plan.edit_rounds | length %}
-
-, shown as (
+shown as (
     select
-        {{ edited }}.* {{ rewriting(gates, ['status']) }}
+        {{ latest.step }}.* {{ rewriting(gates, ['status']) }}
         {%- for name, condition in gates.items() %}
-        , case
-            when {{ col(name, 'status') }} = 'nonresponse' and not cast({{ condition }} as boolean)
-                then 'not_applicable'
-            else {{ col(name, 'status') }}
-        end as {{ col(name, 'status') }}
+        {{- rule_comment(plan, 'items.' ~ name ~ '.shown_when') }}
+        , {{ when_blank(name, 'not cast(' ~ condition ~ ' as boolean)', "'not_applicable'", 'status') }} as {{ col(name, 'status') }}
         {%- endfor %}
-    from {{ with_other_waves(edited, plan.shown or {}) }}
+    from {{ with_other_waves(latest.step, plan.shown) }}
 )
-{%- if summaries %}
+{%- set latest.step = 'shown' %}
+{%- endif %}
+{%- if summaries %},
 
-, visits as (
+log_rows as (
+    select * from {{ log_rows }}
+),
+
+visits as (
     select
         participant_id,
         wave,
@@ -87,22 +79,21 @@ round_0 as (
     window so_far as (partition by participant_id order by wave_order)
 )
 {%- endif %}
-{%- for name, summary in summaries.items() %}
-
-, summary_{{ loop.index }} as (
+{%- for name, summary in summaries.items() %},
+{{ rule_comment(plan, 'summary:' ~ name, 0) }}
+{{ col(name, 'summary') }} as (
     select
         visits.participant_id,
         visits.wave,
         {{ summary_status(summary) }} as {{ col(name, 'status') }},
         case when {{ col(name, 'status') }} = 'observed' then {{ summarised(summary) }} end as {{ col(name) }}
     from visits
-    left join {{ summary_rows(summary) }} as used on visits.participant_id = used.participant_id and {{ in_span(summary) }}
+    left join {{ summary_rows(summary) }} as used on visits.participant_id = used.participant_id{{ in_span(summary) }}
     group by visits.participant_id, visits.wave
 )
 {%- endfor %}
 
-select *
-from shown
+select * from {{ latest.step }}
 {%- for name in summaries %}
-inner join summary_{{ loop.index }} using (participant_id, wave)
+inner join {{ col(name, 'summary') }} using (participant_id, wave)
 {%- endfor %}

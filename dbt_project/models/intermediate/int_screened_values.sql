@@ -1,6 +1,6 @@
 {{ config(materialized='view') }}
 
-{%- set plan = get_plan() %}
+{%- set plan = get_plan() -%}
 
 with measured as (
     select * from {{ ref('int_measured') }}
@@ -12,12 +12,12 @@ listed as (
         wave,
         unnest([
             {%- for name, mode in plan.outliers.items() %}
-            {
-                'variable': {{ text(name) }},
-                'value': cast({{ 'nullif(' ~ col(name) ~ ', 0)' if mode == 'nonzero' else col(name) }} as double)
-            },
-            {%- endfor %}
+            {%- set value = 'nullif(' ~ col(name) ~ ', 0)' if mode == 'nonzero' else col(name) %}
+            {{- rule_comment(plan, 'outliers:' ~ name, 12) }}
+            { 'variable': {{ text(name) }}, 'value': cast({{ value }} as double) }{{ ',' if not loop.last }}
+            {%- else %}
             { 'variable': '', 'value': cast(null as double) }
+            {%- endfor %}
         ], recursive := true)
     from measured
 )

@@ -1,5 +1,5 @@
 {%- set plan = get_plan() %}
-{%- set names = plan.cells | list + plan.measures | list %}
+{%- set names = plan.cells | list + plan.measures | list -%}
 
 with measured as (
     select * from {{ ref('int_measured') }}
@@ -7,7 +7,7 @@ with measured as (
 
 variables as (
     select
-        unnest([{{ texts(names + ['']) }}]) as variable,
+        unnest([{{ texts(names + [''], 8) }}]) as variable,
         unnest(range({{ names | length + 1 }})) as position
 ),
 

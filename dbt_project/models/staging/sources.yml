@@ -68,3 +68,5 @@ sources:
         description: One row is an attribute, item or measure, with its type, label and waves.
       - name: plan_fits
         description: One row is a variant of an analysis for one outcome and wave, with its sample.
+      - name: plan_samples
+        description: One row is an analytic sample, with its outcome and wave and what decides who is in it.

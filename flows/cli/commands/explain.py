@@ -1,4 +1,4 @@
-"""Trace a participant's value to its source cells, or an estimate to its model and sample."""
+"""Show a variable's SQL, a participant's source cells, or an estimate's model and sample."""
 
 import argparse
 
@@ -10,7 +10,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_folder(parser)
     what = parser.add_mutually_exclusive_group(required=True)
     what.add_argument(
-        "--measure", "--item", metavar="NAME", help="a measure, item or attribute to trace"
+        "--measure",
+        "--item",
+        metavar="NAME",
+        help="a variable: its SQL, or with --participant its value",
     )
     what.add_argument("--analysis", metavar="NAME", help="an analysis whose fits to explain")
     parser.add_argument("--participant", metavar="ID", help="whose value, or whose place in a fit")
@@ -23,7 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
+    from flows.dbt.rendering import Renderer
     from trialhouse.explaining.estimate import choose_fits, explain_fit
+    from trialhouse.explaining.sql import explain_sql
     from trialhouse.explaining.value import explain_value, find_participant
     from trialhouse.plan import load_plan
     from trialhouse.plan.model.analysis import BENCHMARK
@@ -33,12 +38,22 @@ def execute(arguments: argparse.Namespace) -> None:
     from trialhouse.study.published import published
 
     who = arguments.participant
-    if arguments.measure is not None and (not who or arguments.outcome or arguments.variant):
-        raise UsageError("--measure goes with --participant, and perhaps --wave.")
+    if arguments.measure is not None:
+        if arguments.outcome or arguments.variant:
+            raise UsageError("--outcome and --variant go with --analysis.")
+        if who is None and (arguments.wave or arguments.everyone):
+            raise UsageError(
+                "The SQL is the same for every wave and person. Add --participant to trace a value."
+            )
     study = StudyFolder.at(arguments.folder)
     resolved = load_plan(study.plan)
     with published(study, resolved) as connection:
         context = Context(connection, resolved)
+        if arguments.measure is not None and who is None:
+            renderer = Renderer(connection, resolved)
+            lines = explain_sql(context, arguments.measure, renderer.model, renderer.reader)
+            print(*lines, sep="\n")
+            return
         if arguments.measure is not None:
             lines = explain_value(context, who, arguments.measure, arguments.wave)
         else:

@@ -18,17 +18,18 @@ def comments(resolved: ResolvedPlan) -> dict[str, list[str]]:
     """The lines of each rule's comment, by the name that the models ask for."""
     if not (tree := resolved.tree):
         return {}
-    found = {}
-    for rule in rules(resolved):
+    found: dict[str, list[str]] = {}
+    for rule in dict.fromkeys(rules(resolved)):
         head = "-- {} ({}):".format(*_citation(tree, rule.location))
         first, *rest = textwrap.wrap(
-            _one_line(rule.words) + ".",
+            one_line(rule.words) + ".",
             _WIDTH,
             initial_indent=" " * min(len(head), _WIDTH // 2),
             break_long_words=False,
             break_on_hyphens=False,
         )
-        found[rule.name] = [f"{head} {first.lstrip()}", *(f"--   {line}" for line in rest)]
+        lines = [f"{head} {first.lstrip()}", *(f"--   {line}" for line in rest)]
+        found.setdefault(rule.name, []).extend(lines)
     return found
 
 
@@ -52,9 +53,9 @@ def _citation(tree: Node, location: Location) -> tuple[str, str]:
     nodes = tree.path(location)
     file = os.path.relpath(nodes[-1].file.resolve(), tree.file.resolve().parent)
     keys = ".".join(map(str, location[: max(len(nodes) - 1, 1)]))
-    return _one_line(keys), _one_line(f"{file}:{nodes[-1].line}")
+    return one_line(keys), one_line(f"{file}:{nodes[-1].line}")
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     """Only a line break can end a `--` comment, and no kind of line break is printable."""
     return " ".join("".join(each if each.isprintable() else " " for each in text).split())

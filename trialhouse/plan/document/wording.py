@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from trialhouse.plan.fits import Fit
 from trialhouse.plan.model.logs import SCREENING, Log
 from trialhouse.plan.model.measure import Measure
 from trialhouse.plan.model.variables import Attribute
@@ -200,13 +201,26 @@ def _samples(resolved: ResolvedPlan) -> Iterator[Rule]:
         yield Rule(("populations", name), f"those for whom {population.where}")
     numbers = {sql: number for number, sql in enumerate(resolved.conditions)}
     for fit in resolved.fits:
-        analysis = resolved.plan.analyses[fit.analysis]
-        location: tuple[str, ...] = ("analyses", fit.analysis)
-        if fit.variant in analysis.variants:
-            location += ("variants", fit.variant)
-        if (number := numbers.pop(fit.sample.where or "", None)) is not None:
+        sample = fit.sample
+        if (number := numbers.pop(sample.where or "", None)) is not None:
             words = f"only those for whom {fit.settings.where}"
-            yield Rule((*location, "where"), words, f"condition:{number}")
-        if (number := numbers.pop(fit.sample.has_inputs or "", None)) is not None:
+            yield Rule(_set_at(resolved, fit, "where"), words, f"condition:{number}")
+        if (number := numbers.pop(sample.has_inputs or "", None)) is not None:
             words = "only those who have all else that the method reads"
-            yield Rule(location, words, f"condition:{number}")
+            yield Rule(_set_at(resolved, fit, "method"), words, f"condition:{number}")
+        if sample.population:
+            words = f"only the population {sample.population}"
+            yield Rule(_set_at(resolved, fit, "population"), words, "population")
+        for flag in sample.exclude:
+            words = f"leave out an outcome that is flagged as {flag}"
+            yield Rule(_set_at(resolved, fit, "exclude"), words, f"exclude:{flag}")
+        if sample.required:
+            words = "leave out those who lack a baseline value that is not filled"
+            yield Rule(_set_at(resolved, fit, "missing_covariates"), words, "missing_covariates")
+
+
+def _set_at(resolved: ResolvedPlan, fit: Fit, key: str) -> tuple[str, ...]:
+    """A fit's key is its variant's own, or else its analysis's."""
+    own = ("analyses", fit.analysis, "variants", fit.variant, key)
+    is_own = resolved.tree and len(resolved.tree.path(own)) > len(own)
+    return own if is_own else ("analyses", fit.analysis, key)

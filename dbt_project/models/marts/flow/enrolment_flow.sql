@@ -1,4 +1,4 @@
-{%- set plan = get_plan() %}
+{%- set plan = get_plan() -%}
 
 with log_rows as (
     select * from {{ ref('int_log_rows') }}
@@ -77,6 +77,7 @@ stages as (
     from people
     where arm is not null
     group by arm
+    {%- if plan.has_screening %}
     union all by name
     select
         'randomised_unscreened' as stage,
@@ -84,8 +85,9 @@ stages as (
         arm,
         count(*) as n
     from people
-    where arm is not null and not is_screened and {{ 'true' if plan.has_screening else 'false' }}
+    where arm is not null and not is_screened
     group by arm
+    {%- endif %}
 )
 
 select

@@ -1,6 +1,6 @@
 {{ config(materialized='view') }}
 
-{%- set plan = get_plan() %}
+{%- set plan = get_plan() -%}
 
 with members as (
     select * from {{ ref('sample_members') }}
@@ -12,11 +12,7 @@ baseline as (
 ),
 
 samples as (
-    select distinct
-        sample_id,
-        exclude_baseline,
-        fill
-    from {{ source('raw', 'plan_fits') }}
+    select * from {{ source('raw', 'plan_samples') }}
 ),
 
 observed as (
@@ -28,27 +24,29 @@ observed as (
         baseline.design_cluster,
         members.outcome_value,
         members.is_applicable,
-        samples.fill as ":fill"
+        samples.fill as ":fill",
+        samples.exclude_baseline as ":distrusted"
         {%- for name in plan.baseline_variables %}
-        , {{ trusted(name, 'samples.exclude_baseline') }} as {{ col(name, 'observed') }}
+        , macros.trusted(baseline.{{ col(name) }}, {{ col(name, 'flags') }}, ":distrusted") as {{ col(name, 'observed') }}
         {%- endfor %}
     from members
     inner join samples on members.sample_id = samples.sample_id
     inner join baseline on members.participant_id = baseline.participant_id
 ),
 
--- A number is filled with its sample's median or mean, summed in decimals so that row order cannot
--- change it. A category takes its first level. Beside the flag, the constant changes no effect.
+-- A number is filled with its sample's median or mean, and a category with its first level. Beside
+-- the flag, the constant changes no effect.
 constants as (
     select
         sample_id
         {%- for name, variable in plan.baseline_variables.items() %}
-        {%- if variable.is_numeric %}
+        {%- if variable.is_numeric and plan.has_medians %}
         , case
-            when {{ plan.has_medians | lower }} and any_value(":fill") in ('median'{{ ", 'by_type'" if variable.is_whole }})
-                then {{ 'median(' ~ col(name, 'observed') ~ ')' if plan.has_medians else 'null' }}
-            else avg(try_cast({{ col(name, 'observed') }} as decimal(18, 6)))
+            when any_value(":fill") in ('median'{{ ", 'by_type'" if variable.is_whole }}) then median({{ col(name, 'observed') }})
+            else macros.exact_mean({{ col(name, 'observed') }})
         end as {{ col(name, 'constant') }}
+        {%- elif variable.is_numeric %}
+        , macros.exact_mean({{ col(name, 'observed') }}) as {{ col(name, 'constant') }}
         {%- else %}
         , min({{ col(name, 'observed') }}) as {{ col(name, 'constant') }}
         {%- endif %}
@@ -66,10 +64,8 @@ select
     observed.outcome_value,
     observed.is_applicable
     {%- for name in plan.baseline_variables %}
-    , coalesce(
-        observed.{{ col(name, 'observed') }}, constants.{{ col(name, 'constant') }}
-    ) as {{ col(name ~ '_filled') }}
-    , observed.{{ col(name, 'observed') }} is null as {{ col(name ~ '_missing') }}
+    , coalesce({{ col(name, 'observed') }}, {{ col(name, 'constant') }}) as {{ col(name ~ '_filled') }}
+    , {{ col(name, 'observed') }} is null as {{ col(name ~ '_missing') }}
     {%- endfor %}
 from observed
 inner join constants on observed.sample_id = constants.sample_id

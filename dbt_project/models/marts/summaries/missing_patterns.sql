@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='view') -}}
 
 with measured as (
     select * from {{ ref('int_measured') }}

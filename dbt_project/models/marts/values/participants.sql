@@ -1,6 +1,6 @@
 {%- set columns = get_plan().participant_columns or {} %}
 
-{{ config(post_hook="{{ comment_participant_columns() }}") }}
+{{- config(post_hook="{{ comment_participant_columns() }}") -}}
 
 with measured as (
     select * from {{ ref('int_measured') }}

@@ -1,7 +1,7 @@
 {{ config(materialized='view') }}
 
 {%- set safety = get_plan().safety or {'aspects': {}} %}
-{%- set grade = safety.aspects.get('grade') %}
+{%- set grade = safety.aspects.get('grade') -%}
 
 with log_rows as (
     select * from {{ ref('int_log_rows') }}
@@ -15,7 +15,7 @@ select
     {%- for name in ['event', 'grade', 'relationship', 'action'] %}
     {%- set aspect = safety.aspects.get(name) %}
     {%- set code = as_text(col(aspect.field), aspect.sql_type) if aspect else 'cast(null as varchar)' %}
-    , {{ labelled(code, aspect.codes if aspect else {}) }} as {{ col(name) }}
+    , {{ labelled(code, aspect.codes if aspect else {}, 4) }} as {{ col(name) }}
     {%- endfor %}
     {%- if grade and grade.is_numeric %}
     , cast({{ 'log_rows.' ~ col(grade.field) }} as double) as grade_order

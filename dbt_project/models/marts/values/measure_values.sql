@@ -1,6 +1,6 @@
 {{ config(materialized='view') }}
 
-{%- set plan = get_plan() %}
+{%- set plan = get_plan() -%}
 
 with measured as (
     select * from {{ ref('int_measured') }}
@@ -18,13 +18,12 @@ listed as (
         outliers.outliers,
         unnest([
             {%- for name, measure in plan.measures.items() %}
-            {
-                'measure': {{ text(name) }},
-                'value': {{ as_text('measured.' ~ col(name), measure.sql_type) }},
-                'status': measured.{{ col(name, 'status') }}
-            },
+            {%- set value = 'measured.' ~ col(name) %}
+            macros.measure_cell({{ text(name) }}, {{ as_text(value, measure.sql_type) if measure.sql_type in ('DOUBLE', 'VARCHAR[]') else value }}, {{ col(name, 'status') }})
+            {{- ',' if not loop.last }}
+            {%- else %}
+            macros.measure_cell('', '', 'not_asked')
             {%- endfor %}
-            { 'measure': '', 'value': '', 'status': 'not_asked' }
         ], recursive := true)
     from measured
     left join outliers

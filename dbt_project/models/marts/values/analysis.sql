@@ -1,4 +1,4 @@
-{%- set plan = get_plan() %}
+{%- set plan = get_plan() -%}
 
 with measured as (
     select * from {{ ref('int_measured') }}

@@ -1,4 +1,4 @@
-{%- set plan = get_plan() %}
+{%- set plan = get_plan() -%}
 
 with cleaned as (
     {{ with_pending() }}

@@ -1,6 +1,7 @@
 {{ config(materialized='view') }}
 
-{%- set safety = get_plan().safety or {'aspects': {}} %}
+{%- set plan = get_plan() %}
+{%- set safety = plan.safety or {'aspects': {}} -%}
 
 with measured as (
     select * from {{ ref('int_measured') }}
@@ -11,9 +12,13 @@ events as (
 ),
 
 memberships as (
-    select participant_id, arm, unnest({{ populations_of_row() }}) as population
+    select participant_id, arm, unnest({{ everyone_and_populations(plan) }}) as population
     from measured
-    where wave_order = 1 and {{ 'true' if safety.log else 'false' }}
+    where wave_order = 1
+    {%- if not safety.log %}
+    -- The plan has no log of safety events.
+    limit 0
+    {%- endif %}
 ),
 
 members as (

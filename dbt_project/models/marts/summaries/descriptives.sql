@@ -1,6 +1,7 @@
 {{ config(materialized='view') }}
 
-{%- set described = get_plan().described or {} %}
+{%- set plan = get_plan() %}
+{%- set described = plan.described or {} -%}
 
 with measured as (
     select * from {{ ref('int_measured') }}
@@ -11,7 +12,7 @@ variables as (
 ),
 
 memberships as (
-    select participant_id, unnest({{ populations_of_row() }}) as population
+    select participant_id, unnest({{ everyone_and_populations(plan) }}) as population
     from measured
     where wave_order = 1
 ),
@@ -24,14 +25,10 @@ listed as (
         arm,
         unnest([
             {%- for name, variable in described.items() %}
-            {
-                'variable': {{ text(name) }},
-                'status': {{ col(name, 'status') }},
-                'number': cast({{ col(name) if variable.is_numeric else 'null' }} as double),
-                'levels': {{ levels_of(name, variable) }}
-            },
+            {{ described_cell(name, variable) }}{{ ',' if not loop.last }}
+            {%- else %}
+            macros.described('', 'not_asked')
             {%- endfor %}
-            { 'variable': '', 'status': 'not_asked', 'number': cast(null as double), 'levels': [''] }
         ], recursive := true)
     from measured
 ),
@@ -68,9 +65,9 @@ summaries as (
         avg(number) as mean,
         stddev_samp(number) as sd,
         min(number) as minimum,
-        {{ percentile('number', 0.25) }} as lower_quartile,
+        macros.percentile(number, 0.25) as lower_quartile,
         median(number) as median,
-        {{ percentile('number', 0.75) }} as upper_quartile,
+        macros.percentile(number, 0.75) as upper_quartile,
         max(number) as maximum,
         flatten(list(levels)) as given
     from cells
@@ -78,14 +75,14 @@ summaries as (
 ),
 
 -- Every declared code has a row, even when nobody gave it.
-codes as (
+codes (variable, level, level_label, level_order) as (
+    values
     {%- for name, variable in described.items() %}
     {%- for code, label in variable.codes.items() %}
-    select {{ text(name) }} as variable, {{ text(code) }} as level, {{ text(label) }} as level_label, {{ loop.index }} as level_order
-    union all
+    ({{ text(name) }}, {{ text(code) }}, {{ text(label) }}, {{ loop.index }}),
     {%- endfor %}
     {%- endfor %}
-    select '' as variable, '' as level, '' as level_label, 0 as level_order
+    ('', '', '', 0)
 ),
 
 all_levels as (

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='view') -}}
 
 with follow_up as (
     select * from {{ ref('follow_up') }}

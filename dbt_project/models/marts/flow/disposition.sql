@@ -2,26 +2,20 @@
 
 {%- set plan = get_plan() %}
 {%- set settings = plan.disposition or {'stages': {}, 'reasons': {}, 'populations': {}} %}
+{%- set log_rows, enrolment = ref('int_log_rows'), ref('enrolment_flow') -%}
 
 with measured as (
     select * from {{ ref('int_measured') }}
 ),
 
-log_rows as (
-    select * from {{ ref('int_log_rows') }}
-),
-
-enrolment as (
-    select * from {{ ref('enrolment_flow') }}
-),
-
 waves as (
     select * from {{ source('raw', 'plan_waves') }}
 ),
+{%- if plan.has_screening %}
 
 -- Someone who was screened again is judged by their latest row.
 screened as (
-    select * from log_rows
+    select * from {{ log_rows }}
     where log = 'screening' and fate = 'kept'
     qualify participant_id is null or row_number() over (
         partition by participant_id order by logged_on desc nulls last, row_id desc
@@ -43,9 +37,10 @@ before_enrolment as (
     from screened
     union all by name
     select 4 as step, row_order as item_order, stage, reason as detail, label, n
-    from enrolment
+    from {{ enrolment }}
     where stage = 'excluded'
 ),
+{%- endif %}
 
 visits as (
     select
@@ -55,7 +50,7 @@ visits as (
         wave_order,
         {{ holds(col(settings.completed) if settings.completed else 'is_assessed') }} as is_completed,
         {{ col(settings.left_because) if settings.left_because else 'cast(null as varchar)' }} as reason,
-        {{ populations_of_row() }} as populations
+        {{ everyone_and_populations(plan) }} as populations
     from measured
 ),
 
@@ -72,7 +67,8 @@ people as (
 
 -- What each participant adds to each row of the table. A row that nobody meets still shows 0.
 tallies as (
-    select 5 as step, 'enrolled' as stage, 'Enrolled' as label, arm, true as is_counted
+    select
+        5 as step, 'enrolled' as stage, cast(null as varchar) as detail, 'Enrolled' as label, arm, true as is_counted
     from people
     union all by name
     select
@@ -111,9 +107,6 @@ tallies as (
         {{ text(label) }} as label, arm, list_contains(populations, {{ text(name) }}) as is_counted
     from people
     {%- endfor %}
-    union all by name
-    select '' as detail
-    where false
 ),
 
 after_enrolment as (
@@ -123,9 +116,10 @@ after_enrolment as (
 ),
 
 stacked as (
+    {%- if plan.has_screening %}
     select * from before_enrolment
-    where {{ 'true' if plan.has_screening else 'false' }}
     union all by name
+    {%- endif %}
     select * from after_enrolment
 )
 

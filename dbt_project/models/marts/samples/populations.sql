@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='view') -}}
 
 with baseline as (
     select * from {{ ref('int_baseline') }}

@@ -1,5 +1,5 @@
 {%- set plan = get_plan() %}
-{%- set indicators = plan.indicators or {} %}
+{%- set indicators = plan.indicators or {} -%}
 
 with measured as (
     select * from {{ ref('int_measured') }}
@@ -15,26 +15,19 @@ participants as (
 ),
 
 -- A unit is a participant or a row of a log. It counts overall, and again in its group.
-units as (
-    select
-        0 as indicator_order,
-        cast(null as varchar) as wave,
-        0 as wave_order,
-        cast(null as varchar) as arm,
-        cast(null as varchar) as category,
-        cast(null as double) as unit_value
-    where false
+units (indicator_order, wave, wave_order, arm, category, unit_value) as (
     {%- for name, indicator in indicators.items() %}
+    {%- if not loop.first %}
     union all
+    {%- endif %}
+    {{- rule_comment(plan, 'implementation.' ~ name, 4) }}
     select
-        {{ loop.index }},
-        {{ 'wave, wave_order' if indicator.waves else 'null, 0' }},
-        arm,
+        {{ loop.index }}, {{ 'wave, wave_order' if indicator.waves else 'cast(null as varchar), 0' }}, arm,
         {%- if indicator.ticked %}
         ":option",
         cast(coalesce(list_contains({{ col(indicator.ticked) }}, ":option"), false) as double)
         {%- else %}
-        {{ "unnest([null, coalesce(" ~ col(indicator.by) ~ ", '(missing)')])" if indicator.by else 'null' }},
+        {{ "unnest([null, coalesce(" ~ col(indicator.by) ~ ", '(missing)')])" if indicator.by else 'cast(null as varchar)' }},
         try(cast({{ indicator.value }} as double))
         {%- endif %}
     {%- if indicator.log %}
@@ -48,8 +41,11 @@ units as (
     where {{ 'wave in (' ~ texts(indicator.waves) ~ ')' if indicator.waves else 'wave_order = 1' }}
         {%- if indicator.ticked %} and is_assessed{% endif %}
     {%- endif %}
-        and {{ holds('try(' ~ indicator.where ~ ')') }}
+        {%- if indicator.where != 'true' %} and {{ holds('try(' ~ indicator.where ~ ')') }}{% endif %}
         {%- if indicator.arms %} and arm in ({{ texts(indicator.arms) }}){% endif %}
+    {%- else %}
+    select 0, '', 0, '', '', cast(0 as double)
+    limit 0
     {%- endfor %}
 ),
 
@@ -61,7 +57,7 @@ listed as (
             {{ loop.index }}, {{ text(name) }}, {{ text(indicator.domain) }}, {{ text(indicator.label) }},
             {{ text(indicator.log) }}, {{ indicator.is_share | lower }}, {{ indicator.rating | lower }},
             cast([{{ texts(indicator.groups) }}] as varchar[]),
-            cast([{{ texts(indicator.groups.values()) }}] as varchar[])
+            cast([{{ texts(indicator.groups.values(), 12) }}] as varchar[])
         ),
         {%- endfor %}
         (0, '', '', '', '', false, false, [''], [''])

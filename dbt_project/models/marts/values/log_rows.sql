@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='view') -}}
 
 with log_rows as (
     select * from {{ ref('int_log_rows') }}

@@ -1,0 +1,77 @@
+"""Renders the project's SQL for a warehouse without starting dbt, which would open it to write."""
+
+import json
+import re
+from collections.abc import Callable
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, NoReturn
+
+from jinja2 import Environment
+
+from trialhouse.plan.document.annotations import annotations
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.warehouse import Connection
+
+
+class _Return(Exception):  # noqa: N818
+    """How dbt's `return` leaves a macro."""
+
+
+def _return(value: object) -> NoReturn:
+    raise _Return(value)
+
+
+class Renderer:
+    """Gives the models as much of dbt's context as cleaning needs."""
+
+    def __init__(self, connection: Connection, resolved: ResolvedPlan) -> None:
+        self.project = Path(str(files("dbt_project")))
+        self.jinja = Environment(extensions=["jinja2.ext.do"])
+        self.module = cache(lambda path: self.jinja.from_string(_read(path)).module)
+        for path in self.project.glob("macros/**/*.sql"):
+            for name in re.findall(r"{%-? macro (\w+)", _read(path)):
+                self.jinja.globals[name] = self._macro(path, name)
+        # The annotations are made afresh, as lines may have moved since the run.
+        ((document,),) = connection.execute("select document from raw.plan").fetchall()
+        self.plan = json.loads(document) | annotations(resolved)
+        self.jinja.globals |= {
+            "get_plan": lambda: self.plan,
+            "return": _return,
+            "execute": True,
+            "run_query": lambda query: connection.execute(query).fetchall(),
+            "ref": lambda name: f"{self._file(name).relative_to(self.project).parts[1]}.{name}",
+            "source": lambda schema, name: f"{schema}.{name}",
+            "config": lambda **_: "",
+            "fromjson": json.loads,
+            "tojson": json.dumps,
+            "modules": SimpleNamespace(re=re),
+        }
+
+    def model(self, name: str) -> str:
+        """A model's SQL."""
+        return str(self.module(self._file(name)))
+
+    def reader(self, name: str) -> str:
+        """The function that reads an attribute's or item's codes, or '' if it has none."""
+        cell = self.plan["cells"].get(name, {})
+        define: Any = self.jinja.globals["reader_function"]
+        return str(define(cell)) if cell.get("codes") else ""
+
+    def _file(self, model: str) -> Path:
+        return next(self.project.glob(f"models/**/{model}.sql"))
+
+    def _macro(self, path: Path, name: str) -> Callable[..., object]:
+        def call(*arguments: object, **options: object) -> object:
+            try:
+                return getattr(self.module(path), name)(*arguments, **options)
+            except _Return as returned:
+                return returned.args[0]
+
+        return call
+
+
+def _read(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
