@@ -15,8 +15,10 @@ from trialhouse.plan.document.annotations import annotations
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.warehouse import Connection
 
+_MACRO = re.compile(r"({%-? macro (\w+).*?endmacro -?%})", re.DOTALL)
 
-class _Return(Exception):  # noqa: N818
+
+class _Return(Exception):
     """How dbt's `return` leaves a macro."""
 
 
@@ -30,10 +32,11 @@ class Renderer:
     def __init__(self, connection: Connection, resolved: ResolvedPlan) -> None:
         self.project = Path(str(files("dbt_project")))
         self.jinja = Environment(extensions=["jinja2.ext.do"])
-        self.module = cache(lambda path: self.jinja.from_string(_read(path)).module)
+        self.module = cache(lambda source: self.jinja.from_string(source).module)
+        # Each macro is a template of its own, so that every call passes through `_macro`.
         for path in self.project.glob("macros/**/*.sql"):
-            for name in re.findall(r"{%-? macro (\w+)", _read(path)):
-                self.jinja.globals[name] = self._macro(path, name)
+            for source, name in _MACRO.findall(_read(path)):
+                self.jinja.globals[name] = self._macro(source, name)
         # The annotations are made afresh, as lines may have moved since the run.
         ((document,),) = connection.execute("select document from raw.plan").fetchall()
         self.plan = json.loads(document) | annotations(resolved)
@@ -52,7 +55,7 @@ class Renderer:
 
     def model(self, name: str) -> str:
         """A model's SQL."""
-        return str(self.module(self._file(name)))
+        return str(self.module(_read(self._file(name))))
 
     def reader(self, name: str) -> str:
         """The function that reads an attribute's or item's codes, or '' if it has none."""
@@ -63,10 +66,10 @@ class Renderer:
     def _file(self, model: str) -> Path:
         return next(self.project.glob(f"models/**/{model}.sql"))
 
-    def _macro(self, path: Path, name: str) -> Callable[..., object]:
+    def _macro(self, source: str, name: str) -> Callable[..., object]:
         def call(*arguments: object, **options: object) -> object:
             try:
-                return getattr(self.module(path), name)(*arguments, **options)
+                return getattr(self.module(source), name)(*arguments, **options)
             except _Return as returned:
                 return returned.args[0]
 

@@ -31,21 +31,21 @@ def explain_sql(
     """Lines of SQL and comments. `model` renders a model, and `reader` a variable's codes."""
     resolved = context.resolved
     name = find_variable(resolved, written).name
-    recipe = _Recipe(context, model)
+    recipe = _Recipe(context, name, model)
     chain = _made_from(resolved, name)
+    codes = reader(name).splitlines()
     lines = recipe.lines(chain)
     # A long chain loses its far end, and names what it left out.
-    while len(lines) > _SCREEN and len(chain) > 1:
+    while len(lines) + len(codes) > _SCREEN and len(chain) > 1:
         chain = chain[:-1]
         lines = recipe.lines(chain)
     label = resolved.variables[name].label
-    codes = [*_comment("How its codes and labels are read:"), *reader(name).splitlines(), ""]
     return [
         *_comment(name if label == name else f"{name}: {label}"),
         *lines,
         "",
-        *(codes if reader(name) else []),
-        "-- Each macros.NAME is stored in the warehouse, and written in dbt_project/macros/functions.",
+        *(["-- How its codes and labels are read:", *codes, ""] if codes else []),
+        "-- Each macros.NAME is stored in the warehouse. See dbt_project/macros/functions.",
     ]
 
 
@@ -76,10 +76,13 @@ def _made_from(resolved: ResolvedPlan, name: str) -> list[str]:
 
 
 class _Recipe:
-    def __init__(self, context: Context, model: Callable[[str], str]) -> None:
+    def __init__(self, context: Context, target: str, model: Callable[[str], str]) -> None:
         self.context, self.resolved, self.plan = context, context.resolved, context.plan
         self.logs = list(columns(model("int_log_rows"))) if self.plan.all_logs else []
         self.pieces = [(name, piece) for name in _MODELS for piece in steps(model(name))]
+        self.corrected = {
+            piece.owner for _, piece in self.pieces if (piece.column or "").endswith(":correction")
+        } - {target}
         self.files: dict[str, list[str]] = {}
 
     def lines(self, chain: list[str]) -> list[str]:
@@ -94,6 +97,10 @@ class _Recipe:
         for first, *others in alike.values():
             if others:
                 lines += _comment(f"The steps of {first} also make {listing(others, len(others))}.")
+        if corrected := [name for name in chain if name in self.corrected]:
+            lines += _comment(
+                f"Corrections, not shown here, first replace entries of {listing(corrected)}."
+            )
         if unopened := self._unopened(chain):
             lines += _comment(f"Also read, and explained by their own names: {unopened}.")
         heading, said = None, set()
@@ -110,6 +117,8 @@ class _Recipe:
         for model, piece in self.pieces:
             is_rule = (piece.column or "").endswith(":holds")
             is_plain_step = not piece.column and ":" not in piece.step
+            if model == "int_received" and piece.owner in self.corrected:
+                continue
             if not is_plain_step and piece.owner in (rules if is_rule else names):
                 yield model, piece
 
