@@ -13,6 +13,7 @@ from stats.measurement.reliability import (
     consistency,
 )
 from stats.measurement.scale_models import FittedScale, ScaleItem, ScaleModel
+from trialhouse.plan.model.measure import Measure
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import quoted
 from trialhouse.study.records import write_records
@@ -40,7 +41,7 @@ def describe_scales(connection: Connection, resolved: ResolvedPlan) -> None:
         items += own
         scored = list(dict.fromkeys(row.item for row in own if row.kept)) or measure.parts
         for wave in resolved.variables[name].waves if measure.reliability and scored[1:] else []:
-            answers = _answers(connection, name, wave, len(measure.parts))
+            answers = _answers(connection, name, wave, measure)
             found = consistency(answers[:, [measure.parts.index(p) for p in scored]], scored)
             for each in (found.scale, *found.items, *found.eigenvalues):
                 each.scale, each.wave = name, wave
@@ -66,10 +67,12 @@ def _fitted(connection: Connection, name: str, model: str, parts: list[str]) -> 
     return FittedScale(ScaleModel(**stored["model"]), items, stored["eigenvalues"])
 
 
-def _answers(connection: Connection, name: str, wave: str, width: int) -> Floats:
+def _answers(connection: Connection, name: str, wave: str, measure: Measure) -> Floats:
+    width, has_conditions = len(measure.parts), bool(measure.applies or measure.missing_when)
+    applies = f"and {quoted(f'{name}:ruled_out')} is null" * has_conditions
     query = (
         f"select {quoted(f'{name}:parts')} from intermediate.int_measured "
-        f"where wave = ? and {quoted(f'{name}:ruled_out')} is null order by participant_id"
+        f"where wave = ? {applies} order by participant_id"
     )
     lists = connection.sql(query, params=[wave]).to_arrow_table().column(0).combine_chunks()
     return np.asarray(lists.flatten().to_numpy(zero_copy_only=False), float).reshape(-1, width)

@@ -139,7 +139,7 @@ def _fieldwork(resolved: ResolvedPlan) -> Iterator[Rule]:
         yield Rule(("patterns", name), words)
     for name, criterion in (plan.screening.criteria if plan.screening else {}).items():
         words = _said(
-            f"met when {criterion.met}",
+            "met by all at first" if criterion.met == "true" else f"met when {criterion.met}",
             *(f"from {day}, when {met}" for day, met in sorted(criterion.amended.items())),
             criterion.tolerated and f"tolerated when {criterion.tolerated}",
         )
