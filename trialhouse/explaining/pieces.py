@@ -16,6 +16,7 @@ _COLUMN = re.compile(
     r'^((?: {8}--.*\n)*) {8}, ((?:.*\n(?= {9}| {8}[^-, ]))*?.* as "((?:[^"\n]|"")+)")$',
     re.MULTILINE,
 )
+_COMMENT_OR_QUOTED = re.compile(r"""--.*|'[^']*'|"[^"]*\"""")
 
 
 class Piece(NamedTuple):
@@ -33,16 +34,17 @@ class Piece(NamedTuple):
         return (self.column or self.step).replace('""', '"').rsplit(":", 1)[0]
 
 
-def columns(model: str) -> Iterator[Piece]:
-    """The expressions that the plan adds to a model, in order."""
-    for cte in _CTE.finditer(model):
-        for comment, sql, column in _COLUMN.findall(cte[3]):
-            flush = sql.replace("\n        ", "\n")
-            yield Piece(cte[2].strip('"'), column, textwrap.dedent(comment), flush)
-
-
 def steps(model: str) -> Iterator[Piece]:
-    """Each CTE of a model, whole, followed by its expressions."""
-    for cte in _CTE.finditer(model):
-        yield Piece(cte[2].strip('"'), None, cte[1], cte[0].removeprefix(cte[1]))
-        yield from columns(cte[0])
+    """Each CTE of a model, whole, followed by the expressions that the plan adds to it."""
+    # A line break in a quoted name or text is no part of the layout.
+    masked = _COMMENT_OR_QUOTED.sub(lambda found: found[0].replace("\n", "\0"), model)
+    for cte in _CTE.finditer(masked):
+        step = _unmasked(cte[2].strip('"'))
+        yield Piece(step, None, cte[1], _unmasked(cte[0].removeprefix(cte[1])))
+        for comment, sql, column in _COLUMN.findall(cte[3]):
+            flush = _unmasked(sql.replace("\n        ", "\n"))
+            yield Piece(step, _unmasked(column), textwrap.dedent(comment), flush)
+
+
+def _unmasked(text: str) -> str:
+    return text.replace("\0", "\n")

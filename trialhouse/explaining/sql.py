@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 
-from trialhouse.explaining.pieces import Piece, columns, steps
+from trialhouse.explaining.pieces import Piece, steps
 from trialhouse.explaining.value import find_variable
 from trialhouse.plan.document.comments import one_line
 from trialhouse.plan.expressions.parser import Expression
@@ -78,7 +78,7 @@ def _made_from(resolved: ResolvedPlan, name: str) -> list[str]:
 class _Recipe:
     def __init__(self, context: Context, target: str, model: Callable[[str], str]) -> None:
         self.context, self.resolved, self.plan = context, context.resolved, context.plan
-        self.logs = list(columns(model("int_log_rows"))) if self.plan.all_logs else []
+        self.logs = [piece for piece in steps(model("int_log_rows")) if piece.column]
         self.pieces = [(name, piece) for name in _MODELS for piece in steps(model(name))]
         self.corrected = {
             piece.owner for _, piece in self.pieces if (piece.column or "").endswith(":correction")
