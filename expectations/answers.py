@@ -5,19 +5,34 @@ from collections.abc import Iterator
 import pandas as pd
 from great_expectations import expectations as gxe
 
-from expectations.roster import UNREADABLE_DATE
-from expectations.suite import Explain, Suite, by_file, by_group, located
+from expectations.roster import UNREADABLE_DATE, if_different_people
+from expectations.suite import Explain, Suite, by_file, expect_none, located
 from trialhouse.plan.model.plan import Plan
 from trialhouse.study.warehouse import Connection, frame
 from trialhouse.text import counted, listing
 
 # Only rows that share a participant and wave with another could be duplicates.
 _RIVALS = """
-    select file, file_row, dense_rank() over (order by source_id, part, participant_id, wave) as key
+    select
+        file, file_row, wave,
+        dense_rank() over (order by source_id, part, participant_id, wave) as key
     from intermediate.int_source_rows
     where fate in ('kept', 'conflict')
     qualify count(*) over (partition by source_id, part, participant_id, wave) > 1
     order by row_id
+"""
+_BY_DATE = {"first": "earliest", "last": "latest"}
+_OUT_OF_ORDER = """
+    select distinct kept.file, kept.file_row, kept.duplicates
+    from intermediate.int_source_rows as kept
+    inner join intermediate.int_source_rows as rival
+        on kept.source_id = rival.source_id and kept.part = rival.part
+            and kept.participant_id = rival.participant_id
+            and kept.wave is not distinct from rival.wave
+    where kept.fate = 'kept' and rival.fate = 'superseded' and case kept.duplicates
+        when 'first' then rival.completed_at < kept.completed_at
+        when 'last' then rival.completed_at > kept.completed_at
+    end
 """
 _CELL_CONFLICTS = """
     select conflicts.item, conflicts.key, conflicts.is_settled, rows.file, rows.file_row
@@ -101,12 +116,21 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
     yield Suite("duplicates", frame(connection, _RIVALS)).stop(
         "no_conflicting_duplicates",
         gxe.ExpectColumnValuesToBeUnique(column="key"),
-        by_group(
-            ["key"],
-            "duplicate rows for one participant and wave differ. Remove one, or set the source's "
-            "`duplicates` to `first` or `last`.",
-        ),
+        lambda rows: [
+            f"{located(part)}: duplicate rows for one participant"
+            + "".join(f" at `{wave}`" for wave in part["wave"].dropna()[:1])
+            + " differ. Remove one, or set the source's `duplicates` to `first` or `last`, or with "
+            f"a `date` to `earliest` or `latest`. {if_different_people(plan)}"
+            for _, part in rows.groupby("key", sort=False)
+        ],
     )
+    out_of_order = [
+        f"{located(part)}: kept by `duplicates: {rule}`, which goes by position, but not the "
+        f"{_BY_DATE[str(rule)]} by `date`. To go by the date, write "
+        f"`duplicates: {_BY_DATE[str(rule)]}`."
+        for (_, rule), part in frame(connection, _OUT_OF_ORDER).groupby(["file", "duplicates"])
+    ]
+    yield expect_none("duplicate_order", "rows_are_in_order_of_date", out_of_order)
     conflicts = frame(connection, _CELL_CONFLICTS)
     yield Suite("cells", conflicts[~conflicts["is_settled"]]).stop(
         "no_conflicting_cells",
@@ -122,7 +146,7 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
         "used. If it changes over time, make it an item."
         for name, part in conflicts[conflicts["is_settled"]].groupby("item")
     ]
-    yield _expect_none("attributes", "attributes_do_not_change", changes)
+    yield expect_none("attributes", "attributes_do_not_change", changes)
     yield _zeros_suite(frame(connection, _LEADING_ZEROS))
     yield _file_suite(frame(connection, _FILES), plan)
     yield Suite("waves", frame(connection, _WAVES)).warn(
@@ -139,20 +163,14 @@ def _field_suites(connection: Connection) -> Iterator[Suite]:
         + (f" Is `{lookalike}` meant? Then rename it, or correct the plan." if lookalike else "")
         for wave, file, lookalike in connection.execute("from raw.pending").fetchall()
     ]
-    yield _expect_none("pending", "every_wave_has_an_export", absent)
+    yield expect_none("pending", "every_wave_has_an_export", absent)
     still_open = connection.execute(_OPEN_WINDOWS).fetchall()
     notes = [
         f"As of {day}, some windows of {listing(f'`{wave}`' for wave, _ in still_open)} are open, "
         "so those people are not yet lost. If fieldwork has ended, set `follow_up.as_of`."
         for _, day in still_open[:1]
     ]
-    yield _expect_none("windows", "every_window_has_closed", notes)
-
-
-def _expect_none(suite: str, check: str, texts: list[str]) -> Suite:
-    return Suite(suite, pd.DataFrame({"note": texts})).warn(
-        check, gxe.ExpectTableRowCountToEqual(value=0), lambda _: texts
-    )
+    yield expect_none("windows", "every_window_has_closed", notes)
 
 
 def _notes_suite(connection: Connection) -> Suite:
@@ -163,7 +181,7 @@ def _notes_suite(connection: Connection) -> Suite:
         else f"{file}: {note}"
         for file, rows, note in notes
     ]
-    return _expect_none("notes", "files_are_read_as_they_stand", texts)
+    return expect_none("notes", "files_are_read_as_they_stand", texts)
 
 
 def _zeros_suite(rows: pd.DataFrame) -> Suite:
@@ -190,7 +208,7 @@ def _zeros_suite(rows: pd.DataFrame) -> Suite:
 def _file_suite(kinds: pd.DataFrame, plan: Plan) -> Suite:
     suite = Suite("rows", kinds)
 
-    def expect_none(kind: str) -> object:
+    def none_of(kind: str) -> object:
         return gxe.ExpectColumnValuesToNotBeInSet(column="kind", value_set=[kind])
 
     def explain(cause: str) -> Explain:
@@ -198,7 +216,7 @@ def _file_suite(kinds: pd.DataFrame, plan: Plan) -> Suite:
 
     suite.stop(
         "completion_dates_readable",
-        expect_none("unreadable_date"),
+        none_of("unreadable_date"),
         explain(f"the completion date {UNREADABLE_DATE}"),
     )
     suite.warn(
@@ -213,5 +231,5 @@ def _file_suite(kinds: pd.DataFrame, plan: Plan) -> Suite:
         ],
     )
     for kind, cause in _KINDS.items():
-        suite.warn(f"no_{kind}_rows", expect_none(kind), explain(cause))
+        suite.warn(f"no_{kind}_rows", none_of(kind), explain(cause))
     return suite

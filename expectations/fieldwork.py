@@ -219,7 +219,7 @@ def _field_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
         gxe.ExpectColumnValuesToBeBetween(column="invalid", max_value=0),
         lambda rows: [
             f"{located(part.explode('file_row'))}: invalid, so missing: "
-            f"{listing(f'`{field}`' for field in part['field'])}."
+            f"{listing(f'`{row.field}` ({row.invalid:,})' for row in part.itertuples())}."
             for _, part in rows.groupby("file")
         ],
     )

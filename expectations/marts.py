@@ -1,11 +1,13 @@
 """Expectations of the cleaned data."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import pandas as pd
 from great_expectations import expectations as gxe
 
 from expectations.suite import Suite, located
+from expectations.years import year_suite
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import quoted
 from trialhouse.study.warehouse import Connection, frame
@@ -33,6 +35,7 @@ _INVALID = """
         sum(answers)::bigint as n_answers,
         n_invalid / n_answers as share,
         case when kind = 'measure' then n_invalid else 0 end as measure_faults,
+        case when kind <> 'measure' and files is null then n_invalid else 0 end as lost,
         case when kind <> 'measure' and n_answers >= $least then share else 0 end as firm_share,
         case when kind <> 'measure' and n_answers < $least and files is null then share else 0 end
             as thin_share
@@ -79,6 +82,7 @@ def mart_suites(connection: Connection, resolved: ResolvedPlan) -> Iterator[Suit
     """The cleaning kept what it should, and what it kept is inside the codebook."""
     yield _validity_suite(connection, resolved)
     yield _missingness_suite(connection, resolved)
+    yield year_suite(connection, resolved)
     yield _codebook_suite(connection, resolved)
     yield Suite("marts.outlier_fences", frame(connection, _FENCES)).warn(
         "fences_have_spread",
@@ -96,14 +100,26 @@ def _validity_suite(connection: Connection, resolved: ResolvedPlan) -> Suite:
     settings = {"baseline": plan.baseline, "least": plan.quality.min_answers}
     suite = Suite("invalid_answers", frame(connection, _INVALID, settings))
 
+    @cache
+    def invalid_cells() -> pd.DataFrame:
+        query = "select item, wave, file, file_row from marts.item_values where status = 'invalid'"
+        return frame(connection, query)
+
+    def any_invalid(_: pd.DataFrame) -> Iterator[str]:
+        cells = dict(list(invalid_cells().groupby("item")))
+        for name in (name for name in resolved.codebook if name in cells):
+            codebook, own = resolved.codebook[name], cells[name]
+            waves = listing(f"`{wave}`" for wave in plan.waves if wave in set(own["wave"]))
+            yield (
+                f"{located(own)}: {counted(len(own), 'invalid answer')} to `{name}`"
+                f"{f' at {waves}' if waves else ''}, read as missing. Correct the file or the "
+                "codebook, or list the entry under `missing`."
+                + " Text written under Other needs the key `other`."
+                * (codebook.type == "choices" and not codebook.other)
+            )
+
     def mostly_invalid(rows: pd.DataFrame) -> Iterator[str]:
-        rows = rows.drop_duplicates(["variable", "wave"])
-        cells = frame(
-            connection,
-            "select item, wave, file, file_row from marts.item_values "
-            "where status = 'invalid' and list_contains($names, item)",
-            {"names": list(rows["variable"])},
-        )
+        rows, cells = rows.drop_duplicates(["variable", "wave"]), invalid_cells()
         for row in rows.to_dict("records"):
             own = cells[cells["item"] == row["variable"]]
             if pd.notna(row["wave"]):
@@ -121,6 +137,11 @@ def _validity_suite(connection: Connection, resolved: ResolvedPlan) -> Suite:
 
     suite.stop("items_are_mostly_valid", at_most("firm_share"), mostly_invalid)
     suite.warn("rare_items_are_mostly_valid", at_most("thin_share"), mostly_invalid)
+    suite.warn(
+        "answers_are_valid",
+        gxe.ExpectColumnValuesToBeBetween(column="lost", max_value=0),
+        any_invalid,
+    )
     return suite.stop(
         "measures_fit_their_type",
         gxe.ExpectColumnValuesToBeBetween(column="measure_faults", max_value=0),

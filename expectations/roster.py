@@ -6,7 +6,8 @@ import pandas as pd
 from great_expectations import expectations as gxe
 from scipy.special import chdtrc
 
-from expectations.suite import Suite, by_file, by_group, located
+from expectations.suite import Suite, by_file, by_group, expect_none, located
+from trialhouse.intake.near_copies import near_copies, near_copy_advice, respelt
 from trialhouse.plan.model.plan import Plan
 from trialhouse.study.warehouse import Connection, frame
 from trialhouse.text import counted, listing, suggestion
@@ -43,6 +44,7 @@ def roster_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
         lambda rows: [f"{located(rows)}: no arm, so {len(rows):,} left out as not randomised."],
     )
     yield _design_suite(randomised, plan)
+    yield from _spelling_suites(randomised, plan)
     if plan.design.cluster:
         pairs = randomised.dropna(subset="design_cluster").drop_duplicates(
             ["design_cluster", "arm"]
@@ -53,11 +55,47 @@ def roster_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
             by_group(
                 ["design_cluster"],
                 "one cluster is in more than one arm. Correct the roster, or check that "
-                "`design.cluster` is the unit that was randomised.",
+                "`design.cluster` is the unit that was randomised. Rows that are not part of the "
+                "trial can be left out with the source's `where`.",
             ),
         )
     if plan.design.arm:
         yield _allocation_suite(connection, plan)
+
+
+def if_different_people(plan: Plan) -> str:
+    """How to keep both of two people who share an identifier."""
+    roster = plan.sources[0]
+    can_be_numbered = not (plan.all_logs or plan.corrections or plan.design.allocation) and all(
+        (each.file, each.sheet) == (roster.file, roster.sheet)
+        and not (each.wave_column or each.participant)
+        for each in plan.sources
+    )
+    if can_be_numbered:
+        return "If they are two people, remove `design.participant`: each row is then a person."
+    return "If they are two people, give one a new identifier, in every file."
+
+
+def _spelling_suites(randomised: pd.DataFrame, plan: Plan) -> Iterator[Suite]:
+    """A slip in a name would make an arm, a block or a cluster of its own."""
+
+    def sizes(column: str) -> dict[str, int]:
+        return {str(name): size for name, size in randomised[column].value_counts().items()}
+
+    arms = [
+        f"{located(randomised[randomised['arm'] == name])}: {near_copy_advice(name, usual)}"
+        for name, usual in near_copies(sizes("arm")).items()
+        if not {name, usual} <= plan.design.arms.keys()
+    ]
+    yield expect_none("arm_names", "arms_are_distinct", arms, "stop")
+    others = [
+        f"{located(randomised[randomised[f'design_{unit}'].isin(names)])}: the {unit} differs from "
+        f"another only in punctuation, accents or zeros, and counts as a {unit} of its own."
+        for unit in ("block", "cluster")
+        if (names := list(respelt(sizes(f"design_{unit}"))))
+    ]
+    if plan.design.blocks or plan.design.cluster:
+        yield expect_none("unit_names", "blocks_and_clusters_are_distinct", others)
 
 
 def _row_suite(rows: pd.DataFrame, plan: Plan) -> Suite:
@@ -70,7 +108,11 @@ def _row_suite(rows: pd.DataFrame, plan: Plan) -> Suite:
     suite.stop(
         "one_arm_per_participant",
         gxe.ExpectColumnValuesToBeBetween(column="n_arms", max_value=1),
-        by_group(["person"], "one participant is in two arms. Keep the arm first assigned."),
+        by_group(
+            ["person"],
+            "one participant is in two arms. Keep the arm first assigned. "
+            + if_different_people(plan),
+        ),
     )
     suite.stop(
         "roster_rows_agree",
@@ -78,7 +120,8 @@ def _row_suite(rows: pd.DataFrame, plan: Plan) -> Suite:
         by_group(
             ["person"],
             "one participant's rows differ in block, cluster or enrolment date. Correct the "
-            "roster, or set the source's `duplicates` to `first` or `last`.",
+            "roster, or set the source's `duplicates` to `first` or `last`. "
+            + if_different_people(plan),
         ),
     )
     if plan.design.enrolled:

@@ -82,6 +82,15 @@ def _findings(suite: Suite, name: str, result: Any) -> list[Finding]:
     ]
 
 
+def expect_none(suite: str, check: str, texts: list[str], severity: Severity = "warn") -> Suite:
+    """A suite for faults that are already in words."""
+    expectation = gx.expectations.ExpectTableRowCountToEqual(value=0)
+    checks: dict[str, tuple[Severity, Any, Explain]] = {
+        check: (severity, expectation, lambda _: texts)
+    }
+    return Suite(suite, pd.DataFrame({"note": texts}), checks)
+
+
 def located(rows: pd.DataFrame) -> str:
     """`data/a.csv, rows 3 and 9`, for a frame with `file` and `file_row`."""
     places = []

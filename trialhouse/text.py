@@ -1,8 +1,19 @@
 """Small pieces of wording and ordering that every layer shares."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from functools import cache
+
+_TYPOGRAPHY = {
+    **dict.fromkeys("\u2018\u2019\u201a\u201b\u2032\u02bc\u00b4", "'"),
+    **dict.fromkeys("\u201c\u201d\u201e\u201f\u2033\u00ab\u00bb", '"'),
+    "\u2212": "-",
+    "\u2026": "...",
+    "\u066b": ".",  # The Arabic decimal mark, and its mark for thousands.
+    "\u066c": "",
+}
 
 
 def nearest(name: str, candidates: Iterable[str]) -> str | None:
@@ -44,3 +55,17 @@ def natural_order(text: str) -> tuple[list[tuple[float, str]], str]:
 def as_code(text: str) -> str:
     """A code as the `code` dbt macro spells it: `1.0` is `1`, and `001` keeps its zeros."""
     return re.sub(r"^(-?[0-9]+)\.0+$", r"\1", text.strip())
+
+
+def plain(text: str) -> str:
+    """Text as a plain keyboard types it: its quotes, dashes, spaces and digits are ASCII's."""
+    return text if text.isascii() else "".join(map(_plain_character, text))
+
+
+@cache
+def _plain_character(character: str) -> str:
+    kind = unicodedata.category(character)
+    if kind == "Nd" or "\uff01" <= character <= "\uff5e":
+        return str(unicodedata.decimal(character, unicodedata.normalize("NFKC", character)))
+    by_kind = {"Cf": "", "Zs": " ", "Zl": " ", "Zp": " ", "Pd": "-"}
+    return _TYPOGRAPHY.get(character, by_kind.get(kind, character))

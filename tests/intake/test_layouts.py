@@ -25,6 +25,9 @@ LAYOUTS = {
   - {file: data/all.dta, wave: pre, columns: {y: y0, answer: answer0}}
   - {file: data/all.dta, wave: post, columns: {y: y1, answer: answer1}}
 """,
+    "wide by patterns": """
+  - {file: data/all.csv, where: trial = 1, wide: {pre: "{item}0", post: "t1_{item}"}, columns: {post.y: last}}
+""",
     "forms with prefixes": """
   - {file: data/roster.csv}
   - {file: data/first.csv, wave: pre, prefix: FST_, holds: [y]}

@@ -3,42 +3,15 @@
 import random
 import zipfile
 
-import duckdb
 import pandas as pd
 import pyreadstat
 import pytest
 from xlsxwriter import Workbook
 
+from tests.support.landing import CELLS, land_plan, landed
 from tests.support.saved_forms import save
 from trialhouse.errors import DataError
-from trialhouse.intake.exports import open_exports
-from trialhouse.intake.landing import land
 from trialhouse.intake.readers import limits
-from trialhouse.plan import load_plan
-from trialhouse.study.folder import StudyFolder
-
-
-def landed(
-    folder, content=None, item="type: number", keys="", query="select rule from raw.readings"
-):
-    """Land the one file in `folder`, for an item `x`."""
-    if content is not None:
-        (folder / "a.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-    (folder / "plan.yml").write_text(
-        "format: 1\nid: t\ndesign: {participant: id}\nwaves: [w]\n"
-        f"sources: [{{file: '*a.*', wave: w, {keys}}}]\nitems: {{x: {{{item}}}}}\n"
-    )
-    return land_plan(folder, query)
-
-
-def land_plan(folder, query):
-    resolved = load_plan(folder / "plan.yml")
-    with duckdb.connect() as connection:
-        land(connection, resolved, open_exports(StudyFolder(folder), resolved.plan))
-        return [cell for (cell,) in connection.execute(query).fetchall()]
-
-
-CELLS = 'select "x:text" from raw.answers'
 
 
 @pytest.mark.parametrize(
@@ -124,7 +97,10 @@ def land_waves(folder, content, sources, query):
 def test_one_column_read_at_two_waves_is_named(tmp_path):
     sources = "[{file: a.csv, wave: day0}, {file: a.csv, wave: day7, columns: {x: x7}}]"
     (note,) = land_waves(
-        tmp_path, "id,x,x7,y,z\n1,2,3,4,5\n", sources, "select note from raw.notes"
+        tmp_path,
+        "id,x,x7,y,z\n1,2,3,4,5\n",
+        sources,
+        "select note from raw.notes where kind = 'reused'",
     )
     assert note.startswith("the same answers to `y` are read at `day0` and `day7`.")
 

@@ -47,7 +47,7 @@ def _gather_attributes(disguise: Disguise) -> None:
     for (source_id, _, participant), rows in people.items():
         rule = rules[source_id]
         rows = sorted(
-            rows[::-1] if rule == "last" else rows, key=lambda row: order.get(row[":wave"], 1.5)
+            landed.by_precedence(rows, rule), key=lambda row: order.get(row[":wave"], 1.5)
         )
         chosen = [each[0] for each in by(rows, lambda row: row[":wave"]).values()]
         for row in rows if rule == "refuse" else rows[:1]:
@@ -118,7 +118,7 @@ def _fill_absent_columns(rows: list[Row]) -> None:
 
 def _pool_files(disguise: Disguise, rows: list[Row]) -> None:
     """Where one of a source's files is for some arms only, all its files become one."""
-    sources = disguise.plan.sources
+    sources = disguise.plan.forms
     for source_id, own in by(rows, lambda row: int(row["source_id"])).items():
         files = by(own, lambda row: str(row["file"]))
         if len(files) > 1 and any(
@@ -163,7 +163,7 @@ def _shuffle_cells(disguise: Disguise, hidden_columns: list[str]) -> None:
 
     def is_read_from(name: str, columns: list[str]) -> bool:
         wanted = {column.lower() for column in columns}
-        return any(source.column(name).lower() in wanted for source in plan.sources)
+        return any(source.column(name).lower() in wanted for source in plan.forms)
 
     def tells(column: str) -> bool:
         return any(

@@ -9,6 +9,7 @@ from itertools import cycle
 
 from trialhouse.blinding.landed import Landed
 from trialhouse.errors import DataError
+from trialhouse.intake.near_copies import near_copies, near_copy_advice
 from trialhouse.plan.model.plan import Plan
 from trialhouse.study.warehouse import Row
 from trialhouse.text import counted
@@ -101,7 +102,7 @@ def _people(plan: Plan, landed: Landed) -> dict[str, Person]:
     design, people = plan.design, dict[str, Person]()
     spellings = {code.lower(): code for code in (design.control or "", *design.arms)}
     faults = Counter[str]()
-    rows = landed.roster[::-1] if plan.sources[0].duplicates == "last" else landed.roster
+    rows = landed.by_precedence(landed.roster, plan.sources[0].duplicates)
     for row in rows:
         if row["participant"] and (written := arm_of(landed, row)):
             arm = spellings.setdefault(written.lower(), written)
@@ -120,7 +121,9 @@ def _people(plan: Plan, landed: Landed) -> dict[str, Person]:
         if person.cluster and first.setdefault(person.cluster, person.arm) != person.arm:
             faults["an arm that is not their cluster's. Check the roster and `design.cluster`"] += 1
     problems = [f"{counted(count, 'row')} with {fault}." for fault, count in faults.items()]
-    arms = {person.arm for person in people.values()}
+    arms = Counter(person.arm for person in people.values())
+    if not design.arms:
+        problems += [near_copy_advice(*pair) for pair in near_copies(arms).items()]
     if people and design.control not in arms:
         problems.append(f"nobody's arm is `{design.control}`, the `design.control`.")
     elif len(arms) == 1:

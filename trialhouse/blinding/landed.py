@@ -3,22 +3,37 @@
 import json
 import re
 import unicodedata
-from datetime import date, timedelta
-
-from dateutil import parser
+from datetime import date, time
 
 from trialhouse.errors import DataError
+from trialhouse.intake.readings import as_json
+from trialhouse.intake.readings.dates import read_day
 from trialhouse.study.warehouse import Connection, Row
-from trialhouse.text import as_code
+from trialhouse.text import as_code, plain
 
-_EPOCHS = {"excel": date(1899, 12, 30), "excel_1904": date(1904, 1, 1), "stata": date(1960, 1, 1)}
+_TIME = re.compile(
+    r"(?<![0-9])([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))?[.0-9]* ?([ap])?", re.IGNORECASE
+)
 _TABLES = ("roster", "answers", "records")
 
 
 def key(text: str | None) -> str | None:
     """As the `key` dbt macro gives it."""
-    code = as_code(text or "")
+    code = as_code(plain(text or ""))
     return None if code in ("", "NA", ".") else unicodedata.normalize("NFC", code)
+
+
+def _as_written() -> Row:
+    return {"rule": None, "recodes": {}, "replacements": {}}
+
+
+def _time_of_day(text: str | None) -> time:
+    """As the `moment` dbt macro gives it."""
+    if not (found := _TIME.search(text or "")):
+        return time()
+    hour, minute, second = (int(part or 0) for part in found.groups()[:3])
+    hour = hour % 12 + 12 * (found[4].lower() == "p") if found[4] and hour <= 12 else hour
+    return time(hour % 24, minute % 60, second % 60)
 
 
 class Landed:
@@ -30,8 +45,9 @@ class Landed:
         for row in self.records:
             row["cells"] = dict(row["cells"])
         self.readings: dict[tuple[int, str], dict[str, Row]] = {}
-        for source, file, variable, rule, recodes in connection.sql("from raw.readings").fetchall():
-            reading = {"rule": rule, "recodes": json.loads(recodes or "{}")}
+        for source, file, variable, rule, *maps in connection.sql("from raw.readings").fetchall():
+            recodes, replacements = (json.loads(each or "{}") for each in maps)
+            reading = {"rule": rule, "recodes": recodes, "replacements": replacements}
             self.readings.setdefault((source, file), {})[variable] = reading
         for prefix, rows in ((":", self.roster + self.answers), (":records.", self.records)):
             for row in rows:
@@ -43,39 +59,38 @@ class Landed:
 
     def _reading(self, row: Row, variable: str) -> Row:
         found = self.readings.get((row["source_id"], row["file"]), {}).get(variable)
-        return found or {"rule": None, "recodes": {}}
+        return found or _as_written()
 
     def read(self, row: Row, variable: str, text: str | None) -> str | None:
         """A key's cell, as the plan spells it."""
         reading = self._reading(row, variable)
-        code = key(reading["recodes"].get(text, {}).get("entry", text))
+        if entry := reading["recodes"].get(plain(text or ""), {}).get("entry"):
+            return str(entry)
+        code = None if plain(text or "") in reading["recodes"] else key(text)
         if code and code.isdecimal() and (reading["rule"] or "").startswith("pad_"):
             return code.zfill(int(reading["rule"][4:]))
         return code
 
     def day(self, row: Row, variable: str, text: str | None) -> date | None:
         """A date's cell, or None if it is blank or unreadable."""
-        rule, code = self._reading(row, variable)["rule"], key(text) or ""
-        try:
-            if parts := re.match(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})", code):
-                return date(*map(int, parts.groups()))
-            if rule in _EPOCHS and (days := re.fullmatch(r"(-?[0-9]{1,5})([.,][0-9]+)?", code)):
-                return _EPOCHS[rule] + timedelta(int(days[1]))
-            if rule and len(code) > 5:
-                day: date = parser.parse(
-                    code, dayfirst=rule == "day_first", yearfirst=rule == "year_first"
-                ).date()
-                return day
-        except (ValueError, OverflowError):
-            pass
-        return None
+        return read_day(self.read(row, variable, text) or "", self._reading(row, variable)["rule"])
+
+    def by_precedence(self, rows: list[Row], duplicates: str) -> list[Row]:
+        """Rows in the order in which a source's `duplicates` prefers them."""
+        rows = rows[::-1] if duplicates in ("last", "latest") else rows
+        if duplicates not in ("earliest", "latest"):
+            return rows
+        days = [(self.day(row, ":completed", row["completed"]), row) for row in rows]
+        dated = [((day, _time_of_day(row["completed"])), row) for day, row in days if day]
+        dated.sort(key=lambda each: each[0], reverse=duplicates == "latest")
+        return [row for _, row in dated] + [row for day, row in days if not day]
 
     def refile(self, rows: list[Row], file: str, source_id: int | None = None) -> None:
         """Put rows in another file, and perhaps another source. Their readings go with them."""
         for old in {(row["source_id"], row["file"]) for row in rows}:
             merged = self.readings.setdefault((source_id or old[0], file), {})
             for variable, reading in list(self.readings.get(old, {}).items()):
-                own = merged.setdefault(variable, {"rule": None, "recodes": {}})
+                own = merged.setdefault(variable, _as_written())
                 recodes = own["recodes"] | reading["recodes"]
                 rules = {own["rule"], reading["rule"]} - {None}
                 if len(rules) > 1 or recodes != reading["recodes"] | own["recodes"]:
@@ -84,6 +99,7 @@ class Landed:
                         "they cannot be pooled to hide the arms. Export them alike."
                     )
                 own |= {"rule": next(iter(rules), None), "recodes": recodes}
+                own["replacements"] = own["replacements"] | reading["replacements"]
         for row in rows:
             row["file"], row["source_id"] = file, source_id or row["source_id"]
 
@@ -108,8 +124,12 @@ class Landed:
         self.connection.execute("delete from raw.readings").fetchall()
         for place in sorted(in_use):
             for variable, each in self.readings.get(place, {}).items():
-                recodes = json.dumps(each["recodes"], sort_keys=True) if each["recodes"] else None
                 self.connection.execute(
-                    "insert into raw.readings values (?, ?, ?, ?, ?)",
-                    [*place, variable, each["rule"], recodes],
+                    "insert into raw.readings values (?, ?, ?, ?, ?, ?)",
+                    [
+                        *place,
+                        variable,
+                        each["rule"],
+                        *as_json(each["recodes"], each["replacements"]),
+                    ],
                 ).fetchall()

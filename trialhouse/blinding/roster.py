@@ -43,7 +43,9 @@ def disguise_roster(disguise: Disguise) -> None:
     """Write the drawn arms, and keep only the rows that say something new of a participant."""
     landed, parts = disguise.landed, len(disguise.plan.design.arm)
     kept: dict[object, Row] = {}
-    for row in landed.roster:
+    rule = disguise.plan.sources[0].duplicates
+    is_by_date = rule in ("earliest", "latest")
+    for row in landed.by_precedence(landed.roster, rule) if is_by_date else landed.roster:
         # A row with an arm and no identifier must still fail its check.
         nameless = arm_of(landed, row) if not row["participant"] else None
         arm = disguise.arms.drawn.get(row["participant"], nameless and disguise.plan.design.control)
@@ -57,6 +59,11 @@ def disguise_roster(disguise: Disguise) -> None:
     ):
         disguise.renumbered |= {row["file"] for row in landed.roster}
     landed.roster = list(kept.values())
+    # The dates of a long roster may be those of one arm's visits, so only their order is kept.
+    for rows in by(landed.roster, lambda row: str(row["participant"])).values():
+        places = sorted((row["row_id"] for row in rows), reverse=rule == "latest")
+        for row, place in zip(rows, places, strict=True):
+            row["row_id"], row["completed"] = place, None
     landed.forget_readings(":arm[0-9]+")
 
 

@@ -1,19 +1,19 @@
 """Finds and opens every file that a plan names."""
 
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 
 from trialhouse.errors import DataError
+from trialhouse.intake.columns import SIMULATED_COLUMN as SIMULATED_COLUMN
 from trialhouse.intake.columns import SourceFile, assign_columns, describe
 from trialhouse.intake.readers import only_table, open_tables
 from trialhouse.intake.readers.export import Export, Hints
+from trialhouse.plan.extending import read_extended
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.reading import FileOptions
-from trialhouse.plan.model.source import Source
+from trialhouse.plan.model.source import Source, WideWave
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.hashing import file_hash
-
-SIMULATED_COLUMN = "trialhouse_simulated"
-"""Every simulated export has this column, so it is known for what it is wherever it is copied."""
 
 
 @dataclass(frozen=True)
@@ -59,8 +59,15 @@ def open_exports(study: StudyFolder, plan: Plan) -> Exports:
     named = [name for names in found.values() for name in names]
     named += [name for log in plan.all_logs.values() for name in study.files(log.file)]
     awaited = _awaited(plan, found)
-    for source_id, source in enumerate(plan.sources, 1):
-        if not (names := found[source.file]) and source not in awaited:
+    tree = cache(lambda: read_extended(study.plan)[0])
+
+    def line(position: int) -> str:
+        node = tree().path(("sources", position))[-1]
+        return f"line {node.line} of {node.file.name}"
+
+    for source_id, source in enumerate(plan.forms, 1):
+        position = source.position if isinstance(source, WideWave) else source_id - 1
+        if not (names := found[source.file]) and plan.sources[position] not in awaited:
             problems.append(_no_file(study, source.file, named))
         own = with_options(hints, source)
         for name in names:
@@ -69,6 +76,7 @@ def open_exports(study: StudyFolder, plan: Plan) -> Exports:
                     opened[name, own] = open_tables(study.root, name, own)
                 tables = [SourceFile(source_id, source, name, each) for each in opened[name, own]]
                 files.append(_meant(plan, tables))
+                files[-1].line = partial(line, position)
             except DataError as error:
                 problems.append(str(error))
     if problems:
@@ -108,7 +116,7 @@ def plan_hints(plan: Plan) -> Hints:
     """The names and words of a plan, by which a reader knows a header and a code page."""
     design, codebook = plan.design, {**plan.attributes, **plan.items}
     columns = {design.participant, *design.arm, *design.blocks, design.cluster, design.enrolled}
-    for source in plan.sources:
+    for source in plan.forms:
         columns |= {source.participant, source.wave_column, source.date}
         columns |= set(map(source.column, codebook))
     words = {design.control, *design.arms, *plan.waves}

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from trialhouse.intake.readers.export import Export, Unreadable, folded, loose
+from trialhouse.intake.boxes import LABELLED_BOX, Box, marked_box
+from trialhouse.intake.readers.export import Export, Unreadable, folded, loose, squeezed
+from trialhouse.intake.readers.surveymonkey import is_surveymonkey_header
 from trialhouse.plan.model.variables import Attribute
 from trialhouse.text import listing
 
@@ -15,7 +17,8 @@ _REDCAP_LABELS = {
     "data access group": "redcap_data_access_group",
     "survey identifier": "redcap_survey_identifier",
 }
-_LABELLED_BOX = re.compile(r"(.*?)\s*\(choice='?(.*?)'?\)", re.DOTALL)
+_LIME_COLUMNS = {"submitdate", "lastpage", "startlanguage", "datesubmitted"}
+_LIME_CODE = re.compile(r"(\w+(?:\[\w+\])*)\. ")
 _NTH = re.compile(r"(.+)#([1-9][0-9]{0,4})")
 
 
@@ -28,17 +31,32 @@ class Header:
         self._known = set(self.names)
         self.is_form = any(loose(name) in _FORM_COLUMNS for name in self.names)
         """Whether it comes from ODK, SurveyCTO or Kobo."""
-        self._has_labels = "_uuid" in self._known or any(
-            name in ("complete?", "record id", "event name") or _LABELLED_BOX.fullmatch(name)
-            for name in self.names
+        self.is_survey_solutions = bool(self._known & {"interview__key", "interview__id"})
+        self.is_limesurvey = (
+            len(_LIME_COLUMNS & {squeezed(n.split(". ")[0]) for n in self.names}) > 1
         )
+        self._has_labels = (
+            "_uuid" in self._known
+            or self.is_limesurvey
+            or is_surveymonkey_header(export.header)
+            or any(
+                name in ("complete?", "record id", "event name") or LABELLED_BOX.fullmatch(name)
+                for name in self.names
+            )
+        )
+        self._marked = list(map(marked_box, self.names))
         # From the surest way of matching to the least sure.
         self._exact: dict[str, list[int]] = {}
         self._loose: dict[str, list[int]] = {}
         self._ungrouped: dict[str, list[int]] = {}
+        self._parts: dict[str, list[int]] = {}
         for position, name in enumerate(self.names):
             self._exact.setdefault(name, []).append(position)
             alias = export.aliases.get(position) or _REDCAP_LABELS.get(name, name)
+            if self.is_limesurvey and (coded := _LIME_CODE.match(name)):
+                alias = coded[1]
+            for each in {squeezed(text) for text in (name, alias) if text.endswith("]")}:
+                self._parts.setdefault(each, []).append(position)
             for each in {loose(name), loose(alias)}:
                 self._loose.setdefault(each, []).append(position)
             for tail in self._tails(name):
@@ -52,6 +70,7 @@ class Header:
         if nth := _NTH.fullmatch(column):
             return self._exact.get(folded(nth[1]), [])[int(nth[2]) - 1 :][:1]
         found = self._loose.get(loose(column)) or self._ungrouped.get(loose(column))
+        found = found or self._parts.get(squeezed(column))
         if not found and self._has_labels and codebook and codebook.label:
             found = self._exact.get(folded(codebook.label))
         return found or []
@@ -75,30 +94,26 @@ class Header:
             f"source's `columns`, or in `design`, write {' or '.join(f'`{n}`' for n in names[:9])}."
         )
 
-    def boxes(self, column: str, codebook: Attribute | None) -> dict[int, str]:
-        """For a select-all question with a column per box, each column's code."""
+    def boxes(self, column: str, codebook: Attribute | None) -> dict[int, Box]:
+        """For a select-all question with a column per box, what each column stands for."""
         if not codebook or codebook.type != "choices":
             return {}
-        labels = {_spelt(label): code for code, label in codebook.values.items() if label}
-        codes = labels | {_spelt(code): code for code in [*codebook.missing, *codebook.values]}
-        # REDCap's `(choice=1)` holds a label, even where that is another choice's code.
-        by_label = codes | labels
-        stems = [column, codebook.label] if self._has_labels and codebook.label else [column]
-        for stem in stems:
-            found = {
-                position: (by_label if _LABELLED_BOX.fullmatch(name) else codes).get(
-                    _spelt(suffix), suffix
-                )
-                for position, name in enumerate(self.names)
-                if (suffix := self._suffix(name, stem, codes))
-            }
-            if len(set(found.values())) < len(found):
-                raise Unreadable(
-                    f"more than one question has the boxes of `{column}`. In the source's "
-                    "`columns`, give its name with its group, as the header does."
-                )
-            if found:
-                return found
+        for stem in [column, codebook.label] if self._has_labels and codebook.label else [column]:
+            found: dict[str, tuple[int, Box]] = {}
+            named = [
+                (n, box) for n in range(len(self.names)) if (box := self._box(n, stem, codebook))
+            ]
+            # The text under "Other" may have a column beside that of its box.
+            for position, box in sorted(named, key=lambda each: each[1].is_write_in):
+                choice = box.choice(codebook) or box.option
+                if choice in found and not box.is_write_in:
+                    raise Unreadable(
+                        f"more than one question has the boxes of `{column}`. In the source's "
+                        "`columns`, give its name with its group, as the header does."
+                    )
+                found.setdefault(choice, (position, box))
+            if not all(box.is_write_in for _, box in named):
+                return dict(sorted(found.values(), key=lambda each: each[0]))
         return {}
 
     def siblings(self, position: int) -> list[int]:
@@ -125,19 +140,31 @@ class Header:
     def _is_box(self, name: str) -> bool:
         return any(name[: mark.start()] in self._known for mark in re.finditer("[/.]", name))
 
-    def _suffix(self, name: str, stem: str, codes: dict[str, str]) -> str | None:
-        if box := _LABELLED_BOX.fullmatch(name):
-            return box[2] if loose(box[1]) == loose(stem) else None
-        start = loose(stem) + "_"
-        for tail in (name, *self._tails(name)):
-            if not loose(tail).startswith(start):
+    def _box(self, position: int, stem: str, codebook: Attribute) -> Box | None:
+        name, box, start = self.names[position], self._marked[position], loose(stem)
+        if box and loose(box.question) == start:
+            # SurveyCTO's `x__5` is the code -5, and Survey Solutions' is 5.
+            if name == f"{box.question}__{box.code}" and not self.is_survey_solutions:
+                negative = Box(stem, f"_{box.code}")
+                return negative if self.is_form or negative.choice(codebook) else box
+            return None if self.is_limesurvey and (box.code or "").endswith("comment") else box
+        for tail in () if LABELLED_BOX.fullmatch(name) else (name, *self._tails(name)):
+            if not loose(tail).startswith(start) or len(tail) <= len(start):
                 continue
-            mark, suffix = tail[len(start) - 1], tail[len(start) :]
-            if mark == "_" and suffix.startswith("__"):
-                return suffix[2:]
-            is_marked = mark == "/" or (mark == "." and self.is_form)
-            if is_marked or _spelt(suffix) in codes or re.fullmatch("_?[0-9]+", suffix):
-                return suffix
+            mark, suffix = tail[len(start)], tail[len(start) + 1 :]
+            if loose(tail)[len(start)] != "_":
+                # Stata drops the marks of `Q1[SQ001]` and `symptoms#Cough`.
+                box = Box(stem, mark + suffix)
+                is_word = mark.isalpha() and len(suffix) > 1 and not box.is_write_in
+                if is_word and box.choice(codebook) in codebook.values:
+                    return box
+            elif mark == "_" and suffix.startswith("__"):
+                return Box(stem, suffix[2:])
+            elif suffix:
+                is_marked = mark == "/" or (mark == "." and self.is_form)
+                box = Box(stem, suffix)
+                if is_marked or box.choice(codebook) or re.fullmatch("_?[0-9]+|sq[0-9]+", suffix):
+                    return box
         return None
 
 
@@ -147,10 +174,5 @@ def is_form_status(name: str) -> bool:
 
 
 def _redcap_stem(name: str) -> str | None:
-    box = _LABELLED_BOX.fullmatch(name) or re.fullmatch(r"(.+?)___\w+", name)
+    box = LABELLED_BOX.fullmatch(name) or re.fullmatch(r"(.+?)___\w+", name)
     return box[1] if box else None
-
-
-def _spelt(code: str) -> str:
-    """A code as it is written in a column's name, where -99 is `_99`."""
-    return re.sub(r"\W", "_", folded(code))

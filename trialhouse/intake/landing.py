@@ -7,8 +7,10 @@ from trialhouse.intake.notes import add_notes, clear_notes
 from trialhouse.intake.plan_tables import write_plan
 from trialhouse.intake.readers.export import STAGED
 from trialhouse.intake.readings import Readings, clear_readings
+from trialhouse.intake.readings.encoded import read_labels
 from trialhouse.intake.readings.fields import source_fields
-from trialhouse.intake.responses import stage_responses
+from trialhouse.intake.readings.where import keep_rows
+from trialhouse.intake.responses import Staged, stage_responses
 from trialhouse.intake.transaction import all_or_nothing
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal, quoted
@@ -34,7 +36,8 @@ def _land_all(connection: Connection, resolved: ResolvedPlan, exports: Exports) 
     connection.execute(
         f"""
         create or replace table raw.roster (
-            {_ROW}, arm varchar[], block varchar[], cluster varchar, enrolled varchar
+            {_ROW}, arm varchar[], block varchar[], cluster varchar, enrolled varchar,
+            completed varchar
         );
         create or replace table raw.answers (
             {_ROW}, part varchar, wave varchar, completed varchar {cells}
@@ -64,16 +67,18 @@ class _Lander:
         self.connection = connection
         self.plan = resolved.plan
         self.readings = Readings()
-        self.instruments = Instruments(len(self.plan.sources))
+        self.instruments = Instruments(len(self.plan.forms))
         self.rows_landed = 0
         self.rows_of_source: dict[int, int] = {}
 
     def land(self, file: SourceFile) -> None:
         codebooks = {column: file.codebooks.get(column) for column in file.required}
         staged = stage_responses(self.connection, file.file, file.export, file.source, codebooks)
-        self.readings.notice(
-            self.connection, file.source_id, staged, source_fields(self.plan, file)
-        )
+        staged.holder = file.holder
+        numbered = self._number_rows(file)
+        self._apply_where(file, staged)
+        fields = list(source_fields(self.plan, file))
+        read_labels(self.connection, staged, fields)
 
         def key(name: str) -> list[str]:
             return [staged.cells.get(column, "null") for column in file.keys.get(name, [])]
@@ -81,8 +86,6 @@ class _Lander:
         def one(name: str) -> str:
             return (key(name) or ["null"])[0]
 
-        earlier = self.rows_of_source.get(file.source_id, 0)
-        numbered = f"(rowid - (select min(rowid) from {STAGED}) + {earlier + 1})::varchar"
         shared = {
             "source_id": str(file.source_id),
             "participant": one("participant") if key("participant") else numbered,
@@ -90,6 +93,8 @@ class _Lander:
         if file.source_id == 1:
             lists = {name: f"[{', '.join(key(name))}]" for name in ("arm", "block")}
             singles = {name: one(name) for name in ("cluster", "enrolled")}
+            if file.source.duplicates in ("earliest", "latest"):
+                singles["completed"] = one("completed")
             # Someone who did not finish was still randomised, and counts towards attrition.
             listed = f"{staged.counts} or trim({shared['participant']}) <> ''"
             self._insert("raw.roster", file, shared | lists | singles, listed)
@@ -104,8 +109,28 @@ class _Lander:
                 form = self.instruments.form(self.connection, file.source_id, staged, cells)
                 own = {"part": literal(part), "source_id": form}
                 self._insert("raw.answers", file, shared | own | cells, staged.counts)
+        self.readings.notice(self.connection, file.source_id, staged, fields)
+
+    def _number_rows(self, file: SourceFile) -> str:
+        """SQL for a row's number. It is given before `where`, so all a file's sources agree."""
+        if file.keys["participant"]:
+            return "null"
+        earlier = self.rows_of_source.get(file.source_id, 0)
+        self.connection.execute(
+            f"create or replace temp table {STAGED} as "
+            f"select *, {earlier} + row_number() over (order by file_row) as place from {STAGED}"
+        ).fetchall()
         count = self.connection.execute(f"select count(*) from {STAGED}").fetchall()[0][0]
         self.rows_of_source[file.source_id] = earlier + count
+        return "place::varchar"
+
+    def _apply_where(self, file: SourceFile, staged: Staged) -> None:
+        text, condition = file.source.where, file.condition
+        if text and not condition:
+            file.export.note("where", "simulated, so `where` leaves nobody out.")
+        # A column that is missing stops the run, once all such columns have been found.
+        elif text and condition and condition.kinds.keys() <= staged.positions.keys():
+            keep_rows(self.connection, staged, condition, text)
 
     def finish(self) -> None:
         clear_readings(self.connection)

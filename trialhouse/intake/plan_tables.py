@@ -44,7 +44,7 @@ def write_plan(connection: Connection, resolved: ResolvedPlan) -> None:
 
 def _records(resolved: ResolvedPlan) -> dict[str, list[tuple[object, ...]]]:
     plan, design = resolved.plan, resolved.plan.design
-    sources = list(enumerate(plan.sources, 1))
+    sources = list(enumerate(plan.forms, 1))
     arms: list[tuple[object, ...]] = [
         (code, order, arm.label, arm.ratio, code == design.control)
         for order, (code, arm) in enumerate(design.arms.items(), 1)

@@ -12,6 +12,8 @@ from trialhouse.intake.readers import naming, only_table, open_tables
 from trialhouse.intake.readers.export import STAGED, Export, Hints
 from trialhouse.intake.readings import Readings
 from trialhouse.intake.readings.column import Field
+from trialhouse.intake.readings.corrections import corrected_fields
+from trialhouse.intake.readings.encoded import read_labels
 from trialhouse.intake.readings.fields import arm_codes
 from trialhouse.intake.responses import Staged, stage_responses
 from trialhouse.intake.transaction import all_or_nothing
@@ -48,6 +50,15 @@ class RecordSet:
     """What the plan says of each cell that is cleaned."""
     codes: dict[str, dict[str, str | None]] = field(default_factory=dict)
     """The codes of the wave, and of each cell of an arm."""
+    corrected: dict[str, Attribute] = field(default_factory=dict)
+    """For the corrections, the variables that a line may name."""
+
+    @property
+    def key(self) -> str:
+        """Its key in the plan."""
+        return {"allocation": "design.allocation", "logs.screening": "screening"}.get(
+            self.name, self.name
+        )
 
     @property
     def columns(self) -> dict[str, Attribute | None]:
@@ -66,6 +77,8 @@ class RecordSet:
                 yield Field.of(f"cells.{name}", column, self.codebooks[name])
             elif name in self.codes:
                 yield Field(f"cells.{name}", column, "arm", self.codes[name])
+            elif name == "item" or name.startswith("list"):
+                yield Field(f"cells.{name}", column, "text")
 
 
 @dataclass
@@ -95,7 +108,14 @@ def record_sets(plan: Plan) -> Iterator[RecordSet]:
         yield RecordSet("allocation", listed, keys, cells, codes=codes)
     if plan.corrections:
         keys = {"participant": plan.corrections.participant, "wave": "wave"}
-        yield RecordSet("corrections", plan.corrections, keys, {c: c for c in CORRECTION_COLUMNS})
+        # A correction is written in the plan's codes, whatever the export uses.
+        choice = plan.corrections.value_labels or "ignore"
+        place = plan.corrections.model_copy(update={"value_labels": choice})
+        cells, codebook = {c: c for c in CORRECTION_COLUMNS}, {**plan.attributes, **plan.items}
+        waves = dict.fromkeys(plan.waves)
+        yield RecordSet(
+            "corrections", place, keys, cells, codes={"wave": waves}, corrected=codebook
+        )
 
 
 def open_records(study: StudyFolder, plan: Plan) -> list[OpenRecords]:
@@ -174,7 +194,9 @@ def _land(connection: Connection, opened: OpenRecords, source_id: int, readings:
     staged = stage_responses(
         connection, opened.file, opened.export, record_set.place, record_set.columns
     )
-    readings.notice(connection, source_id, staged, record_set.fields())
+    staged.holder = lambda: f"`{record_set.key}`"
+    fields = list(record_set.fields())
+    read_labels(connection, staged, fields)
     keys = [
         staged.cells.get(record_set.keys.get(key) or "", "null")
         for key in ("participant", "wave", "dated")
@@ -191,6 +213,9 @@ def _land(connection: Connection, opened: OpenRecords, source_id: int, readings:
         where {staged.counts} and {_own_rows(connection, record_set, staged)}
         """
     ).fetchall()
+    if record_set.corrected:
+        fields += corrected_fields(connection, staged, record_set.corrected)
+    readings.notice(connection, source_id, staged, fields)
 
 
 def _own_rows(connection: Connection, record_set: RecordSet, staged: Staged) -> str:
@@ -210,7 +235,7 @@ def _own_rows(connection: Connection, record_set: RecordSet, staged: Staged) -> 
     if len(holders) > 1:
         names = listing(f"`{name}`" if name else "those that do not repeat" for name in holders)
         raise DataError(
-            f"{staged.file}: the columns of `{record_set.name}` are in several instruments: "
+            f"{staged.file}: the columns of `{record_set.key}` are in several instruments: "
             f"{names}. Choose one with its `instrument`."
         )
     return f"{instrument} = {literal(holders[0])}" if holders else "false"

@@ -1,24 +1,19 @@
 """Stages the columns that the plan names, and the rows that are real responses."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from trialhouse.intake.checkboxes import Checkboxes
 from trialhouse.intake.header import Header
+from trialhouse.intake.not_answers import NotAnswers, rows_where
 from trialhouse.intake.readers import naming
-from trialhouse.intake.readers.export import STAGED, Export, Unreadable
+from trialhouse.intake.readers.export import STAGED, Export, Labels, Unreadable
+from trialhouse.intake.typography import make_plain
 from trialhouse.plan.model.reading import FileOptions
 from trialhouse.plan.model.variables import Attribute
 from trialhouse.sql import literal
 from trialhouse.study.warehouse import Connection
 from trialhouse.text import counted
-
-# The entries of Qualtrics's own columns, as numeric codes and as choice text.
-_NOT_RESPONSES = {
-    "Status": "1|2|8|9|12|17|.*preview|survey test|.*spam",
-    "DistributionChannel": "preview|test",
-}
-_UNFINISHED = {"Finished": "0|false|falsch|falso|faux|onwaar"}
 
 
 @dataclass
@@ -26,8 +21,12 @@ class Staged:
     """How to read the staged table. Each text is SQL over it."""
 
     file: str
-    export: Export
+    header: Header
     options: FileOptions
+    labels: dict[int, Labels]
+    """The value labels of the columns that still hold codes."""
+    holder: Callable[[], str] = lambda: "the source"
+    """What a message calls the part of the plan that names the file."""
     cells: dict[str, str] = field(default_factory=dict)
     """The cell of each column that the file has."""
     positions: dict[str, int] = field(default_factory=dict)
@@ -36,6 +35,11 @@ class Staged:
     """Whether a row's answers count. An unfinished response may still be in the roster."""
     instrument: str | None = None
     """The REDCap repeating instrument of a row."""
+
+    @property
+    def export(self) -> Export:
+        """The table that was staged."""
+        return self.header.export
 
 
 def stage_responses(
@@ -48,7 +52,8 @@ def stage_responses(
     """Create the staged table for `columns`, each with its codebook if it has one."""
     with naming(file):
         header = Header(export)
-        staged, checkboxes = Staged(file, export, options), Checkboxes(header, options)
+        staged = Staged(file, header, options, dict(export.labels))
+        checkboxes, not_answers = Checkboxes(header, options), NotAnswers(header)
         questions = {}
         for column, codebook in columns.items():
             if header.find(column, codebook):
@@ -60,41 +65,23 @@ def stage_responses(
             elif codebook and (split := header.boxes(column, codebook)):
                 questions[column] = split, codebook
                 checkboxes.want(list(split))
-        own = [*(*_NOT_RESPONSES, *_UNFINISHED) * export.is_qualtrics, "redcap_repeat_instrument"]
-        flags = {name: found[0] for name in own if (found := header.find(name))}
-        if export.aliases:
-            # A question may be named like one of the platform's columns in the legacy layout.
-            flags |= {alias: n for n, alias in export.aliases.items() if alias in own}
-        positions = {*staged.positions.values(), *checkboxes.positions, *flags.values()}
-        export.stage(connection, sorted(positions))
-        _leave_out_qualtrics(connection, staged, flags)
-        _choose_instrument(connection, staged, flags.get("redcap_repeat_instrument"))
+        instrument = header.find("redcap_repeat_instrument")[:1]
+        wanted = {*staged.positions.values(), *checkboxes.positions, *not_answers.positions}
+        positions = sorted(wanted.union(instrument))
+        export.stage(connection, positions)
+        not_answers.leave_out(connection, positions)
+        _set_unfinished_aside(connection, staged, not_answers.unfinished())
+        _choose_instrument(connection, staged, instrument[0] if instrument else None)
+        every_box = {position for split, _ in questions.values() for position in split}
+        make_plain(connection, every_box - set(staged.positions.values()))
         for column, (split, codebook) in questions.items():
             checkboxes.notice_ticks(connection, list(split))
             staged.cells[column] = checkboxes.joined(split, codebook)
     return staged
 
 
-def _leave_out_qualtrics(connection: Connection, staged: Staged, flags: dict[str, int]) -> None:
-    def matching(patterns: dict[str, str]) -> tuple[str, list[int]]:
-        tests = [
-            f"regexp_full_match(lower(trim(c{flags[name]})), '({pattern})(\\.0)?')"
-            for name, pattern in patterns.items()
-            if name in flags
-        ]
-        condition = " or ".join(tests) or "false"
-        query = f"select file_row from {STAGED} where {condition} order by 1"
-        return condition, [row for (row,) in connection.execute(query).fetchall()]
-
-    if not staged.export.is_qualtrics:
-        return
-    condition, rows = matching(_NOT_RESPONSES)
-    if rows:
-        text = counted(len(rows), "preview, test or spam response")
-        staged.export.note("preview", f"{text}, left out.", rows)
-        _keep(connection, f"not ({condition})")
-    condition, rows = matching(_UNFINISHED)
-    if rows and staged.options.unfinished == "leave_out":
+def _set_unfinished_aside(connection: Connection, staged: Staged, condition: str) -> None:
+    if staged.options.unfinished == "leave_out" and (rows := rows_where(connection, condition)):
         staged.counts = f"not ({condition})"
         staged.export.note(
             "unfinished",

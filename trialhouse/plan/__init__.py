@@ -23,11 +23,19 @@ from trialhouse.plan.review.logs import review_logs
 from trialhouse.plan.review.measures import review_measures
 from trialhouse.plan.review.simulation import review_simulation
 from trialhouse.plan.review.tables import review_tables
+from trialhouse.plan.unseen import with_unseen_characters
 from trialhouse.plan.validation import validate
 
 
 def load_plan(file: Path) -> ResolvedPlan:
     """Read a plan, or raise a PlanError that lists every mistake in it."""
+    try:
+        return _reviewed(file)
+    except PlanError as error:
+        raise PlanError(with_unseen_characters(error.mistakes)) from None
+
+
+def _reviewed(file: Path) -> ResolvedPlan:
     tree, mistakes = read_extended(file)
     validated = validate(tree)
     mistakes += validated.mistakes

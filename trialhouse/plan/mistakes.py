@@ -19,9 +19,11 @@ class Mistake:
     cause: str
     line: int = 0
     file: Path | None = None
+    written: Location | None = None
+    """The location as the author wrote it, who may have used a range or a short form."""
 
     def __str__(self) -> str:
-        keys = ".".join(str(key) for key in self.location if isinstance(key, str))
+        keys = ".".join(str(key) for key in self.written or self.location if isinstance(key, str))
         parts = [f"{self.file}:{self.line}", keys, self.cause.strip()]
         return ": ".join(filter(None, parts))
 

@@ -30,6 +30,8 @@ class Node:
     value: "str | list[Node] | dict[str, Node] | None"
     file: Path
     line: int
+    key: str | None = None
+    """The key that it was written under, which may be a range."""
 
     def plain(self) -> Any:
         """The same data without its lines."""
@@ -56,8 +58,10 @@ class Node:
 
     def place(self, mistake: Mistake) -> Mistake:
         """The mistake with its file and line."""
-        node = self.path(mistake.location)[-1]
-        return replace(mistake, file=node.file, line=node.line)
+        nodes = self.path(mistake.location)
+        node, steps = nodes[-1], zip(mistake.location, nodes[1:], strict=False)
+        written = tuple(each.key or key for key, each in steps)
+        return replace(mistake, file=node.file, line=node.line, written=written)
 
     def remove(self, child: "Node") -> None:
         """Take a child out."""
@@ -69,7 +73,7 @@ class Node:
 
 def read_tree(file: Path) -> tuple[Node, list[Mistake]]:
     """Parse a YAML 1.2 file, with name ranges and merge keys expanded."""
-    text = _decode(file)
+    text = decode(file)
     try:
         root = YAML(typ="safe", pure=True).compose(text)
     except MarkedYAMLError as error:
@@ -84,7 +88,8 @@ def read_tree(file: Path) -> tuple[Node, list[Mistake]]:
     return builder.build(root, ()), builder.mistakes
 
 
-def _decode(file: Path) -> str:
+def decode(file: Path) -> str:
+    """A plan's text."""
     if file.stat().st_size > MOST_BYTES:
         cause = f"the file is larger than {MOST_BYTES:,} bytes, the limit for a plan."
         raise PlanError([Mistake((), cause, 1, file)])
@@ -105,7 +110,7 @@ def _syntax_error(file: Path, error: MarkedYAMLError) -> PlanError:
     remedy = (
         "Indent with spaces, not tabs."
         if "'\\t'" in str(error.problem)
-        else "Check the indentation and brackets, and put text that holds `: ` or `,` in quotes."
+        else "Check the indentation and brackets, and quote text that holds `: `, `,` or `{`."
     )
     cause = f"this is not valid YAML: {error.problem}{context}. {remedy}"
     return PlanError([Mistake((), cause, line, file)])
@@ -163,7 +168,7 @@ class _Builder:
         self, key: str, value: Any, location: Location, line: int
     ) -> list[tuple[str, Node]]:
         names = self._names(key, location, line)
-        children = [replace(self.build(value, (*location, name)), line=line) for name in names]
+        children = [replace(self.build(value, (*location, n)), line=line, key=key) for n in names]
         if len(names) > 1 and isinstance(children[0].value, str):
             # `q1..q3: Q01..Q03` pairs the two ranges.
             partners = self._names(children[0].value, location, line)

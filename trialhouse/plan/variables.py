@@ -82,4 +82,5 @@ class Variable:
             is_binary=codebook.type == "integer" and codebook.bounds == (0, 1),
             flags_outliers=codebook.outliers != "false",
             favourable=codebook.favourable,
+            follows_randomisation=codebook.after_baseline,
         )

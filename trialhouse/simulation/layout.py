@@ -21,7 +21,7 @@ def lay_out(
 ) -> dict[str, dict[str | None, Sheet]]:
     """Each file's sheets. Sources that name the same file share it."""
     sharing: dict[tuple[str, str | None], list[Source]] = {}
-    for source in plan.sources:
+    for source in plan.forms:
         sharing.setdefault((file_name(source.file), source.sheet), []).append(source)
     files: dict[str, dict[str | None, Sheet]] = {}
     for (file, sheet), sources in sharing.items():
@@ -61,7 +61,7 @@ class _Layout:
         for source in self.sources:
             if identifier := source.participant or self.plan.design.participant:
                 self._put(identifier, self.roster.participant[self.person])
-            if source is self.plan.sources[0]:
+            if source is self.plan.forms[0]:
                 self._design()
             self._attributes(source)
             self._items(source)
@@ -91,7 +91,7 @@ class _Layout:
 
     def _attributes(self, source: Source) -> None:
         for name in self.plan.attributes:
-            if source in _holders(name, self.plan.sources):
+            if source in _holders(name, self.plan.forms):
                 self.is_needed |= self.is_first
                 self._put(source.column(name), self.collected.cells[name][0, self.person])
 
@@ -108,7 +108,7 @@ class _Layout:
             )
         if source.date:
             self._put(source.date, collected.completed[wave, self.person])
-        rivals = {w: [s for s in plan.sources if w in plan.waves_of_source(s)] for w in waves}
+        rivals = {w: [s for s in plan.forms if w in plan.waves_of_source(s)] for w in waves}
         for name, item in plan.items.items():
             asked = [w for w in waves if w in plan.waves_of_item(item)]
             held = [self.order[w] for w in asked if source in _holders(name, rivals[w])]
@@ -131,7 +131,7 @@ def _with_stray_rows(plan: Plan, sources: list[Source], sheet: Sheet, random: Ge
     if not identifier:
         return sheet
     dirt, size = plan.simulation.dirt, len(sheet[SIMULATED_COLUMN])
-    is_roster = sources[0] is plan.sources[0]
+    is_roster = sources[0] is plan.forms[0]
     strangers = (
         dirt.not_randomised * bool(plan.design.arm) if is_roster else dirt.unknown_participant
     )

@@ -59,7 +59,7 @@ def draw_roster(plan: Plan, size: int, random: Generator) -> Roster:
 
 def attribute_in(plan: Plan, column: str) -> str | None:
     """The attribute that is read from a column of the roster, if one is."""
-    roster = plan.sources[0]
+    roster = plan.forms[0]
     names = (name for name in plan.attributes if roster.column(name).lower() == column.lower())
     return next(names, None)
 

@@ -1,7 +1,15 @@
 {# The function that reads the entries of every variable with this cell's codes. #}
 {% macro reader_function(cell) -%}
+{%- if cell.other -%}
+create or replace macro macros.{{ col('choice', cell.reader) }}(part) as coalesce(
+    {{ matching_code('part', cell.codes, 4) }},
+    if(lower(part) = 'other', {{ text(cell.other) }}, null)
+);
+
+{% endif -%}
 create or replace macro macros.{{ col('read', cell.reader) }}(entry) as
-    {%- if cell.type == 'choices' %} {{ ticked(cell.codes) }}
+    {%- if cell.other %} {{ ticked_or_written(cell) }}
+    {%- elif cell.type == 'choices' %} {{ ticked(cell.codes) }}
     {%- elif cell.type in ('integer', 'number') %} case
     when not contains(entry, '_') then try_cast(coalesce({{ matching_code('entry', cell.codes, 4) }}, entry) as double)
 end
@@ -34,10 +42,7 @@ end
     Commas, semicolons, bars and spaces separate the parts, except inside a code or a label.
 #}
 {% macro ticked(codes) -%}
-    {%- set whole = [] -%}
-    {%- for word in (codes | list + codes.values() | select | list) | sort(reverse=true) -%}
-        {%- if modules.re.search('[,;| ]', word) %}{% do whole.append(modules.re.escape(word)) %}{% endif -%}
-    {%- endfor -%}
+    {%- set whole = words_with_separators(codes) -%}
     {%- set pattern = '(?i)(' ~ (whole + ['[^,;| ]+']) | join('|') ~ ')(?:[,;| ]+|$)' -%}
 case
     when entry = '(none ticked)' then []
@@ -51,3 +56,35 @@ case
     )
 end
 {%- endmacro %}
+
+
+{# The same where written text takes the code `other`. Spaces then separate only codes, so that "music lessons" is not Music. #}
+{% macro ticked_or_written(cell) -%}
+    {%- set pattern = '(?i) *(' ~ (words_with_separators(cell.codes) + ['[^,;| ][^,;|]*?']) | join('|') ~ ') *(?:[,;|]+|$)' -%}
+    {%- set choice = 'macros.' ~ col('choice', cell.reader) -%}
+    {%- set words = "list_transform(regexp_split_to_array(part, ' +'), lambda word: " ~ choice ~ '(word))' -%}
+case
+    when entry = '(none ticked)' then []
+    when ltrim(entry, ',;| ') <> '' then flatten(list_transform(
+        regexp_extract_all(entry, {{ text(pattern) }}, 1),
+        lambda part: case
+            when {{ choice }}(part) is not null then [{{ choice }}(part)]
+            when list_count({{ words }}) = len(regexp_split_to_array(part, ' +')) then {{ words }}
+            {%- if cell.missing %}
+            when lower(part) in ({{ texts(cell.missing | map('lower')) }}) then [null]
+            {%- endif %}
+            else [if(macros.is_written(part), {{ text(cell.other) }}, null)]
+        end
+    ))
+end
+{%- endmacro %}
+
+
+{# The codes and labels that hold a separator, as patterns, each before any that starts it. #}
+{% macro words_with_separators(codes) %}
+    {%- set whole = [] -%}
+    {%- for word in (codes | list + codes.values() | select | list) | sort(reverse=true) -%}
+        {%- if modules.re.search('[,;| ]', word) %}{% do whole.append(modules.re.escape(word)) %}{% endif -%}
+    {%- endfor -%}
+    {{ return(whole) }}
+{% endmacro %}

@@ -2,7 +2,7 @@
 {% macro corrected_cells(plan) %}
     {%- set records, named, cells = source('raw', 'records'), [], [] -%}
     {%- if execute and plan.has_corrections -%}
-        {%- set query = "select distinct nfc_normalize(cells['item']) from " ~ records ~ " where record_set = 'corrections'" -%}
+        {%- set query = "select distinct nfc_normalize(regexp_replace(cells['item'], '[\\p{Cf}]', '', 'g')) from " ~ records ~ " where record_set = 'corrections'" -%}
         {%- for row in run_query(query) %}{% do named.append((row[0] or '') | string | trim | lower) %}{% endfor -%}
         {%- for name, cell in plan.cells.items() if name | lower in named %}{% do cells.append(cell) %}{% endfor -%}
     {%- endif -%}
@@ -17,6 +17,8 @@
             {%- if cell.waves %}
             and corrections.wave in ({{ texts(cell.waves) }})
             {%- endif %}
-            and {{ meaning(as_entry('corrections.old', cell), cell) }}
-            = {{ meaning(row ~ '.' ~ col(cell.name, 'entry'), cell) }}
+            and {{ meaning(row ~ '.' ~ col(cell.name, 'entry'), cell) }} in (
+                {{ meaning(as_entry('corrections.old', cell), cell) }},
+                {{ meaning(as_entry('corrections.old_as_written', cell), cell) }}
+            )
 {%- endmacro %}

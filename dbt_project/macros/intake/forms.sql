@@ -18,13 +18,14 @@
 {% endmacro %}
 
 
-{# Whether a source has several files, or two rows that may be for one participant and wave. #}
+{# Whether a source has several files, respelt identifiers, or two rows that may be for one participant and wave. #}
 {% macro has_rival_rows() %}
     {%- set query -%}
         select 1 from {{ source('raw', 'answers') }}
         group by source_id, part
         having
             count(distinct file) > 1
+            or source_id in (select source_id from {{ source('raw', 'readings') }} where variable = ':participant')
             or count(distinct (ltrim(macros.as_key(participant), '0'), lower(macros.as_key(wave)))) < count(*)
     {%- endset -%}
     {{ return(execute and query_with_functions(query) | length > 0) }}

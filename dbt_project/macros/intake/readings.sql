@@ -5,11 +5,11 @@
     {%- if execute -%}
         {%- set query -%}
             select variable, to_json(list(
-                {'source_id': source_id, 'files': files, 'rule': rule, 'recodes': recodes::json}
+                {'source_id': source_id, 'files': files, 'rule': rule, 'recodes': recodes::json, 'replacements': replacements::json}
                 order by source_id, files
             ))::varchar
             from (
-                select variable, source_id, rule, recodes, list(file order by file) as files
+                select variable, source_id, rule, recodes, replacements, list(file order by file) as files
                 from {{ relation }}
                 group by all
             )
@@ -22,22 +22,25 @@
 
 
 {#
-    A cell in the plain spelling: a decimal point, an ISO date, the plan's code. The row must have
-    `source_id` and `file`. What does not fit the file's way of spelling is left as it is.
+    A cell in the plain spelling: plain characters, a decimal point, an ISO date, the plan's code. The
+    row must have `source_id` and `file`. What does not fit the file's way of spelling is left as it is.
 #}
 {% macro as_read(cell, readings, depth=8) %}
     {%- set by_file = [] -%}
     {%- for reading in readings or [] -%}
-        {%- set recodes = [] -%}
+        {%- set recodes, plain = [], namespace(cell=cell) -%}
+        {%- for old, new in (reading.replacements or {}).items() -%}
+            {%- set plain.cell = 'replace(' ~ plain.cell ~ ', ' ~ text(old) ~ ', ' ~ text(new) ~ ')' -%}
+        {%- endfor -%}
         {%- for stored, meaning in (reading.recodes or {}).items() -%}
             {#- `macros.reason_in_file` knows the mark of a value that its file declares missing. -#}
             {%- do recodes.append((
-                cell ~ ' = ' ~ text(stored), 'chr(30) || ' ~ text(meaning.reason) if meaning.reason else text(meaning.entry)
+                plain.cell ~ ' = ' ~ text(stored), 'chr(30) || ' ~ text(meaning.reason) if meaning.reason else text(meaning.entry)
             )) -%}
         {%- endfor -%}
         {%- do by_file.append((
             'source_id = ' ~ reading.source_id ~ ' and file in (' ~ texts(reading.files) ~ ')',
-            first_of(recodes, by_rule(cell, reading.rule), depth + 4)
+            first_of(recodes, by_rule(plain.cell, reading.rule), depth + 4)
         )) -%}
     {%- endfor -%}
     {{ return(first_of(by_file, cell, depth)) }}

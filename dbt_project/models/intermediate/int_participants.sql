@@ -25,7 +25,7 @@ ordered as (
     select
         roster.* exclude (arm),
         case when roster.has_arm_column then spellings.arm else 'all' end as arm,
-        case sources.duplicates when 'last' then -roster.row_id else roster.row_id end as precedence,
+        macros.row_rank(sources.duplicates, roster.completed_at, roster.row_id) as precedence,
         sources.duplicates = 'refuse' as refuses_duplicates
     from roster
     inner join sources on roster.source_id = sources.source_id

@@ -74,8 +74,9 @@ summarised as (
         wave_entry,
         completed_entry,
         completed_on,
+        completed_at,
         duplicates,
-        case duplicates when 'last' then -row_id else row_id end as precedence,
+        macros.row_rank(duplicates, completed_at, row_id) as precedence,
         {{ "concat_ws(chr(31), *columns(':asked$'))" if cells else "''" }} as content
     from asked
 ),
@@ -146,6 +147,7 @@ decided as (
         ) as precedence,
         compared.duplicates,
         compared.completed_on,
+        compared.completed_at,
         compared.completed_entry is not null and compared.completed_on is null as has_unreadable_date,
         case
             when compared.screened_out is not null then compared.screened_out

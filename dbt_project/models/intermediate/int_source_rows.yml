@@ -26,6 +26,7 @@ models:
       - {name: wave, description: "{{ doc('wave') }}"}
       - {name: precedence, description: "Of a participant's rival rows, the lowest wins."}
       - {name: duplicates, description: The source's rule for duplicates.}
+      - {name: completed_at, description: "The completion date with its time of day, which is 00:00 when none is given."}
       - {name: completed_on, description: The completion date.}
       - name: has_unreadable_date
         description: >

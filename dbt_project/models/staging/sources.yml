@@ -15,6 +15,7 @@ sources:
           - {name: block, description: The cells of `design.blocks`.}
           - {name: cluster, description: The cell of `design.cluster`.}
           - {name: enrolled, description: The cell of `design.enrolled`.}
+          - {name: completed, description: "The cell of the source's `date`, where `duplicates` goes by it."}
       - name: answers
         description: >
           One row is the attributes or the items of a row of a source. Each has a column
@@ -61,7 +62,7 @@ sources:
       - name: plan_arms
         description: One row is an arm that the plan names, with its order, label and ratio.
       - name: plan_sources
-        description: One row is a source, with its wave and its rule for duplicates.
+        description: One row is a source, or a wave of a wide source, with its wave and its rule for duplicates.
       - name: plan_wave_codes
         description: One row is a value of a source's `wave_column`, with the wave it stands for.
       - name: plan_variables

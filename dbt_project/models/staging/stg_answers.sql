@@ -43,7 +43,8 @@ entered as (
         participant_id,
         wave_entry,
         completed_entry,
-        macros.as_date(completed_entry) as completed_on
+        macros.as_date(completed_entry) as completed_on,
+        macros.moment(macros.as_date(completed_entry), completed) as completed_at
         {%- if plan.cells %}
         , columns(':text$')
         {%- endif %}

@@ -13,4 +13,5 @@ models:
       - {name: participant_id, description: "{{ doc('participant_id') }}"}
       - {name: wave_entry, description: The value of the source's `wave_column`.}
       - {name: completed_entry, description: The completion date as text.}
+      - {name: completed_at, description: "The completion date with its time of day, which is 00:00 when none is given."}
       - {name: completed_on, description: The completion date.}

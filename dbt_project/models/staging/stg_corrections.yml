@@ -10,5 +10,6 @@ models:
       - {name: item, description: The item or attribute.}
       - {name: old, description: What the export should hold.}
       - {name: new, description: What takes its place.}
+      - {name: old_as_written, description: "`old` before it is respelt, which matches a cell that could not be read."}
       - {name: who, description: Who made the correction.}
       - {name: why, description: The reason for it.}

@@ -7,6 +7,7 @@ with records as (
 respelt as (
     select
         row_id,
+        source_id,
         record_set,
         file,
         file_row,

@@ -5,6 +5,7 @@ models:
       `raw.readings` says.
     columns:
       - {name: row_id, description: "{{ doc('row_id') }}"}
+      - {name: source_id, description: "The record set's number in `raw.readings`, which is negative."}
       - {name: record_set, description: "`logs.<name>`, `allocation` or `corrections`."}
       - {name: file, description: "{{ doc('file') }}"}
       - {name: file_row, description: "{{ doc('file_row') }}"}

@@ -1,4 +1,5 @@
-{%- set readings = get_readings() -%}
+{%- set readings = get_readings() %}
+{%- set own_dates = readings[':completed'] | default([]) | selectattr('source_id', 'eq', 1) | list -%}
 
 with roster as (
     select * from {{ source('raw', 'roster') }}
@@ -13,6 +14,8 @@ respelt as (
         {%- for name in ('participant', 'cluster', 'enrolled') %}
         {{ as_read(name, readings[':' ~ name]) }} as {{ name }},
         {%- endfor %}
+        completed,
+        {{ as_read('completed', own_dates) }} as completed_read,
         {{ each_as_read('arm', readings) }} as arm,
         {{ each_as_read('block', readings) }} as block
     from roster
@@ -29,7 +32,8 @@ keyed as (
         macros.combination(arm) as arm,
         macros.combination(block) as design_block,
         macros.as_key(cluster) as design_cluster,
-        macros.as_key(enrolled) as enrolled_entry
+        macros.as_key(enrolled) as enrolled_entry,
+        macros.moment(macros.as_date(macros.as_key(completed_read)), completed) as completed_at
     from respelt
 ),
 

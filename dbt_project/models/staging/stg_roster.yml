@@ -24,4 +24,5 @@ models:
       - {name: design_block, description: "{{ doc('design_block') }}"}
       - {name: design_cluster, description: "{{ doc('design_cluster') }}"}
       - {name: enrolled_entry, description: The enrolment date as text.}
+      - {name: completed_at, description: "The completion date and time, where `duplicates` goes by it."}
       - {name: design_enrolled, description: "{{ doc('design_enrolled') }}"}

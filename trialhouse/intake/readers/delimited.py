@@ -6,7 +6,7 @@ import io
 import mmap
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -17,15 +17,16 @@ import duckdb
 
 from trialhouse.intake.readers import limits
 from trialhouse.intake.readers.encoding import decode
-from trialhouse.intake.readers.export import STAGED, Export, Hints, StartAgain, Unreadable
-from trialhouse.intake.readers.rows import HEAD_ROWS, TOTAL, Row, RowTable, find_table
+from trialhouse.intake.readers.export import STAGED, Export, Hints, StartAgain, Unreadable, loose
+from trialhouse.intake.readers.quotes import Splitter
+from trialhouse.intake.readers.rows import HEAD_ROWS, TOTAL, RowTable, find_table
 from trialhouse.sql import literal
 from trialhouse.study.warehouse import Connection
 
 _SEPARATORS = ",\t;|"
 _HEAD_BYTES = 500_000
 _EMPTY_ROW = re.compile(rb'\n(?:[,;\t |"]*+\r?\n|[,;\t |"]++\Z)')
-_QUOTED_NUMBER = re.compile(rb'"[-+0-9. \t\x80-\xff]*+,[-+0-9.,eE \t\x80-\xff]++(?<!,)"')
+_QUOTED_NUMBER = re.compile(rb'"[-+0-9. \t\x80-\xff]*+,[-+0-9.,eE% \t\x80-\xff]++(?<!,)"')
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 
 
@@ -35,12 +36,32 @@ def read_delimited(path: Path, hints: Hints) -> list[Export]:
 
 
 @dataclass(kw_only=True)
+class TextTable(RowTable):
+    """Any text file. What its quotes come to is known once all of it has been read."""
+
+    splitter: Splitter
+
+    def stage(self, connection: Connection, positions: Sequence[int]) -> None:
+        """See Export."""
+        super().stage(connection, positions)
+        if rows := sorted(self.splitter.strays):
+            text = "a stray quotation mark is read as text, so that each line stays a row."
+            self.note("quotes", text, rows)
+        if rows := sorted(self.splitter.doubtful):
+            self.note(
+                "lines",
+                "a quoted cell runs over several lines, some of which look like rows. If they are, "
+                "remove the stray quotation marks.",
+                rows,
+            )
+
+
+@dataclass(kw_only=True)
 class PlainCsv(Export):
     """A UTF-8 file that starts with its header, and whose rows follow without a gap."""
 
     path: Path
     hints: Hints
-    header_rows: int
     has_failed: bool = False
 
     @cached_property
@@ -75,7 +96,7 @@ class PlainCsv(Export):
                     delim = {literal(self.separator)}, quote = '"', escape = '"',
                     max_line_size = {limits.MOST_CHARACTERS_IN_CELL}, hive_partitioning = false
                 ) with ordinality
-                {f"where ordinality >= {self.header_rows}" if self.header_rows > 1 else ""}
+                where ordinality >= {self.last_header_row}
                 """
             ).fetchall()
         except duckdb.InvalidInputException:
@@ -104,10 +125,11 @@ def _read_plain(path: Path, hints: Hints) -> PlainCsv | None:
         return None
     if _EXCEL_HINT.match(text) or "\n" not in text:
         return None
-    if _has_rows_to_skip(path, table.separator or ","):
+    separator = table.separator or ","
+    if _has_rows_to_skip(path, separator) or _may_have_stray_quotes(path, separator, len(first)):
         return None
     shared = {each.name: getattr(table, each.name) for each in fields(Export)}
-    return PlainCsv(**shared, path=path, hints=hints, header_rows=table.last_header_row)
+    return PlainCsv(**shared, path=path, hints=hints)
 
 
 def _mapped(file: io.BufferedReader) -> mmap.mmap:
@@ -123,6 +145,16 @@ def _has_rows_to_skip(path: Path, separator: str) -> bool:
             TOTAL.fullmatch(first_cell.strip('"'))
             or content.find(b"\0") >= 0
             or _EMPTY_ROW.search(content)
+        )
+
+
+def _may_have_stray_quotes(path: Path, separator: str, width: int) -> bool:
+    """Whether a line leaves a quote open, and yet may be a whole row."""
+    least = 1 if separator == "\t" else width - 1
+    with path.open("rb") as file:
+        return any(
+            b'"' in line and line.count(b'"') % 2 and line.count(separator.encode()) >= least
+            for line in file
         )
 
 
@@ -142,29 +174,10 @@ def _table(text: str, hints: Hints) -> RowTable:
         # Excel hides this line, and numbers the rows from the next.
         separator, text = hint[1], text[hint.end() :].removeprefix("\n")
     else:
-        separator = max(_SEPARATORS, key=lambda each: _regularity(head, each))
-    is_padded = _is_padded(head, separator)
-    content = text.encode()
-
-    def rows() -> Iterator[Row]:
-        csv.field_size_limit(limits.MOST_CHARACTERS_IN_CELL)
-        lines = io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="")
-        reader = csv.reader(lines, delimiter=separator, strict=True, skipinitialspace=is_padded)
-        number = 0
-        try:
-            for number, row in enumerate(reader, 1):
-                yield number, row
-        except csv.Error as error:
-            if "field limit" in str(error):
-                raise limits.too_long(number + 1) from None
-            raise Unreadable(
-                f"row {number + 1} is not valid CSV ({error}). The file may be cut short. Check "
-                "its quotes, or export it again."
-            ) from None
-
-    table = find_table(rows, hints)
-    table.separator = separator
-    return table
+        separator = max(_SEPARATORS, key=lambda each: _merit(head, each, hints))
+    splitter = Splitter(text, separator, _is_padded(head, separator))
+    own = {"separator": separator, "ends_in_mid_line": not text.endswith(("\n", "\r"))}
+    return TextTable(**vars(find_table(splitter.rows, hints)) | own, splitter=splitter)
 
 
 def _is_padded(head: str, separator: str | None) -> bool:
@@ -172,10 +185,15 @@ def _is_padded(head: str, separator: str | None) -> bool:
     return bool(re.search(f'{re.escape(separator or ",")} +"', re.sub('"[^"]*"', '"', head)))
 
 
-def _regularity(head: str, separator: str) -> tuple[int, int]:
-    """How many of the first rows a separator cuts into equally many cells, and into how many."""
-    widths: Counter[int] = Counter()
+def _merit(head: str, separator: str, hints: Hints) -> tuple[bool, int, int]:
+    """Whether a separator yields the plan's names, and how evenly it cuts the first rows."""
+    rows: list[list[str]] = []
     with suppress(csv.Error):
         reader = csv.reader(io.StringIO(head, newline=""), delimiter=separator)
-        widths.update(len(row) for row in islice(reader, HEAD_ROWS) if len(row) > 1)
-    return max(((count, width) for width, count in widths.items()), default=(0, 0))
+        rows += (row for row in islice(reader, HEAD_ROWS) if len(row) > 1)
+    wanted = set(map(loose, hints.columns))
+    has_names = any(len(wanted.intersection(map(loose, row))) > 1 for row in rows[:10])
+    widths = Counter(map(len, rows))
+    count, width = max(((count, width) for width, count in widths.items()), default=(0, 0))
+    # Rows that stop at their last filled cell are uneven, but are cut all the same.
+    return has_names, count + len(rows), width

@@ -5,40 +5,46 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from trialhouse.intake.readers import limits
 from trialhouse.intake.readers.export import Export, Hints, Unreadable, cell_text, folded
-from trialhouse.intake.readers.faults import NOT_AVAILABLE, column_number, faulty_cells
 from trialhouse.intake.readers.rows import Row, RowTable, find_table
+from trialhouse.intake.readers.shown.marks import NOT_AVAILABLE, Marks, Place
+from trialhouse.intake.readers.shown.ods import ods_marks
+from trialhouse.intake.readers.shown.xls import xls_marks
+from trialhouse.intake.readers.shown.xlsx import column_number, xlsx_marks
 from trialhouse.study.warehouse import Connection
 from trialhouse.text import suggestion
 
 _CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})([0-9]{1,9})"[^>]*(?<!/)>')
 _CHUNK = 4_000_000
+_NOTES = {
+    "errors": f"error cells, or formulas with no stored result. `{NOT_AVAILABLE}` is read as "
+    "blank, and the others are invalid. Mend or recalculate them, and save again.",
+    "merged": "merged cells, each read as the value that its range shows.",
+}
 
 
 @dataclass(kw_only=True)
 class Sheet(RowTable):
-    """A worksheet. Its faulty cells are reported only for the columns that are read."""
+    """A worksheet. Its faulty and merged cells are reported only for the columns that are read."""
 
-    faults: dict[tuple[int, int], str]
+    faults: set[Place]
+    filled: set[Place]
 
     def stage(self, connection: Connection, positions: Sequence[int]) -> None:
         """See Export."""
         super().stage(connection, positions)
         wanted = set(positions)
-        rows = {row for row, at in self.faults if at in wanted and row > self.last_header_row}
-        if earlier := self.notes.get("errors"):
-            rows.update(earlier.rows)
-        if rows:
-            self.note(
-                "errors",
-                f"error cells, or formulas with no stored result. `{NOT_AVAILABLE}` is read as "
-                "blank, and the others are invalid. Mend or recalculate them, and save again.",
-                sorted(rows),
-            )
+        for kind, places in (("errors", self.faults), ("merged", self.filled)):
+            rows = {row for row, at in places if at in wanted and row > self.last_header_row}
+            if earlier := self.notes.get(kind):
+                rows.update(earlier.rows)
+            if rows:
+                self.note(kind, _NOTES[kind], sorted(rows))
 
 
 def read_excel(path: Path, hints: Hints) -> list[Export]:
@@ -56,7 +62,7 @@ def read_excel(path: Path, hints: Hints) -> list[Export]:
                     raise Unreadable(f"it has no sheet `{hints.sheet}`. {advice}")
                 names = chosen
             sheets = [workbook.get_sheet_by_name(name) for name in names]
-        faults = _faults(path, names)
+        marks = _marks(path, names)
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise Unreadable(
             f"it is not a sound workbook ({error}). Export it again, without a password."
@@ -65,7 +71,7 @@ def read_excel(path: Path, hints: Hints) -> list[Export]:
     refusals = []
     for sheet in sheets:
         try:
-            tables.append(_table(sheet, hints, faults.get(sheet.name, {})))
+            tables.append(_table(sheet, hints, marks.get(sheet.name, Marks())))
         except Unreadable as refusal:
             refusals.append(refusal)
     if not tables:
@@ -73,26 +79,58 @@ def read_excel(path: Path, hints: Hints) -> list[Export]:
     return tables
 
 
-def _faults(path: Path, sheets: list[str]) -> dict[str, dict[tuple[int, int], str]]:
-    if not zipfile.is_zipfile(path):
-        return {}
+def _marks(path: Path, sheets: list[str]) -> dict[str, Marks]:
+    with path.open("rb") as file:
+        # An .xls file may hold a small archive of its theme, so its first bytes decide.
+        if file.read(2) != b"PK":
+            return xls_marks(path, sheets)
     with zipfile.ZipFile(path) as archive:
-        return {name: faulty_cells(archive, name) for name in sheets}
+        is_open_document = "content.xml" in archive.namelist()
+        return ods_marks(archive) if is_open_document else xlsx_marks(archive, sheets)
 
 
-def _table(sheet: Any, hints: Hints, faults: dict[tuple[int, int], str]) -> Sheet:
+def _table(sheet: Any, hints: Hints, marks: Marks) -> Sheet:
     cells = sheet.to_python(skip_empty_area=False)
     # Formulas that were filled down past the data make no rows.
-    filled = {row for row, _ in faults if 0 < row <= len(cells) and set(cells[row - 1]) - {""}}
-    faults = {place: text for place, text in faults.items() if place[0] in filled}
+    used = {number for number, row in enumerate(cells, 1) if any(cell != "" for cell in row)}
+    faults = {place: text for place, text in marks.faults.items() if place[0] in used}
     for (row, position), text in faults.items():
-        if text != NOT_AVAILABLE and position < len(cells[row - 1]):
-            cells[row - 1][position] = text
+        if position < len(cells[row - 1]):
+            cells[row - 1][position] = "" if text == NOT_AVAILABLE else text
+    for row, position in marks.percentages:
+        stored = cells[row - 1][position : position + 1] if row in used else []
+        if stored and type(stored[0]) in (int, float):
+            cells[row - 1][position] = f"{(Decimal(repr(stored[0])) * 100).normalize():f}%"
 
     def rows() -> Iterator[Row]:
         return ((number, list(map(cell_text, row))) for number, row in enumerate(cells, 1))
 
-    return Sheet(**vars(find_table(rows, hints)) | {"sheet": sheet.name}, faults=faults)
+    table = find_table(rows, hints)
+    merged = marks.merged + [
+        ((top + 1, left), (bottom + 1, right))
+        for (top, left), (bottom, right) in sheet.merged_cell_ranges or []
+    ]
+    filled = _fill_merged(table, cells, merged, used)
+    return Sheet(**vars(table) | {"sheet": sheet.name}, faults=set(faults), filled=filled)
+
+
+def _fill_merged(
+    table: RowTable, cells: list[list[Any]], merged: list[tuple[Place, Place]], used: set[int]
+) -> set[Place]:
+    """Give each cell of a merged range below the header the value that the range shows."""
+    first_column = next(n for n, name in enumerate(table.header) if name.strip())
+    filled = set()
+    for (top, left), (bottom, right) in merged:
+        # A heading or a footnote across the table is nobody's arm or answer.
+        is_banner = left <= first_column < right
+        if is_banner or top <= table.last_header_row or top not in used or left >= len(cells[0]):
+            continue
+        for row in (row for row in range(top, min(bottom, len(cells)) + 1) if row in used):
+            for position in range(left, min(right + 1, len(cells[0]))):
+                if cells[row - 1][position] != cells[top - 1][left]:
+                    cells[row - 1][position] = cells[top - 1][left]
+                    filled.add((row, position))
+    return filled
 
 
 def _check_archive(path: Path) -> None:

@@ -9,6 +9,7 @@ from datetime import date, datetime, time
 from pathlib import Path
 
 from trialhouse.study.warehouse import Connection
+from trialhouse.text import plain
 
 STAGED = "staged_export"
 
@@ -75,6 +76,12 @@ class Export(ABC):
     questions: dict[int, str] = field(default_factory=dict)
     """A column's question text or variable label."""
     labels: dict[int, Labels] = field(default_factory=dict)
+    displays: dict[int, str] = field(default_factory=dict)
+    """The format in which Stata, SPSS or SAS shows a column."""
+    heading: list[Sequence[str]] = field(default_factory=list)
+    """The rows of a header that has several, or that was rewritten, as the file has them."""
+    last_header_row: int = 0
+    """The number of the last row before the answers."""
     inherited: range = range(0)
     """The columns that a repeat takes from its parent table."""
     companions: list[Path] = field(default_factory=list)
@@ -99,13 +106,23 @@ class Export(ABC):
 
 
 def folded(column: str) -> str:
-    """A column's name as it is matched: without regard to case or surrounding space."""
-    return unicodedata.normalize("NFC", column).strip().strip("\ufeff").casefold()
+    """A column's name as it is matched: without regard to case, typography or outer space."""
+    return unicodedata.normalize("NFC", plain(column)).strip().casefold()
 
 
 def loose(column: str) -> str:
     """A name as other programs respell it: Stata saves `score.pre` as `score_pre`."""
     return re.sub(r"[\s./:-]", "_", folded(column))
+
+
+def squeezed(name: str) -> str:
+    """A name's letters and digits, which are all that some programs keep."""
+    return re.sub(r"[\W_]", "", folded(name))
+
+
+def shape(cell: str) -> str:
+    """`P017` and `P3` are both `p9`."""
+    return "" if cell.strip() in ("NA", ".") else re.sub("[0-9]+", "9", folded(cell))
 
 
 def cell_text(cell: object) -> str:

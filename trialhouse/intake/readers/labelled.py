@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from trialhouse.intake.readers import limits
+from trialhouse.intake.readers.descriptions import skip_descriptions
 from trialhouse.intake.readers.export import (
     Export,
     Hints,
@@ -19,6 +20,8 @@ from trialhouse.intake.readers.export import (
     cell_text,
     single_precision,
 )
+from trialhouse.intake.readers.qualtrics import has_qualtrics_columns
+from trialhouse.intake.readers.rows import HEAD_ROWS
 from trialhouse.intake.readers.staging import stage_batches
 from trialhouse.study.warehouse import Connection
 
@@ -45,14 +48,13 @@ class LabelledFile(Export):
     encoding: str | None
     storage: dict[str, str]
     widths: list[int]
-    displays: set[str]
     row_count: int | None
 
     def stage(self, connection: Connection, positions: Sequence[int]) -> None:
         """See Export."""
         names = [self.header[position] for position in positions] or list(self.header[:1])
         dates = {
-            option: [each for each in self.displays if re.fullmatch(pattern, each)]
+            option: [each for each in set(self.displays.values()) if re.fullmatch(pattern, each)]
             for option, pattern in _STATA_DATES.items()
         }
         data, _ = _read(self.path, self.encoding, usecols=names, **dates)
@@ -105,7 +107,8 @@ def read_labelled(path: Path, hints: Hints) -> list[Export]:
         encoding=hints.encoding,
         storage=storage,
         widths=[meta.variable_storage_width[name] for name in names],
-        displays=set(filter(None, meta.original_variable_types.values())),
+        displays={n: meta.original_variable_types.get(name) or "" for n, name in enumerate(names)},
+        is_qualtrics=has_qualtrics_columns(names),
         row_count=meta.number_rows,
     )
     formats = _sas_formats(export, set(meta.variable_to_label.values()))
@@ -124,6 +127,10 @@ def read_labelled(path: Path, hints: Hints) -> list[Export]:
                 labels.missing_ranges.append((span["lo"], span["hi"]))
         if labels != Labels():
             export.labels[position] = labels
+    if "string" in storage.values() and not export.is_qualtrics:
+        head, _ = _read(path, hints.encoding, row_limit=HEAD_ROWS, disable_datetime_conversion=True)
+        rows = zip(*(_texts(head[name], storage[name]) for name in names), strict=True)
+        skip_descriptions(export, list(enumerate(rows, 1)), hints)
     return [export]
 
 

@@ -3,11 +3,15 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from trialhouse.intake.readers import limits
+from trialhouse.intake.readers.descriptions import skip_descriptions
 from trialhouse.intake.readers.export import Export, Hints, Unreadable, cell_text, single_precision
+from trialhouse.intake.readers.qualtrics import has_qualtrics_columns
+from trialhouse.intake.readers.rows import HEAD_ROWS
 from trialhouse.intake.readers.staging import Batch, stage_batches
 from trialhouse.study.warehouse import Connection
 
@@ -39,7 +43,12 @@ def read_parquet(path: Path, hints: Hints) -> list[Export]:
     limits.check_shape(meta.num_rows, len(names))
     unpacked = sum(meta.row_group(group).total_byte_size for group in range(meta.num_row_groups))
     limits.within(unpacked, limits.MOST_BYTES, "bytes when unpacked", "Export it in several files.")
-    return [ParquetFile(header=names, path=path)]
+    export = ParquetFile(header=names, path=path, is_qualtrics=has_qualtrics_columns(names))
+    with _opened(path) as file:
+        for head in islice(file.iter_batches(HEAD_ROWS), 0 if export.is_qualtrics else 1):
+            rows = zip(*(map(cell_text, each.to_pylist()) for each in head.columns), strict=True)
+            skip_descriptions(export, list(enumerate(rows, 1)), hints)
+    return [export]
 
 
 @contextmanager

@@ -12,12 +12,17 @@ _IMPORT_ID = re.compile(r"""\s*\{\s*["']ImportId["']""")
 
 def is_qualtrics_header(header: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """Whether a row, given the two below it, is the first of a Qualtrics export."""
-    names = set(map(folded, header))
     return (
         any(map(_is_import_ids, below))
         or _is_legacy(header, below)
-        or ("responseid" in names and len(names & _METADATA) > 1)
+        or has_qualtrics_columns(header)
     )
+
+
+def has_qualtrics_columns(header: Sequence[str]) -> bool:
+    """Whether a table in any format came from Qualtrics."""
+    names = set(map(folded, header))
+    return "responseid" in names and len(names & _METADATA) > 1
 
 
 def read_qualtrics_header(export: Export, below: Sequence[Sequence[str]]) -> int:

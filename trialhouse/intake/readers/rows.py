@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from itertools import islice
 
 from trialhouse.intake.readers import limits
-from trialhouse.intake.readers.export import Export, Hints, Unreadable, folded, loose
+from trialhouse.intake.readers.descriptions import skip_descriptions
+from trialhouse.intake.readers.export import Export, Hints, Unreadable, loose, shape
 from trialhouse.intake.readers.qualtrics import is_qualtrics_header, read_qualtrics_header
 from trialhouse.intake.readers.staging import Batch, stage_batches
+from trialhouse.intake.readers.surveymonkey import is_surveymonkey_header, read_surveymonkey_header
 from trialhouse.study.warehouse import Connection
+from trialhouse.text import counted
 
 Row = tuple[int, Sequence[str]]
 """A row's number in its file, and its cells."""
@@ -17,9 +20,6 @@ Row = tuple[int, Sequence[str]]
 HEAD_ROWS = 50
 """The header is looked for among this many rows that are not empty."""
 TOTAL = re.compile(r"\s*(grand )?(totals?|sum):?\s*", re.IGNORECASE)
-_NUMBER = re.compile(r"[-+]?[0-9.,]*[0-9]")
-# A REDCap dictionary and an XLSForm's sheets, whose first row is often unlike the rest.
-_CODEBOOKS = ({"field_type", "form_name"}, {"type", "name"}, {"list_name"})
 _CELLS_PER_BATCH = 2_000_000
 
 
@@ -28,30 +28,54 @@ class RowTable(Export):
     """An export that is read a row at a time."""
 
     rows: Callable[[], Iterator[Row]]
-    last_header_row: int
+    ends_in_mid_line: bool = False
 
     def body(self) -> Iterator[Row]:
         """The rows of data, each as wide as the header."""
         width = len(self.header)
         named = max((n for n, name in enumerate(self.header, 1) if name.strip()), default=0)
+        short: list[int] = []
+        earlier: Row | None = None
         held: Row | None = None
         for number, row in filter(_is_filled, self.rows()):
             if number <= self.last_header_row:
                 continue
-            if len(row) != width:
-                if len(row) < named or "".join(row[width:]).strip():
-                    raise Unreadable(
-                        f"row {number} has {len(row)} cells, but the header has {width}. "
-                        "The file may be cut short or have a stray separator. Export it again."
-                    )
-                row = [*row, *[""] * width][:width]
+            if len(row) > width and "".join(row[width:]).strip():
+                raise self._broken((number, row), "Look for a stray separator.")
+            if len(row) < named:
+                if held and len(held[1]) + len(row) - 1 == width and _is_unlike(row, held[1]):
+                    raise self._broken((number, row), "Look for a line break in a cell above.")
+                short.append(number)
             if held:
-                yield held
-            held = number, row
-        if held and self._is_total(held):
+                yield self._padded(held)
+            earlier, held = held, (number, row)
+        if held and self._is_total(self._padded(held)):
             self.note("total", "a row of totals, left out.", [held[0]])
+            short = [number for number in short if number != held[0]]
         elif held:
-            yield held
+            is_odd = len(short) == 1 and earlier and _is_unlike(held[1], earlier[1])
+            if held[0] in short[-1:] and (self.ends_in_mid_line or is_odd):
+                raise self._broken(
+                    held, "The file may be cut short. If it is whole, complete its last line."
+                )
+            yield self._padded(held)
+        if short:
+            self.note(
+                "short",
+                f"{counted(len(short), 'row')} with fewer cells than the header. The absent cells "
+                "are taken to be the last ones, and blank.",
+                short,
+            )
+
+    def _padded(self, row: Row) -> Row:
+        width = len(self.header)
+        return row if len(row[1]) == width else (row[0], [*row[1], *[""] * width][:width])
+
+    def _broken(self, row: Row, cause: str) -> Unreadable:
+        return Unreadable(
+            f"row {row[0]} has {len(row[1])} cells, but the header has {len(self.header)}. "
+            f"{cause} Otherwise export it again."
+        )
 
     def _is_total(self, last: Row) -> bool:
         """Whether the last row starts with `Total`, and no other row does."""
@@ -88,44 +112,18 @@ def find_table(rows: Callable[[], Iterator[Row]], hints: Hints) -> RowTable:
             "row, set the source's `header_row`.",
             titles,
         )
-    below = read_qualtrics_header(table, [row for _, row in head[index + 1 : index + 3]])
-    is_codebook = any(names <= set(map(loose, table.header)) for names in _CODEBOOKS)
-    if not (table.is_qualtrics or is_codebook) and _starts_with_descriptions(
-        head[index + 1 :], hints
-    ):
-        below = 1
-        table.note(
-            "descriptions",
-            "descriptions or units under the header, so left out. If these are answers, list "
-            "their words under the items' `missing`.",
-            [head[index + 1][0]],
-        )
+    following = [row for _, row in head[index + 1 : index + 3]]
+    below = read_qualtrics_header(table, following) or read_surveymonkey_header(table, following)
     table.last_header_row = head[index + below][0]
+    table.heading = [row for _, row in head[index : index + below + 1]]
+    if not (table.is_qualtrics or below):
+        skip_descriptions(table, head[index + 1 :], hints)
     return table
 
 
-def _starts_with_descriptions(body: list[Row], hints: Hints) -> bool:
-    """Whether the first row has words where the others have a pattern, and fits them nowhere.
-
-    Every column is looked at, so that all the sources of one file number its rows alike.
-    """
-    words = set(map(folded, hints.words))
-    misfits, is_over_figures = set(), False
-    for first, *others in zip(*(row for _, row in body), strict=False):
-        if not (shape := _shape(first)):
-            continue
-        shapes = list(filter(None, map(_shape, others)))
-        if shape in shapes or folded(first) in words or _NUMBER.fullmatch(shape):
-            return False
-        if shapes and len(set(shapes)) * 2 <= len(shapes):
-            misfits.add(shape)
-            is_over_figures |= "9" in shapes[0]
-    return is_over_figures and len(misfits) > 1
-
-
-def _shape(cell: str) -> str:
-    """`P017` and `P3` are both `p9`."""
-    return "" if cell.strip() in ("NA", ".") else re.sub("[0-9]+", "9", folded(cell))
+def _is_unlike(row: Sequence[str], other: Sequence[str]) -> bool:
+    """Whether one of two rows starts with a figure, as an identifier does, and the other not."""
+    return ("9" in shape(row[0])) != ("9" in shape(other[0]))
 
 
 def _is_filled(row: Row) -> bool:
@@ -139,6 +137,9 @@ def _header_index(head: list[Row], hints: Hints) -> int:
         if hints.header_row not in numbers:
             raise Unreadable(f"row {hints.header_row} is empty. Correct the source's `header_row`.")
         return numbers.index(hints.header_row)
+    for index, (_, row) in enumerate(head):
+        if is_surveymonkey_header(row):
+            return index
     widths = [sum(bool(cell.strip()) for cell in row) for _, row in head]
     # The widest row may be a broken one.
     usual = sorted(widths)[-2:][0]

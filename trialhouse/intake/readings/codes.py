@@ -6,7 +6,7 @@ from trialhouse.intake.readers.export import STAGED, Labels, folded
 from trialhouse.intake.readings.column import Column, Field
 from trialhouse.sql import literal
 from trialhouse.study.warehouse import Connection
-from trialhouse.text import as_code
+from trialhouse.text import as_code, plain
 
 Recodes = dict[str, dict[str, str]]
 """Maps a cell to `{"entry": ...}` or, where it is missing, `{"reason": ...}`."""
@@ -17,30 +17,57 @@ _CLEANING_STATUS = re.compile(
 _GROUPED = re.compile(r",|\.[0-9]{3}")
 _EVENT_ARM = re.compile(r"_arm_[0-9]+[a-z]?$|\s*\(arm [0-9]+:.*\)$")
 _EVENT_NAME_LENGTH = 18
+NOT_COMPLETED = "[not completed]"
+"""REDCap's timestamp of a survey that was begun and left."""
 
 
 def recodes(connection: Connection, column: Column) -> Recodes:
     """The cells of a column that stand for something else."""
-    field = column.field
-    labels = column.staged.export.labels.get(column.position, Labels())
+    field, labels = column.field, column.labels
     is_matched = field.type in ("wave", "arm") or (field.codes and labels.values)
     if not is_matched and labels == Labels():
         return {}
-    only = ""
-    if not is_matched and not labels.missing_ranges:
-        only = f"where c{column.position} in ({', '.join(map(literal, ['', *labels.missing]))})"
-    query = f"select distinct c{column.position} from {STAGED} {only}"
-    cells = [cell for (cell,) in connection.execute(query).fetchall() if cell.strip()]
     declared = set(map(folded, field.missing))
+    named = {code for code, label in labels.values.items() if folded(label) in declared}
+    only = f"cell in ({', '.join(map(literal, ['', *labels.missing, *named]))})"
+    cells = column.cells(connection, "true" if is_matched or labels.missing_ranges else only)
     cells = [cell for cell in cells if folded(cell) not in declared]
     found = {
         cell: _missing(field, cell, labels.values.get(cell))
         for cell in cells
-        if labels.is_missing(cell) and cell not in field.codes
+        if (labels.is_missing(cell) and cell not in field.codes)
+        or (cell in named and folded(labels.values[cell]) not in field.by_label)
     }
     if is_matched:
         entries = _entries(column, [cell for cell in cells if cell not in found], labels)
         found |= {cell: {"entry": entry} for cell, entry in entries.items() if entry != cell}
+    return found
+
+
+def platform_blanks(connection: Connection, column: Column) -> Recodes:
+    """What a platform writes where it has nothing, unless the plan gives that a meaning."""
+    marks = {NOT_COMPLETED} if column.field.type == "date" else set()
+    if column.staged.header.is_survey_solutions:
+        marks |= {"-999999999", "##n/a##"}
+    if not (marks := marks - set(map(folded, column.field.words))):
+        return {}
+    cells = column.cells(connection, f"lower(trim(cell)) in ({', '.join(map(literal, marks))})")
+    return {cell: {"entry": ""} for cell in cells}
+
+
+def in_the_plans_typography(connection: Connection, column: Column) -> Recodes:
+    """Cells are read in plain characters, so a plan's word with a curly quote needs its own."""
+    words = {folded(word): word for word in column.field.words if plain(word) != word}
+    if not words:
+        return {}
+    either = "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
+    is_list = column.field.type == "choices"
+    pattern = rf"(?<![^,;| ])({either})(?![^,;| ])" if is_list else rf"^({either})$"
+    found = {}
+    for cell in column.cells(connection):
+        entry, count = re.subn(pattern, lambda match: words[str(match[1])], folded(cell))
+        if count:
+            found[cell] = {"entry": entry}
     return found
 
 
@@ -102,6 +129,9 @@ def _entries(column: Column, cells: list[str], labels: Labels) -> dict[str, str]
         cell: code for cell, label in labelled.items() if (code := meaning(label, is_label=True))
     }
     clashes = any(by_code.get(cell, code) != code for cell, code in by_label.items())
+    if field.is_key:
+        # With only `control: 1` to go by, the code 1 and the label "1" may be different arms.
+        clashes |= any(by_code.get(c) != k and k in by_code.values() for c, k in by_label.items())
     if not choice and clashes and not len(by_code) < len(by_label) == len(cells):
         raise column.ambiguous(
             None,
@@ -115,7 +145,7 @@ def _entries(column: Column, cells: list[str], labels: Labels) -> dict[str, str]
                 f"labels {field.column}",
                 f"`{field.column}` is coded otherwise than in the plan, so is read by its labels.",
             )
-        return by_code | labelled | by_label
+        return by_code | {cell: plain(label) for cell, label in labelled.items()} | by_label
     return by_code
 
 

@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
 
 from trialhouse.errors import DataError
 from trialhouse.intake.readers.export import STAGED
+from trialhouse.intake.readings.codes import NOT_COMPLETED
 from trialhouse.intake.readings.column import Column
 from trialhouse.study.warehouse import Connection
 
@@ -12,6 +14,11 @@ _ISO = "[0-9]{4}-[0-9]{2}-[0-9]{2}([ T]([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9])
 _FIGURES = re.compile(r"([0-9]{1,2})[-/.] ?([0-9]{1,2})[-/.] ?([0-9]{4}|[0-9]{2})(?![0-9])")
 _SHORT_YEAR = re.compile(r"[0-9]{1,2}[-/. ]+\w+[-/. ]+[0-9]{2}(?![0-9])")
 _DAY_COUNT = re.compile(r"-?[0-9]{1,5}([.,][0-9]+)?")
+_MONTH_ONLY = re.compile(
+    r"[a-z]{3,9}[-/., ]*[0-9]{4}|[a-z]{3}-[0-9]{2}|[0-9]{1,2}[-/.][0-9]{4}|[0-9]{4}[-/m][0-9]{1,2}",
+    re.IGNORECASE,
+)
+_EPOCHS = {"excel": date(1899, 12, 30), "excel_1904": date(1904, 1, 1), "stata": date(1960, 1, 1)}
 # In Excel's count these are 1990 and 2050. In Stata's they are too far ahead to be meant.
 _SURELY_EXCEL = range(32_874, 54_790)
 
@@ -26,6 +33,8 @@ class DateEvidence:
     may_be_year_first: bool = False
     is_mostly_iso: bool = False
     has_short_years: bool = False
+    has_only_months: bool = False
+    is_half_swapped: bool = False
     day_counts: dict[int, int] = field(default_factory=dict)
     """The first row of each count of days, when most of the cells are such counts."""
 
@@ -39,12 +48,11 @@ def date_evidence(connection: Connection, column: Column) -> DateEvidence:
         from {STAGED} where {cell} not in ('', 'NA', '.') group by 1 order by 2
         """
     ).fetchall()
-    labels = column.staged.export.labels.get(column.position)
     dated = [
         each
         for each in found
         if each[0] not in column.field.missing
-        and not (labels and each[0] and labels.is_missing(each[0]))
+        and not (each[0] and (column.labels.is_missing(each[0]) or each[0] == NOT_COMPLETED))
     ]
     others = [(text, row, count) for text, row, count in dated if text]
     evidence = DateEvidence(is_plain=not others)
@@ -61,7 +69,39 @@ def date_evidence(connection: Connection, column: Column) -> DateEvidence:
     counts = [each for each in others if _DAY_COUNT.fullmatch(each[0])]
     if sum(each[2] for each in counts) * 2 > sum(each[2] for each in dated):
         evidence.day_counts = {int(re.split("[.,]", text)[0]): row for text, row, _ in counts}
+    evidence.has_only_months = any(_MONTH_ONLY.fullmatch(text) for text, _, _ in others)
+    if len(evidence.orders) == 1 and not evidence.first_doubtful_row:
+        typed = column.cells(connection, f"regexp_full_match(trim(cell), '{_ISO}')")
+        days = [read_day(text, "excel") for text in (*typed, *(each[0] for each in counts))]
+        evidence.is_half_swapped = _could_all_be_swapped(list(filter(None, days)))
     return evidence
+
+
+def _could_all_be_swapped(days: list[date]) -> bool:
+    """A spreadsheet converts the dates that fit its own order, and leaves the others as text."""
+    return all(day.day <= 12 for day in days) and any(day.day != day.month for day in days)
+
+
+def read_day(text: str, rule: str | None) -> date | None:
+    """A date as a rule reads it, for what must know it before the dbt models do."""
+    from dateutil import parser
+
+    text = text.strip()
+    try:
+        if parts := re.match(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})", text):
+            return date(*map(int, parts.groups()))
+        if rule in _EPOCHS and _DAY_COUNT.fullmatch(text):
+            return _EPOCHS[rule] + timedelta(int(re.split("[.,]", text)[0]))
+        if rule and len(text) > 5:
+            orders = {"dayfirst": rule == "day_first", "yearfirst": rule == "year_first"}
+            orders["dayfirst"] &= not re.match("[0-9]{4}", text)
+            day: date = parser.parse(
+                text, default=datetime(1, 1, 1), ignoretz=True, **orders
+            ).date()
+            return day if day.year > 1 else None
+    except (ValueError, OverflowError):
+        pass
+    return None
 
 
 def _may_be_year_first(dates: list[tuple[str, ...]]) -> bool:
@@ -80,6 +120,15 @@ def date_rule(column: Column, own: DateEvidence, file: list[DateEvidence]) -> st
         return None
     if own.has_short_years:
         export.note("short_years", "years of two digits are read as 1950 to 2049.")
+    if own.has_only_months:
+        column.note("months", "has dates with no day, which are read as the first of the month.")
+    if own.is_half_swapped:
+        column.note(
+            "swapped",
+            "may have day and month swapped in some rows: its only dates with a day above 12 are "
+            "text, and the others were converted, as a spreadsheet does with dates in the wrong "
+            "order. They are read as they stand. Use the export that no spreadsheet has saved.",
+        )
     if declared := column.staged.options.dates:
         return declared
     if own.day_counts:
@@ -90,8 +139,8 @@ def date_rule(column: Column, own: DateEvidence, file: list[DateEvidence]) -> st
         if column.field.is_key or not own.is_mostly_iso:
             raise
         # A few slips among ISO dates are answers of the wrong type, not the file's way of writing.
-        cause = str(doubt).partition(": `")[2]
-        export.note(f"dates {column.field.column}", f"`{cause} Until then they are invalid.")
+        cause = str(doubt).partition(f"`{column.field.column}` ")[2]
+        column.note("dates", f"{cause} Until then they are invalid.")
         return "named_months"
 
 

@@ -31,8 +31,7 @@ def label_evidence(connection: Connection, columns: list[Column]) -> dict[Column
 
 def _holds_text(column: Column) -> bool:
     """A column with value labels of its own is matched by those."""
-    own = column.staged.export.labels.get(column.position)
-    return not (own and own.values)
+    return not column.labels.values
 
 
 def _two_meanings(field: Field) -> dict[str, str]:

@@ -1,9 +1,11 @@
 """Decides between the decimal point and the decimal comma."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 from trialhouse.intake.readers.export import STAGED
 from trialhouse.intake.readings.column import Column
+from trialhouse.intake.typography import Replacements
 from trialhouse.study.warehouse import Connection
 
 _THOUSANDS = "[1-9][0-9]{0,2}"
@@ -22,9 +24,42 @@ class NumberEvidence:
     has_comma: bool
 
 
+def percent_signs(connection: Connection, columns: list[Column]) -> dict[Column, Replacements]:
+    """`45%` is 45, as a sheet shows it. Where the plan allows no more than 1, it is 0.45."""
+    found = {}
+    for column in _holding(connection, columns, "%"):
+        if "%" in "".join(column.field.words):
+            continue
+        highest = column.field.codebook.bounds[1] if column.field.codebook else None
+        is_share = highest is not None and highest <= 1
+        found[column] = dict.fromkeys((" %", "%"), "e-2" if is_share else "")
+        column.note(
+            "percent",
+            "has percentages. Since its `max` is at most 1, 45% is read as 0.45."
+            if is_share
+            else "has percentages, and 45% is read as 45. For 0.45, give it `max: 1`.",
+        )
+    return found
+
+
+def grouped_by_spaces(connection: Connection, columns: list[Column]) -> set[Column]:
+    """The numeric columns with a number such as 1 234."""
+    test = f"regexp_matches(cell, '{_THOUSANDS} [0-9]{{3}}')"
+    return {each for each in _holding(connection, columns, " ") if each.cells(connection, test)}
+
+
+def _holding(connection: Connection, columns: list[Column], character: str) -> list[Column]:
+    """The numeric columns that have a character in some cell, found in one quick pass."""
+    if not (numeric := [column for column in columns if column.field.is_numeric]):
+        return []
+    tests = ", ".join(f"bool_or(contains(c{each.position}, '{character}'))" for each in numeric)
+    (found,) = connection.execute(f"select {tests} from {STAGED}").fetchall()
+    return list(compress(numeric, found))
+
+
 def number_evidence(connection: Connection, columns: list[Column]) -> dict[Column, NumberEvidence]:
     """The evidence in each numeric column that has a point or a comma."""
-    numeric = [column for column in columns if column.field.type in ("integer", "number")]
+    numeric = [column for column in columns if column.field.is_numeric]
     if not numeric:
         return {}
     staged = numeric[0].staged
@@ -55,7 +90,7 @@ def _sample(connection: Connection, column: Column) -> NumberEvidence:
 
 def _count(connection: Connection, column: Column, table: str = STAGED) -> NumberEvidence:
     def matches(pattern: str) -> str:
-        return f"regexp_full_match(c{column.position}, '[\\s\\xa0]*[-+]?({pattern})[\\s\\xa0]*')"
+        return f"regexp_full_match(c{column.position}, '[\\s\\xa0]*[-+]?({pattern})[\\s%]*')"
 
     def either(mark: str) -> str:
         return matches(f"{_THOUSANDS}[{mark}][0-9]{{3}}")

@@ -22,7 +22,8 @@ def annotations(resolved: ResolvedPlan) -> Json:
         cell["path"] = path
         if cell["codes"]:
             # Variables with the same codes share one function, named after the first of them.
-            same = json.dumps([cell["sql_type"], cell["codes"]])
+            written = [cell["other"], cell["missing"]] if "other" in cell else []
+            same = json.dumps([cell["sql_type"], cell["codes"], written])
             cell["reader"] = readers.setdefault(same, cell | {"reader": name})["reader"]
 
     for name, cell in document["cells"].items():

@@ -39,6 +39,7 @@ def _cell(resolved: ResolvedPlan, name: str) -> Json:
         "max": codebook.max,
         "codes": codebook.values,
         "missing": codebook.missing,
+        **({"other": codebook.other} if codebook.other else {}),
         "skip_value": codebook.skip.value if codebook.skip else None,
         "inconsistent_rules": [rule for rule, check in checks if name in check.items],
         "never_decreases": next((r for r, check in checks if name in check.never_decreases), None),

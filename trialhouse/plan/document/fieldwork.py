@@ -85,6 +85,7 @@ def _field(name: str, field: Attribute) -> Json:
         "min": field.min,
         "max": field.max,
         "codes": field.values,
+        **({"other": field.other} if field.other else {}),
         "missing": field.missing,
     }
 

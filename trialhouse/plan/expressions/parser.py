@@ -16,7 +16,7 @@ from trialhouse.plan.expressions import functions
 from trialhouse.plan.expressions.keywords import quote_names
 from trialhouse.plan.variables import FIXED_COLUMNS
 from trialhouse.sql import literal
-from trialhouse.text import as_code, nearest, suggestion
+from trialhouse.text import as_code, nearest, plain, suggestion
 
 Syntax = dict[str, Any]
 
@@ -308,7 +308,8 @@ class _Walk:
             constant = other.get("literal", {})
             if constant.get("kind") not in ("STRING", "INTEGER", "NUMERIC"):
                 continue
-            code = as_code(constant["text"])
+            # Cells are read in plain characters, unless a codebook spells them otherwise.
+            code = as_code(constant["text"] if codes else plain(constant["text"]))
             if codes and code not in codes:
                 labelled = [each for each, label in codes.items() if label == code]
                 advice = f"Use its code, `{labelled[0]}`." if labelled else suggestion(code, codes)

@@ -1,5 +1,6 @@
 """The top level of plan.yml."""
 
+from functools import cached_property
 from typing import Annotated, Literal
 
 from pydantic import Field, WithJsonSchema
@@ -101,6 +102,20 @@ class Plan(Section):
         """The first wave."""
         return next(iter(self.waves))
 
+    @cached_property
+    def forms(self) -> list[Source]:
+        """The sources as they are read: each in its place, and then the waves of the wide ones."""
+        asked = {
+            wave: {name for name, item in self.items.items() if wave in self.waves_of_item(item)}
+            for wave in self.waves
+        }
+        return [source.without_waves(set(self.attributes)) for source in self.sources] + [
+            source.at_wave(position, wave, asked[wave])
+            for position, source in enumerate(self.sources)
+            for wave in self.waves
+            if wave in source.wide
+        ]
+
     @property
     def all_logs(self) -> dict[str, Log]:
         """The screening log, if there is one, and the others."""
@@ -120,7 +135,7 @@ class Plan(Section):
         if source.wave_column:
             mapped = source.waves.values()
             return [wave for wave in self.waves if not mapped or wave in mapped]
-        return [source.wave] if source.wave else []
+        return [source.wave] if source.wave else [w for w in self.waves if w in source.wide]
 
     def waves_of_item(self, item: Item) -> list[str]:
         """The waves at which an item is asked, in order."""

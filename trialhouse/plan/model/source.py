@@ -1,11 +1,22 @@
 """Where the answers are."""
 
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from trialhouse.plan.model.base import Code, Several, Text
 from trialhouse.plan.model.reading import FileOptions
+
+ITEM = "{item}"
+
+
+def _has_a_place_for_the_item(pattern: Any) -> Any:
+    if not isinstance(pattern, str) or pattern.count(ITEM) != 1:
+        raise ValueError(f'write a pattern in quotes, with `{ITEM}` once, such as `"{ITEM}_6m"`.')
+    return pattern
+
+
+ColumnPattern = Annotated[Text, BeforeValidator(_has_a_place_for_the_item)]
 
 
 class Source(FileOptions):
@@ -19,16 +30,24 @@ class Source(FileOptions):
     """The column that says which wave a row belongs to."""
     waves: dict[Code, Text] = {}
     """Maps the values of `wave_column` to waves. Left out: the values are the waves' names."""
+    wide: dict[Text, ColumnPattern] = {}
+    """For a file with a column for each item and wave: maps a wave to the pattern of its columns,
+    such as `"{item}_6m"`. Attributes go by their own names, and `date` follows the pattern."""
+    where: Text | None = None
+    """A condition on the file's own columns, which need not be declared. Other rows are counted
+    and left out."""
     columns: dict[str, Text] = {}
-    """Maps an item or attribute to its column, where the names differ."""
+    """Maps an item or attribute to its column, where the names differ. With `wide`, it maps an
+    item to what stands for `{item}`, and `wave.item` to a column that does not fit the pattern."""
     prefix: Text | None = None
     """What this form puts before each name that `columns` does not map, such as `BSL_`."""
     holds: Several[Text] = []
     """The attributes and items on this form, beside those in `columns`. Left out: all it has."""
     date: Text | None = None
     """The column that holds the completion date."""
-    duplicates: Literal["refuse", "first", "last"] = "refuse"
-    """What to do when rows for one participant and wave differ. Order is by file name, then row."""
+    duplicates: Literal["refuse", "first", "last", "earliest", "latest"] = "refuse"
+    """Which to keep when rows for one participant and wave differ. `first` and `last` go by file
+    name, then row. `earliest` and `latest` go by `date`."""
 
     def column(self, name: str) -> str:
         """The column of an attribute or item."""
@@ -38,10 +57,51 @@ class Source(FileOptions):
         """Whether the plan says that this source has an attribute or item."""
         return name in self.columns or name in self.holds
 
+    def without_waves(self, attributes: set[str]) -> "Source":
+        """What a wide file gives once: the design and the attributes."""
+        if not self.wide:
+            return self
+        own = {name: column for name, column in self.columns.items() if name in attributes}
+        return self.model_copy(update={"wide": {}, "date": None, "columns": own})
+
+    def at_wave(self, position: int, wave: str, items: set[str]) -> "WideWave":
+        """What a wide file gives at one of its waves, at which `items` are asked."""
+        pattern = self.wide[wave]
+        columns = {n: pattern.replace(ITEM, c) for n, c in self.columns.items() if n in items}
+        columns |= {n: self.columns[key] for n in items if (key := f"{wave}.{n}") in self.columns}
+        date = self.date and pattern.replace(ITEM, self.date)
+        own = {"wide": {}, "wave": wave, "columns": columns, "date": date}
+        return WideWave.model_construct(
+            **dict(self) | own, position=position, pattern=pattern, items=items
+        )
+
     @model_validator(mode="after")
     def _one_way_to_the_wave(self) -> Self:
-        if self.wave and self.wave_column:
-            raise ValueError("give `wave` or `wave_column`, not both.")
+        if len(given := [key for key in ("wave", "wave_column", "wide") if getattr(self, key)]) > 1:
+            raise ValueError(f"give `{given[0]}` or `{given[1]}`, not both.")
         if self.waves and not self.wave_column:
             raise ValueError("`waves` maps the values of a column. Name it with `wave_column`.")
+        if self.duplicates in ("earliest", "latest") and not self.date:
+            raise ValueError(
+                f"`duplicates: {self.duplicates}` goes by the date. Name its column with `date`."
+            )
         return self
+
+
+class WideWave(Source):
+    """One wave of a wide source, which is read as a source of its own."""
+
+    position: int
+    """The wide source's position in the plan, from 0."""
+    pattern: str
+    items: set[str]
+
+    def column(self, name: str) -> str:
+        """See Source."""
+        is_patterned = name in self.items and name not in self.columns
+        column = super().column(name)
+        return self.pattern.replace(ITEM, column) if is_patterned else column
+
+    def names(self, name: str) -> bool:
+        """See Source."""
+        return name in self.items and super().names(name)

@@ -37,6 +37,11 @@ class Attribute(Section):
     """The valid codes: a list, or a map from code to label."""
     missing: dict[Code, Text] = {}
     """Maps a missing code to its reason, which becomes the cell's status."""
+    other: Code | None = None
+    """For `choices`: the code that written text takes. Left out: such an answer is invalid."""
+    after_baseline: bool = False
+    """For an attribute: it became known after randomisation. It is then no covariate, and a sample
+    that depends on it is endogenous."""
     skip: Skip | None = None
     """A logical edit of unanswered cells."""
     outliers: Outliers = "false"
@@ -74,6 +79,10 @@ class Attribute(Section):
             raise ValueError(f"a {self.type} has no `values`. Use `type: category`.")
         if self.type == "choices" and not self.values:
             raise ValueError("a select-all item needs its `values`.")
+        if self.other and self.type != "choices":
+            raise ValueError("`other` is for a select-all item, which has `type: choices`.")
+        if self.other and self.other not in self.values:
+            raise ValueError(f"`other` is `{self.other}`, which is not in `values`. Add it there.")
         if self.is_numeric and (wrong := [code for code in self.values if not self.admits(code)]):
             raise ValueError(f"the value `{wrong[0]}` is not a valid {self.type} here.")
         return self

@@ -29,6 +29,20 @@ def review_codebook(review: Review) -> None:
     for name, check in plan.checks.items():
         _check(review, name, check)
     _order_edits(review)
+    _only_attributes_are_after_baseline(review)
+
+
+def _only_attributes_are_after_baseline(review: Review) -> None:
+    plan = review.plan
+    others: dict[Location, Attribute] = {("items", name): each for name, each in plan.items.items()}
+    for name, log in plan.all_logs.items():
+        place = (name,) if log is plan.screening else ("logs", name)
+        others |= {(*place, "fields", field): each for field, each in log.fields.items()}
+    for location in (location for location, each in others.items() if each.after_baseline):
+        review.add(
+            (*location, "after_baseline"),
+            "this key is for attributes, which have no wave or date to show it. Remove it.",
+        )
 
 
 def _names(review: Review) -> None:

@@ -4,6 +4,8 @@ import re
 from itertools import combinations
 from pathlib import PurePath
 
+from trialhouse.plan.expressions.parser import ExpressionError
+from trialhouse.plan.expressions.row_condition import row_condition
 from trialhouse.plan.model.source import Source
 from trialhouse.plan.review.context import Review
 
@@ -67,16 +69,30 @@ def _source(review: Review, position: int, source: Source) -> None:
     review.waves((*at, "wave"), filter(None, [source.wave]))
     for value, wave in source.waves.items():
         review.waves((*at, "waves", value), [wave])
+    review.waves((*at, "wide"), source.wide)
+    if len({pattern.lower() for pattern in source.wide.values()}) < len(source.wide):
+        review.add((*at, "wide"), "two waves have the same pattern. Give each its own.")
+    try:
+        if source.where:
+            row_condition(review.connection, source.where)
+    except ExpressionError as error:
+        for cause in error.args:
+            review.add((*at, "where"), cause)
     waves = plan.waves_of_source(source)
     if ("sources", position) in review.damaged or not set(waves) <= plan.waves.keys():
         return
-    for name in [*source.columns, *source.holds]:
-        place = (*at, "columns" if name in source.columns else "holds")
-        if not review.is_among(place, name, review.resolved.codebook, "an attribute or item"):
+    for key in [*source.columns, *source.holds]:
+        place = (*at, "columns" if key in source.columns else "holds")
+        wave, _, name = key.rpartition(".") if source.wide else ("", "", key)
+        if wave and not review.is_among(place, wave, source.wide, "a wave of `wide`"):
             continue
-        if name in plan.items and not set(waves) & set(plan.waves_of_item(plan.items[name])):
+        known = plan.items if wave else review.resolved.codebook
+        if not review.is_among(place, name, known, "an item" if wave else "an attribute or item"):
+            continue
+        asked = plan.waves_of_item(plan.items[name]) if name in plan.items else None
+        if asked is not None and not set([wave] if wave else waves) & set(asked):
             review.add(
-                (*place, name),
+                (*place, key),
                 f"`{name}` is not asked at this source's waves. Check the item's `waves`.",
             )
 
@@ -108,5 +124,5 @@ def _coverage(review: Review) -> None:
             wave = f"`{unsourced[0]}`" if unsourced else "any wave"
             review.add(
                 ("items", name),
-                f"no source holds {wave}. Add a source with `wave` or `wave_column`.",
+                f"no source holds {wave}. Add a source with `wave`, `wave_column` or `wide`.",
             )

@@ -11,6 +11,7 @@ _STATUSES = {
     "edited": "Filled by a logical edit",
 }
 _ORDER = ["observed", "edited", "unit_nonresponse", "outside_window", "nonresponse"]
+_MOST_IN_VIEW = 10
 _FLAGS = """
     select
         wave, arm, count(*) filter (where is_late) as late,
@@ -32,9 +33,9 @@ _CELLS = """
 def quality_section(context: Context) -> Section:
     """What the cleaning did, and what the checks found."""
     checks = context.rows("from results.quality_checks order by rowid")
-    warnings: list[dict[str, Cell]] = [
-        {"Finding": _message(context, row)} for row in checks if not row["passed"]
-    ]
+    failed = [row for row in checks if not row["passed"]]
+    invalid = [row for row in failed if row["name"] == "answers_are_valid"]
+    folded = invalid if len(invalid) > _MOST_IN_VIEW else []
     used = {name for fit in context.resolved.fits for name in (fit.outcome, *fit.covariates)}
     by_variable = [
         row for row in context.rows("from marts.missingness order by rowid") if row["item"] in used
@@ -48,12 +49,13 @@ def quality_section(context: Context) -> Section:
     return Section(
         "Data quality",
         f"{sum(row['passed'] for row in checks):,} checks of the data passed, and "
-        f"{len(warnings):,} "
+        f"{len(failed):,} "
         f"findings did not stop the run."
         + f" Cells corrected by the study team: {corrections:,}."
         * bool(corrections),
         [
-            Table.of("Warnings", warnings),
+            _findings(context, "Warnings", [row for row in failed if row not in folded]),
+            Group("Invalid answers", [_findings(context, "Each variable that has any", folded)]),
             _by_status(context, "What became of the items' cells", context.rows(_CELLS)),
             Table.of("Flagged questionnaires", flags),
             Group(
@@ -63,6 +65,11 @@ def quality_section(context: Context) -> Section:
             Group("Patterns of missing questionnaires", [_patterns(context)]),
         ],
     )
+
+
+def _findings(context: Context, caption: str, rows: list[Row]) -> Table:
+    texts = dict.fromkeys(_message(context, row) for row in rows)
+    return Table.of(caption, [{"Finding": text} for text in texts])
 
 
 def _message(context: Context, row: Row) -> str:

@@ -46,7 +46,7 @@ cells as (
 )
 
 select
-    lines.* exclude (line_id),
+    lines.* exclude (line_id, old_as_written),
     case
         when coalesce(cells.status, 'not_asked') in ('not_asked', 'unit_nonresponse') then 'no_such_cell'
         when count(*) over (partition by lines.participant_id, lines.wave, lines.item) > 1 then 'shared_cell'

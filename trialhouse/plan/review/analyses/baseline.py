@@ -30,18 +30,23 @@ def why_not_baseline(review: Review, variable: Variable) -> str | None:
         return f"is first measured after baseline, at `{variable.waves[0]}`"
     if any(known[name].follows_randomisation for name in parts & known.keys()):
         return "records what happened after baseline"
-    for source in plan.sources[1:]:
-        waves = plan.waves_of_source(source)
-        if (
-            waves
-            and plan.baseline not in waves
-            and any(map(source.names, parts & plan.attributes.keys()))
-        ):
-            return f"is read after baseline, from the source of `{waves[0]}`"
+    if wave := _later_source(review, parts):
+        return f"is read after baseline, from the source of `{wave}`"
     if "arm" in variable.inputs:
         return "is built from `arm`"
     if not variable.is_numeric and variable.type != "category":
         return f"is a {variable.type}"
+    return None
+
+
+def _later_source(review: Review, names: set[str]) -> str | None:
+    """The follow-up wave whose source is said to hold one of these attributes, if any."""
+    plan = review.plan
+    for source in plan.forms[1:]:
+        waves = plan.waves_of_source(source)
+        is_later = bool(waves) and plan.baseline not in waves
+        if is_later and any(map(source.names, names & plan.attributes.keys())):
+            return waves[0]
     return None
 
 
@@ -65,6 +70,8 @@ def reads_after_baseline(review: Review, condition: Expression, own_wave: str) -
     for reference in condition.references:
         parts = {reference.name, *(known[reference.name].inputs if reference.name in known else ())}
         if any(known[name].follows_randomisation for name in parts & known.keys()):
+            return True
+        if _later_source(review, parts):
             return True
         if (reference.wave or own_wave) != plan.baseline and parts - fixed - plan.measures.keys():
             return True

@@ -178,7 +178,7 @@ def _outcomes(variant: VariantReview) -> list[Variable]:
             variant.add(
                 "outcomes",
                 f"the outcome `{outcome.name}` is a {outcome.type}, not a number. Build a "
-                f"measure from it, such as `{{sql: \"{outcome.name} = 'yes'\"}}`.",
+                f'measure from it, such as `{{sql: "{_yes_or_no(outcome)}"}}`.',
                 outcome.name,
             )
         elif settings.baseline == "true" and (
@@ -190,6 +190,15 @@ def _outcomes(variant: VariantReview) -> list[Variable]:
                 "Use `baseline: where_measured`.",
             )
     return [outcome for outcome in outcomes if outcome.is_numeric]
+
+
+def _yes_or_no(variable: Variable) -> str:
+    """A condition on a variable that is no number, which the plan would accept."""
+    if not variable.codes:
+        return f"{variable.name} is not null"
+    code = literal(list(variable.codes)[-1])
+    is_list = variable.type == "choices"
+    return f"list_contains({variable.name}, {code})" if is_list else f"{variable.name} = {code}"
 
 
 def _waves(variant: VariantReview, outcome: Variable, covariates: tuple[str, ...]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The cells of an `.xlsx` sheet that hold an error or no result, which calamine reads as blank."""
+"""The errors and percentages of an `.xlsx` sheet."""
 
 import posixpath
 import re
@@ -6,10 +6,10 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-NOT_AVAILABLE = "#N/A"
-"""A lookup that found nothing, or R's NA. Unlike the other errors, it means no answer."""
-NOT_CALCULATED = "#UNCALCULATED!"
+from trialhouse.intake.readers.shown.marks import NOT_CALCULATED, Marks, shows_percentage
 
+_BUILT_IN_PERCENTAGES = {"9", "10"}
+_STYLE = re.compile(rb'\bs="([0-9]+)"')
 _SIGN = re.compile(rb"""t=["']e["']|<(?:\w+:)?f[ >/]""")
 _CELL = re.compile(rb"<(?:\w+:)?c ([^<>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _PLACE = re.compile(rb'\br="([A-Z]{1,3})([0-9]{1,9})"')
@@ -23,14 +23,35 @@ def column_number(letters: bytes) -> int:
     return int(sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))))
 
 
-def faulty_cells(archive: zipfile.ZipFile, sheet: str) -> dict[tuple[int, int], str]:
-    """Each one's text, by its row number and its column's position."""
-    found = {}
-    for rows in _whole_rows(archive, sheet):
-        for attributes, content in _CELL.findall(rows) if _SIGN.search(rows) else []:
-            if (text := _fault(attributes, content)) and (place := _PLACE.search(attributes)):
-                found[int(place[2]), column_number(place[1]) - 1] = text
+def xlsx_marks(archive: zipfile.ZipFile, sheets: list[str]) -> dict[str, Marks]:
+    """The marks of some sheets."""
+    styles, found = _percentage_styles(archive), {name: Marks() for name in sheets}
+    for sheet, marks in found.items():
+        for rows in _whole_rows(archive, sheet):
+            for attributes, content in _CELL.findall(rows) if styles or _SIGN.search(rows) else []:
+                fault, style = _fault(attributes, content), _STYLE.search(attributes)
+                is_percentage = (style[1] if style else b"0") in styles
+                if (fault or is_percentage) and (named := _PLACE.search(attributes)):
+                    place = int(named[2]), column_number(named[1]) - 1
+                    if fault:
+                        marks.faults[place] = fault
+                    else:
+                        marks.percentages.add(place)
     return found
+
+
+def _percentage_styles(archive: zipfile.ZipFile) -> set[bytes]:
+    try:
+        styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    except (KeyError, ElementTree.ParseError):
+        return set()
+    formats = _BUILT_IN_PERCENTAGES | {
+        each.get("numFmtId")
+        for each in styles.iterfind("{*}numFmts/{*}numFmt")
+        if shows_percentage(each.get("formatCode", ""))
+    }
+    cell_styles = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {b"%d" % number for number, each in cell_styles if each.get("numFmtId") in formats}
 
 
 def _fault(attributes: bytes, content: bytes) -> str | None:
