@@ -5,6 +5,7 @@ import pyreadstat
 import pytest
 from xlsxwriter import Workbook
 
+from tests.support.landing import CELLS, land_plan
 from tests.support.studies import Study, call
 from trialhouse.plan import load_plan
 
@@ -32,8 +33,8 @@ rid,redcap_event_name,redcap_repeat_instrument,carer,reach,allocation,intake_com
 """
 
 
-def drafted(folder, *files):
-    outcome = call("init", folder / "study", "--from", *(folder / name for name in files))
+def drafted(folder, *files, keep=()):
+    outcome = call("init", folder / "study", "--from", *(folder / name for name in files), *keep)
     outcome.succeeded()
     path = folder / "study/plan.yml"
     return load_plan(path).plan, " ".join(path.read_text().replace("#", "").split()), outcome.out
@@ -178,9 +179,8 @@ def test_a_plain_wide_export(tmp_path):
     (tmp_path / "a.csv").write_text("\n".join([header, *rows]))
     plan, text, _ = drafted(tmp_path, "a.csv")
     assert list(plan.waves) == ["pre", "post"]
-    assert [source.columns for source in plan.sources[1:]] == [
-        {"score": "score_pre"},
-        {"score": "score_post"},
+    assert [source.wide for source in plan.sources] == [
+        {"pre": "{item}_pre", "post": "{item}_post"}
     ]
     assert {name: each.type for name, each in plan.attributes.items()} == {
         "sex": "category",
@@ -188,6 +188,82 @@ def test_a_plain_wide_export(tmp_path):
     }
     assert "Ann" not in text
     assert (tmp_path / "study/data/a.csv").read_bytes() == (tmp_path / "a.csv").read_bytes()
+
+
+@pytest.fixture
+def cluster_trial(tmp_path):
+    """Twelve units, of which the odd are treated. One row from outside the trial breaks that."""
+    header = "unit,treat,interviewer,in_sample,attrit,low_1y,low_baseline,low_6m,low,kg_6m,edu_mo_1,edu_mo_2"
+    rows = [
+        f"{n % 12},{n % 2},{n % 5},1,0,{n % 3},{n % 4},{n % 7},1,{'>90' if n == 9 else n},0,1"
+        for n in range(72)
+    ]
+    (tmp_path / "a.csv").write_text("\n".join([header, *rows, "0,1,1,0,1,,,,1,,0,1"]))
+    return tmp_path
+
+
+def test_a_wide_cluster_trial(cluster_trial):
+    plan, text, printed = drafted(cluster_trial, "a.csv")
+    assert plan.design.cluster == "unit"
+    assert plan.sources[0].wide == {
+        "baseline": "{item}_baseline",
+        "month6": "{item}_6m",
+        "year1": "{item}_1y",
+    }
+    assert list(plan.waves) == ["baseline", "month6", "year1"]
+    assert {name: item.waves for name, item in plan.items.items()} == {"low": [], "kg": ["month6"]}
+    assert [name for name, each in plan.attributes.items() if each.after_baseline] == ["attrit"]
+    assert {"interviewer", "edu_mo_2"} <= plan.attributes.keys()
+    for said in (
+        "se: cr2",
+        "where: in_sample = 1",
+        "of that name do): low To read one",
+        "`kg` is drafted, 1 answer would be invalid",
+    ):
+        assert said in text
+    assert "cluster `unit`" in printed
+
+
+def test_keep_drafts_only_what_it_names(cluster_trial):
+    refused = call(
+        "init", cluster_trial / "study", "--from", cluster_trial / "a.csv", "--keep", "atrit"
+    )
+    assert (refused.status, "Did you mean `attrit`?" in refused.err) == (2, True)
+    plan, _, _ = drafted(cluster_trial, "a.csv", keep=["--keep", "kg,attrit", "treat"])
+    assert (list(plan.attributes), list(plan.items)) == (["attrit"], ["kg"])
+    assert (list(plan.waves), plan.design.cluster) == (["baseline", "month6"], "unit")
+
+
+def test_the_outcome_of_a_trials_only_file_is_not_at_baseline(tmp_path):
+    (tmp_path / "a.csv").write_text("id,rx,age,outcome\n1,0,30,1\n2,1,40,0\n")
+    plan, _, _ = drafted(tmp_path, "a.csv")
+    assert (list(plan.waves), plan.items["outcome"].waves) == (
+        ["baseline", "follow_up"],
+        ["follow_up"],
+    )
+    assert (list(plan.attributes), plan.design.cluster) == (["age"], None)
+
+
+@pytest.mark.parametrize(
+    ("content", "values", "other", "cells"),
+    [
+        ("pid,x#Cough,x#Sore_throat\n1,1,0\n2,1,1\n", ["Cough", "Sore_throat"], None, ["Cough", "Cough,Sore_throat"]),
+        ("interview__key,pid,x__1,x__n9\na,1,1,0\nb,2,0,1\n", ["1", "-9"], None, ["1", "-9"]),
+        ("pid,submitdate,lastpage,x[A],x[other],g[A],g[B]\n1,,1,Y,,3,4\n2,,1,,a nap,2,5\n", ["A", "other"], "other", ["A", "other"]),
+        ("Respondent ID,Collector ID,pid,x,,g,\n,,Response,Sport,Music,A,B\n7,4,1,Sport,,3,4\n8,4,2,,Music,2,5\n", ["Sport", "Music"], None, ["Sport", "Music"]),
+        ("pid,x\n1,Sport;Music\n2,Music;Sport;a nap\n", ["Music", "Sport", "other"], "other", ["Sport;Music", "Music;Sport;a nap"]),
+    ],
+    ids=["castor", "survey solutions", "limesurvey", "surveymonkey", "google"],
+)  # fmt: skip
+def test_each_platforms_select_all_question(tmp_path, content, values, other, cells):
+    (tmp_path / "a.csv").write_text(content)
+    plan, text, _ = drafted(tmp_path, "a.csv")
+    assert (list(plan.items["x"].values), plan.items["x"].other) == (values, other)
+    assert [item.type for item in plan.items.values()] == ["choices"] + ["integer"] * 2 * (
+        ",g" in content
+    )
+    assert land_plan(tmp_path / "study", CELLS) == cells
+    assert "nap" not in text
 
 
 def test_nothing_is_overwritten(tmp_path):

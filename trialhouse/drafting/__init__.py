@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from trialhouse.drafting.design import guess_design, spread_wide_file
+from trialhouse.drafting.design import guess_design
 from trialhouse.drafting.draft import Draft, DraftSource
 from trialhouse.drafting.logic import add_skip
 from trialhouse.drafting.merging import merge
@@ -23,8 +23,13 @@ from trialhouse.plan import load_plan
 from trialhouse.plan.mistakes import PlanError
 
 
-def draft_study(folder: Path, paths: Sequence[Path]) -> tuple[Draft, list[str]]:
-    """Write `folder`/plan.yml, and copy in the exports that lie elsewhere, which are returned."""
+def draft_study(
+    folder: Path, paths: Sequence[Path], keep: Sequence[str] = ()
+) -> tuple[Draft, list[str]]:
+    """Write `folder`/plan.yml, and copy in the exports that lie elsewhere, which are returned.
+
+    With `keep`, only the variables that it names are drafted.
+    """
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"{folder} is a file. Give a folder.")
     if (folder / "plan.yml").exists():
@@ -35,8 +40,7 @@ def draft_study(folder: Path, paths: Sequence[Path]) -> tuple[Draft, list[str]]:
     used = guess_design(draft, [data for data in files if data not in repeats], record_field)
     used += [data for data in repeats if _add_log(draft, data)]
     with naming(", ".join(draft.origins)):
-        merge(draft)
-    spread_wide_file(draft)
+        merge(draft, keep)
     by_column = {question.column.casefold(): question for question in draft.kept}
     for question in draft.kept:
         add_skip(question, by_column)

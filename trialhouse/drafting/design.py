@@ -4,28 +4,28 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePath
 
+from trialhouse.drafting.clusters import possible_clusters, sample_flags
 from trialhouse.drafting.draft import Draft, DraftSource
 from trialhouse.drafting.question import Question, plan_name
 from trialhouse.drafting.tables import DataFile
-from trialhouse.intake.readers.export import Labels, loose
-from trialhouse.text import as_code, natural_order
+from trialhouse.intake.near_copies import near_copies
+from trialhouse.intake.readers.export import loose
+from trialhouse.text import as_code, listing, natural_order
 
 # From the likeliest to the least.
 _PARTICIPANT = (
-    r"(participant|record|study|subject|student|patient|respondent|child|person|unique)_?(id|no)",
+    r"(your_)?(participant|record|study|subject|student|patient|child|person|unique)_?(id|no|number)",
     r"id|pid|subjid|usubjid|hhid|participant|subject|student|patient|respondent",
-    r"caseid|external(data)?reference",
+    r"caseid|token|respondent_?(id|no)|external(data)?reference",
     r"[a-z]\w*_id|responseid|_uuid|key",
 )
 _ARM = re.compile(
-    r"(study_|trial_|treatment_|assigned_|rand_)?"
-    r"(arm|treatment|treated|treat|trt|group|condition|intervention|allocation|assignment|randomi[sz]ation)"
+    r"(study_|trial_|treatment_|assigned_|rand_|randomi[sz]ation_)?"
+    r"(arm|treatment|treated|treat|trt|rx|tx|condition|intervention|allocation|assignment"
+    r"|randomi[sz]ation|(?P<vague>group))"
 )
 _CONTROL = re.compile(r".*(control|usual|placebo|comparison|wait).*|tau|0|c|no", re.IGNORECASE)
 _WAVE = ("redcap_event_name", "wave", "visit", "timepoint", "time", "round", "event", "occasion")
-_FIRST = "pre|pretest|base|baseline|bl|enrol+ment|screening"
-_TIME = rf"{_FIRST}|post|posttest|endline|midline|(fu|followup)[0-9]*|[0-9]+(m|mo|w|wk|y)"
-_WIDE = re.compile(rf"(.+)[._]({_TIME}|(t|w|m|wave|month|week|year)[0-9]+)", re.IGNORECASE)
 _MOST_ARMS = 8
 _MOST_WAVES = 40
 
@@ -41,11 +41,7 @@ def guess_design(draft: Draft, files: list[DataFile], record_field: str | None) 
         remark = "REDCap's record field." if record_field else "GUESS: by its name."
         draft.design["participant"] = participant, remark
     if arms:
-        draft.design["arm"] = column, "GUESS: by its name."
-        draft.design["control"] = (
-            _control(draft.arms),
-            "GUESS: every estimate's sign depends on it.",
-        )
+        _describe_arms(draft, roster, column, participant)
     elif not files:
         _arm_in_codebook(draft)
     used: list[DataFile] = []
@@ -57,6 +53,8 @@ def guess_design(draft: Draft, files: list[DataFile], record_field: str | None) 
             continue
         used.append(data)
         draft.sources.append(_source(data, participant, places, len(files) > 1, taken))
+    if used:
+        draft.sources[0].flags = sample_flags(used[0])
     if not files:
         remark = "GUESS: no export was given. Name each file, with its wave."
         draft.sources = [
@@ -65,10 +63,32 @@ def guess_design(draft: Draft, files: list[DataFile], record_field: str | None) 
     return used
 
 
+def _describe_arms(draft: Draft, roster: DataFile, column: str, participant: str | None) -> None:
+    position = roster.header.position(column)
+    remark = "GUESS: by its name."
+    if rivals := [name for _, name in _arm_columns(roster) if name != column]:
+        remark += f" It could be {listing(rivals, most=3)}."
+    for name, usual in near_copies(roster.cells(position)).items():
+        remark += f" `{name}` is a near copy of `{usual}`: correct the file."
+        draft.arms.pop(name, None)
+    draft.design["arm"] = column, remark
+    draft.design["control"] = _control(draft.arms), "GUESS: every estimate's sign depends on it."
+    identifier = roster.header.find(participant) if participant else []
+    if clusters := possible_clusters(roster, position, identifier[0] if identifier else None):
+        remark = "GUESS: its values go with the arms. If people were assigned singly, remove it."
+        others = f" It could be {listing(clusters[1:], most=3)}." if clusters[1:] else ""
+        draft.design["cluster"] = clusters[0], remark + others
+
+
 def _identifier(data: DataFile, participant: str | None, record_field: str | None) -> list[int]:
     found = data.header.find(participant) if participant else []
     # A labelled REDCap export starts with the record field, under its label.
     return found or ([0] if record_field and "complete?" in data.header.names else [])
+
+
+def _is_lime_id(files: Sequence[DataFile], name: str) -> bool:
+    """LimeSurvey's `id` numbers the responses, not the people."""
+    return bool(files) and files[0].header.is_limesurvey and name == "id"
 
 
 def _participant(files: Sequence[DataFile], questions: list[Question]) -> str | None:
@@ -82,7 +102,12 @@ def _participant(files: Sequence[DataFile], questions: list[Question]) -> str | 
     else:
         names = {question.column: 1 for question in questions}
     ranked = [
-        (sum(not data.header.find(name) for data in files), rank, -count, name)
+        (
+            sum(not data.header.find(name) for data in files),
+            rank + 2 * _is_lime_id(files, name),
+            -count,
+            name,
+        )
         for name, count in names.items()
         for rank, pattern in enumerate(_PARTICIPANT)
         if re.fullmatch(pattern, loose(name)) or re.fullmatch(pattern, loose(name.split("/")[-1]))
@@ -90,12 +115,20 @@ def _participant(files: Sequence[DataFile], questions: list[Question]) -> str | 
     return min(ranked)[-1] if ranked else None
 
 
+def _arm_columns(data: DataFile) -> list[tuple[int, str]]:
+    """The columns that are named like an arm. A bare `group` may be any grouping, so comes last."""
+    named = [
+        (match["vague"] is not None and not match[1], position, column)
+        for position, column in data.columns.items()
+        if (match := _ARM.fullmatch(loose(column.split("/")[-1])))
+    ]
+    return [(position, column) for _, position, column in sorted(named)]
+
+
 def _arm(data: DataFile, questions: list[Question]) -> tuple[str, dict[str, str | None]] | None:
     """The column of the arm, and each arm with its label."""
-    for position, column in data.columns.items():
-        if not _ARM.fullmatch(loose(column.split("/")[-1])):
-            continue
-        own = data.export.labels.get(position, Labels())
+    for position, column in _arm_columns(data):
+        own = data.labels(position)
         described = (each.values for each in questions if loose(each.column) == loose(column))
         labels = next(described, {}) or own.values
         cells = [as_code(cell) for cell in data.cells(position) if not own.is_missing(cell)]
@@ -136,7 +169,7 @@ def _source(
         found = data.header.find(name)
         is_long = len(found) == 1 and places and (has_repeats or name == _WAVE[0])
         if is_long and 0 < len(cells := data.cells(found[0])) <= _MOST_WAVES:
-            labels = data.export.labels.get(found[0], Labels()).values
+            labels = data.labels(found[0]).values
             source.keys["wave_column"] = data.columns[found[0]]
             is_numbered = all(re.fullmatch("[0-9.]+", cell) for cell in cells)
             order = sorted(cells, key=natural_order) if is_numbered else list(cells)
@@ -154,43 +187,3 @@ def _source(
 def _wave_name(text: str) -> str:
     name = re.sub(r"_arm_[0-9]+$|\s*\(arm [0-9]+:.*", "", text.lower())
     return plan_name(f"wave_{name}" if name[:1].isdigit() else name, set())
-
-
-def in_order(waves: list[str]) -> list[str]:
-    """Waves as they came, but with one that is named like a baseline first."""
-    return sorted(waves, key=lambda wave: not re.search(rf"(^|_)({_FIRST})($|_)", wave))
-
-
-def spread_wide_file(draft: Draft) -> None:
-    """Make `score_pre` and `score_post` of a lone file one item at two waves."""
-    if len(draft.sources) != 1 or (roster := draft.sources[0]).keys.get("wave") != "baseline":
-        return
-    stems: dict[str, dict[str, Question]] = {}
-    for question in draft.kept:
-        if match := _WIDE.fullmatch(question.column):
-            stems.setdefault(match[1], {})[_wave_name(match[2])] = question
-    stems = {stem: each for stem, each in stems.items() if len(each) > 1}
-    if not stems:
-        return
-    del roster.keys["wave"]
-    roster.remarks = ["GUESS: columns with endings such as `pre` are items, the others attributes."]
-    for question in draft.kept:
-        question.is_attribute, question.waves = True, []
-    waves = in_order(list(dict.fromkeys(wave for each in stems.values() for wave in each)))
-    sources = {w: DraftSource(roster.file, roster.data, roster.keys | {"wave": w}) for w in waves}
-    taken = {question.name.lower() for question in draft.kept}
-    for stem, by_wave in stems.items():
-        item, *others = by_wave.values()
-        item.name, item.is_attribute = plan_name(stem, taken), False
-        item.waves = [wave for wave in waves if wave in by_wave and len(by_wave) < len(waves)]
-        item.remarks = [
-            each.replace("Entries run", "Its first column runs") for each in item.remarks
-        ]
-        for wave, question in by_wave.items():
-            sources[wave].columns[item.name] = question.column
-        for other in others:
-            item.values |= other.values
-            item.missing |= other.missing
-            item.type = "number" if {item.type, other.type} == {"integer", "number"} else item.type
-            draft.questions.remove(other)
-    draft.sources += sources.values()

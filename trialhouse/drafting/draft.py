@@ -14,6 +14,9 @@ class DraftSource:
     data: DataFile | None = None
     keys: dict[str, str] = field(default_factory=dict)
     waves: dict[str, str] = field(default_factory=dict)
+    wide: dict[str, str] = field(default_factory=dict)
+    flags: list[str] = field(default_factory=list)
+    """The columns that may say who is in the trial."""
     columns: dict[str, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
 
@@ -21,7 +24,13 @@ class DraftSource:
     def wave_names(self) -> list[str]:
         """The waves that its rows belong to."""
         named = [self.keys["wave"]] if "wave" in self.keys else self.waves.values()
-        return list(dict.fromkeys(named))
+        return list(dict.fromkeys([*named, *self.wide]))
+
+
+Place = tuple[DraftSource, DataFile, int]
+"""Where a question's answers are."""
+
+Places = dict[Question, list[Place]]
 
 
 @dataclass
@@ -40,11 +49,16 @@ class Draft:
     """Repeats and repeating instruments."""
     unused: list[str] = field(default_factory=list)
     """A remark on each file that is no source."""
+    unsourced: list[str] = field(default_factory=list)
+    """The baseline, where no file is of it."""
+    not_kept: int = 0
+    """How many variables `--keep` did not name."""
 
     @property
     def waves(self) -> list[str]:
         """The waves, in the order of the sources."""
-        return list(dict.fromkeys(wave for source in self.sources for wave in source.wave_names))
+        sourced = (wave for source in self.sources for wave in source.wave_names)
+        return list(dict.fromkeys([*self.unsourced, *sourced]))
 
     @property
     def kept(self) -> list[Question]:

@@ -9,7 +9,7 @@ from trialhouse.drafting.question import Question
 # long numbers: `phone` may be a number to ring, or whether someone has one.
 _SURE = {
     "a name": r"(first|last|full|middle|family|given|sur|nick|maiden|user|f|l) ?name|initials"
-    r"|signature|enum|enumerator|interviewer",
+    r"|signature",
     "contact details": r"ip ?addr(ess)?|(device|sim|subscriber) ?id|devicephonenum|imei",
     "an address": r"zip ?(code)?|post(al)? ?code",
     "a position": r"gps\w*|geo ?(point|trace|shape|location)|\w*(latitude|longitude|altitude)"
@@ -23,6 +23,7 @@ _IN_TEXT = {
     "an address": r"\w*address\w*|addr|street|city|town|village|landmark",
     "a position": r"coord\w*|position",
 }
+_STAFF = r"enum|enumerator|interviewer"
 _ENTRIES = {
     "contact details": r".*\w@[\w-]+\.\w.*|\+[0-9][0-9 ()-]{8,}"
     r"|\(?[0-9]{3}\)?[ -][0-9]{3}[ -][0-9]{4}"
@@ -40,6 +41,10 @@ def why_identifying(question: Question, cells: Collection[str]) -> str | None:
     is_text = not question.values and not question.max and not has_short_numbers
     # Labels that were made from the entries, as Stata's `encode` does, are the entries.
     is_named = bool(re.search(r"\bname$", name))
+    # A member of staff may be known by a code, which names nobody.
+    is_coded = has_short_numbers and not any(question.values.values())
+    if not is_coded and re.search(rf"\b({_STAFF})\b", f"{name} | {label}" if is_text else name):
+        return "a name"
     for kind, pattern in _SURE.items():
         if re.search(rf"\b({pattern})\b", f"{name} | {label}" if is_text else name):
             return kind

@@ -1,37 +1,72 @@
 """Brings the codebooks' questions and the exports' columns together."""
 
-from trialhouse.drafting.draft import Draft, DraftSource
+from collections.abc import Collection
+
+from trialhouse.drafting.draft import Draft, DraftSource, Place, Places
 from trialhouse.drafting.identifying import why_identifying
-from trialhouse.drafting.observed import column_questions, describe
+from trialhouse.drafting.observed import column_questions, count_voided, describe
 from trialhouse.drafting.question import Question, plan_name
 from trialhouse.drafting.tables import DataFile
+from trialhouse.drafting.waves import find_waves
+from trialhouse.errors import UsageError
 from trialhouse.intake.readers.export import Labels, loose
+from trialhouse.plan.model.source import ITEM
 from trialhouse.plan.model.variables import Attribute
-
-Place = tuple[DraftSource, DataFile, int]
-"""Where a question's answers are."""
+from trialhouse.text import suggestion
 
 
-def merge(draft: Draft) -> None:
+def merge(draft: Draft, keep: Collection[str]) -> None:
     """Add a question for each other column, then name, type and place every question."""
-    keys = {loose(draft.design[key][0]) for key in ("participant", "arm") if key in draft.design}
+    named = (draft.design.get(key) for key in ("participant", "arm", "cluster"))
+    keys = {loose(each[0]) for each in named if each}
     draft.questions = [each for each in draft.questions if loose(each.column) not in keys]
-    places: dict[Question, list[Place]] = {question: [] for question in draft.questions}
+    places: Places = {question: [] for question in draft.questions}
     for source in (*draft.sources, *draft.logs.values()):
         if source.data:
             _place(draft, source, source.data, keys, places)
+    find_waves(draft, places)
+    _set_roster_apart(draft, places)
+    if keep:
+        _keep_only(draft, places, [name for name in keep if loose(name) not in keys])
     has_data = any(source.data for source in draft.sources)
     taken: set[str] = set()
-    for question, found in places.items():
+    # An item of several waves has the first claim to its name.
+    for question, found in sorted(places.items(), key=lambda each: not each[0].stem):
         _describe(question, found)
+        if keep and (question.left_out or "").startswith(("identifying", "free text")):
+            question.guess(f"named in `--keep`, although it looks like {question.left_out}.")
+            question.left_out, question.type = None, question.type or "text"
         if has_data and not found and not question.repeat:
             question.left_out = question.left_out or "not in the exports"
         if not question.left_out:
             question.name = plan_name(question.name or question.column, taken)
             _find_log(draft, question, found)
-    _set_roster_apart(draft, places)
+    for source in draft.sources:
+        used = {wave for question in draft.kept for wave in question.wide_columns}
+        for wave in [wave for wave in source.wide if wave not in used]:
+            if wave == draft.waves[0]:
+                draft.unsourced = [wave]
+            del source.wide[wave]
     for question in draft.kept:
         _locate(draft, question, places[question])
+
+
+def _keep_only(draft: Draft, places: Places, keep: list[str]) -> None:
+    """A variable goes by its column, its name in the plan, or what its columns' names share."""
+
+    def names(question: Question) -> set[str]:
+        own = (question.column, question.name, *question.wide_columns.values())
+        return {loose(name) for each in own if each for name in (each, plan_name(each, set()))}
+
+    known = {name for question in places for name in names(question)}
+    if unknown := [name for name in keep if loose(name) not in known]:
+        advice = suggestion(unknown[0], sorted(known))
+        raise UsageError(f"`--keep` names `{unknown[0]}`, which is in none of the files. {advice}")
+    wanted = set(map(loose, keep))
+    for question in [each for each in places if not names(each) & wanted]:
+        del places[question]
+        draft.not_kept += 1
+    draft.questions = [each for each in draft.questions if each in places]
 
 
 def _place(
@@ -39,7 +74,7 @@ def _place(
     source: DraftSource,
     data: DataFile,
     keys: set[str],
-    places: dict[Question, list[Place]],
+    places: Places,
 ) -> None:
     own = [source.keys[key] for key in ("participant", "wave_column") if key in source.keys]
     known = {position for key in (*keys, *own) for position in data.header.find(key)}
@@ -67,7 +102,9 @@ def _describe(question: Question, found: list[Place]) -> None:
     for _, data, position in found:
         for cell, count in data.cells(position).items():
             cells[cell] = cells.get(cell, 0) + count
-        labels = data.export.labels.get(position, labels)
+        labels = (
+            data.labels(position) if data.labels(position).values or not labels.values else labels
+        )
     is_closed = bool(labels.values) and cells.keys() <= labels.values.keys()
     probe = question
     if is_closed and not question.values:
@@ -76,11 +113,13 @@ def _describe(question: Question, found: list[Place]) -> None:
         kind := why_identifying(probe, cells)
     ):
         question.left_out = f"identifying: {kind}"
-    if question.left_out or question.type:
+    if question.left_out:
         return
-    if found:
+    if found and not question.type:
         describe(question, cells, labels, any(data.export.is_qualtrics for _, data, _ in found))
-    else:
+    if question.type:
+        question.voided = count_voided(question, cells, labels)
+    elif not found:
         question.type = "text"
         question.guess("its type, which the form does not give. Free text may identify someone.")
 
@@ -102,7 +141,7 @@ def _find_log(draft: Draft, question: Question, found: list[Place]) -> None:
         question.left_out = f"in the repeat `{question.repeat}`, whose export was not given"
 
 
-def _set_roster_apart(draft: Draft, places: dict[Question, list[Place]]) -> None:
+def _set_roster_apart(draft: Draft, places: Places) -> None:
     """A first file that shares no question with the others holds what is measured once."""
     roster, *others = draft.sources
     own = [each for each in draft.kept if any(place[0] is roster for place in places[each])]
@@ -116,10 +155,17 @@ def _set_roster_apart(draft: Draft, places: dict[Question, list[Place]]) -> None
 
 def _locate(draft: Draft, question: Question, found: list[Place]) -> None:
     """Map the question to its column in each source, and narrow it to the waves that have it."""
-    waves: list[str] = []
+    waves: list[str] = list(question.wide_columns)
+    if question.stem:
+        source = found[0][0]
+        if loose(question.stem) != loose(question.name):
+            source.columns[question.name] = question.stem
+        for wave, column in question.wide_columns.items():
+            if loose(source.wide[wave].replace(ITEM, question.stem)) != loose(column):
+                source.columns[f"{wave}.{question.name}"] = column
     if not found and question.column != question.name:
         draft.sources[0].columns[question.name] = question.column
-    for source, data, position in found:
+    for source, data, position in [] if question.stem else found:
         if question.type == "choices":
             is_found, column = loose(question.column) == loose(question.name), question.column
         else:

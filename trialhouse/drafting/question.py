@@ -6,13 +6,9 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from trialhouse.intake.readings.codes import as_reason
+from trialhouse.intake.readings.encoded import NO_ANSWER
 from trialhouse.plan.variables import FIXED_COLUMNS
 
-_NO_ANSWER = re.compile(
-    r"(do(n.?t| not) know|dk\b|refus|declin|prefer not|not (applicable|asked|answered)|n/?a$"
-    r"|no (answer|response)|missing|skipped|unknown)",
-    re.IGNORECASE,
-)
 _OUT_OF_BAND = re.compile(r"-[0-9]+|(6{2,}|7{2,}|8{2,}|9+)[6-9]?")
 
 
@@ -44,6 +40,16 @@ class Question:
     log: str | None = None
     """The log that it is a field of."""
     skip: tuple[str, str] | None = None
+    other: str | None = None
+    after_baseline: bool = False
+    stem: str | None = None
+    """In a wide file, what its columns' names share."""
+    wide_columns: dict[str, str] = field(default_factory=dict)
+    """Its column at each wave of a wide file."""
+    span: str | None = None
+    """The lowest and the highest of its entries."""
+    voided: int = 0
+    """How many of its answers the draft would make invalid."""
 
     def guess(self, text: str) -> None:
         """Mark something that the team must confirm."""
@@ -64,7 +70,7 @@ class Question:
 
 def is_missing_code(code: str, label: str) -> bool:
     """Whether a labelled code looks like a reason for having no answer."""
-    return bool(_OUT_OF_BAND.fullmatch(code) and _NO_ANSWER.match(label))
+    return bool(_OUT_OF_BAND.fullmatch(code) and NO_ANSWER.match(label))
 
 
 def plain_label(text: str) -> str | None:

@@ -8,8 +8,9 @@ from pathlib import Path
 import duckdb
 
 from trialhouse.intake.header import Header
-from trialhouse.intake.readers.export import STAGED, Export, folded
+from trialhouse.intake.readers.export import STAGED, Export, Labels, folded
 from trialhouse.intake.responses import stage_responses
+from trialhouse.intake.typography import make_plain
 from trialhouse.plan.model.reading import FileOptions
 from trialhouse.study.warehouse import OFFLINE, Connection
 
@@ -51,15 +52,22 @@ class DataFile:
         everything = dict.fromkeys(self.columns.values())
         options = FileOptions(file=self.file, unfinished="keep")
         stage_responses(self.connection, str(self.path), self.export, options, everything)
+        make_plain(self.connection, self.columns)
+
+    def labels(self, position: int) -> Labels:
+        """What the file says of a column's values."""
+        return self.export.labels.get(position, Labels())
 
     def cells(self, position: int) -> dict[str, int]:
         """A column's commonest entries that are not blank, with their counts, as first seen."""
         if position not in self._cells:
+            blanks = "'', 'NA', '.', '[not completed]'"
+            blanks += ", '-999999999', '##N/A##'" * self.header.is_survey_solutions
             found = self.connection.execute(
                 f"""
                 select * from (
                     select trim(c{position}) as cell, count(*) as n, min(file_row) as first_row
-                    from {STAGED} where cell not in ('', 'NA', '.')
+                    from {STAGED} where cell not in ({blanks})
                     group by cell order by n desc, first_row limit {_MOST_DISTINCT}
                 ) order by first_row
                 """

@@ -4,19 +4,23 @@ import json
 import re
 import textwrap
 from collections.abc import Iterator, Mapping
+from itertools import groupby
 
-from trialhouse.drafting.design import in_order
 from trialhouse.drafting.draft import Draft, DraftSource
 from trialhouse.drafting.question import Question
-from trialhouse.text import listing
+from trialhouse.drafting.waves import NO_WAVE, in_order
+from trialhouse.text import counted, listing
 
+_Value = str | bool | list[str] | dict[str, str]
 _WIDTH = 100
+_WIDEST_ENTRY = 160
+"""A variable on one line is easy to move or delete."""
 _DESIGN_HINTS = {
     "participant": "the identifier's column. Without it, rows are numbered.",
     "arm": "the column of the assigned arm. Without it, the study has one arm.",
     "control": "the arm that the others are compared with.",
     "blocks": "the columns that were blocked or stratified on, if any.",
-    "cluster": "the unit that was randomised, if not the participant.",
+    "cluster": "the unit that was randomised, if not the participant. Then analyse with `se: cr2`.",
 }
 
 
@@ -30,6 +34,7 @@ def _lines(draft: Draft) -> Iterator[str]:
         f"Drafted from {listing(draft.origins)}. Check each line marked GUESS or NOT TRANSLATED."
     )
     yield from ("format: 1", f"id: {_scalar(draft.id)}", "")
+    yield "# CHECK THESE FIRST: every estimate rests on the design."
     yield "design:" if draft.design else "design: {}"
     for key, hint in _DESIGN_HINTS.items():
         if key in draft.design:
@@ -49,8 +54,11 @@ def _lines(draft: Draft) -> Iterator[str]:
     for section, is_attribute in (("attributes", True), ("items", False)):
         if questions := [each for each in draft.kept if each.is_attribute == is_attribute]:
             yield from ("", f"{section}:")
-            for question in questions:
-                yield from _question(question)
+            if any(question.span for question in questions):
+                yield "  # GUESS: the types. Ranges are the entries'. Add `min` and `max`."
+            if is_attribute and any(source.wide for source in draft.sources):
+                yield "  # Give `after_baseline: true` to any that came after randomisation."
+            yield from _questions(questions)
     yield from _logs(draft)
     yield from _left_out(draft)
     yield from _analysis(draft)
@@ -61,26 +69,67 @@ def _source(source: DraftSource) -> Iterator[str]:
         yield from _comment(remark, 2)
     yield f"  - file: {_scalar(source.file)}"
     yield from (f"    {key}: {_scalar(value)}" for key, value in source.keys.items())
+    for flag in source.flags:
+        column = flag if re.fullmatch(r"[^\W\d]\w*", flag) else f'"{flag}"'
+        yield f"    # where: {_scalar(f'{column} = 1')}  # If the rest are not in the trial."
     yield from _mapping("waves", source.waves)
+    yield from _mapping("wide", source.wide)
     yield from _mapping("columns", source.columns)
 
 
-def _question(question: Question) -> Iterator[str]:
-    yield f"  {_scalar(question.name)}:"
+def _questions(questions: list[Question]) -> Iterator[str]:
+    """Numbered neighbours that are described alike share an entry, such as `q1..q9`."""
+
+    def run(numbered: tuple[int, Question]) -> object:
+        place, question = numbered
+        name = re.fullmatch(r"(.*[^0-9])([1-9][0-9]*)", question.name)
+        if not name or question.voided:
+            return place
+        return name[1], int(name[2]) - place, _keys(question), question.remarks, question.span
+
+    for _, group in groupby(enumerate(questions), run):
+        first, *others = (question for _, question in group)
+        yield from _question(first, f"{first.name}..{others[-1].name}" if others else first.name)
+
+
+def _question(question: Question, name: str) -> Iterator[str]:
+    keys, span = _keys(question), f"  # {question.span}" if question.span else ""
     for remark in question.remarks:
-        yield from _comment(remark, 4)
-    for key in ("label", "type", "min", "max"):
-        if value := getattr(question, key):
-            yield f"    {key}: {_scalar(value)}"
-    if any(question.values.values()):
-        yield from _mapping("values", {c: label or c for c, label in question.values.items()})
-    elif question.values:
-        yield f"    values: {_list(list(question.values))}"
-    yield from _mapping("missing", question.missing)
-    if question.waves:
-        yield f"    waves: {_list(question.waves)}"
-    if question.skip:
-        yield from _mapping("skip", dict(zip(("when", "value"), question.skip, strict=True)))
+        yield from _comment(remark, 2)
+    if question.voided:
+        voided = counted(question.voided, "answer")
+        yield from _comment(f"GUESS: as `{name}` is drafted, {voided} would be invalid.", 2)
+    if question.after_baseline:
+        span += f"{'.' if span else '  #'} GUESS: it is after baseline, by its name."
+    pairs = [f"{key}: {_inline(value)}" for key, value in keys.items()]
+    if len(line := f"  {_scalar(name)}: {{{', '.join(pairs)}}}") <= _WIDEST_ENTRY:
+        yield line + span
+        return
+    yield f"  {_scalar(name)}:{span}"
+    for (key, value), pair in zip(keys.items(), pairs, strict=True):
+        yield from _mapping(key, value) if isinstance(value, dict) else [f"    {pair}"]
+
+
+def _keys(question: Question) -> dict[str, _Value]:
+    labels = {code: label or code for code, label in question.values.items()}
+    keys: dict[str, _Value | None] = {
+        **{key: getattr(question, key) for key in ("label", "type", "min", "max")},
+        "values": labels if any(question.values.values()) else list(question.values),
+        "other": question.other,
+        "missing": question.missing,
+        "waves": question.waves,
+        "after_baseline": question.after_baseline,
+        "skip": dict(zip(("when", "value"), question.skip or (), strict=False)),
+    }
+    return {key: value for key, value in keys.items() if value}
+
+
+def _inline(value: _Value) -> str:
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{_scalar(key)}: {_scalar(each)}' for key, each in value.items())}}}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return _list(value) if isinstance(value, list) else _scalar(value)
 
 
 def _logs(draft: Draft) -> Iterator[str]:
@@ -92,13 +141,24 @@ def _logs(draft: Draft) -> Iterator[str]:
         yield from _mapping("columns", log.columns)
         if fields := draft.fields(name):
             yield "    fields:"
-            yield from (f"    {line}" for question in fields for line in _question(question))
+            yield from (f"    {line}" for line in _questions(fields))
 
 
 def _left_out(draft: Draft) -> Iterator[str]:
+    if draft.not_kept:
+        yield from (
+            "",
+            f"# LEFT OUT (not named in `--keep`): {counted(draft.not_kept, 'variable')}",
+        )
     for reason, names in left_out(draft).items():
         yield ""
         yield from _comment(f"LEFT OUT ({reason}): {', '.join(names)}")
+        if reason == NO_WAVE:
+            yield from _comment(
+                "To read one, add its wave to `waves` and to the item's `waves`, and give that "
+                'wave the pattern "{item}" in `wide`. If it has another, write '
+                f"`columns: {{its_wave.{names[0]}: {names[0]}}}` in the source."
+            )
 
 
 def left_out(draft: Draft) -> dict[str, list[str]]:
@@ -114,7 +174,11 @@ def _analysis(draft: Draft) -> Iterator[str]:
     numeric = [q for q in draft.kept if q.type in ("integer", "number") and not q.is_attribute]
     yield from ("", "# The outcomes are yours to name, before you look at them. For example:")
     yield from ("# analyses:", "#   primary:")
-    yield f"#     outcomes: [{numeric[-1].name if numeric else 'an_item_or_measure'}]"
+    named = [each for each in numeric if "outcome" in each.name.lower()]
+    likeliest = named or sorted(numeric, key=lambda each: len(each.wide_columns))[::-1]
+    yield f"#     outcomes: [{likeliest[0].name if likeliest else 'an_item_or_measure'}]"
+    if "cluster" in draft.design:
+        yield "#     se: cr2"
 
 
 def _mapping(key: str, entries: Mapping[str, str]) -> Iterator[str]:

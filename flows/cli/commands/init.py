@@ -1,10 +1,13 @@
 """Start a study: draft its plan from codebooks and exports, or copy a bundled one."""
 
 import argparse
+import re
 from pathlib import Path
 
 from trialhouse.errors import UsageError
 from trialhouse.text import counted, listing, suggestion
+
+_MANY_VARIABLES = 50
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +21,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         help="REDCap dictionaries, XLSForms and exports; or the name of one bundled study",
     )
+    parser.add_argument(
+        "--keep",
+        metavar="NAME",
+        nargs="+",
+        action="extend",
+        default=[],
+        help="draft only these variables; `score` stands for `score_pre` and `score_post`",
+    )
 
 
 def execute(arguments: argparse.Namespace) -> None:
@@ -25,6 +36,8 @@ def execute(arguments: argparse.Namespace) -> None:
 
     origins, studies = arguments.origins, bundled_studies()
     if len(origins) == 1 and origins[0] in studies and not Path(origins[0]).is_file():
+        if arguments.keep:
+            raise UsageError("A bundled study is copied whole. Leave out `--keep`.")
         study = copy_bundled(origins[0], arguments.folder)
         print(f"Wrote {study.plan}. Try it on simulated data: trialhouse simulate {study.root}")
         return
@@ -34,14 +47,24 @@ def execute(arguments: argparse.Namespace) -> None:
         if not Path(origin).is_file():
             advice = "" if Path(origin).suffix else suggestion(origin, studies)
             raise UsageError(f"There is no file or bundled study `{origin}`. {advice}".strip())
-    _draft(arguments.folder, [Path(origin) for origin in origins])
+    _draft(arguments.folder, [Path(origin) for origin in origins], _names(arguments.keep))
 
 
-def _draft(folder: Path, paths: list[Path]) -> None:
+def _names(written: list[str]) -> list[str]:
+    from trialhouse.plan.ranges import expand
+
+    try:
+        parts = (part.strip() for each in written for part in re.split(r",(?! )", each))
+        return [name for part in parts if part for name in expand(part.rstrip(","))]
+    except ValueError as error:
+        raise UsageError(f"--keep: {error}") from None
+
+
+def _draft(folder: Path, paths: list[Path], keep: list[str]) -> None:
     from trialhouse.drafting import draft_study
     from trialhouse.drafting.writing import left_out
 
-    draft, copies = draft_study(folder, paths)
+    draft, copies = draft_study(folder, paths, keep)
     sizes = f"{counted(len(draft.kept), 'variable')} at {counted(len(draft.waves), 'wave')}"
     print(f"Wrote {folder / 'plan.yml'}: {sizes}.")
     if copies:
@@ -50,5 +73,11 @@ def _draft(folder: Path, paths: list[Path]) -> None:
         print(f"Left out of the plan ({reason}): {listing(names)}.")
     for remark in draft.unused:
         print(f"Not used: {remark}")
-    print("Check each line marked GUESS or NOT TRANSLATED, and name your outcomes.")
-    print(f"Then: trialhouse run {folder}")
+    if voided := [f"{each.name} ({each.voided:,})" for each in draft.questions if each.voided]:
+        print(f"As drafted, some answers would be invalid: {listing(voided)}.")
+    if len(draft.kept) > _MANY_VARIABLES and not keep:
+        print("For a shorter plan, draft it again with `--keep` and the variables that you need.")
+    design = listing(f"{key} `{value}`" for key, (value, _) in draft.design.items())
+    print(f"Check the design first{': ' * bool(design)}{design}.")
+    print("Then check each line marked GUESS or NOT TRANSLATED, and name your outcomes.")
+    print(f"Next: trialhouse run {folder}")
