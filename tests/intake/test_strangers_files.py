@@ -19,6 +19,7 @@ from trialhouse.study.folder import StudyFolder
 TEXT_FILES = {
     "java": ("day", "id|day\nP1|Tue Mar 05 14:22:10 UTC 2024\nP2|Tue Mar 05 14:22:10\nP3|Tue Mar  5 09:00:00 2024\nP4|Tue Mar 05 2024 14:22:10 GMT+0100 (CET)\n", "2024-03-05 invalid 2024-03-05 2024-03-05"),
     "whole": ("day", "id|day\nP1|2024-03-05 or 2024-03-06\nP2|05MAR2024:14:22:10\nP3|2024/03/05 2:15:30 PM GMT+1\nP4|[not completed]\nP5|before 5 March 2024\nP6|5th of March, 2024\n", "invalid 2024-03-05 2024-03-05 unit_nonresponse invalid 2024-03-05"),
+    "zones": ("day", "id|day\nP1|25/03/2024 2:15:30 p. m.\nP2|2024-03-25 10:00:00 +0100 CET\nP3|25.03.2024 10:00 - 27.03.2024\n", "2024-03-25 2024-03-25 invalid"),
     "months": ("day", "id|day\nP1|March 2024\nP2|Mar-24\nP3|03/2024\nP4|2024-03\nP5|2204-03-01\n", "2024-03-01 2024-03-01 2024-03-01 2024-03-01 2204-03-01"),
     "digits": ("amount", "id|amount\nP\u0661|\u22122,5\nP2\u200b|\u0663\u0664\nP3|\uff17\nP4|45,5\u00a0%\nP5|>8\n", "-2.5 34 7 45.5 invalid"),
     "spaces": ("amount", "id|amount\nP1|1\u00a0200\nP2|1 2\nP3|12\u202f000.5\n", "1200 invalid 12000.5"),

@@ -47,8 +47,10 @@ class Box:
         codes = [*codebook.missing, *codebook.values]
         labels = {label: code for code, label in codebook.values.items() if label}
         by_code = list(zip(codes, codes, strict=True))[::-1]
-        # -99 is written `_99`, or `n99`. LimeSurvey numbers its choices SQ001 and so on.
-        numbered = re.sub("^sq0*(?=[0-9])", "", re.sub("^n(?=[0-9]+$)", "-", folded(self.option)))
+        # -99 is written `_99`, or `n99`. 1 is SQ001 to LimeSurvey, and 0001 to SurveyMonkey.
+        numbered = re.sub(
+            "^(sq)?0*(?=[0-9])", "", re.sub("^n(?=[0-9]+$)", "-", folded(self.option))
+        )
         for word, known in (
             (self.code, [*by_code, *labels.items()]),
             (self.label, [*labels.items(), *by_code]),

@@ -4,8 +4,9 @@
 {%- set year, small, month = '([0-9]{4}|[0-9]{2})', '([0-9]{1,2})', '([A-Za-z]{3,9})' -%}
 {%- set mark, gap, nth = '[-/.] ?', '[-/., ]*', '(?:st|nd|rd|th)?' -%}
 {%- set weekday = '(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* +)?' -%}
-{%- set zone = '(?: ?(?:z|(?-i:[A-Z]{2,5})|utc|gmt))?(?: ?[-+][0-9]{1,2}(?::?[0-9]{2})?)?(?: [(][^()]*[)])?' -%}
-{%- set clock = '[0-9]{1,2}(?:(?:[:.h][0-9]{2}){1,2}(?:[.,][0-9]+)?(?: ?[ap][.]?m[.]?)?|[0-9]{4}| ?[ap]m)' ~ zone -%}
+{#- Words may stand around a zone's offset, such as PM, GMT or its name. No further figure may. -#}
+{%- set zone = '[^0-9]*(?:[-+][0-9]{1,2}(?::?[0-9]{2})?[^0-9]*)?' -%}
+{%- set clock = '[0-9]{1,2}(?:(?:[:.h][0-9]{2}){1,2}(?:[.,][0-9]+)?|[0-9]{4}| ?[ap]m)' ~ zone -%}
 -- An identifier that lost its leading zeros.
 create or replace macro macros.padded(cell, width) as case
     when regexp_full_match(macros.as_code(cell), '[0-9]{1,' || width || '}') then lpad(macros.as_code(cell), width, '0')
@@ -36,7 +37,7 @@ end;
 -- The date whose three parts a pattern finds, in the order named. Only a time may follow, and is dropped.
 -- Two digits are 1950 to 2049.
 create or replace macro macros.date_from(entry, pattern, part_names) as list_transform(
-    [regexp_extract(entry, '(?i)^' || pattern || '(?:(?:T|_|,? +(?:at |- )?){{ clock }}|Z|\.)?$', part_names)],
+    [regexp_extract(entry, '(?i)^' || pattern || '(?:(?:T|_|,? +(?:at |- |[^[:ascii:]]+ ?)?){{ clock }}|Z|\.)?$', part_names)],
     lambda parts: try(make_date(
         parts.y::integer + case when length(parts.y) = 4 then 0 when parts.y::integer < 50 then 2000 else 1900 end,
         coalesce(
