@@ -17,3 +17,5 @@ models:
       - {name: is_assessed, description: "{{ doc('is_assessed') }}"}
       - {name: is_late, description: "{{ doc('is_late') }}"}
       - {name: ":files", description: "{{ doc('files') }}"}
+      - {name: ":row_id", description: "With one form a wave, the row that holds the items."}
+      - {name: ":is_closed", description: "With one form a wave, whether it came after the wave closed."}

@@ -119,7 +119,7 @@ select
         when fault = 'not_applicable' and not is_conditional then fault
         when fault is not null and not keeps_missing_outcomes then fault
         {%- else %}
-        when fault is not null then fault
+        when fault is not null then fault  -- noqa: ST02
         {%- endif %}
         {%- if is_used.where %}
         when where_condition is not null and not list_contains(conditions_met, where_condition) then 'where'
