@@ -10,7 +10,8 @@
             ))::varchar
             from (
                 select variable, source_id, rule, recodes, replacements, list(file order by file) as files
-                from {{ relation }}
+                -- A warehouse of the first release has no `replacements`.
+                from (from {{ relation }} union all by name (select '' as replacements limit 0))
                 group by all
             )
             group by variable
