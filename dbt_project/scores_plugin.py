@@ -1,4 +1,4 @@
-"""Gives DuckDB the function `score_scale`, by which `int_measured` gets factor and IRT scores."""
+"""Gives DuckDB what `int_measured` cannot do in SQL: factor and IRT scores, and index weights."""
 
 import json
 import math
@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from dbt.adapters.duckdb.plugins import BasePlugin
+from duckdb.func import FunctionNullHandling
 
 from trialhouse.study.warehouse import Connection
 
@@ -14,7 +15,7 @@ class Plugin(BasePlugin):  # type: ignore[misc]
     """A dbt-duckdb plugin, named in profiles.yml after the one that lands the plan."""
 
     def configure_connection(self, conn: Connection) -> None:
-        """Register the function, but only for a plan that needs it: that imports NumPy."""
+        """Register each function only for a plan that needs it: that imports NumPy."""
         landed = "from duckdb_tables() where schema_name = 'raw' and table_name = 'plan'"
         if not conn.execute(landed).fetchall():
             return
@@ -27,6 +28,25 @@ class Plugin(BasePlugin):  # type: ignore[misc]
                 conn.sqltype("struct(scores double[][], model varchar)"),
                 side_effects=True,
             )
+        if any(
+            each.get("standardised", {}).get("is_weighted") for each in plan["measures"].values()
+        ):
+            conn.create_function(
+                "inverse_covariance_weights",
+                _inverse_covariance_weights,
+                [conn.sqltype("double[][]")],
+                conn.sqltype("double[]"),
+                null_handling=FunctionNullHandling.SPECIAL,
+            )
+
+
+def _inverse_covariance_weights(parts: list[list[float | None]] | None) -> list[float] | None:
+    import numpy as np
+
+    from stats.measurement.indices import inverse_covariance_weights
+
+    weights = inverse_covariance_weights(np.array(parts, dtype=float)) if parts else None
+    return None if weights is None else list(weights.tolist())
 
 
 def _score_scale(

@@ -17,6 +17,13 @@ _OPPOSED = """
     group by all
     order by all
 """
+_INDICES = """
+    select measure, wave, max(note) as note,
+        (count(weight) = 0 and count(control_mean) > 0)::integer as is_unscored
+    from results.index_parts
+    group by measure, wave
+    order by all
+"""
 
 
 def scale_suites(connection: Connection, resolved: ResolvedPlan) -> list[Suite]:
@@ -35,8 +42,9 @@ def scale_suites(connection: Connection, resolved: ResolvedPlan) -> list[Suite]:
         ],
     )
     models = frame(connection, "select scale, status, note, factors from results.scale_models")
+    suites = [items, *([_indices(connection)] if any(m.index for m in measures.values()) else [])]
     if models.empty:
-        return [items]
+        return suites
     named = {(each.factor_of, each.factor_number) for each in measures.values()}
     models["unnamed"] = [
         next((number for number in range(2, factors + 1) if (scale, number) not in named), 0)
@@ -59,4 +67,16 @@ def scale_suites(connection: Connection, resolved: ResolvedPlan) -> list[Suite]:
             for row in rows.itertuples()
         ],
     )
-    return [items, fits]
+    return [*suites, fits]
+
+
+def _indices(connection: Connection) -> Suite:
+    return Suite("results.index_parts", frame(connection, _INDICES)).warn(
+        "indices_are_scored",
+        gxe.ExpectColumnValuesToBeBetween(column="is_unscored", max_value=0),
+        lambda rows: [
+            f"`{row.measure}` has no scores at `{row.wave}`. {row.note} Take the part out of "
+            "`index`, or the wave out of `waves`."
+            for row in rows.itertuples()
+        ],
+    )

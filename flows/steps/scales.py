@@ -1,10 +1,12 @@
 """Stores what is known of each scale: the model that dbt fitted, and its reliability."""
 
 import json
+from collections.abc import Iterator
 
 import numpy as np
 
 from stats.arrays import Floats
+from stats.measurement.indices import IndexPart
 from stats.measurement.reliability import (
     Consistency,
     Eigenvalue,
@@ -18,10 +20,11 @@ from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import quoted
 from trialhouse.study.records import write_records
 from trialhouse.study.warehouse import Connection
+from trialhouse.text import listing
 
 
 def describe_scales(connection: Connection, resolved: ResolvedPlan) -> None:
-    """Write the five tables of `results` that describe scales."""
+    """Write the tables of `results` that describe scales."""
     models, items, eigenvalues = [], [], []
     judged: list[Consistency] = []
     for name, measure in resolved.plan.measures.items():
@@ -53,6 +56,35 @@ def describe_scales(connection: Connection, resolved: ResolvedPlan) -> None:
     write_records(connection, "results.reliability", Reliability, [each.scale for each in judged])
     write_records(connection, "results.item_reliability", ItemReliability, by_item)
     write_records(connection, "results.eigenvalues", Eigenvalue, eigenvalues)
+    indices = [name for name, measure in resolved.plan.measures.items() if measure.index]
+    parts = [row for name in indices for row in _index_parts(connection, resolved, name)]
+    write_records(connection, "results.index_parts", IndexPart, parts)
+
+
+def _index_parts(connection: Connection, resolved: ResolvedPlan, name: str) -> Iterator[IndexPart]:
+    parts = resolved.plan.measures[name].index
+    columns = ", ".join(quoted(f"{name}:{each}") for each in ("means", "sds", "weights"))
+    query = f"select {columns} from intermediate.int_measured where wave = ? limit 1"
+    for wave in resolved.variables[name].waves:
+        found = connection.execute(query, [wave]).fetchone() or (None, None, None)
+        means, sds, weights = (each or [None] * len(parts) for each in found)
+        note = None
+        if all(mean is None for mean in means):
+            note = "Nobody in the control arm has answered."
+        elif flat := [part for part, sd in zip(parts, sds, strict=True) if sd is None]:
+            note = f"The control arm has no spread in {listing(f'`{part}`' for part in flat)}."
+        elif weights[0] is None:
+            note = "One part follows from the others, or too few people have them all."
+        for part, mean, sd, weight in zip(parts, means, sds, weights, strict=True):
+            yield IndexPart(
+                measure=name,
+                wave=wave,
+                part=part,
+                control_mean=mean,
+                control_sd=sd,
+                weight=weight,
+                note=note,
+            )
 
 
 def _fitted(connection: Connection, name: str, model: str, parts: list[str]) -> FittedScale:

@@ -185,6 +185,8 @@ class _Story:
                     yield f"{part} counts as {low + high:g} minus its value."
             if measure.model:
                 yield "Its weights come from everyone's answers, and are in results.scale_items."
+            if measure.index:
+                yield from self._standards(name, wave)
             expression: Expression | None = self.resolved.measures.get(name)
             if expression and expression.has_window:
                 yield "A window function also reads other rows, which are not shown."
@@ -192,6 +194,17 @@ class _Story:
             yield from dict.fromkeys([*((p, wave) for p in parts), *read_by(expression, wave)])
         else:
             yield from self._summarised(name, wave)
+
+    def _standards(self, name: str, wave: str) -> Iterator[str]:
+        query = "from results.index_parts where measure = ? and wave = ? order by rowid"
+        for row in self.context.rows(query, name, wave):
+            if row["weight"] is None:
+                yield f"{row['part']} has no weight: {row['note']}"
+            else:
+                yield (
+                    f"{row['part']} is standardised by the mean {row['control_mean']:.6g} and the "
+                    f"SD {row['control_sd']:.6g}, and has the weight {row['weight']:.6g}."
+                )
 
     def _summarised(self, name: str, wave: str) -> Iterator[str]:
         vetted = self.resolved.fieldwork.summaries[name]

@@ -27,6 +27,7 @@ _EXPRESSIONS |= {"missing_when", "met", "amended", "tolerated", *STATISTICS}
 _UNORDERED = {"waves", "holds", "never_decreases", "sum", "mean", "reverse", "key", "fitted_on"}
 _UNORDERED |= {"counts_as_wrong", "short_forms", "one_row_per", "blocks", "exclude", "balance"}
 _UNORDERED |= {"exclude_baseline", "contrasts", "thresholds", "mediators", "irt", "factor"}
+_UNORDERED |= {"index"}
 # A fit states what these keys came to for its own outcome.
 _RESOLVED = {"outcomes", "waves", "method", "model", "se", "covariates", "outcome_covariates"}
 _RESOLVED |= {"baseline", "blocks", "subgroups", "median_splits", "baseline_subgroup", "contrasts"}

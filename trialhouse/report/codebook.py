@@ -17,6 +17,7 @@ _SCALES = {
     "mean": "The mean",
     "factor": "The factor score",
     "irt": "The item-response score",
+    "index": "The mean, after standardising each on the control arm at that wave,",
 }
 
 

@@ -2,6 +2,9 @@
 {% macro computed(name, measure, sql) -%}
     {%- if measure.score_of -%}
         {%- set result = col(measure.score_of, 'scores') ~ '[' ~ measure.factor_number ~ ']' -%}
+    {%- elif measure.standardised -%}
+        {%- set result = 'macros.scale_index(' ~ col(name, 'parts') ~ ', ' ~ col(name, 'weights')
+            ~ ', min_answered := ' ~ measure.min_answered ~ ')' -%}
     {%- elif measure.scale -%}
         {%- set result = 'macros.scale_' ~ ('prorated' if measure.prorate else measure.scale)
             ~ '(' ~ col(name, 'parts') ~ ', min_answered := ' ~ measure.min_answered ~ ')' -%}
@@ -83,6 +86,10 @@
             when not macros.is_whole_between({{ value }}, 0, 9e15) then 'wrong_type'
             {%- endif %}
             when {{ value }} is not null then 'observed'
+            {%- if measure.standardised %}
+            when {{ col(name, 'weights') }} is null and list_count({{ item_scores(measure) }}) >= {{ measure.min_answered }}
+                then 'not_scored'
+            {%- endif %}
             {%- if measure.score_of %}
             when len({{ col(measure.score_of, 'scores') }}) = 0 then 'not_scored'
             {%- if measure.factor_number > 1 %}

@@ -10,6 +10,18 @@ create or replace macro macros.scale_prorated(scores, min_answered) as
 
 create or replace macro macros.scale_mean(scores, min_answered) as
     macros.scale_sum(scores, min_answered) / list_count(scores);
+{%- if (get_plan().measures or {}).values() | selectattr('standardised') | list %}
+
+create or replace macro macros.standardised(scores, means, sds) as
+    list_transform(scores, lambda score, part: (score - means[part]) / sds[part]);
+
+-- The weighted mean of the answered parts. Weights can be negative, and must add to more than zero.
+create or replace macro macros.scale_index(scores, weights, min_answered) as case
+    when list_count(scores) >= min_answered
+        then list_sum(list_transform(scores, lambda score, part: score * weights[part]))
+            / nullif(greatest(list_sum(list_filter(weights, lambda weight, part: scores[part] is not null)), 0), 0)
+end;
+{%- endif %}
 
 -- A result as a category's code: 1.0 is 1, and '' is none.
 create or replace macro macros.as_category(result) as

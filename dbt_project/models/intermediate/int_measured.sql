@@ -11,6 +11,10 @@ with round_0 as (
 {{ rule_comment(plan, 'measures.' ~ name, 0) }}
 {{ model_scores(name, plan.measures[name], with_other_waves(previous, step)) }},
 {%- endfor %}
+{%- for name in step.sql if plan.measures[name].standardised %}
+{{ rule_comment(plan, 'measures.' ~ name, 0) }}
+{{ index_standards(name, plan.measures[name], with_other_waves(previous, step)) }},
+{%- endfor %}
 
 gathered_{{ loop.index }} as (
     select
@@ -21,7 +25,7 @@ gathered_{{ loop.index }} as (
         {{- rule_comment(plan, 'measures.' ~ name) }}
         {%- endif %}
         {%- if measure.scale %}
-        , {{ item_scores(measure) }} as {{ col(name, 'parts') }}
+        , {{ scale_parts(name, measure) }} as {{ col(name, 'parts') }}
         {%- endif %}
         {%- if has_conditions(measure) %}
         , {{ ruled_out(measure) }} as {{ col(name, 'ruled_out') }}
@@ -30,6 +34,9 @@ gathered_{{ loop.index }} as (
     from {{ with_other_waves(previous, step) }}
     {%- for name in step.sql if plan.measures[name].scoring %}
     left join {{ col(name, 'scored') }} using (participant_id, wave)
+    {%- endfor %}
+    {%- for name in step.sql if plan.measures[name].standardised %}
+    left join {{ col(name, 'weighted') }} using (wave)
     {%- endfor %}
 ),
 

@@ -47,7 +47,12 @@ def _measure(resolved: ResolvedPlan, name: str) -> Json:
         "needs_all": built.needs_every_input and measure.answers_needed == len(measure.parts),
         "has_window": built.has_window,
         "inputs": _inputs(resolved, built.value),
+        **({"standardised": _standardised(resolved, measure)} if measure.index else {}),
     }
+
+
+def _standardised(resolved: ResolvedPlan, measure: Measure) -> Json:
+    return {"control": resolved.plan.design.control, "is_weighted": measure.weighting != "equal"}
 
 
 def _scoring(measure: Measure) -> Json:

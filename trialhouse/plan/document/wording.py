@@ -23,6 +23,7 @@ _SCALES = {
     "mean": "the mean",
     "factor": "the first factor's score",
     "irt": "the two-parameter IRT score",
+    "index": "the mean, after standardising on control at the wave,",
 }
 _STATISTICS = {
     "count": "the number of rows in which",
@@ -172,6 +173,7 @@ def _measure(measure: Measure) -> str:
         value = _said(
             f"{_SCALES[measure.kind]} of {_all(measure.parts)}",
             measure.reverse and f"{_all(measure.reverse)} reversed",
+            measure.weighting != "equal" and "weighted by their inverse covariance",
             measure.key and "a right answer scores 1",
             f"it needs {measure.answers_needed} of them",
             measure.prorate and "prorated",

@@ -9,8 +9,8 @@ from trialhouse.plan.model.variables import Direction, Outliers
 
 MeasureType = Literal["continuous", "count", "binary", "category", "date"]
 
-_KINDS = ("sql", "sum", "mean", "factor", "irt", "factor_of")
-_SCALES = ("sum", "mean", "factor", "irt")
+_KINDS = ("sql", "sum", "mean", "factor", "irt", "index", "factor_of")
+_SCALES = ("sum", "mean", "factor", "irt", "index")
 _KINDS_WITH_OPTION = {
     **dict.fromkeys(("reverse", "key", "min_answered", "reliability"), _SCALES),
     **dict.fromkeys(("fitted_on", "drop_items"), ("factor", "irt")),
@@ -18,12 +18,14 @@ _KINDS_WITH_OPTION = {
     "discrimination_alpha": ("irt",),
     "factor_number": ("factor_of",),
     "prorate": ("sum",),
+    "weighting": ("index",),
     "values": ("sql",),
 }
 
 
 class Measure(Section):
-    """A constructed variable. Give one of `sql`, `sum`, `mean`, `factor`, `irt` and `factor_of`."""
+    """A constructed variable. Give one of `sql`, `sum`, `mean`, `factor`, `irt`, `index` and
+    `factor_of`."""
 
     label: Text | None = None
     """Its name in reports and column comments."""
@@ -42,13 +44,17 @@ class Measure(Section):
     """Variables for an exploratory factor analysis. The measure is the first factor's score."""
     irt: Several[Text] = []
     """Right-or-wrong items for a two-parameter model. The measure is the posterior mean."""
+    index: Several[Text] = []
+    """Variables to average, each standardised on the control arm at that wave."""
+    weighting: Literal["equal", "inverse_covariance"] = "equal"
+    """How an `index` weights its parts: `equal` is Kling's, `inverse_covariance` Anderson's."""
     factor_of: Text | None = None
     """A `factor` measure, of which this is a further factor."""
     factor_number: int = Field(default=2, ge=2)
     """Which factor of `factor_of`, in order of variance."""
     reverse: Several[Text] = []
     """Those of the items that are scored `min + max - value`, by the codebook's range. In a
-    `factor`, a variable with no range changes sign."""
+    `factor` or an `index`, a variable with no range changes sign."""
     key: dict[str, Several[Code]] = {}
     """Maps an item of the scale to its right answer, or answers. It then scores 1 or 0. A
     select-all item is right when exactly these are ticked."""
@@ -90,7 +96,7 @@ class Measure(Section):
     @property
     def parts(self) -> list[str]:
         """The variables of a scale."""
-        return self.sum or self.mean or self.factor or self.irt
+        return self.sum or self.mean or self.factor or self.irt or self.index
 
     @property
     def kind(self) -> str:
@@ -110,7 +116,9 @@ class Measure(Section):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if sum(bool(getattr(self, kind)) for kind in _KINDS) != 1:
-            raise ValueError("give one of `sql`, `sum`, `mean`, `factor`, `irt` and `factor_of`.")
+            raise ValueError(
+                "give one of `sql`, `sum`, `mean`, `factor`, `irt`, `index` and `factor_of`."
+            )
         for option, kinds in _KINDS_WITH_OPTION.items():
             is_set = getattr(self, option) != Measure.model_fields[option].default
             if is_set and self.kind not in kinds:
@@ -118,6 +126,8 @@ class Measure(Section):
                 raise ValueError(f"`{option}` is for {wanted}, not for `{self.kind}`.")
         if (self.model or self.factor_of) and self.type not in (None, "continuous"):
             raise ValueError("a model's score is continuous. Leave `type` out.")
+        if self.index and self.type not in (None, "continuous"):
+            raise ValueError("an index is continuous. Leave `type` out.")
         if self.model and len(self.parts) < (fewest := 3 if self.irt else (self.factors or 1) + 1):
             raise ValueError(f"this model needs at least {fewest} items.")
         if self.counts_as_wrong and not self.key:

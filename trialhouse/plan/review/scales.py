@@ -38,9 +38,10 @@ def _further_factor(review: Review, name: str, scale: str) -> Expression | None:
 
 def _range(review: Review, name: str, part: str) -> None:
     codebook, at = review.resolved.codebook.get(part), ("measures", name, "reverse", part)
+    needs_range = review.plan.measures[name].kind not in ("factor", "index")
     if part in review.plan.measures[name].key:
         review.add(at, f"`{part}` has a right answer in `key`, so it cannot be reversed too.")
-    elif not review.plan.measures[name].factor and (not codebook or None in codebook.bounds):
+    elif needs_range and (not codebook or None in codebook.bounds):
         review.add(
             at, f"reversing `{part}` needs its range: it must be an item with `min` and `max`."
         )

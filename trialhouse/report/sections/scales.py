@@ -44,8 +44,25 @@ def scales_section(context: Context) -> Section:
         [
             folded_if_long(Table.of("Reliability", reliability)),
             Group("Factor and item-response models", models),
+            folded_if_long(_indices(context)),
         ],
     )
+
+
+def _indices(context: Context) -> Table:
+    has_index = any(measure.index for measure in context.plan.measures.values())
+    records: list[dict[str, Cell]] = [
+        {
+            "Index": context.variable(row["measure"]),
+            "Wave": context.wave(row["wave"]),
+            "Part": context.variable(row["part"]),
+            "Weight": formats.number(row["weight"]),
+            "Note": context.labelled(row["note"]),
+        }
+        for row in (context.rows("from results.index_parts order by rowid") if has_index else [])
+    ]
+    note = "Each part is first standardised on the control arm at that wave."
+    return Table.of("Weights of the indices", records, note)
 
 
 def _model(context: Context, model: Row, rows: list[Row]) -> Table:
