@@ -17,7 +17,7 @@ lint: install
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/sqlfluff lint dbt_project
 
-# They need R with estimatr, about 15 GB of disk and half an hour. ONLY="marssi pankh" picks some.
+# They need R with estimatr, lme4 and mice, about 15 GB of disk and half an hour. ONLY="marssi pankh" picks some.
 benchmarks: install
 	$(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt -e '.[benchmarks]'
 	$(BIN)/python -m benchmarks $(ONLY)

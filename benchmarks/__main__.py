@@ -13,6 +13,7 @@ _MODULES = {
     "linear_fits": "linear_fits",
     "stepdown": "stepdown",
     **dict.fromkeys(("hundred_thousand", "million", "items", "blocks"), "sizes"),
+    **dict.fromkeys(("mixed_model", "antidepressant"), "further_models"),
     "calibration": "calibration.matrix",
 }
 

@@ -1,6 +1,6 @@
 """The columns of an impact model."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,6 +38,8 @@ class Design:
     covariates: Sequence[str]
     groups: Sequence[Mask]
     row_weights: Floats | None = None
+    by_wave: Collection[str] = ()
+    """The covariates that have a slope of their own at each wave."""
 
     def __post_init__(self) -> None:
         arm, arms = self.sample.arm, range(1, len(self.sample.arms))
@@ -45,6 +47,13 @@ class Design:
         effects = [(rows & (arm == each)).astype(float) for rows in self.groups for each in arms]
         self.by_block: Floats | None = None
         self.named = covariate_columns(self.sample, self.covariates)
+        if self.by_wave:
+            waves = self.sample.extras["wave"].groups().values()
+            self.named = [
+                (name, column * rows)
+                for name, column in self.named
+                for rows in (waves if name.removesuffix(" (missing)") in self.by_wave else [1])
+            ]
         self.essential = len(intercepts) + len(effects)
         self.columns = stack(
             [*intercepts, *effects, *(column for _, column in self.named)], self.sample.size
@@ -54,6 +63,11 @@ class Design:
     def nuisance(self) -> list[int]:
         """The columns that are not effects of the arms."""
         return [*range(len(self.groups) - 1), *range(self.essential, self.columns.shape[1])]
+
+    def offset(self) -> Floats:
+        """The logarithm of each row's exposure."""
+        exposure = self.sample.extras.get("exposure")
+        return np.zeros(self.sample.size) if exposure is None else np.log(exposure.values)
 
     def weigh_by_block(self, weights: Floats) -> None:
         """Apply weights that follow from the assignment."""
@@ -73,7 +87,7 @@ class Design:
 
     def weights(self, term: Term, group: int) -> Floats:
         """The combination of coefficients that is a term in a group."""
-        return self.arm_weights(term.treatment, group) - self.arm_weights(term.control, group)
+        return np.asarray(sum(by * self.arm_weights(arm, group) for arm, by in term.signs.items()))
 
     def side(self, arm: int, group: int) -> Floats:
         """The outcomes of one arm in one group."""

@@ -49,7 +49,7 @@ class FitRow:
     outcome: str = ""
     """The dependent variable."""
     wave: str = ""
-    """The wave at which the outcome is taken."""
+    """The wave at which the outcome is taken, or `all` for what several waves have in common."""
     is_simulated: bool = False
     """Whether the data is simulated."""
 
@@ -59,8 +59,8 @@ class TermRow(FitRow):
     """What identifies a comparison within a fit."""
 
     term: str
-    """An arm (that arm minus control), `B - A`, `pooled`, `joint` or `change`. It may have a
-    suffix, such as `: lower`."""
+    """An arm (that arm minus control), `B - A`, `pooled`, `joint`, `change`, a factor or
+    `a x b`. It may have a suffix, such as `: lower`."""
 
 
 @dataclass(kw_only=True)
@@ -68,17 +68,18 @@ class Estimate(TermRow):
     """One row is one estimate. A fit that cannot be made has its rows too, with the reason."""
 
     subgroup: str | None = None
-    """NULL for the whole sample, `sex = 1` for a group, or `sex: 2 - 1` for a difference."""
+    """NULL for the whole sample, `sex = 1` for a group, `sex: 2 - 1` for a difference, or
+    `sex: joint` for the test that no group differs."""
     estimate: float | None = None
     """The effect, on the scale that `scale` names."""
     std_error: float | None = None
     """Its standard error, of the kind in `se`."""
     ci_low: float | None = None
-    """The lower end of the interval, which covers 1 - alpha."""
+    """The lower end of the interval, which covers 1 - alpha, or if one-sided 1 - 2 alpha."""
     ci_high: float | None = None
     """The upper end of the interval."""
     p_value: float | None = None
-    """Two-sided."""
+    """Against `margin`, on the side that `alternative` names."""
     p_adjusted: float | None = None
     """Corrected for multiple tests. NULL when the analysis has no `adjust`."""
     n: int = 0
@@ -96,8 +97,8 @@ class Estimate(TermRow):
     method: str = ""
     """The estimator that was used, which a rule of the plan or separation may have changed."""
     scale: str = "difference"
-    """`difference`, `log_odds_ratio`, `log_rate_ratio`, or `superiority` (the chance of a higher
-    value than control's, less a half)."""
+    """`difference`, `log_odds_ratio`, `log_rate_ratio`, `log_risk_ratio`, `log_hazard_ratio`, or
+    `superiority` (the chance of a higher value than control's, less a half)."""
     part: str | None = None
     """The term's suffix, if it has one."""
     test: str = "wald"
@@ -121,7 +122,7 @@ class Estimate(TermRow):
     effect_size_kind: str | None = None
     """`hedges_g`, `cox`, or in a paired test `change_over_its_sd`."""
     ratio: float | None = None
-    """For a logit or count model, the odds ratio or rate ratio."""
+    """On a log scale, the ratio of odds, rates, risks or hazards."""
     ratio_low: float | None = None
     """The lower end of its interval."""
     ratio_high: float | None = None
@@ -137,7 +138,8 @@ class Estimate(TermRow):
     first_stage_f: float | None = None
     """For `iv`, the squared t of assignment in the first stage."""
     icc: float | None = None
-    """In a cluster design, the outcome's intra-cluster correlation within arms."""
+    """In a cluster design, the outcome's intra-cluster correlation within arms. In a mixed
+    model, the outermost level's share of the variance."""
     n_in_one_arm_blocks: int | None = None
     """How many participants are in blocks that hold only one arm."""
     replications: int | None = None
@@ -146,7 +148,7 @@ class Estimate(TermRow):
     """How many of them could not be fitted, and were left out."""
     verdict: str | None = None
     """By the adjusted p if there is one: `favourable`, `unfavourable`, `significant` (the outcome
-    has no `favourable` direction) or `not_significant`."""
+    has no `favourable` direction), `non_inferior` or `not_significant`."""
     sign_departs: bool | None = None
     """In a variant, whether the sign is opposite to the benchmark's."""
     significance_departs: bool | None = None
@@ -172,6 +174,37 @@ class Estimate(TermRow):
     """Its upper end."""
     remedy_p_value: float | None = None
     """The p with those errors, without any correction for multiple tests."""
+
+    alternative: str = "two_sided"
+    """`two_sided`, `lower` or `higher`."""
+    margin: float = 0
+    """The value that the p-value tests the estimate against."""
+    is_interaction: bool = False
+    """Whether it compares effects with each other, not arms."""
+    n_contrasts: int | None = None
+    """For a joint test, how many differences it tests."""
+    events_treatment: int | None = None
+    """For a binary outcome or a time to an event, how many of `n_treatment` had the event."""
+    events_control: int | None = None
+    """How many of `n_control` did."""
+    risk_ratio: float | None = None
+    """For a binary outcome, the ratio of the adjusted means."""
+    risk_ratio_low: float | None = None
+    """The lower end of its interval, by the delta method on its logarithm."""
+    risk_ratio_high: float | None = None
+    """The upper end."""
+    number_needed_to_treat: float | None = None
+    """One over the size of the difference in adjusted shares, for good or for harm."""
+    log_rank_p: float | None = None
+    """For `cox`, the log-rank test of the two arms, within blocks and without covariates."""
+    proportional_hazards_p: float | None = None
+    """For `cox`, the test that this hazard ratio is the same at all times."""
+    n_imputed: int | None = None
+    """How many of `n` had their outcome imputed."""
+    missing_information: float | None = None
+    """After imputation, the fraction of the information on the estimate that is missing."""
+    monte_carlo_error: float | None = None
+    """After imputation, how far the estimate would typically move with other draws."""
 
     @property
     def notes(self) -> list[Note]:
@@ -306,6 +339,43 @@ class Posterior(TermRow):
     """An effect size in the favourable direction."""
     probability: float
     """The posterior probability that the effect is beyond the threshold."""
+
+
+@dataclass(kw_only=True)
+class VarianceComponent(FitRow):
+    """One row is a level of a mixed model, or the working correlation of a GEE."""
+
+    level: str
+    """`cluster`, an attribute, `participant` or `residual`. An unstructured residual has a row for
+    each wave."""
+    variance: float | None = None
+    """On the scale of the linear predictor."""
+    share: float | None = None
+    """Of the total variance. A logit's residual counts as pi squared over 3."""
+    correlation: float | None = None
+    """Between adjacent waves under `ar1`, or else a GEE's exchangeable correlation."""
+
+
+@dataclass(kw_only=True)
+class SurvivalStep(FitRow):
+    """One row is a time at which someone in an arm had the event or was last seen."""
+
+    arm: str
+    """The arm."""
+    time: float
+    """In the outcome's units."""
+    at_risk: int
+    """How many had neither had the event nor left, just before."""
+    events: int
+    """How many had the event then."""
+    censored: int
+    """How many were last seen then, without it."""
+    survival: float
+    """Kaplan and Meier's share without the event, just after."""
+    ci_low: float | None
+    """The lower end of Greenwood's interval on the log-log scale. NULL with clusters."""
+    ci_high: float | None
+    """The upper end."""
 
 
 @dataclass

@@ -1,10 +1,13 @@
 """An analytic sample, as arrays."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from stats.arrays import Codes, Floats, Mask
+from stats.arrays import Codes, Floats, Mask, group_codes
+
+_LARGEST_CODE = 100_000
 
 
 @dataclass(frozen=True)
@@ -21,9 +24,16 @@ class Baseline:
         """The same variable for some rows."""
         return replace(self, values=self.values[rows], is_missing=self.is_missing[rows])
 
-    def split_at_median(self) -> "Baseline":
+    @property
+    def codes(self) -> Codes:
+        """A number for each distinct value. Whole numbers keep theirs in every sample."""
+        is_whole = self.values.min(initial=0) >= 0 and not np.any(self.values % 1)
+        is_whole = is_whole and self.values.max(initial=0) < _LARGEST_CODE
+        return self.values.astype(np.intp) if is_whole else group_codes(self.values)
+
+    def split_at_median(self, counted: Mask | None = None) -> "Baseline":
         """As a category: `high` is above the median of the observed values."""
-        observed = self.values[~self.is_missing]
+        observed = self.values[~self.is_missing if counted is None else counted & ~self.is_missing]
         is_high = self.values > (np.median(observed) if len(observed) else 0)
         return Baseline(is_high.astype(float), self.is_missing, ["low", "high"])
 
@@ -56,6 +66,8 @@ class AnalyticSample:
     is_applicable: Mask
     inputs: dict[str, Baseline] = field(default_factory=dict)
     """What the method reads from other variables and waves, by column. None is filled."""
+    extras: dict[str, Baseline] = field(default_factory=dict)
+    """What the fit reads by its role, as in `Fit.extras`. With a row per wave, also `wave`."""
 
     @property
     def size(self) -> int:
@@ -65,7 +77,9 @@ class AnalyticSample:
     @property
     def assigned_with(self) -> Codes:
         """A number that those who were assigned together share. Without a cluster, nobody does."""
-        return np.where(self.cluster >= 0, self.cluster, -1 - self.person)
+        assigned = self.extras.get("assigned")
+        cluster = self.cluster if assigned is None else assigned.values.astype(np.intp)
+        return np.where(cluster >= 0, cluster, -1 - self.person)
 
     def take(self, rows: Mask | Codes) -> "AnalyticSample":
         """The same sample for some rows."""
@@ -79,9 +93,49 @@ class AnalyticSample:
             person=self.person[rows],
             is_applicable=self.is_applicable[rows],
             inputs={name: each.take(rows) for name, each in self.inputs.items()},
+            extras={role: each.take(rows) for role, each in self.extras.items()},
         )
+
+    def people(self, rows: Mask | slice = slice(None)) -> int:
+        """How many participants some rows belong to."""
+        own = self.person[rows]
+        return len(np.unique(own) if "wave" in self.extras else own)
+
+    def grouped_by(self, groups: Baseline) -> "AnalyticSample":
+        """With other groups in place of its clusters. Who was assigned together is kept."""
+        assigned = Baseline(self.cluster.astype(float), self.cluster < 0)
+        return replace(self, cluster=groups.codes, extras=self.extras | {"assigned": assigned})
 
     def respondents(self) -> "AnalyticSample":
         """Those who have the outcome."""
         is_missing = np.isnan(self.outcome)
         return self.take(~is_missing) if is_missing.any() else self
+
+
+def stacked(samples: dict[str, AnalyticSample]) -> AnalyticSample:
+    """A row for each participant at each wave at which they are in the sample."""
+    parts = list(samples.values())
+
+    def joined(name: str) -> Any:
+        return np.concatenate([getattr(part, name) for part in parts])
+
+    def variable(own: list[Baseline]) -> Baseline:
+        values, is_missing = (
+            np.concatenate([getattr(each, name) for each in own])
+            for name in ("values", "is_missing")
+        )
+        # Each wave's sample has a filling of its own, and one model needs one.
+        if own[0].levels is None and not is_missing.all():
+            values = np.where(is_missing, values[~is_missing].mean(), values)
+        return replace(own[0], values=values, is_missing=is_missing)
+
+    wave = np.repeat(np.arange(len(parts), dtype=float), [part.size for part in parts])
+    shared = set.intersection(*(set(part.baseline) for part in parts))
+    return replace(
+        parts[0],
+        **{n: joined(n) for n in ("outcome", "arm", "block", "cluster", "person", "is_applicable")},
+        baseline={name: variable([part.baseline[name] for part in parts]) for name in shared},
+        inputs={},
+        extras={role: variable([part.extras[role] for part in parts]) for role in parts[0].extras}
+        | {"wave": Baseline(wave, wave < 0, list(samples))},
+    )

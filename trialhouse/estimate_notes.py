@@ -17,6 +17,7 @@ _LEFT_OUT = {
     "constant_blocks": "in blocks where everyone has the same outcome",
     "predicted_zeros": "whose zeros a variable predicts perfectly",
     "predicted_outcomes": "whose outcome a covariate predicts perfectly",
+    "no_exposure": "whose exposure is not above zero",
 }
 """Why a model could not use some of its sample."""
 
@@ -56,6 +57,26 @@ _NO_ESTIMATE = {
     "not_two_part": "A two-part model needs whole numbers, some of them zero.",
     "not_converged": "The likelihood did not converge.",
     "singular": "The model's equations have no single solution.",
+    "variances_confounded": (
+        "The data cannot tell the model's variances apart. Drop a level from `random`, or choose a "
+        "simpler `covariance`."
+    ),
+    "single_group": "A random intercept needs several groups, and {level:name} has one.",
+    "equations_not_solved": "The estimating equations did not converge.",
+    "risk_out_of_range": (
+        "The model's risks run to 0 or 1, so it did not converge. For a risk ratio, use `method: "
+        "poisson`; for a difference, `method: ols`."
+    ),
+    "no_correlation_matrix": (
+        "The estimated correlations cannot all hold. Use `covariance: exchangeable`."
+    ),
+    "too_many_levels": "The outcome takes {levels:,} values, and an ordinal model at most {most}.",
+    "negative_times": "A time to an event cannot be negative.",
+    "no_events": "Nobody had the event.",
+    "not_two_by_two": "Factorial terms need four arms, which cross two levels of each factor.",
+    "one_level": "The subgroup has only one level in this sample.",
+    "too_few_to_impute": "Too few in {arm:name} have the outcome for a model to impute it from.",
+    "imputations_failed": "The model could not be fitted to {failed:,} of {draws:,} imputations.",
     "draws_failed": "{failed:,} of {draws:,} bootstrap draws could not be fitted.",
     "draws_agree": "Every bootstrap draw gives the same, so there is no standard error.",
     "constant_change": "Every change is {change:g}, so there is no spread for a t test.",
@@ -118,6 +139,15 @@ _REMARKS = {
         "Everyone on a side has the same outcome, so the interval and p are the more cautious of "
         "Wald's and the penalised likelihood's."
     ),
+    "variance_at_zero": "The fit is on a boundary: the variance of {levels:names} is zero.",
+    "correlation_at_limit": (
+        "The fit is on a boundary: the working correlation is held at {correlation:.3g}."
+    ),
+    "blocks_add_nothing": "{people:people} in blocks with one arm add nothing to the test.",
+    "filled_with_extremes": (
+        "Missing outcomes, of which there are {people:people}, are set to {low:g} or {high:g}."
+    ),
+    "imputed": "It pools {draws:,} imputations of {people:people missing outcome}.",
     "another_interval": "The interval is not from the test that gives the p, and may disagree.",
     "wald_instead": "The plan's `test` does not cover this row, so its p is Wald's.",
 }
@@ -136,7 +166,7 @@ _WARNINGS = {
     "uncorrected_errors": (
         "errors too small",
         "These errors do not allow for the many terms that were fitted, so the interval is too "
-        "narrow. Use `se: hc1`.",
+        "narrow. Use {remedy}.",
     ),
     "beside": ("", "With `se: {se}` the interval is {low:.3g} to {high:.3g}, and p is {p:.2g}."),
     "ratio_beside": (
@@ -180,6 +210,15 @@ _WARNINGS = {
         "small blocks",
         "With a dummy for each block of about {size:.0f} people, this model is biased. Use "
         "{remedy}.",
+    ),
+    "hazards_not_proportional": (
+        "hazards not proportional",
+        "The hazard ratio changes over time (p is {p:.2g}), so this is an average of it. See the "
+        "Kaplan-Meier table.",
+    ),
+    "few_imputations": (
+        "few imputations",
+        "The Monte Carlo error is over a tenth of the standard error. Raise `imputation.draws`.",
     ),
     "weak_first_stage": ("weak first stage", "The first stage is weak: its F is below {limit}."),
 }

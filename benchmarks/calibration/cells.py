@@ -23,9 +23,17 @@ from trialhouse.plan.resolved import ResolvedPlan
 
 ALPHA, EFFECT, DRAWS = 0.05, 0.4, 199
 _NULL_TRIALS_PER_EFFECT = 4
-_NEEDED = {"received": "d", "mediators": "m0"}
+_IMPUTATIONS = 10
+_NEEDED = {"received": "d", "mediators": "m0", "event": "e0"}
 
 Options = dict[str, Any]
+_FURTHER: list[Options] = [
+    {"df": "kenward_roger"},
+    {"df": "normal", "likelihood": "ml"},
+    {"repeated": "by_wave"},
+    {"missing_outcomes": "impute"},
+    {"alternative": "higher"},
+]
 
 
 @dataclass
@@ -134,7 +142,7 @@ def _covers(row: Estimate, truth: float) -> list[bool]:
 
 
 def options_of(method: Method) -> Iterator[Options]:
-    """Its defaults, and then each other error, test and correction."""
+    """Its defaults, and then each other error, test, correction and way of inference."""
     errors = method.errors_with(OLS)
     yield {}
     yield from ({"se": kind} for kind in errors.kinds)
@@ -142,17 +150,23 @@ def options_of(method: Method) -> Iterator[Options]:
     yield from ({"adjust": correction} for correction in method.corrections)
     if "romano_wolf" in method.corrections and "cr2" in errors.kinds:
         yield {"adjust": "romano_wolf", "se": "cr2"}
+    yield from (each for each in _FURTHER if all(map(method.takes, each)))
 
 
-def analysis_of(method: Method, options: Options) -> Options:
-    """A plan's analysis."""
+def analysis_of(method: Method, options: Options, has_clusters: bool) -> Options:
+    """A plan's analysis. A model of correlated outcomes gets waves if there are no clusters."""
     kind = "c" if method.link is Link.LOG else "y" if "continuous" in method.outcomes else "b"
-    kind = "s" if method.needs_strata else kind
+    kind = "o" if kind == "y" and method.link is Link.LOGIT else kind
+    kind = "s" if method.needs_strata else "t" if method.takes("event") else kind
+    kind = "b" if method.takes("link") else "o" if method.needs_range else kind
+    is_repeated = "repeated" in options or (method.models_clusters and not has_clusters)
     covariate = "g" if method.compares == "waves" else "x"
     return {
         "method": method.name,
         "outcomes": [f"{kind}{n}" for n in range(FAMILY if "adjust" in options else 1)],
-        "waves": [WAVES[-1]],
+        "waves": WAVES[-1 - is_repeated :],
+        **({"repeated": "common"} if is_repeated else {}),
+        **({"imputation": {"draws": _IMPUTATIONS}} if "missing_outcomes" in options else {}),
         "replications": DRAWS,
         **({"covariates": [covariate]} if method.takes("covariates") else {}),
         **{key: _NEEDED[key] for key in method.needs},
@@ -175,7 +189,7 @@ def resolve(has_blocks: bool, has_clusters: bool, analyses: dict[str, Options]) 
         | ({"cluster": "cluster"} if has_clusters else {}),
         "waves": WAVES,
         "sources": [{"file": "none.csv", "wave_column": "visit"}],
-        "attributes": {"x": {}, "g": binary, "d": binary},
+        "attributes": {"x": {}, "g": binary, "d": binary, "k": {"type": "integer"}},
         "items": {f"{k}{n}": each for k, each in kinds.items() for n in range(FAMILY)},
         "measures": {f"s{n}": {"sql": f"y{n}", "applies": "b0 = 1"} for n in range(FAMILY)}
         | {"sb": {"sql": "y0 > 0", "applies": "b0 = 1"}},
@@ -197,11 +211,18 @@ def resolve(has_blocks: bool, has_clusters: bool, analyses: dict[str, Options]) 
 def cells() -> Iterator[Cell]:
     """Every one that `check` accepts. An `se` that only names the default has none."""
     asked = [(method, options) for method in METHODS.values() for options in options_of(method)]
-    analyses = {f"a{at}": analysis_of(*each) for at, each in enumerate(asked)}
-    plan_for = cache(lambda *layout: resolve(layout[0], layout[1], analyses))
+    names = [f"a{at}" for at in range(len(asked))]
+
+    @cache
+    def plan_for(has_blocks: bool, has_clusters: bool) -> ResolvedPlan:
+        analyses = (analysis_of(*each, has_clusters) for each in asked)
+        return resolve(has_blocks, has_clusters, dict(zip(names, analyses, strict=True)))
+
     for design in DESIGNS:
         plan, defaults = plan_for(len(design.blocks) > 1, bool(design.cluster_size)), {}
-        for name, (method, options) in zip(analyses, asked, strict=True):
+        for name, (method, options) in zip(names, asked, strict=True):
+            if "missing_outcomes" in options and not design.dropout:
+                continue
             cell = Cell.of(design, method, options, plan, name)
             for fit in cell.resolved.fits[:1]:
                 if not options:

@@ -54,6 +54,9 @@ DESIGNS = (
         ((2, 2),) * 50,
         dropout=0.25,
     ),
+    Design(
+        "Cluster dropout", "40 clusters of 8, with the same dropout", ((20, 20),), 8, dropout=0.25
+    ),
 )
 
 
@@ -91,9 +94,15 @@ class Trial:
 
     @cached_property
     def _fixed(self) -> dict[str, Floats]:
-        """The covariate, the arm as an attribute, who took part, and whom `s` applies to."""
+        """The covariate, the arm as an attribute, receipt, whom `s` applies to, and a group."""
         willing, applies = self.x + self.random.normal(size=(2, self.size)) > -1
-        return {"x": self.x, "g": 1.0 * self.arm, "d": self.arm * 1.0 * willing, "a": 1.0 * applies}
+        return {
+            "x": self.x,
+            "g": 1.0 * self.arm,
+            "d": self.arm * 1.0 * willing,
+            "a": 1.0 * applies,
+            "k": np.arange(self.size) // 5.0,
+        }
 
     def values(self, name: str, wave: str) -> Floats:
         """Everyone's, whether they stayed or not."""
@@ -108,8 +117,10 @@ class Trial:
         is_of_all = fit.record.compares == "waves" and not fit.covariates
         shift = self.effect * (1 if is_of_all else self.arm) * (wave != WAVES[0])
         latent = self.level + 0.75 * self._noise()
-        if kind in "be" or (kind in "ys" and design.event_rate < 0.1):
-            return 1.0 * (latent + shift * (kind != "e") > -ndtri(design.event_rate))
+        if kind == "e":
+            return 1.0 * (random.random(self.size) < 2 * design.event_rate)
+        if kind == "b" or (kind in "ys" and design.event_rate < 0.1):
+            return 1.0 * (latent + shift > -ndtri(design.event_rate))
         if kind == "c":
             rate = (
                 np.exp(shift + latent * (0.4 + 0.4 * design.is_skewed)) * 6 * design.event_rate**1.3
@@ -126,7 +137,7 @@ class Trial:
         blank, nobody = np.full(self.size, -1), np.zeros(self.size, bool)
 
         def variable(name: str, wave: str) -> Baseline:
-            is_lost = self.leaves & (wave == WAVES[-1]) & (name[0] != "d")
+            is_lost = self.leaves & (wave == WAVES[-1]) & (name[0] not in "dk")
             return Baseline(self.values(name, wave), is_lost, is_binary=name[0] in "bde")
 
         for number in sorted(numbers):
@@ -145,6 +156,6 @@ class Trial:
                 {name: variable(name, WAVES[0]) for name in fit.baseline_variables},
                 np.arange(self.size),
                 applies,
-                {each.column: variable(each.name, each.wave or "") for each in fit.inputs},
+                {each.column: variable(each.name, each.wave or "") for each in fit.references},
             )
             yield number, sample if fit.sample.keeps_missing_outcomes else sample.respondents()

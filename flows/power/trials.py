@@ -60,6 +60,9 @@ def study_power(
         control = sample.outcome[sample.arm == 0]
         spread = float(control.std(ddof=1)) if len(control) > 1 else 0.0
         spreads[fit.analysis, fit.variant, fit.outcome, fit.wave] = spread
+    spreads = {
+        key: spreads[f.analysis, f.variant, f.outcome, f.wave] for key, f in resolved.fit_of.items()
+    }
     exact = replace(resolved, fits=[_unconditional(fit) for fit in resolved.fits])
     return [
         performance(
@@ -89,7 +92,8 @@ def run_trials(population: Population, numbers: range) -> list[Estimate]:
 
 
 def _unconditional(fit: Fit) -> Fit:
-    settings = fit.settings.model_copy(update=_FOR_THE_TRUTH)
+    imputation = fit.settings.imputation.model_copy(update={"draws": 10})
+    settings = fit.settings.model_copy(update=_FOR_THE_TRUTH | {"imputation": imputation})
     return replace(fit, settings=settings, se="cluster" if fit.se == "cr2" else fit.se)
 
 

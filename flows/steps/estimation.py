@@ -5,7 +5,7 @@ from itertools import starmap
 from typing import Protocol
 
 from flows.steps.samples import SampleReader
-from stats.fitting.dispatch import fit_sample
+from stats.fitting.dispatch import as_read_by, fit_sample
 from stats.fitting.families import adjust_p_values
 from stats.fitting.gates import closed_gate
 from stats.fitting.verdicts import flag_departures, set_verdict
@@ -18,8 +18,10 @@ from stats.result_rows import (
     ModelFit,
     Posterior,
     Quantile,
+    SurvivalStep,
+    VarianceComponent,
 )
-from stats.sample import AnalyticSample
+from stats.sample import AnalyticSample, stacked
 from stats.task import Task
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.resolved import ResolvedPlan
@@ -37,6 +39,8 @@ _TABLES: dict[str, type[FitRow]] = {
     "count_fit": CountFit,
     "qq": Quantile,
     "bayes": Posterior,
+    "variance_components": VarianceComponent,
+    "survival": SurvivalStep,
 }
 
 
@@ -91,11 +95,25 @@ def fit_all(
             results |= {
                 id(task.fit): each for task, each in zip(sharing[number], fitted, strict=True)
             }
+        leading = [
+            t for tasks in sharing.values() for t in tasks if t.fit.waves[-1:] == (t.fit.wave,)
+        ]
+        jobs = (([task], _over_waves(reader, resolved, task.fit)) for task in leading)
+        for task, (result,) in zip(leading, spread(jobs), strict=True):
+            results[id(task.fit)].estimates += result.estimates
+            results[id(task.fit)].others += result.others
         for fits in families:
             _conclude(fits, [results[id(fit)] for fit in fits])
     ordered = [results[id(fit)] for fit in resolved.fits]
     flag_departures(row for result in ordered for row in result.estimates)
     return [row for result in ordered for row in (*result.estimates, *result.others)]
+
+
+def _over_waves(reader: Samples, resolved: ResolvedPlan, last: Fit) -> AnalyticSample:
+    """The samples of all of one model's waves."""
+    fits = [resolved.fit_of[last.analysis, last.variant, last.outcome, wave] for wave in last.waves]
+    found = dict(reader.samples([resolved.sample_ids[fit.sample] for fit in fits]))
+    return stacked({f.wave: as_read_by(f, found[resolved.sample_ids[f.sample]]) for f in fits})
 
 
 def _conclude(fits: list[Fit], results: list[FitResult]) -> None:

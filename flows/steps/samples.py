@@ -38,7 +38,7 @@ class SampleReader:
         self.fits: dict[int, list[Fit]] = {}
         for fit in resolved.fits:
             self.fits.setdefault(resolved.sample_ids[fit.sample], []).append(fit)
-        references = {each for fit in resolved.fits for each in fit.inputs}
+        references = {each for fit in resolved.fits for each in fit.references}
         self.inputs = {each.column: self._input(each) for each in references}
 
     def samples(self, numbers: Collection[int]) -> Iterator[tuple[int, AnalyticSample]]:
@@ -86,7 +86,7 @@ class SampleReader:
         ids = rows["sample_id"].to_numpy()[order]
         for number in numbers:
             own, fits = order[slice(*np.searchsorted(ids, [number, number + 1]))], self.fits[number]
-            read = {each.column for fit in fits for each in fit.inputs}
+            read = {each.column for fit in fits for each in fit.references}
             yield (
                 number,
                 replace(

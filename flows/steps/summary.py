@@ -7,13 +7,22 @@ from flows.steps.receipt import PlainTable, Summary
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report import content
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.estimate_table import MEANS, estimate_table, is_masked
+from trialhouse.report.estimate_table import EXTRAS, MEANS, estimate_table, is_masked
 from trialhouse.report.sections.attrition import attrition_tables
 from trialhouse.study.notices import notices
 from trialhouse.study.warehouse import Connection
 from trialhouse.text import counted
 
-_DETAIL = (*MEANS, "Standard error", "Effect size", "Marginal effect", "Exact p", "ICC", "Note")
+_DETAIL = (
+    *MEANS,
+    *EXTRAS,
+    "Standard error",
+    "Effect size",
+    "Marginal effect",
+    "Exact p",
+    "ICC",
+    "Note",
+)
 _MOST_TOLD = 6
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import count
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from stats.sample import AnalyticSample
 from stats.task import Task
 from stats.terms import JOINT, POOLED, Term, comparisons
 from trialhouse.estimate_notes import Note
-from trialhouse.plan.fits import Subgroup
+from trialhouse.plan.fits import ALL_WAVES, Subgroup
 
 
 def estimate_impacts(task: Task, sample: AnalyticSample) -> FitResult:
@@ -27,11 +28,12 @@ def estimate_impacts(task: Task, sample: AnalyticSample) -> FitResult:
         weights, sample = response_weights(task, sample), sample.respondents()
     for position, (compared, terms, part) in enumerate(_models(task, sample)):
         for subgroup in [None, *fit.subgroups]:
-            reader = _fit(task, compared, weights, subgroup)
+            readers = _fit(task, compared, weights, subgroup)
             has_joint = (
                 JOINT in fit.settings.contrasts and not subgroup and compared.arms[1] != POOLED
             )
-            reader.read_into(result, terms, part, has_joint)
+            for reader in readers:
+                reader.read_into(result, terms, part, has_joint)
             if not position and not subgroup and isinstance(reader.fitted, Coefficients):
                 result.others += reader.fitted.diagnostics
     return result
@@ -42,7 +44,7 @@ def _models(
 ) -> Iterator[tuple[AnalyticSample, list[Term], str | None]]:
     """Each model's sample, its terms, and their suffix."""
     fit = task.fit
-    for merged, terms in comparisons(sample, fit.settings.contrasts):
+    for merged, terms in comparisons(sample, fit.settings.contrasts, fit.factors):
         if fit.record.compares == "arms":
             yield merged, terms, None
             continue
@@ -60,23 +62,33 @@ def _models(
 
 def _fit(
     task: Task, sample: AnalyticSample, weights: Floats | None, subgroup: Subgroup | None
-) -> Reader:
-    covariates, rows = list(task.fit.covariates), np.ones(sample.size, bool)
+) -> list[Reader]:
+    """One model, with a reader for each wave at which it gives effects."""
+    fit = task.fit
+    covariates, rows = list(fit.covariates), np.ones(sample.size, bool)
     notes: list[Note] = []
     groups = {"": rows}
     if subgroup:
-        variable = sample.baseline[subgroup.name]
-        groups = (variable.split_at_median() if subgroup.is_median_split else variable).groups()
+        variable, once = sample.baseline[subgroup.name], np.zeros(sample.size, bool)
+        once[np.unique(sample.person, return_index=True)[1]] = True
+        groups = (variable.split_at_median(once) if subgroup.is_median_split else variable).groups()
         rows = ~variable.is_missing
         if not subgroup.is_median_split:
             covariates = [name for name in covariates if name != subgroup.name]
+    waves = {"": np.ones(sample.size, bool)}
+    if fit.waves and fit.settings.repeated == "by_wave":
+        waves = {name: sample.extras["wave"].values == at for at, name in enumerate(fit.waves)}
+    elif fit.waves:
+        waves, covariates = {ALL_WAVES: waves[""]}, [*covariates, "wave"]
+        sample = replace(sample, baseline=sample.baseline | {"wave": sample.extras["wave"]})
 
     def design_of(rows: Mask) -> Design:
         return Design(
             sample if rows.all() else sample.take(rows),
             covariates,
-            [members[rows] for members in groups.values()],
+            [(members & at)[rows] for at in waves.values() for members in groups.values()],
             None if weights is None else weights[rows],
+            fit.settings.slopes_by_wave if fit.waves else (),
         )
 
     @cache
@@ -92,11 +104,24 @@ def _fit(
         except LeaveOut as request:
             rows = rows.copy()
             rows[rows] = ~request.rows
-            notes = _added(notes, request.note)
+            notes = _added(notes, Note(request.why, people=design.sample.people(request.rows)))
         except FAILURES as failure:
             fitted = [*notes, *reasons(failure)]
     name = subgroup.name if subgroup else None
-    return Reader(task, design, fitted, name, list(groups), notes, with_errors)
+    numbers = count()
+    return [
+        Reader(
+            task,
+            design,
+            fitted,
+            name,
+            {each: next(numbers) for each in groups},
+            notes,
+            with_errors,
+            wave,
+        )
+        for wave in waves
+    ]
 
 
 def _added(notes: list[Note], new: Note) -> list[Note]:
@@ -109,6 +134,9 @@ def _solve(task: Task, design: Design) -> Coefficients:
     outcome = design.sample.respondents().outcome
     if not len(outcome):
         raise NotEstimable("empty_sample")
+    exposure = design.sample.extras.get("exposure")
+    if exposure and exposure.values.min() <= 0:
+        raise LeaveOut(exposure.values <= 0, "no_exposure")
     if np.ptp(outcome) == 0:
         raise NotEstimable("constant_outcome")
     fitted: Coefficients = estimator_of(task.fit.record)(task, design)

@@ -56,9 +56,9 @@ class BalanceOfSample:
 
 def _se(fit: Fit) -> str:
     """The analysis's kind of standard error, or its linear counterpart."""
-    if fit.record.errors is OLS.errors:
+    if fit.record.errors is OLS.errors and not fit.settings.cluster_by:
         return fit.se
-    return "cluster" if fit.is_clustered else "hc1"
+    return "cluster" if fit.sample.needs_cluster else "hc1"
 
 
 def _columns(fit: Fit, sample: AnalyticSample) -> Iterator[tuple[str, str | None, Floats, Mask]]:
@@ -89,7 +89,12 @@ def _compare(fit: Fit, sample: AnalyticSample) -> list[Balance]:
     blocks = sample.block * fit.sample.needs_block
     rows: list[list[Balance]] = [[] for _ in names]
     for merged, terms in comparisons(
-        sample, [each for each in fit.settings.contrasts if each != JOINT]
+        sample,
+        [
+            {"factorial": "control"}.get(each, each)
+            for each in fit.settings.contrasts
+            if each != JOINT
+        ],
     ):
         clusters = sample.cluster if se == "cluster" else None
         fitted = ArmDifferences(values, observed, merged.arm, len(merged.arms), blocks, clusters)

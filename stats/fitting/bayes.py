@@ -19,6 +19,7 @@ def posteriors(row: Estimate, prior: Prior, favourable: str | None) -> Iterator[
     mean = (sign * prior.mean / prior.sd**2 + row.effect_size / row.effect_size_se**2) / precision
     for threshold in prior.thresholds:
         yield Posterior(
+            wave=row.wave,
             term=row.term,
             subgroup=row.subgroup,
             prior_mean=prior.mean,

@@ -1,7 +1,7 @@
 """Reads the rows of `results.estimates` off one fitted model."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations, product
@@ -16,7 +16,7 @@ from stats.inference import cautions
 from stats.inference.clusters import require_replication
 from stats.inference.coefficients import Coefficients
 from stats.inference.romano_wolf import null_statistics
-from stats.inference.wald import Test, set_interval
+from stats.inference.wald import Hypothesis, Test, set_interval
 from stats.result_rows import FAILURES, Estimate, FitResult, NotEstimable, reasons
 from stats.task import Task
 from stats.terms import JOINT, Term
@@ -38,17 +38,21 @@ class Reader:
     design: Design
     fitted: Coefficients | list[Note]
     subgroup: str | None
-    levels: list[str]
+    levels: dict[str, int]
+    """The design's group for each level of the subgroup. The whole sample is one level."""
     left_out: list[Note]
     """Notes on the rows that the model could not use."""
     with_errors: Callable[[str], Coefficients]
     """The same model with another `se`."""
+    wave: str = ""
+    """Of its rows, when one model covers several."""
 
     def read_into(
         self, result: FitResult, terms: list[Term], part: str | None, has_joint: bool
     ) -> None:
         """Add the rows of some terms, and what Romano-Wolf needs of them."""
         resampled: dict[int, tuple[Floats, Test]] = {}
+        first = len(result.estimates)
         for term, each in product(terms, [part, *self.task.fit.record.parts]):
             for label, signs in self._comparisons():
                 row = self._row(term, each, label, signs)
@@ -58,8 +62,12 @@ class Reader:
                     test = self.fitted.lever(weights), self.fitted.test(weights)
                     resampled[len(result.estimates)] = test
                 result.estimates.append(row)
+            if self.subgroup:
+                result.estimates.append(self._interaction(term, each))
         if has_joint:
-            result.estimates.append(self._joint())
+            result.estimates.append(self._of_all_arms())
+        for row in result.estimates[first:]:
+            row.wave = self.wave
         if resampled:
             assert isinstance(self.fitted, Coefficients) and self.fitted.sandwich
             tests = list(resampled.values())
@@ -79,58 +87,73 @@ class Reader:
     def _comparisons(self) -> Iterator[tuple[str | None, Signs]]:
         if not self.levels:
             yield self.subgroup, {}
-        for group, level in enumerate(self.levels):
+        for level, group in self.levels.items():
             yield f"{self.subgroup} = {level}" if self.subgroup else None, {group: 1}
-        for first, second in combinations(range(len(self.levels)), 2):
-            label = f"{self.subgroup}: {self.levels[second]} - {self.levels[first]}"
-            yield label, {second: 1, first: -1}
+        for first, second in combinations(self.levels, 2):
+            yield (
+                f"{self.subgroup}: {second} - {first}",
+                {self.levels[second]: 1, self.levels[first]: -1},
+            )
 
     def _weights(self, term: Term, signs: Signs) -> Floats:
         return np.asarray(sum(sign * self.design.weights(term, g) for g, sign in signs.items()))
 
     def _sides(self, term: Term, groups: Iterable[int]) -> list[Floats]:
-        return [self.design.side(a, g) for a in (term.treatment, term.control) for g in groups]
+        return [self.design.side(a, g) for a in term.signs for g in groups]
 
-    def _row(self, term: Term, part: str | None, label: str | None, signs: Signs) -> Estimate:
+    def _opened(
+        self, term: Term, part: str | None, label: str | None, groups: Collection[int]
+    ) -> Estimate:
+        """A row with its sizes. It has failed already if a side is empty."""
         design, sample = self.design, self.design.sample
-        row = term.row(sample, part)
-        sizes = {a: [len(design.side(a, g)) for g in signs] for a in (term.treatment, term.control)}
-        row.subgroup, row.n_treatment, row.n_control = label, *map(sum, sizes.values())
-        if empty := [sample.arms[arm] for arm, each in sizes.items() if not min(each, default=0)]:
+        row = term.row(sample, part, np.any([design.groups[each] for each in groups], axis=0))
+        row.subgroup, row.is_interaction = label, term.is_interaction or len(groups) > 1
+        if min(term.signs) < 0:
+            row.fail("not_estimable", Note("not_two_by_two"))
+        elif empty := [
+            sample.arms[arm]
+            for arm in term.signs
+            if not min((len(design.side(arm, each)) for each in groups), default=0)
+        ]:
             reason = Note("empty_arms", arms=empty)
             row.fail("not_estimable" if self.left_out else "no_data", *self.left_out, reason)
+        return row
+
+    def _row(self, term: Term, part: str | None, label: str | None, signs: Signs) -> Estimate:
+        design, fit, row = self.design, self.task.fit, self._opened(term, part, label, signs)
+        if row.status != "ok":
             return row
+        is_effect = not row.is_interaction and part not in fit.record.parts
+        hypothesis = Hypothesis.of(fit) if is_effect else Hypothesis(fit.settings.alpha)
         try:
-            fitted = self._model_for(row, sizes, signs)
+            fitted = self._model_for(row, term.signs, signs)
             for group in signs:
                 self._require_effect(fitted, term, group, part, len(signs) > 1)
             test, scale = self._test(fitted, term, signs, part)
-            profile = self._profile(fitted, term, signs)
+            profile = hypothesis.is_usual and self._profile(fitted, term, signs)
         except FAILURES as failure:
             row.fail("not_estimable", *reasons(failure))
             return row
-        test.fill(row, self.task.fit.settings.alpha, scale)
+        test.fill(row, hypothesis, scale)
         if profile:
             _use_profile(row, *profile)
-        if any(1 in each for each in sizes.values()):
+        if any(len(side) == 1 for side in self._sides(term, signs)):
             row.add_note("single_participant")
-        if len(signs) == 1 and (fitted.zero_part is None or not part):
-            describe(row, design, fitted, term, *signs)
+        if is_effect:
+            describe(row, design, fitted, term, next(iter(signs)), hypothesis.uncovered)
         weights = self._weights(term, signs)
+        if fitted.completes and not self.subgroup:
+            fitted.completes(row, term, weights)
         retest(self.task, design, fitted, term, weights, row)
         if row.test != "randomisation":
-            row.add_notes(*cautions.of_the_shape(self.task.fit, fitted, weights))
-        if row.test == "wald":
-            for note in cautions.of_a_contrast(self.task.fit, fitted, weights, row.df):
-                row.add_notes(note)
-                if (se := _BESIDE.get(note.code)) and se in self.task.fit.errors.kinds:
-                    with suppress(*FAILURES):
-                        _set_beside(
-                            row,
-                            se,
-                            self._test(self.with_errors(se), term, signs, part)[0],
-                            self.task.fit.settings.alpha,
-                        )
+            row.add_notes(*cautions.of_the_shape(fit, fitted, weights))
+        for note in cautions.of_a_contrast(fit, fitted, weights, row.df) * (row.test == "wald"):
+            row.add_notes(note)
+            se = _BESIDE.get(note.code)
+            if se and f"`se: {se}`" == note.values.get("remedy") and not fit.is_imputed:
+                with suppress(*FAILURES):
+                    other, _ = self._test(self.with_errors(se), term, signs, part)
+                    _set_beside(row, se, other, hypothesis)
         return row
 
     def _model_for(self, row: Estimate, arms: Iterable[int], groups: Iterable[int]) -> Coefficients:
@@ -169,18 +192,22 @@ class Reader:
             return fitted.test(weights), fitted.scale
         if part:
             return fitted.test(weights, fitted.zero_part), "log_odds_ratio"
-        # Treatment moves both parts, so the headline is the log ratio of the adjusted means.
-        if not fitted.identifies(weights):
+        value, gradient = self._log_ratio(fitted, term, signs)
+        df = fitted.df_of(gradient) if fitted.df_of else None
+        return Test(value, fitted.usable_error(gradient), df), fitted.scale
+
+    def _log_ratio(self, fitted: Coefficients, term: Term, signs: Signs) -> tuple[float, Floats]:
+        """Treatment moves both parts of a model, so its headline is of the adjusted means."""
+        if not fitted.identifies(weights := self._weights(term, signs)):
             fitted.test(weights)
         value, gradient = 0.0, np.zeros(len(fitted.values))
         for group, sign in signs.items():
-            for arm, side in ((term.treatment, sign), (term.control, -sign)):
+            for arm, side in ((arm, sign * by) for arm, by in term.signs.items()):
                 if not self.design.side(arm, group).any():
                     raise NotEstimable("only_zeros")
                 mean, slope = margin(self.design, fitted, arm, group)
                 value, gradient = value + side * math.log(mean), gradient + side * slope / mean
-        df = fitted.df_of(gradient) if fitted.df_of else None
-        return Test(value, fitted.usable_error(gradient), df), fitted.scale
+        return value, gradient
 
     def _profile(
         self, fitted: Coefficients, term: Term, signs: Signs
@@ -191,16 +218,55 @@ class Reader:
         weights = fitted.padded(self._weights(term, signs))
         return fitted.profile(weights, self.task.fit.settings.alpha)
 
-    def _joint(self) -> Estimate:
-        sample, fit = self.design.sample, self.task.fit
-        row, arms = Estimate(term=JOINT, n=sample.size), range(len(sample.arms))
-        try:
-            contrasts = [self.design.arm_weights(arm, 0) for arm in arms[1:]]
-            fitted = self._model_for(row, arms, [0])
-            row.statistic, row.p_value, row.df = fitted.joint_test(contrasts)
-        except NotEstimable as reason:
-            row.fail("not_estimable", *reason.notes)
+    def _interaction(self, term: Term, part: str | None) -> Estimate:
+        """The one test that a term is the same at every level of the subgroup."""
+        groups = list(self.levels.values())
+        row = self._opened(term, part, f"{self.subgroup}: {JOINT}", groups)
+        row.is_interaction = True
+        if row.status != "ok":
             return row
+        try:
+            if len(groups) < 2:
+                raise NotEstimable("one_level")
+            fitted, parts = self._model_for(row, term.signs, groups), []
+            for group in groups:
+                self._require_effect(fitted, term, group, part, is_compared=True)
+            compared = [{group: 1, groups[0]: -1} for group in groups[1:]]
+            for signs in compared:
+                if fitted.zero_part is None or part:
+                    start = (fitted.zero_part or 0) * (part == "zero part")
+                    weights = fitted.padded(self._weights(term, signs), start)
+                    parts.append((float(weights @ fitted.values), weights))
+                else:
+                    parts.append(self._log_ratio(fitted, term, signs))
+            self._jointly(row, fitted, parts, [self._weights(term, each) for each in compared])
+        except FAILURES as failure:
+            row.fail("not_estimable", *reasons(failure))
+        return row
+
+    def _of_all_arms(self) -> Estimate:
+        """The test that no arm differs."""
+        sample, (group,) = self.design.sample, self.levels.values()
+        row, arms = Estimate(term=JOINT, n=sample.people()), range(len(sample.arms))
+        try:
+            fitted = self._model_for(row, arms, [group])
+            contrasts = [self.design.arm_weights(arm, group) for arm in arms[1:]]
+            parts = [(fitted.test(each).estimate, fitted.padded(each)) for each in contrasts]
+            self._jointly(row, fitted, parts, contrasts)
+        except FAILURES as failure:
+            row.fail("not_estimable", *reasons(failure))
+        return row
+
+    def _jointly(
+        self,
+        row: Estimate,
+        fitted: Coefficients,
+        parts: list[tuple[float, Floats]],
+        contrasts: list[Floats],
+    ) -> None:
+        fit, (estimates, matrix) = self.task.fit, map(np.array, zip(*parts, strict=True))
+        row.statistic, row.p_value, row.df = fitted.joint_test(estimates, matrix)
+        row.n_contrasts = len(parts)
         notes = [
             note
             for each in contrasts
@@ -212,7 +278,6 @@ class Reader:
         row.add_notes(*{note.code: note for note in notes}.values())
         if fit.settings.test != "wald":
             row.add_note("wald_instead")
-        return row
 
 
 def _use_profile(row: Estimate, low: float | None, high: float | None, p_value: float) -> None:
@@ -227,10 +292,10 @@ def _use_profile(row: Estimate, low: float | None, high: float | None, p_value: 
     row.add_note("widened_by_profile" if row.n_clusters else "profile_likelihood")
 
 
-def _set_beside(row: Estimate, se: str, test: Test, alpha: float) -> None:
-    row.remedy_se, row.remedy_p_value = se, test.p_value
-    row.remedy_ci_low, row.remedy_ci_high = low, high = test.interval(alpha)
+def _set_beside(row: Estimate, se: str, test: Test, hypothesis: Hypothesis) -> None:
+    row.remedy_se, row.remedy_p_value = se, (p := test.p_under(hypothesis))
+    row.remedy_ci_low, row.remedy_ci_high = low, high = test.interval(hypothesis.uncovered)
     if row.ratio and high < 700:
-        row.add_note("ratio_beside", se=se, low=math.exp(low), high=math.exp(high), p=test.p_value)
+        row.add_note("ratio_beside", se=se, low=math.exp(low), high=math.exp(high), p=p)
     else:
-        row.add_note("beside", se=se, low=low, high=high, p=test.p_value)
+        row.add_note("beside", se=se, low=low, high=high, p=p)

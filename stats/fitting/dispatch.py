@@ -8,6 +8,7 @@ import numpy as np
 from stats.fitting.arm_models import estimate_impacts
 from stats.fitting.balance import BalanceOfSample
 from stats.fitting.bayes import posteriors
+from stats.fitting.imputed import estimate_imputed
 from stats.inference import cautions
 from stats.inference.allocation import in_one_arm_blocks
 from stats.inference.clusters import intra_cluster_correlation
@@ -16,44 +17,65 @@ from stats.result_rows import FitResult
 from stats.sample import AnalyticSample
 from stats.task import Task
 from trialhouse.estimate_notes import Note
+from trialhouse.plan.fits import Fit
 
 
 def fit_sample(tasks: Sequence[Task], sample: AnalyticSample) -> list[FitResult]:
-    """Each task's estimates, diagnostics and baseline equivalence."""
+    """Each task's estimates, diagnostics and baseline equivalence.
+
+    A fit of several waves gets only its equivalence from each wave's sample. Its estimates come
+    from one more job, whose sample is theirs stacked.
+    """
     respondents, balance = sample.respondents(), BalanceOfSample(sample)
-    icc = intra_cluster_correlation(respondents)
-    alone = int(in_one_arm_blocks(respondents).sum()) if tasks[0].fit.sample.needs_block else None
+    is_stacked = "wave" in sample.extras
+    icc = None if is_stacked else intra_cluster_correlation(respondents)
+    alone = (
+        respondents.people(in_one_arm_blocks(respondents))
+        if tasks[0].fit.sample.needs_block
+        else None
+    )
     results = []
     for task in tasks:
         fit, limit = task.fit, task.fit.settings.only_below_n
-        own = replace(
-            sample, inputs={each.column: sample.inputs[each.column] for each in fit.inputs}
-        )
+        own = sample if is_stacked else as_read_by(fit, sample)
+        if "cluster_by" in own.extras:
+            own = own.grouped_by(own.extras["cluster_by"])
         reason = task.closed_gate
-        if limit and respondents.size >= limit:
-            reason = Note("sample_not_small", people=respondents.size, limit=limit)
-        if reason:
+        if limit and respondents.people() >= limit:
+            reason = Note("sample_not_small", people=respondents.people(), limit=limit)
+        if fit.waves and not is_stacked:
+            result = FitResult()
+        elif reason:
             result = _not_run(task, own, reason)
         else:
-            result = _estimate(task, own)
-            result.others += balance.rows(fit)
-            notes = list(cautions.of_the_sample(fit, respondents))
+            result = (
+                estimate_imputed(task, own, _estimate) if fit.is_imputed else _estimate(task, own)
+            )
+            notes = list(cautions.of_the_sample(fit, own if fit.is_imputed else own.respondents()))
             for row in result.estimates:
                 row.add_notes(*notes * (row.status == "ok"))
+        if not reason and not is_stacked:
+            result.others += balance.rows(fit)
         for row in result.estimates:
-            row.method, row.se, row.alpha = (
-                row.method or fit.method,
-                row.se or fit.se,
-                fit.settings.alpha,
-            )
-            row.icc, row.n_in_one_arm_blocks, row.is_endogenous = icc, alone, fit.is_endogenous
-            if fit.settings.prior:
+            row.method, row.se = row.method or fit.method, row.se or fit.se
+            row.alpha, row.icc = fit.settings.alpha, icc if row.icc is None else row.icc
+            row.n_in_one_arm_blocks, row.is_endogenous = alone, fit.is_endogenous
+            if fit.settings.prior and fit.record.takes("prior"):
                 result.others += posteriors(row, fit.settings.prior, fit.favourable)
         for each in (*result.estimates, *result.others):
             each.analysis, each.variant = fit.analysis, fit.variant
-            each.outcome, each.wave = fit.outcome, fit.wave
+            each.outcome, each.wave = fit.outcome, each.wave or fit.wave
         results.append(result)
     return results
+
+
+def as_read_by(fit: Fit, sample: AnalyticSample) -> AnalyticSample:
+    """A shared sample, with just one fit's inputs, and its extras by their roles."""
+    return replace(
+        sample,
+        inputs={each.column: sample.inputs[each.column] for each in fit.inputs},
+        extras={role: sample.inputs[each.column] for role, each in fit.extras.items()},
+    )
 
 
 def _estimate(task: Task, sample: AnalyticSample) -> FitResult:
@@ -66,5 +88,6 @@ def _not_run(task: Task, sample: AnalyticSample, reason: Note) -> FitResult:
     rows = _estimate(task, sample.take(np.zeros(sample.size, bool))).estimates
     for row in rows:
         row.fail("not_run", reason)
-        row.n, row.n_treatment, row.n_control = sample.respondents().size, None, None
+        row.n, row.n_treatment, row.n_control = sample.respondents().people(), None, None
+        row.events_treatment = row.events_control = None
     return FitResult(rows)

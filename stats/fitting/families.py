@@ -11,7 +11,8 @@ from stats.result_rows import Estimate, FitResult
 from stats.terms import JOINT
 from trialhouse.plan.methods import method_of
 
-_METHODS = {"bh": "fdr_bh", "holm": "holm"}
+_METHODS = {"bh": "fdr_bh", "holm": "holm", "bonferroni": "bonferroni"}
+_GRID = np.arange(1, 1001) / 1000
 
 Member = tuple[Estimate, Floats | None]
 """A test, with its null draws if it has any."""
@@ -38,9 +39,20 @@ def adjust_p_values(results: Iterable[FitResult], method: str) -> None:
 
 def _set(rows: list[Estimate], method: str, share: float = 1) -> None:
     """`share` is how much of alpha these tests have."""
-    adjusted = multipletests([row.p_value for row in rows], method=_METHODS[method])[1]
+    raw = np.array([row.p_value for row in rows], float)
+    adjusted = (
+        multipletests(raw, method=_METHODS[method])[1] if method in _METHODS else sharpened(raw)
+    )
     for row, p_value in zip(rows, adjusted, strict=True):
         row.p_adjusted = min(float(p_value) / share, 1)
+
+
+def sharpened(p_values: Floats) -> Floats:
+    """The lowest rate on Anderson's grid at which Benjamini, Krieger and Yekutieli reject."""
+    plain, first = multipletests(p_values, method=_METHODS["bh"])[1], _GRID / (1 + _GRID)
+    kept = len(plain) - np.searchsorted(np.sort(plain), first, "right")
+    second = np.where(kept > 0, first * len(plain) / np.maximum(kept, 1), np.inf)
+    return np.asarray(np.append(_GRID, 1)[np.searchsorted(second, plain)])
 
 
 def _romano_wolf(tested: list[Member]) -> None:
@@ -67,5 +79,6 @@ def _family(row: Estimate) -> tuple[str, ...]:
     # A variable's name holds neither a space nor a colon.
     is_difference = (row.subgroup or "").split(" ")[0].endswith(":")
     kind = "difference" if is_difference else "subgroup" if row.subgroup else "whole"
-    is_component = row.part and method_of(row.method).is_effect
-    return kind, JOINT * (row.term == JOINT), (row.part or "").split(" ")[0] if is_component else ""
+    is_joint = row.term.partition(":")[0] == JOINT or (row.subgroup or "").endswith(f": {JOINT}")
+    part = (row.part or "") if method_of(row.method).is_effect else ""
+    return kind, JOINT * is_joint, part if part.startswith("shift ") else part.split(" ")[0]

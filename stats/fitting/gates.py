@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from stats.result_rows import Estimate
 from stats.terms import JOINT
 from trialhouse.estimate_notes import Note
-from trialhouse.plan.fits import Fit
+from trialhouse.plan.fits import ALL_WAVES, Fit
 
 
 def closed_gate(fit: Fit, estimates: Sequence[Estimate]) -> Note | None:
@@ -18,8 +18,13 @@ def closed_gate(fit: Fit, estimates: Sequence[Estimate]) -> Note | None:
         if (row.analysis, row.variant, row.subgroup) == (gate.analysis, gate.variant, None)
     ]
     outcomes = gate.outcomes(fit.outcome, {row.outcome for row in rows})
-    rows = [row for row in rows if row.outcome in outcomes and row.wave == (gate.wave or fit.wave)]
+    rows = [
+        row
+        for row in rows
+        if row.outcome in outcomes and row.wave in (gate.wave or fit.wave, ALL_WAVES)
+    ]
     term = gate.term or (JOINT if any(row.term == JOINT for row in rows) else None)
+    rows = [row for row in rows if gate.term or not (row.part or "").startswith("shift ")]
     verdicts = [row.verdict for row in rows if row.term == (term or row.term)]
     if not any(verdicts):
         return Note("gate_has_no_result", analysis=gate.analysis)

@@ -5,7 +5,8 @@ import numpy as np
 from stats.arrays import Floats
 from stats.design import Design
 from stats.inference.coefficients import Coefficients
-from stats.inference.effect_sizes import Group, standardised
+from stats.inference.effect_sizes import Group, set_effect_size
+from stats.inference.wald import set_risks
 from stats.result_rows import Estimate
 from stats.terms import Term
 
@@ -23,13 +24,17 @@ def margin(design: Design, fitted: Coefficients, arm: int, group: int) -> tuple[
     return float(mean), np.append(shift, 1)
 
 
-def describe(row: Estimate, design: Design, fitted: Coefficients, term: Term, group: int) -> None:
-    """Add the adjusted means, the marginal effect and the effect size."""
+def describe(
+    row: Estimate, design: Design, fitted: Coefficients, term: Term, group: int, uncovered: float
+) -> None:
+    """Add the adjusted means, the marginal effect, the risk ratio and the effect size."""
     assert row.estimate is not None
     if not fitted.has_means:
         return
     is_binary = design.sample.is_binary
-    treatment, control = design.side(term.treatment, group), design.side(term.control, group)
+    treatment, control = (
+        np.concatenate([design.side(arm, group) for arm in arms]) for arms in term.sides
+    )
     control_mean, difference, error = float(control.mean()), row.estimate, row.std_error
     shift = design.assigned_to(term.control, group) - design.columns[design.groups[group]]
     if fitted.first_stage_f:
@@ -39,18 +44,28 @@ def describe(row: Estimate, design: Design, fitted: Coefficients, term: Term, gr
         if is_binary:
             return
     elif fitted.identifies(shift.mean(axis=0)):
-        treatment_mean, first = margin(design, fitted, term.treatment, group)
-        control_mean, second = margin(design, fitted, term.control, group)
+        (treatment_mean, first), (control_mean, second) = (
+            _mean_of(design, fitted, arms, group) for arms in term.sides
+        )
         row.adjusted_mean_treatment, row.adjusted_mean_control = treatment_mean, control_mean
+        is_known = np.isfinite(first).all()
         if fitted.scale != "difference":
             difference = row.marginal_effect = treatment_mean - control_mean
-            is_known = np.isfinite(first).all()
             error = row.marginal_effect_se = fitted.std_error(first - second) if is_known else None
+        if is_binary:
+            has_ratio = is_known and min(treatment_mean, control_mean) > 0
+            log_error = has_ratio and fitted.std_error(
+                first / treatment_mean - second / control_mean
+            )
+            set_risks(row, float(log_error) or None, uncovered)
     elif fitted.scale != "difference":
         return
-    size = standardised(difference, control_mean, Group.of(treatment), Group.of(control), is_binary)
-    row.effect_size, row.effect_size_wwc = size.value, size.corrected
-    row.effect_size_kind = size.kind
-    row.effect_size_se = error * size.per_unit if error and size.per_unit else None
-    if size.value is None:
-        row.add_note(f"no_{size.kind}")
+    sides = Group.of(treatment), Group.of(control)
+    set_effect_size(row, difference, error, control_mean, *sides, is_binary=is_binary)
+
+
+def _mean_of(
+    design: Design, fitted: Coefficients, arms: list[int], group: int
+) -> tuple[float, Floats]:
+    means, gradients = zip(*(margin(design, fitted, arm, group) for arm in arms), strict=True)
+    return sum(means) / len(arms), sum(gradients) / len(arms)

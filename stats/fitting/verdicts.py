@@ -22,10 +22,14 @@ def set_verdict(row: Estimate, favourable: str | None, is_adjusted: bool) -> Non
     method = method_of(row.method)
     # A median change can be zero when the ranks are clear.
     signed = row.statistic if method.is_median else row.estimate
-    is_effect = not (row.subgroup or "").split(" ")[0].endswith(":")
-    is_effect &= row.part != "zero part" and method.is_effect
+    is_effect = not row.is_interaction and row.part != "zero part" and method.is_effect
+    # A margin on the far side of zero shows only that the effect is no worse than it.
+    allows_none = {"lower": row.margin > 0, "higher": row.margin < 0}
     if not significant:
         row.verdict = "not_significant"
+    elif row.margin and allows_none.get(row.alternative, True):
+        is_for_the_better = favourable in (None, row.alternative) and row.alternative in allows_none
+        row.verdict = "non_inferior" if is_for_the_better else "significant"
     elif not favourable or not signed or not is_effect:
         row.verdict = "significant"
     else:
@@ -33,12 +37,11 @@ def set_verdict(row: Estimate, favourable: str | None, is_adjusted: bool) -> Non
 
 
 def flag_departures(estimates: Iterable[Estimate]) -> None:
-    """Compare each variant's estimate with the benchmark's. Bounds are compared with the effect."""
+    """Compare each variant's estimate with the benchmark's. Bounds and shifts go with effects."""
     benchmarks: dict[tuple[str | None, ...], Estimate] = {}
     for row in estimates:
-        term = (
-            row.term.removesuffix(f": {row.part}") if row.part in ("lower", "upper") else row.term
-        )
+        is_of_the_effect = (row.part or "").split(" ")[0] in ("lower", "upper", "shift")
+        term = row.term.removesuffix(f": {row.part}") if is_of_the_effect else row.term
         key = (row.analysis, row.outcome, row.wave, row.subgroup)
         if row.variant == BENCHMARK:
             benchmarks[*key, row.term] = row

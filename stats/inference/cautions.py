@@ -58,7 +58,7 @@ def of_the_errors(fit: Fit, sandwich: Sandwich, lever: Floats, df: float | None)
     elif is_liberal:
         kinds = fit.errors.kinds
         if sandwich.kind == "hc0" and kinds.get("hc1") == "hc1":
-            yield Note("uncorrected_errors")
+            yield Note("uncorrected_errors", remedy="`se: hc1`")
         else:
             has_hc3 = "hc3" in kinds and sandwich.kind != "hc3"
             yield Note("few_participants", remedy="`se: hc3`" if has_hc3 else _exact(fit))
@@ -77,10 +77,12 @@ def of_the_sample(fit: Fit, sample: AnalyticSample) -> Iterator[Note]:
     """About what the analysis makes of the design's clusters and blocks."""
     record = fit.record
     sizes = np.unique(sample.cluster[sample.cluster >= 0], return_counts=True)[1]
+    assigned, used = sample.assigned_with, sample.cluster if fit.is_clustered else sample.person
     if not sample.size:
         return
-    if not fit.is_clustered and len(sizes) < sizes.sum() and fit.settings.test != "randomisation":
-        yield Note("ignores_clusters", remedy=_with_few_clusters(fit))
+    is_split = len(np.unique(assigned * (used.max() + 1) + used)) > len(np.unique(assigned))
+    if is_split and fit.settings.test != "randomisation":
+        yield Note("ignores_clusters", remedy=_with_clusters(fit))
     # Kish's count: as many equal clusters would tell as much.
     is_few = sizes.sum() ** 2 < _FEWEST_TO_DRAW * (sizes @ sizes) or len(sizes) < fit.min_clusters
     if fit.is_clustered and record.is_bootstrapped and is_few:
@@ -90,11 +92,12 @@ def of_the_sample(fit: Fit, sample: AnalyticSample) -> Iterator[Note]:
     if not fit.sample.needs_block:
         share, p_value = confounding(sample)
         if share >= _CONFOUNDED or p_value < _UNLIKELY:
-            remedy = "`blocks: true`" if record.blocks != "none" else "`method: ols`"
+            remedy = "`blocks: true`" if record.blocks != "none" else "`method: chi_squared`"
             yield Note("ignores_blocks", remedy=remedy)
     remedy = METHODS[fit.model].in_small_blocks
+    remedy = remedy if fit.link is Link.LOGIT or METHODS[fit.model].link is Link.LOG else ""
     if remedy and fit.has_block_effects:
-        size = sample.size / len(np.unique(sample.block))
+        size = sample.people() / len(np.unique(sample.block))
         if size < _SMALL_BLOCK:
             yield Note("small_blocks", size=size, remedy=remedy)
 
@@ -103,7 +106,15 @@ def _skewness(values: Floats) -> float:
     return float((values**2 @ values) / max(float(values @ values), 1e-100) ** 1.5)
 
 
+def _with_clusters(fit: Fit) -> str:
+    if fit.settings.cluster_by:
+        return "a `cluster_by` whose groups hold whole clusters"
+    return "`random: [cluster]`" if fit.record.takes("random") else _with_few_clusters(fit)
+
+
 def _with_few_clusters(fit: Fit) -> str:
+    if fit.record.takes("df") and fit.se == "classical" and fit.is_clustered:
+        return "`likelihood: reml` with `df: kenward_roger`"
     if "cr2" in fit.errors.kinds:
         return "`se: cr2`"
     method = "paired_t" if fit.record.compares == "waves" else "ols"

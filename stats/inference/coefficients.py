@@ -9,17 +9,20 @@ from scipy import special
 
 from stats.arrays import Floats, Mask
 from stats.inference.sandwich import Sandwich
+from stats.inference.scores import Joint
 from stats.inference.wald import Test
-from stats.result_rows import FitRow, NotEstimable
+from stats.result_rows import Estimate, FitRow, NotEstimable
+from stats.terms import Term
 from trialhouse.estimate_notes import Note
 
 
 class LeaveOut(Exception):
-    """Some rows tell a model nothing, so it asks to be fitted again without them."""
+    """Some rows tell a model nothing, so it asks to be fitted again without them. `why` is a
+    note's code."""
 
     def __init__(self, rows: Mask, why: str) -> None:
         super().__init__(why)
-        self.rows, self.note = rows, Note(why, people=int(rows.sum()))
+        self.rows, self.why = rows, why
 
 
 Margin = Callable[[Floats, Mask], tuple[float, Floats]]
@@ -49,6 +52,7 @@ class Coefficients:
     notes: list[Note] = field(default_factory=list)
     df_of: Callable[[Floats], float] | None = None
     """Degrees of freedom that differ by combination of all parameters."""
+    joint: Joint | None = None
     sandwich: Sandwich | None = None
     """The errors, or the nearest that a linear fit has, by which they are judged and resampled."""
     robust_covariance: Floats | None = None
@@ -57,6 +61,8 @@ class Coefficients:
     scale: str = "difference"
     margin: Margin | None = None
     """None for a linear model, whose last parameter is the outcome's mean."""
+    is_linear: bool = False
+    """Whether its variances are in the outcome's units, so that none is too vast to be finite."""
     has_means: bool = True
     """Whether it predicts the outcome at all."""
     zero_part: int | None = None
@@ -69,6 +75,8 @@ class Coefficients:
     """Values of `results.estimates` that all of the fit's rows share."""
     first_stage_f: list[float | None] = field(default_factory=list)
     """For each group."""
+    completes: Callable[[Estimate, Term, Floats], None] | None = None
+    """Adds a model's own figures to a whole-sample row, given its term and combination."""
     diagnostics: list[FitRow] = field(default_factory=list)
 
     def lever(self, weights: Floats) -> Floats:
@@ -98,7 +106,7 @@ class Coefficients:
     def usable_error(self, weights: Floats) -> float:
         """The standard error of a combination of all parameters, if a test can rest on it."""
         modelled = 0 if self.model_covariance is None else weights @ self.model_covariance @ weights
-        if modelled > 1e4:
+        if modelled > 1e4 and not self.is_linear:
             raise NotEstimable("infinite")
         std_error = self.std_error(weights)
         # A likelihood that fits every row leaves a sandwich of nothing but its own tolerance.
@@ -115,20 +123,20 @@ class Coefficients:
         df = self.df_of(padded) if self.df_of else self.df
         return Test(float(padded @ self.values), std_error, df)
 
-    def joint_test(self, contrasts: list[Floats]) -> tuple[float, float, float | None]:
-        """Wald's test that several combinations are zero: F or chi-squared, p, and the df."""
-        tests = [self.test(weights) for weights in contrasts]
-        matrix = np.array([self.padded(weights) for weights in contrasts])
-        covariances = [matrix @ each @ matrix.T for each in self._covariances()]
-        if np.linalg.matrix_rank(covariances[0]) < len(tests):
+    def joint_test(self, estimates: Floats, matrix: Floats) -> tuple[float, float, float | None]:
+        """Wald's test that estimates with these gradients are zero: F or chi-squared, p, and df."""
+        covariances, count = [matrix @ each @ matrix.T for each in self._covariances()], len(matrix)
+        if np.linalg.matrix_rank(covariances[0]) < count:
             raise NotEstimable("too_few_for_joint_test")
-        estimates = matrix @ self.values
         wald = min(float(estimates @ np.linalg.solve(each, estimates)) for each in covariances)
-        count, dfs = len(tests), [test.df for test in tests if test.df]
+        dfs = list(map(self.df_of, matrix)) if self.df_of else [self.df] if self.df else []
         if not dfs:
             return wald, float(special.chdtrc(count, wald)), None
         df, statistic = min(dfs), wald / count
-        if self.df_of:
+        if self.joint and count > 1:
+            factor, df = self.joint(matrix)
+            statistic *= factor
+        elif self.df_of:
             # As in Hotelling's test, each further contrast costs an uncertain covariance more.
             df, statistic = df - count + 1, statistic * (df - count + 1) / df
             if df <= 0:

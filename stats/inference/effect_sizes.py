@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stats.arrays import Floats
+from stats.result_rows import Estimate
 
 COX_SCALE = 1.65
 
@@ -64,3 +65,20 @@ def standardised(
     is_tiny = abs(difference) < 1e-9
     slope = 1 / (control_mean * (1 - control_mean)) if is_tiny else (first - second) / difference
     return EffectSize("cox", (first - second) / COX_SCALE, n, slope / COX_SCALE)
+
+
+def set_effect_size(
+    row: Estimate,
+    difference: float,
+    error: float | None,
+    control_mean: float,
+    *sides: Group,
+    is_binary: bool,
+) -> None:
+    """Write it into a row, or why there is none. The sides are treatment and control."""
+    size = standardised(difference, control_mean, sides[0], sides[1], is_binary)
+    row.effect_size, row.effect_size_wwc = size.value, size.corrected
+    row.effect_size_kind = size.kind
+    row.effect_size_se = error * size.per_unit if error and size.per_unit else None
+    if size.value is None:
+        row.add_note(f"no_{size.kind}")

@@ -9,6 +9,8 @@ from stats.arrays import Codes, Floats, group_sums
 from stats.inference.cr2 import inverse_root
 from stats.inference.sandwich import cluster_codes
 
+Joint = Callable[[Floats], tuple[float, float]]
+"""From combinations, a row each, to the factor of their F and its degrees of freedom."""
 Halves = Callable[[], tuple[Floats, Floats]]
 """Two arrays whose rows' outer products add up to about each unit's information. They may run
 through the data several times. Only CR2 needs them."""
@@ -21,6 +23,7 @@ class Spread:
     covariance: Floats
     df_of: Callable[[Floats], float] | None = None
     """For a combination of the parameters. None: a z test."""
+    joint: Joint | None = None
 
 
 def from_scores(
@@ -37,7 +40,9 @@ def from_scores(
         left, right = halves()
         return _corrected(inverse, scores, np.resize(units, len(left)), left, right)
     influence, count = scores @ inverse, len(scores)
-    return Spread(influence.T @ influence * (1 if se == "hc0" else count / (count - 1)))
+    return Spread(
+        influence.T @ influence * (1 if se in ("hc0", "sandwich") else count / (count - 1))
+    )
 
 
 def _corrected(

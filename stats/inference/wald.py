@@ -6,6 +6,41 @@ from dataclasses import dataclass
 from scipy import special
 
 from stats.result_rows import Estimate
+from trialhouse.plan.fits import Fit
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """What a p-value tests an estimate against."""
+
+    alpha: float
+    alternative: str = "two_sided"
+    margin: float = 0
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Hypothesis":
+        """The plan's, for an effect."""
+        own = fit.settings
+        alternative = own.alternative if fit.record.takes("alternative") else cls.alternative
+        return cls(own.alpha, alternative, own.margin * fit.record.takes("margin"))
+
+    @property
+    def is_usual(self) -> bool:
+        """Whether it is two-sided, against zero."""
+        return self == Hypothesis(self.alpha)
+
+    @property
+    def uncovered(self) -> float:
+        """What its interval leaves out, so that the end on the tested side agrees with the p."""
+        return self.alpha * (1 if self.alternative == "two_sided" else 2)
+
+    def p_value(self, below: float, above: float) -> float:
+        """From the chances of a lower and of a higher statistic."""
+        return {"lower": below, "higher": above}.get(self.alternative, 2 * min(below, above))
+
+    def mark(self, row: Estimate) -> None:
+        """Say in a row what was tested."""
+        row.alpha, row.alternative, row.margin = self.alpha, self.alternative, self.margin
 
 
 @dataclass(frozen=True)
@@ -31,11 +66,18 @@ class Test:
         quantile = float(special.stdtrit(self.df, level) if self.df else special.ndtri(level))
         return self.estimate - quantile * self.std_error, self.estimate + quantile * self.std_error
 
-    def fill(self, row: Estimate, alpha: float, scale: str = "difference") -> None:
+    def p_under(self, hypothesis: Hypothesis) -> float:
+        """Against its margin, on its side."""
+        statistic = (self.estimate - hypothesis.margin) / self.std_error
+        return hypothesis.p_value(self.below(statistic), self.below(-statistic))
+
+    def fill(self, row: Estimate, hypothesis: Hypothesis, scale: str = "difference") -> None:
         """Write the test into a row of the results."""
         row.estimate, row.std_error, row.df = self.estimate, self.std_error, self.df
-        row.p_value, row.statistic, row.scale = self.p_value, self.estimate / self.std_error, scale
-        set_interval(row, *self.interval(alpha), "wald")
+        row.statistic = (self.estimate - hypothesis.margin) / self.std_error
+        row.p_value, row.scale = self.p_under(hypothesis), scale
+        hypothesis.mark(row)
+        set_interval(row, *self.interval(hypothesis.uncovered), "wald")
 
 
 def set_interval(row: Estimate, low: float | None, high: float | None, source: str) -> None:
@@ -45,3 +87,16 @@ def set_interval(row: Estimate, low: float | None, high: float | None, source: s
         row.ratio, row.ratio_low, row.ratio_high = (
             None if each is None else math.exp(each) for each in (row.estimate, low, high)
         )
+
+
+def set_risks(row: Estimate, log_error: float | None, uncovered: float) -> None:
+    """From a row's two adjusted shares, and the standard error of their log ratio."""
+    treatment, control = row.adjusted_mean_treatment, row.adjusted_mean_control
+    assert treatment is not None and control is not None
+    if abs(treatment - control) > 1e-9:
+        row.number_needed_to_treat = 1 / abs(treatment - control)
+    if min(treatment, control) > 1e-9:
+        row.risk_ratio = treatment / control
+        if log_error and log_error < 50:
+            ends = Test(math.log(row.risk_ratio), log_error, row.df).interval(uncovered)
+            row.risk_ratio_low, row.risk_ratio_high = (math.exp(min(end, 700)) for end in ends)

@@ -7,6 +7,7 @@ import numpy as np
 from stats.arrays import Floats, stack
 from stats.inference.cautions import of_a_contrast
 from stats.inference.coefficients import Coefficients, LeaveOut
+from stats.inference.wald import Hypothesis
 from stats.methods.paired import CHANGE, earlier_outcome
 from stats.models.likelihood.families import Count, Logit
 from stats.models.likelihood.fit import fit_likelihood
@@ -53,7 +54,7 @@ def estimate_change(task: Task, sample: AnalyticSample) -> FitResult:
             if position not in fitted.kept:
                 raise NotEstimable("collinear_predictor")
             weights = np.eye(len(named) + len(flags))[position]
-            fitted.test(weights).fill(row, fit.settings.alpha, fitted.scale)
+            fitted.test(weights).fill(row, Hypothesis(fit.settings.alpha), fitted.scale)
             row.add_notes(*of_a_contrast(fit, fitted, weights, row.df))
         except NotEstimable as failure:
             row.fail_for(failure)

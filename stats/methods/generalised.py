@@ -28,6 +28,7 @@ def _fit(family: Family, task: Task, design: Design) -> Coefficients:
         weights=design.row_weights,
         essential=design.essential,
         nuisance=design.nuisance,
+        offset=design.offset(),
     )
     fitted.notes += [Note("weighted_by_chance")] * is_weighted
     return fitted

@@ -11,7 +11,7 @@ from stats.arrays import Floats
 from stats.inference.cautions import of_the_errors
 from stats.inference.resampling import inverted
 from stats.inference.sandwich import Sandwich
-from stats.inference.wald import Test, set_interval
+from stats.inference.wald import Hypothesis, Test, set_interval
 from stats.inference.working import Working
 from stats.methods.rank_sum import average_ranks
 from stats.result_rows import Estimate, FitResult, NotEstimable, Quantile
@@ -109,7 +109,7 @@ def _mean(task: Task, sample: AnalyticSample, row: Estimate, values: Floats) -> 
 
 def _paired_t(task: Task, sample: AnalyticSample, row: Estimate, changes: Floats) -> None:
     test = _mean(task, sample, row, changes)
-    test.fill(row, task.fit.settings.alpha)
+    test.fill(row, Hypothesis.of(task.fit))
     row.effect_size = test.estimate / float(changes.std(ddof=1))
     row.effect_size_kind = "change_over_its_sd"
 

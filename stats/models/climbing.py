@@ -36,7 +36,8 @@ def climb(at: Callable[[Floats], Point], start: Floats, slack: float = 1e-11) ->
         for _ in range(30):
             with np.errstate(all="ignore"):
                 tried = at(point.parameters + step)
-            if tried.value >= point.value - slack * (1 + abs(point.value)):
+            is_finite = np.isfinite(tried.value + tried.information.sum())
+            if is_finite and tried.value >= point.value - slack * (1 + abs(point.value)):
                 break
             step /= 2
         else:

@@ -1,14 +1,15 @@
 """The design as a full matrix, for the models that cannot absorb their blocks."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from stats.arrays import Codes, Floats, Mask, dummies, group_codes
-from stats.inference.coefficients import Coefficients
+from stats.inference.coefficients import Coefficients, Margin
 from stats.inference.sandwich import Sandwich, cluster_codes
-from stats.inference.scores import Spread
+from stats.inference.scores import Halves, Spread, from_scores
 from stats.models.linear import fit_linear
 
 
@@ -59,7 +60,7 @@ class Layout:
         starts: tuple[int, ...] = (0,),
     ) -> Coefficients:
         """`inverse` is that of the information."""
-        mapping, df_of = self.mapping(len(parameters), starts), spread.df_of
+        mapping, df_of, joint = self.mapping(len(parameters), starts), spread.df_of, spread.joint
         return replace(
             self.linear,
             values=mapping @ parameters,
@@ -67,11 +68,42 @@ class Layout:
             model_covariance=mapping @ inverse @ mapping.T,
             df=None,
             df_of=df_of and (lambda weights: df_of(weights @ mapping)),
+            joint=joint and (lambda matrix: joint(matrix @ mapping)),
             negligible=1e-9,
             sandwich=None,
             notes=[],
             columns={},
         )
+
+    def from_scores(
+        self,
+        se: str,
+        parameters: Floats,
+        inverse: Floats,
+        scores: Floats,
+        units: Codes | None,
+        halves: Halves,
+    ) -> Coefficients:
+        """With the errors that the plan asks for, and what is needed to judge them."""
+        fitted = self.coefficients(
+            parameters, inverse, from_scores(se, inverse, scores, units, halves)
+        )
+        fitted.sandwich = self.sandwich(se, units)
+        if se == "classical":
+            robust = from_scores("robust", inverse, scores, units, halves).covariance
+            mapping = self.mapping(len(parameters))
+            inflation = len(scores) / self.spare if units is None else 1
+            fitted.robust_covariance = mapping @ robust @ mapping.T * inflation
+        return fitted
+
+    def margin(self, mean: Callable[[Floats, Mask], tuple[float, Floats]]) -> Margin:
+        """`mean` takes some rows of the matrix, and its gradient is in the model's parameters."""
+
+        def margin(columns: Floats, rows: Mask) -> tuple[float, Floats]:
+            value, gradient = mean(self.matrix(columns, rows), rows)
+            return value, np.append(np.zeros(columns.shape[1]), gradient)
+
+        return margin
 
     def sandwich(self, se: str, clusters: Codes | None) -> Sandwich:
         """What a model's errors would be in the linear fit. Most have Stata's G / (G - 1)."""

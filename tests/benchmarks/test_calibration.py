@@ -5,6 +5,7 @@ from functools import cache
 import pytest
 
 from benchmarks.calibration.cells import EFFECT, Cell, analysis_of, cells, resolve
+from benchmarks.calibration.designs import Design
 from trialhouse.plan.methods import METHODS
 
 
@@ -61,22 +62,21 @@ def test_a_plain_trial_gets_no_warning(method):
 def test_every_error_test_and_correction_changes_what_it_should(method):
     own = {key[1:]: cell for key, cell in matrix().items() if key[0] == method}
     assert own
-    for design in ("Unequal", "Unequal clusters"):
-        found = {
-            label: cell.rows(0, EFFECT / 2) for (label, on), cell in own.items() if on == design
-        }
-        figures = {
-            label: tuple(row.p_adjusted or row.p_value or row.ci_low for row in rows)
-            for label, rows in found.items()
-            if not label.startswith("test")
-            and not (label.startswith("se") and "" in found and rows[0].se == found[""][0].se)
-        }
-        assert all(None not in each for each in figures.values()), figures
-        assert len(set(figures.values())) == len(figures), figures
-        for label, (row, *_) in found.items():
-            assert not label.startswith("test") or (row.test, row.replications) == (label[6:], 199)
+    for (label, design), cell in own.items():
+        if not label or design not in ("Unequal", "Unequal clusters"):
+            continue
+        rows, plain = cell.rows(0, EFFECT / 2), own.get(("", design))
+        row = rows[0]
+        if "adjust" in cell.options:
+            assert any(each.p_adjusted != each.p_value for each in rows), label
+            assert None not in [each.p_adjusted for each in rows]
+        elif "test" in cell.options:
+            assert (row.test, row.replications) == (cell.options["test"], 199)
+        elif plain and (usual := plain.rows(0, EFFECT / 2)[0]).se != cell.options.get("se"):
+            assert (row.p_value, row.ci_low) != (usual.p_value, usual.ci_low), label
 
 
+IMPUTED = {"imputation": {"draws": 3}, "waves": ["post"], "repeated": "none", "cluster_by": "k"}
 KEYS = {
     "covariates": {"covariates": []},
     "outcome_covariates": {"outcome_covariates": {"OUTCOME": ["m1"]}},
@@ -98,13 +98,28 @@ KEYS = {
     "normality_p": {"normality_p": 0.9999},
     "predictors": {"predictors": ["m1"]},
     "min_per_parameter": {"min_per_parameter": 500},
+    "cluster_by": {"cluster_by": "k"},
+    "random": {"random": ["k"]},
+    "likelihood": {"likelihood": "ml"},
+    "df": {"df": "normal"},
+    "repeated": {"repeated": "by_wave"},
+    "covariance": {"covariance": "ar1", "waves": ["pre", "mid", "post"]},
+    "slopes_by_wave": {"slopes_by_wave": ["x"]},
+    "link": {"link": "log", "blocks": False, "covariates": []},
+    "event": {"event": "b1"},
+    "ties": {"ties": "efron"},
+    "exposure": {"exposure": "t0", "outcomes": ["c0"]},
+    "missing_outcomes": IMPUTED | {"missing_outcomes": "impute"},
+    "imputation": IMPUTED | {"missing_outcomes": "impute", "imputation": {"draws": 4}},
+    "alternative": {"alternative": "lower"},
+    "margin": {"margin": 0.1},
 }
 
 
 @pytest.mark.parametrize("name", METHODS)
 def test_every_key_that_a_method_takes_changes_its_results(name):
     method = METHODS[name]
-    plain = analysis_of(method, {"replications": 30})
+    plain = analysis_of(method, {"replications": 30}, has_clusters=False)
     analyses = {}
     for key in method.keys:
         changed = KEYS[key] | (
@@ -113,9 +128,14 @@ def test_every_key_that_a_method_takes_changes_its_results(name):
         if key == "model" and method.needs_strata:
             changed = {"model": "logit", "outcomes": ["sb"]}
         same = plain | {k: v for k, v in changed.items() if k != key}
+        same |= (
+            {"imputation": {"draws": 100 if key == "missing_outcomes" else 3}}
+            if key in ("missing_outcomes", "imputation")
+            else {}
+        )
         analyses |= {key: plain | changed, f"without_{key}": same}
     resolved = resolve(True, False, analyses)
-    design = matrix()["ols", "", "Dropout"].design
+    design = Design("Keys", "", ((30, 30), (30, 30), (4, 0)), dropout=0.25)
 
     def results(analysis):
         rows = Cell.of(design, method, {}, resolved, analysis).results(3, EFFECT)

@@ -21,6 +21,9 @@ def compared_names(source):
     """Methods' names that code compares with, looks up by, or gathers in order to do so."""
     for node in ast.walk(ast.parse(source)):
         match node:
+            case ast.Compare() if "effect_size_kind" in ast.unparse(node):
+                # The Cox index is not Cox's model.
+                operands = []
             case ast.Compare():
                 operands = [node.left, *node.comparators]
                 operands += [each for operand in operands for each in getattr(operand, "elts", [])]

@@ -106,7 +106,7 @@ def judge(
         for each in resolved.plan.amendments
         if (each.reason, each.date and each.date.isoformat()) not in spent
     ]
-    fits = {(fit.analysis, fit.variant, fit.outcome, fit.wave): fit for fit in resolved.fits}
+    fits = resolved.fit_of
     reaching = cache(lambda key, *within: changes.reaching(fits[key], *within))
     labels, reached = [], Counter[str]()
     for row in estimates:
@@ -135,6 +135,8 @@ def _contrast(row: Row, fit: Fit, resolved: ResolvedPlan) -> str | None:
     term = row["term"].removesuffix(f": {row['part']}")
     if fit.record.compares == "waves":
         return None
+    if term in (*fit.factors, " x ".join(fit.factors)):
+        return "factorial"
     if term in ("joint", "pooled"):
         return str(term)
     return "pairwise" if " - " in term and term not in resolved.plan.design.arms else "control"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from trialhouse.errors import UsageError
 from trialhouse.estimate_notes import from_json
-from trialhouse.plan.fits import Fit
+from trialhouse.plan.fits import ALL_WAVES, Fit
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.option_words import SPECIFICATIONS
 from trialhouse.report.sections.methods import analysis_sentences
@@ -22,7 +22,7 @@ _STEPS = {
     "where": "`where` is not met",
     "no_block": "no block",
     "no_cluster": "no cluster",
-    "missing_input": "no dose, mediator or earlier value",
+    "missing_input": "no dose, earlier value, event, exposure or group",
     "missing_covariate": "a covariate is missing",
 }
 """In the order in which `marts.sample_members` tries them."""
@@ -33,6 +33,9 @@ def choose_fits(context: Context, wanted: dict[str, str | None]) -> list[Fit]:
     """The fits with a given analysis, variant, outcome and wave. None stands for any."""
     fits = context.resolved.fits
     for key, name in wanted.items():
+        if (key, name) == ("wave", ALL_WAVES) and any(fit.waves for fit in fits):
+            fits = [fit for fit in fits if fit.waves]
+            continue
         present = list(dict.fromkeys(getattr(fit, key) for fit in fits))
         if name and name not in present:
             raise UsageError(f"No such fit has the {key} `{name}`. {suggestion(name, present)}")
@@ -44,7 +47,13 @@ def explain_fit(
     context: Context, fit: Fit, participant: str | None, *, everyone: bool
 ) -> Iterator[str]:
     """Lines of text. With a participant, it says what became of them and names nobody else."""
-    rows = [row for row in context.estimates if context.fit(row) is fit]
+    waves = (fit.wave, ALL_WAVES) if fit.waves else (fit.wave,)
+    key = (fit.analysis, fit.variant, fit.outcome)
+    rows = [
+        row
+        for row in context.estimates
+        if (row["analysis"], row["variant"], row["outcome"]) == key and row["wave"] in waves
+    ]
     yield f"{fit.analysis}, {fit.variant}: {fit.outcome} at {fit.wave}"
     yield "  Model"
     yield from (f"    {sentence}" for sentence in analysis_sentences(context, rows) if sentence)
@@ -66,8 +75,7 @@ def explain_fit(
     )
     most = 0 if participant else len(members) if everyone else _NAMED
     yield from (f"    {line}" for line in _steps(context, members, most))
-    # A warehouse of the first release has only the text, which is shown above.
-    notes = (n for row in rows if not row["subgroup"] for n in from_json(row.get("note_facts")))
+    notes = (n for row in rows if not row["subgroup"] for n in from_json(row["note_facts"]))
     unused = dict.fromkeys(f"{n.people[0]:,} {n.why_left_out}" for n in notes if n.why_left_out)
     yield from (f"    Of these, the model could not use {each}" for each in unused)
     stayed = "is in the sample" + ", unless the model could not use them" * bool(unused)

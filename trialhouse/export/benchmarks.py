@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from trialhouse.export.names import Names, comment
+from trialhouse.plan.expressions.parser import Reference
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.methods import Method, method_of
 from trialhouse.plan.model.analysis import BENCHMARK
@@ -23,18 +24,27 @@ _FIXED = (
     "weight",
     "change",
     "took",
+    "wave",
+    "person",
+    "response",
 )
 
 
 @dataclass(frozen=True)
 class Term:
-    """One arm minus another, by their numbers in the table."""
+    """A combination of arms, by their numbers in the table."""
 
     name: str
-    treatment: int
-    control: int
+    wave: str
+    signs: dict[int, float]
+    """Of a plain comparison, the first is the treatment and the second its control."""
     threshold: float | None = None
     """The dose that counts as received."""
+
+    @property
+    def arms(self) -> list[int]:
+        """Those that it combines."""
+        return list(self.signs)
 
 
 @dataclass
@@ -52,19 +62,39 @@ class Model:
     categories: list[str] = field(default_factory=list)
     other: str | None = None
     """The dose, or the earlier outcome."""
+    extras: dict[str, str] = field(default_factory=dict)
+    """By role, as in the fit."""
+    outcomes: list[str] = field(default_factory=list)
+    """With repeated measures, the outcome at each wave."""
+    by_wave: list[str] = field(default_factory=list)
+    """The covariates with a slope for each wave."""
+
+    @property
+    def levels(self) -> list[str]:
+        """Those with a random intercept, outermost first."""
+        return [self.extras.get(f"random {name}", self.cluster) for name in self.fit.random]
+
+    @property
+    def cluster(self) -> str:
+        """The design's, or what stands in for it."""
+        return self.extras.get("cluster_by", "cluster")
 
     @property
     def why_not(self) -> str | None:
         """Why the scripts leave it out."""
         if self.fit.settings.weights != "none":
             return "it is weighted by response"
+        if self.fit.is_imputed:
+            return "it imputes outcomes, with draws that another program cannot repeat"
         return None if self.method.refit else f"its method is {self.method.name}"
 
     @property
     def name(self) -> str:
         """What a script's comments call it."""
         fit = self.fit
-        return comment(fit.analysis, fit.outcome, fit.wave, *["pooled"] * self.is_pooled)
+        return comment(
+            fit.analysis, fit.outcome, *(fit.waves or [fit.wave]), *["pooled"] * self.is_pooled
+        )
 
     @property
     def remarks(self) -> list[str]:
@@ -75,12 +105,20 @@ class Model:
         parts = ["the subgroups"] * bool(self.fit.subgroups)
         parts += ["the joint test"] * ("joint" in settings.contrasts and not self.is_pooled)
         parts += [f"the {settings.test.replace('_', ' ')} test"] * (settings.test != "wald")
+        parts += ["the one-sided test or its margin"] * any(
+            map(settings.is_set, ("alternative", "margin"))
+        )
         return [f"Not refitted: {listing(parts)} of {self.name}"] * bool(parts)
+
+    @property
+    def is_weighted(self) -> bool:
+        """Whether rows are weighted by their arm's share of their block."""
+        return self.method.blocks in ("weights", "chance") and self.fit.sample.needs_block
 
     @property
     def has_blocks(self) -> bool:
         """Whether block effects were fitted."""
-        return self.fit.has_block_effects and self.method.blocks == "effects"
+        return self.fit.has_block_effects and self.method.blocks != "weights"
 
 
 class Benchmarks:
@@ -112,9 +150,9 @@ class Benchmarks:
             [BENCHMARK],
         ):
             is_pooled = _contrast(row) == "pooled" and "pooled" not in self.arms
-            made.setdefault((row["analysis"], row["outcome"], row["wave"], is_pooled), []).append(
-                row
-            )
+            fit = resolved.fit_of[row["analysis"], BENCHMARK, row["outcome"], row["wave"]]
+            wave = (fit.waves or [fit.wave])[-1]
+            made.setdefault((fit.analysis, fit.outcome, wave, is_pooled), []).append(row)
         self.models = [
             self._model(fit, is_pooled, made[key])
             for fit in resolved.fits
@@ -131,27 +169,52 @@ class Benchmarks:
 
     def _terms(self, model: Model, made: list[Row]) -> list[Term]:
         arms = list(enumerate(self.arms))
-        sides = {f"{a} - {b}": (i, j) for i, a in arms for j, b in arms}
-        sides |= {"pooled": (1, 0)} if model.is_pooled else {a: (i, 0) for i, a in arms}
+        sides = {f"{a} - {b}": {i: 1.0, j: -1.0} for i, a in arms for j, b in arms}
+        sides |= (
+            {"pooled": {1: 1, 0: -1}} if model.is_pooled else {a: {i: 1, 0: -1} for i, a in arms}
+        )
+        if (factors := model.fit.factors) and len(arms) == 4:
+            levels = [arm.partition(" / ")[::2] for arm in self.arms]
+            a, b = ([1 if each[at] != levels[0][at] else -1 for each in levels] for at in (0, 1))
+            for name, own in zip(factors, (a, b), strict=True):
+                sides[name] = {arm: sign / 2 for arm, sign in enumerate(own)}
+            sides[" x ".join(factors)] = {arm: a[arm] * b[arm] for arm in range(4)}
         settings = model.fit.settings
         doses = {f"{settings.received} >= {each:g}": each for each in settings.thresholds}
         return [
-            Term(row["term"], *sides[_contrast(row)], doses.get(row["part"]))
+            Term(row["term"], row["wave"], sides[_contrast(row)], doses.get(row["part"]))
             for row in made
             if _contrast(row) in sides
         ]
+
+    def _outcome(self, fit: Fit) -> str:
+        """For bounds, those in the sample who have none get a value beyond its range."""
+        value = (
+            f"coalesce(outcome_value, {fit.extremes[1] + 1})" if fit.extremes else "outcome_value"
+        )
+        return self._column(
+            f"{fit.outcome}_{fit.wave}",
+            f"{value} from marts.sample_members where left_out is null "
+            f"{'and is_applicable ' * bool(fit.extremes)}"
+            f"and sample_id = {self.resolved.sample_ids[fit.sample]}",
+        )
+
+    def _read(self, reference: Reference) -> str:
+        return self._column(
+            f"{reference.name}_{reference.wave}",
+            f"{quoted(reference.name)} from marts.analysis where wave = {literal(reference.wave)}",
+        )
 
     def _model(self, fit: Fit, is_pooled: bool, made: list[Row]) -> Model:
         model = Model(fit, method_of(made[0]["method"]), is_pooled)
         if model.why_not:
             return model
         model.terms = self._terms(model, made)
-        number = self.resolved.sample_ids[fit.sample]
-        model.outcome = self._column(
-            f"{fit.outcome}_{fit.wave}",
-            "outcome_value from marts.sample_members where left_out is null and sample_id "
-            f"= {number}",
-        )
+        model.outcome, fits = self._outcome(fit), self.resolved.fit_of
+        model.outcomes = [
+            self._outcome(fits[fit.analysis, BENCHMARK, fit.outcome, w]) for w in fit.waves
+        ]
+        model.extras = {role: self._read(each) for role, each in fit.extras.items()}
         distrusted = list(fit.sample.exclude_baseline)
         for name in fit.covariates:
             value, flags = quoted(name), quoted(f"{name}:flags")
@@ -163,11 +226,9 @@ class Benchmarks:
             (
                 model.numbers if self.resolved.variables[name].is_numeric else model.categories
             ).append(column)
+            model.by_wave += [column] * (name in fit.settings.slopes_by_wave and bool(fit.waves))
         for read in fit.inputs:
-            model.other = self._column(
-                f"{read.name}_{read.wave}",
-                f"{quoted(read.name)} from marts.analysis where wave = {literal(read.wave)}",
-            )
+            model.other = self._read(read)
         return model
 
     def _column(self, wanted: str, selected: str) -> str:

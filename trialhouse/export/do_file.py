@@ -1,6 +1,6 @@
 """The Stata do-file that refits the benchmark models."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from trialhouse.export.benchmarks import Benchmarks, Model
 from trialhouse.export.names import comment
@@ -9,8 +9,8 @@ _ERRORS = {
     "classical": "",
     "hc2": "vce(hc2)",
     "hc3": "vce(hc3)",
-    "cluster": "vce(cluster cluster)",
-    "cr2": "vce(hc2 cluster, dfadjust)",
+    "cluster": "vce(cluster {})",
+    "cr2": "vce(hc2 {}, dfadjust)",
 }
 _NO_CR2 = "* The plan asks for CR2, which this command lacks. These errors are smaller."
 
@@ -29,22 +29,48 @@ def do_file(benchmarks: Benchmarks, notices: list[str]) -> str:
         lines += ["", *(f"* {remark}" for remark in model.remarks)]
         if not model.why_not:
             lines.append(f"* {model.name}")
-            lines.append(f"use if !missing({model.outcome}) using benchmark.dta, clear")
+            lines += _loaded(model)
             lines += [_NO_CR2] * _lacks_cr2(model)
             lines += ["replace arm = arm > 0"] * model.is_pooled
             lines += _WRITERS[str(model.method.refit)](model)
     return "\n".join([*lines, ""])
 
 
+def _loaded(model: Model) -> Iterator[str]:
+    if not model.outcomes:
+        yield f"use if !missing({model.outcome}) using benchmark.dta, clear"
+        return
+    yield from ("use benchmark.dta, clear", "generate long person = _n")
+    yield from (f"expand {len(model.outcomes)}", "bysort person: generate byte wave = _n")
+    yield "generate double response = ."
+    for wave, name in enumerate(model.outcomes, 1):
+        yield f"replace response = {name} if wave == {wave}"
+    yield "drop if missing(response)"
+
+
+def _exposure(model: Model) -> list[str]:
+    return [f"exposure({model.extras['exposure']})"] if "exposure" in model.extras else []
+
+
+def _combinations(model: Model) -> Iterator[str]:
+    """The terms that are not coefficients already."""
+    for term in (each for each in model.terms if each.arms[1:] != [0]):
+        at = f"#{model.fit.waves.index(term.wave) + 1}.wave" if term.wave in model.fit.waves else ""
+        yield "lincom " + " ".join(
+            f"{by:+g}*{arm}.arm{at}" for arm, by in term.signs.items() if arm
+        )
+
+
 def _lacks_cr2(model: Model) -> bool:
     return model.fit.se == "cr2" and model.method.stata not in ("regress", "ttest")
 
 
-def _options(model: Model) -> str:
+def _options(model: Model, *others: str) -> str:
     # Only `regress` has CR2.
     se = model.fit.se.replace("cr2", "cluster") if _lacks_cr2(model) else model.fit.se
-    errors = _ERRORS.get(se, "vce(robust)")
-    return f", {errors}" * bool(errors)
+    errors = _ERRORS.get(se, "vce(robust)").format(model.cluster)
+    options = " ".join(filter(None, [*others, errors]))
+    return f", {options}" * bool(options)
 
 
 def _filled(model: Model) -> Iterator[str]:
@@ -57,29 +83,34 @@ def _filled(model: Model) -> Iterator[str]:
 def _controls(model: Model) -> str:
     terms = [f"c.{name} c._m_{name}" for name in model.numbers]
     terms += [f"i.{name}" for name in model.categories]
-    return " ".join([*terms, *["i.block"] * model.has_blocks])
+    terms = [
+        " ".join(f"i.wave#{each}" for each in term.split()) if name in model.by_wave else term
+        for name, term in zip([*model.numbers, *model.categories], terms, strict=True)
+    ]
+    has_dummies = model.has_blocks and model.method.blocks == "effects"
+    return " ".join([*terms, *["i.block"] * has_dummies])
 
 
 def _prepared(model: Model) -> Iterator[str]:
     yield from _filled(model)
     if model.fit.se == "hc0":
         yield "* The plan asks for HC0, which is this without its small-sample factor."
-    if model.method.blocks == "weights":
+    if model.is_weighted:
         yield "bysort block: generate double weight = _N"
         yield "bysort block arm: replace weight = weight / _N"
 
 
 def _weights(model: Model) -> str:
-    return " [aweight = weight]" * (model.method.blocks == "weights")
+    return " [aweight = weight]" * model.is_weighted
 
 
 def _regression(model: Model) -> Iterator[str]:
     yield from _prepared(model)
     yield (
         f"{model.method.stata} {model.outcome} i.arm {_controls(model)}"
-        f"{_weights(model)}{_options(model)}"
+        f"{_weights(model)}{_options(model, *_exposure(model))}"
     )
-    yield from (f"lincom {t.treatment}.arm - {t.control}.arm" for t in model.terms if t.control)
+    yield from _combinations(model)
 
 
 def _interacted(model: Model) -> Iterator[str]:
@@ -88,15 +119,80 @@ def _interacted(model: Model) -> Iterator[str]:
         return
     yield from _prepared(model)
     yield f"regress {model.outcome} i.arm##({_controls(model)}){_weights(model)}{_options(model)}"
-    has_pairs = any(term.control for term in model.terms)
+    has_pairs = any(term.arms[1] for term in model.terms)
     yield "margins arm, pwcompare(effects)" if has_pairs else "margins, dydx(arm)"
 
 
 def _conditional(model: Model) -> Iterator[str]:
     yield from _filled(model)
-    controls = _controls(model).removesuffix("i.block")
     errors = " vce(robust)" * (model.fit.se != "classical")
-    yield f"clogit {model.outcome} i.arm {controls}, group(block){errors}"
+    yield f"clogit {model.outcome} i.arm {_controls(model)}, group(block){errors}"
+
+
+def _hazards(model: Model) -> Iterator[str]:
+    yield from _filled(model)
+    yield f"stset {model.outcome}, failure({model.extras['event']})"
+    options = _options(model, model.fit.settings.ties, "strata(block)" * model.has_blocks, "nohr")
+    yield f"stcox i.arm {_controls(model)}{options}"
+    yield from _combinations(model)
+
+
+def _fixed_part(model: Model) -> str:
+    if not model.outcomes:
+        return f"{model.outcome} i.arm {_controls(model)}"
+    arms = "i.arm#ibn.wave" if model.fit.settings.repeated == "by_wave" else "i.arm"
+    return f"response i.wave {arms} {_controls(model)}"
+
+
+def _mixed(model: Model) -> Iterator[str]:
+    fit, settings = model.fit, model.fit.settings
+    yield from _filled(model)
+    levels = [*model.levels, *["person"] * bool(fit.waves)]
+    structure, options = settings.covariance or "unstructured", []
+    if not fit.record.takes("likelihood"):
+        options += ["intpoints(25)" if len(levels) == 1 else "intmethod(laplace)"]
+    elif settings.likelihood == "reml":
+        method = {"satterthwaite": "satterthwaite, oim", "kenward_roger": "kroger"}.get(settings.df)
+        options += ["reml", f"dfmethod({method})" if method and fit.se == "classical" else ""]
+    if fit.waves and fit.record.takes("covariance") and structure != "exchangeable":
+        options += ["noconstant", f"residuals({structure.replace('ar1', 'ar 1')}, t(wave))"]
+    exposure = "".join(f", {each}" for each in _exposure(model))
+    random = " ".join(f"|| {level}:" for level in levels)
+    yield f"{model.method.stata} {_fixed_part(model)}{exposure} {random}{_options(model, *options)}"
+    yield from _combinations(model)
+
+
+def _estimating_equations(model: Model) -> Iterator[str]:
+    fit = model.fit
+    yield from _filled(model)
+    if not fit.waves:
+        yield "generate long person = _n"
+    yield f"xtset {'person wave' if fit.waves else model.cluster if fit.is_clustered else 'person'}"
+    family = {"binary": "binomial", "count": "poisson"}.get(fit.outcome_type, "gaussian")
+    structure = ((fit.waves and fit.settings.covariance) or "exchangeable").replace("ar1", "ar 1")
+    options = [f"family({family})", f"link({fit.link.name.lower()})", f"corr({structure})"]
+    options += [*_exposure(model), *["vce(robust)"] * (fit.se != "classical")]
+    yield "* Stata's sandwich is over these groups, and has the factor G / (G - 1)."
+    yield f"xtgee {_fixed_part(model)}, {' '.join(options)}"
+    yield from _combinations(model)
+
+
+def _shares(model: Model, options: str) -> Iterator[str]:
+    for term in model.terms:
+        yield from ("capture drop treated", f"generate byte treated = arm == {term.arms[0]}")
+        yield f"cs {model.outcome} treated if inlist(arm, {term.arms[1]}, {term.arms[0]}){options}"
+
+
+def _worst_case(model: Model) -> Iterator[str]:
+    assert model.fit.extremes
+    low, high = model.fit.extremes
+    yield from _prepared(model)
+    for treated, control in ((low, high), (high, low)):
+        filled = f"cond(arm > 0, {treated:g}, {control:g})"
+        yield "capture drop response"
+        yield f"generate double response = {model.outcome}"
+        yield f"replace response = {filled} if response > {high:g}"
+        yield f"regress response i.arm{_weights(model)}{_options(model)}"
 
 
 def _two_stage(model: Model) -> Iterator[str]:
@@ -108,8 +204,8 @@ def _two_stage(model: Model) -> Iterator[str]:
             f" >= {term.threshold:g}" if term.threshold is not None else ""
         )
         yield (
-            f"ivregress 2sls {model.outcome} {_controls(model)} (took = {term.treatment}.arm) "
-            f"if inlist(arm, {term.control}, {term.treatment}){options}"
+            f"ivregress 2sls {model.outcome} {_controls(model)} (took = {term.arms[0]}.arm) "
+            f"if inlist(arm, {term.arms[1]}, {term.arms[0]}){options}"
         )
 
 
@@ -130,9 +226,16 @@ def _share_change(model: Model) -> Iterator[str]:
     yield f"mcc {model.outcome} {model.other}"
 
 
-_WRITERS = {
+_WRITERS: dict[str, Callable[[Model], Iterator[str]]] = {
     **dict.fromkeys(("least_squares", "logistic", "log_linear", "negative_binomial"), _regression),
     "interacted": _interacted,
+    "proportional_odds": _regression,
+    "hazards": _hazards,
+    **dict.fromkeys(("linear_mixed", "generalised_mixed"), _mixed),
+    "estimating_equations": _estimating_equations,
+    "exact": lambda model: _shares(model, ", exact"),
+    "pearson": lambda model: _shares(model, ", by(block)" * model.has_blocks),
+    "worst_case": _worst_case,
     "conditional": _conditional,
     "two_stage": _two_stage,
     "mean_change": _mean_change,

@@ -1,10 +1,12 @@
 """The R script: the functions in refit.R, then a call for each benchmark model."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.resources import files
 
 from trialhouse.export.benchmarks import Benchmarks, Model, Term
+
+_OPTIONS = ("repeated", "covariance", "likelihood", "df", "ties")
 
 
 def r_script(benchmarks: Benchmarks, notices: list[str]) -> str:
@@ -29,23 +31,51 @@ def _vector(values: Iterable[object]) -> str:
 
 
 def _term(term: Term) -> str:
-    numbers = [each for each in (term.treatment, term.control, term.threshold) if each is not None]
-    return f"list({json.dumps(term.name, ensure_ascii=False)}, {_vector(numbers)})"
+    parts: dict[str, Sequence[object]] = {
+        "name": [term.name],
+        "wave": [term.wave],
+        "arms": term.arms,
+        "signs": list(term.signs.values()),
+    }
+    parts["at"] = [] if term.threshold is None else [term.threshold]
+    return f"list({', '.join(f'{key} = {_vector(own)}' for key, own in parts.items() if own)})"
 
 
 def _call(model: Model) -> str:
-    fit = model.fit
+    fit, settings = model.fit, model.fit.settings
+    options: dict[str, object] = {
+        "se": fit.se,
+        "numbers": model.numbers,
+        "categories": model.categories,
+        "blocks": model.has_blocks,
+        "weighted": model.is_weighted,
+        "pooled": model.is_pooled,
+        "other": model.other,
+        "cluster": model.cluster if fit.is_clustered else None,
+        "levels": model.levels,
+        "waves": fit.waves,
+        "by_wave": model.by_wave,
+        "extremes": fit.extremes,
+        "link": fit.link.name.lower() if fit.record.models_clusters else None,
+        "type": fit.outcome_type if fit.record.takes("link") else None,
+        **{role: model.extras.get(role) for role in ("event", "exposure")},
+        **{key: getattr(settings, key) for key in _OPTIONS if fit.record.takes(key)},
+    }
     arguments = [
-        _vector([fit.analysis, fit.outcome, fit.wave]),
-        json.dumps(model.outcome),
+        _vector([fit.analysis, fit.outcome]),
+        _vector(model.outcomes or [model.outcome]),
         str(model.method.refit),
-        f'se = "{fit.se}"',
         f"terms = list({', '.join(map(_term, model.terms))})",
-        f"numbers = {_vector(model.numbers)}",
-        f"categories = {_vector(model.categories)}",
-        f"blocks = {str(model.has_blocks).upper()}",
-        f"weighted = {str(model.method.blocks == 'weights').upper()}",
-        f"pooled = {str(model.is_pooled).upper()}",
-        *[f'other = "{model.other}"'] * bool(model.other),
+        *(f"{key} = {_value(own)}" for key, own in options.items() if own or own is False),
     ]
+    if not model.terms:
+        arguments.append(f"wave = {_value(fit.wave)}")
     return f"refit({', '.join(arguments)})"
+
+
+def _value(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    return (
+        _vector(value) if isinstance(value, list | tuple) else json.dumps(value, ensure_ascii=False)
+    )

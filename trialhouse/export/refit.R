@@ -5,19 +5,20 @@ people <- read.csv("benchmark.csv", fileEncoding = "UTF-8-BOM", colClasses = c(p
 found <- NULL
 # The script's own columns start with a dot, which none of the study's does.
 
-report <- function(key, term, estimate, std_error = NA, p_value = NA) {
-  found <<- rbind(found, data.frame(analysis = key[1], outcome = key[2], wave = key[3], term,
+report <- function(m, term, estimate, std_error = NA, p_value = NA) {
+  found <<- rbind(found, data.frame(analysis = m$key[1], outcome = m$key[2], wave = term$wave, term = term$name,
     estimate = unname(estimate), std_error = unname(std_error), p_value = unname(p_value)))
 }
 
 # A missing covariate is filled and flagged. Beside the flag, the constant changes no effect.
-covariates <- function(d, numbers, categories, blocks) {
-  columns <- list()
+covariates <- function(d, numbers, categories, blocks, by_wave = NULL) {
+  waves <- lapply(sort(unique(d$.wave)), function(at) d$.wave == at)
+  columns <- waves[-1]
   for (name in c(numbers, categories, if (blocks) "block")) {
     x <- d[[name]]
     levels <- sort(unique(x))[-1]
-    columns <- c(columns, if (name %in% numbers) list(x) else lapply(levels, function(level) x == level))
-    if (anyNA(x)) columns <- c(columns, list(is.na(x)))
+    own <- c(if (name %in% numbers) list(x) else lapply(levels, function(level) x == level), if (anyNA(x)) list(is.na(x)))
+    columns <- c(columns, if (name %in% by_wave) lapply(own, function(each) lapply(waves, `*`, each)) else own)
   }
   X <- matrix(as.numeric(unlist(columns)), nrow(d))
   X[is.na(X)] <- 0
@@ -26,36 +27,46 @@ covariates <- function(d, numbers, categories, blocks) {
 }
 
 # Each method is a function of the sample `d` and the model's settings `m`. It reports the terms.
-# A term is a name, and then its arm, the arm that is subtracted, and any threshold of the dose.
-refit <- function(key, y, method, ...) {
+# A term has a name, a wave, its arms and their signs, and any threshold of the dose.
+refit <- function(key, outcomes, method, ...) {
   m <- list(key = key, ...)
-  d <- people[!is.na(people[[y]]), ]
-  d$.y <- d[[y]]
+  d <- do.call(rbind, lapply(seq_along(outcomes), function(at) cbind(people, .y = people[[outcomes[at]]], .wave = at)))
+  d <- d[!is.na(d$.y), ]
   if (m$pooled) d$arm <- pmin(d$arm, 1)
-  d$.units <- if (m$se %in% c("cluster", "cr2")) d$cluster else seq_len(nrow(d))
-  method(d, m)
+  d$.person <- as.integer(factor(d$participant_id))
+  d$.units <- if (is.null(m[["cluster"]])) d$.person else d[[m[["cluster"]]]]
+  d$.offset <- if (is.null(m$exposure)) 0 else log(pmax(d[[m$exposure]], 0))
+  method(d[is.finite(d$.offset), ], m)
 }
 
 report_terms <- function(m, b, V) {
+  V <- as.matrix(V)
   for (term in m$terms) {
     # The first arm in the sample has no coefficient.
-    signs <- setNames(c(1, -1), paste0("arm", term[[2]][1:2]))
-    used <- intersect(names(signs), names(na.omit(b)))
-    report(m$key, term[[1]], sum(signs[used] * b[used]),
-      sqrt(drop(signs[used] %*% V[used, used, drop = FALSE] %*% signs[used])))
+    names <- if (identical(m$repeated, "by_wave")) paste0(".A", term$arms, "_", match(term$wave, m$waves)) else paste0("arm", term$arms)
+    signs <- setNames(term$signs, names)
+    used <- intersect(names, names(na.omit(b)))
+    report(m, term, sum(signs[used] * b[used]), sqrt(drop(signs[used] %*% V[used, used, drop = FALSE] %*% signs[used])))
   }
 }
 
 in_blocks_where <- function(d, m, rule) d[as.logical(ave(seq_len(nrow(d)), if (m$blocks) d$block else 0, FUN = rule)), ]
 
 with_columns <- function(d, m) {
-  d$.X <- covariates(d, m$numbers, m$categories, m$blocks)
+  d$.X <- covariates(d, m$numbers, m$categories, m$blocks, m$by_wave)
   d$.w <- if (m$weighted) ave(d$.y, d$block, FUN = length) / ave(d$.y, d$block, d$arm, FUN = length) else 1
+  if (identical(m$repeated, "by_wave")) {
+    cells <- unique(paste0(d$arm, "_", d$.wave)[d$arm > 0])
+    d$.A <- +outer(paste0(d$arm, "_", d$.wave), setNames(cells, cells), "==")
+  }
   d$arm <- factor(d$arm)
   d
 }
 
-additive <- function(d) if (ncol(d$.X)) .y ~ arm + .X else .y ~ arm
+additive <- function(d, ..., response = ".y") {
+  parts <- c(if (is.null(d[[".A"]])) "arm" else ".A", if (ncol(d$.X)) ".X", if (any(d$.offset != 0)) "offset(.offset)")
+  reformulate(c(parts, ...), response)
+}
 
 linear <- function(d, m, model) {
   if (m$se == "cr2") {
@@ -94,7 +105,7 @@ corrected <- function(fit, d) as.matrix(clubSandwich::vcovCR(fit, d$.units, "CR2
 conditional <- function(d, m) {
   library(survival)
   d <- with_columns(d, modifyList(m, list(blocks = FALSE)))
-  fit <- clogit(update(additive(d), . ~ . + strata(block)), d)
+  fit <- clogit(additive(d, "strata(block)"), d)
   report_terms(m, coef(fit), vcov(fit) * if (m$se == "classical") 1 else NA)
 }
 
@@ -124,35 +135,150 @@ negative_binomial <- function(d, m) {
   report_terms(m, b, V)
 }
 
+# The sandwich of a model whose scores the package gives.
+sandwiched <- function(fit, d, m) switch(m$se, classical = vcov(fit), cr2 = vcov(fit) * NA, vcovCL(fit, d$.units, "HC0"))
+
+proportional_odds <- function(d, m) {
+  d <- with_columns(d, m); d$.level <- factor(d$.y)
+  if (nlevels(d$.level) == 2) return(logistic(transform(d, .y = +(.y == max(.y))), m))
+  fit <- MASS::polr(additive(d, response = ".level"), d, Hess = TRUE, control = list(reltol = 1e-15, maxit = 5000))
+  report_terms(m, coef(fit), sandwiched(fit, d, m))
+}
+
+hazards <- function(d, m) {
+  library(survival)
+  d <- with_columns(d, modifyList(m, list(blocks = FALSE))); d$.time <- Surv(d$.y, d[[m$event]])
+  fit <- coxph(additive(d, if (m$blocks) "strata(block)", response = ".time"), d, ties = m$ties, model = TRUE)
+  totals <- rowsum(residuals(fit, "dfbeta"), d$.units); colnames(totals) <- names(coef(fit))
+  robust <- crossprod(totals) * nrow(totals) / (nrow(totals) - 1)
+  report_terms(m, coef(fit), switch(m$se, classical = vcov(fit), cr2 = robust * NA, robust))
+}
+
+# Nested groups, outermost first.
+with_levels <- function(d, m, has_person) {
+  outer <- ""
+  for (name in c(m$levels, if (has_person) ".person")) d[[paste0(".in_", name)]] <- factor(outer <- paste(outer, d[[name]]))
+  d
+}
+
+intercepts <- function(d) sprintf("(1 | %s)", grep("^[.]in_", names(d), value = TRUE))
+
+linear_mixed <- function(d, m) {
+  structure <- if (is.null(m$waves)) "" else if (is.null(m$covariance)) "unstructured" else m$covariance
+  d <- with_levels(with_columns(d, m), m, structure == "exchangeable")
+  known <- if (m$se == "classical") 1 else NA
+  if (structure %in% c("", "exchangeable")) {
+    fit <- lme4::lmer(additive(d, intercepts(d)), d, REML = m$likelihood == "reml",
+      control = lme4::lmerControl("bobyqa", optCtrl = list(rhoend = 1e-10)))
+    return(report_terms(m, lme4::fixef(fit), known * as.matrix(if (m$df == "kenward_roger") pbkrtest::vcovAdj(fit) else vcov(fit))))
+  }
+  library(nlme)
+  groups <- grep("^[.]in_", names(d), value = TRUE)
+  within <- as.formula(paste("~ .wave |", paste(c(groups, ".person"), collapse = "/")))
+  d <- d[order(d$.person, d$.wave), ]
+  settings <- list(additive(d), data = d, method = toupper(m$likelihood),
+    correlation = if (structure == "ar1") corAR1(form = within) else corSymm(form = within),
+    weights = if (structure != "ar1") varIdent(form = ~ 1 | .wave))
+  random <- setNames(rep(list(~ 1), length(groups)), groups)
+  fit <- if (length(groups)) do.call(lme, c(settings, list(random = random))) else do.call(gls, settings)
+  # nlme has no Kenward-Roger errors, and under ML gls scales its own up.
+  if (m$df == "kenward_roger") known <- NA
+  shrink <- if (m$likelihood == "ml" && !length(groups)) 1 - fit$dims$p / nrow(d) else 1
+  report_terms(m, if (length(groups)) fixef(fit) else coef(fit), vcov(fit) * known * shrink)
+}
+
+generalised_mixed <- function(d, m) {
+  d <- with_levels(with_columns(d, m), m, !is.null(m$waves))
+  if (ncol(d$.X)) d$.X <- scale(d$.X)
+  fit <- lme4::glmer(additive(d, intercepts(d)), d, if (m$link == "log") poisson else binomial,
+    nAGQ = if (length(intercepts(d)) == 1) 25 else 1, control = lme4::glmerControl("bobyqa", tolPwrss = 1e-12))
+  report_terms(m, lme4::fixef(fit), as.matrix(vcov(fit)) * if (m$se == "classical") 1 else NA)
+}
+
+estimating_equations <- function(d, m) {
+  d <- with_columns(d, m); d$.id <- as.integer(factor(if (is.null(m$waves)) d$.units else d$.person))
+  d <- d[order(d$.id, d$.wave), ]
+  family <- switch(m$type, binary = binomial(m$link), count = poisson(), gaussian())
+  structure <- if (is.null(m$waves) || is.null(m$covariance)) "exchangeable" else m$covariance
+  zcor <- NULL
+  if (structure == "unstructured") {
+    # geepack's own version crashes when someone misses a wave, so each pair of waves is named.
+    pairs <- unlist(lapply(split(d$.wave, d$.id), function(at) if (length(at) > 1) combn(at, 2, paste, collapse = " ")))
+    zcor <- +outer(pairs, unique(pairs), "=="); structure <- "userdefined"
+    d$.wave <- ave(d$.wave, d$.id, FUN = seq_along)
+  }
+  fit <- geepack::geeglm(additive(d), family, d, id = .id, waves = .wave, zcor = zcor,
+    corstr = if (anyDuplicated(d$.id)) structure else "independence", control = geepack::geese.control(epsilon = 1e-10, maxit = 200))
+  # geepack's sandwich is over the same groups as its correlation.
+  is_known <- m$se == "sandwich" && (is.null(m$waves) || is.null(m[["cluster"]]))
+  report_terms(m, coef(fit), vcov(fit) * if (is_known) 1 else NA)
+}
+
+# A test of two arms is a function of their own rows, and of the term.
+of_pairs <- function(test) function(all, m) for (term in m$terms) {
+  d <- all[all$arm %in% term$arms, ]
+  d$arm <- +(d$arm == term$arms[1])
+  test(d, m, term)
+}
+
+worst_case <- of_pairs(function(d, m, term) {
+  if (m$weighted) d <- d[ave(d$arm, d$block, FUN = function(arm) length(unique(arm))) == 2, ]
+  first <- +!duplicated(if (all(is.na(d$cluster))) d$.person else d$cluster)
+  d$.w <- if (m$weighted) ave(first, d$block, FUN = sum) / ave(first, d$block, d$arm, FUN = sum) else 1
+  ends <- if (endsWith(term$name, "lower")) rev(m$extremes) else m$extremes
+  d$.y <- ifelse(d$.y > max(ends), ends[d$arm + 1], d$.y); d$arm <- factor(d$arm)
+  m$terms <- list(modifyList(term, list(arms = c(1, 0))))
+  linear(d, m, .y ~ arm)
+})
+
+difference <- function(d) {
+  sizes <- table(d$.stratum, d$arm); weights <- sizes[, 1] * sizes[, 2] / rowSums(sizes)
+  shares <- tapply(d$.y, list(d$.stratum, d$arm), mean)
+  weighted.mean(shares[, 2] - shares[, 1], weights, na.rm = TRUE)
+}
+
+exact <- of_pairs(function(d, m, term) {
+  report(m, term, difference(cbind(d, .stratum = 1)), p_value = fisher.test(table(d$arm, factor(d$.y, 0:1)))$p.value)
+})
+
+pearson <- of_pairs(function(d, m, term) {
+  d$.stratum <- if (m$blocks) d$block else 1
+  cells <- table(d$arm, factor(d$.y, 0:1), d$.stratum)
+  test <- if (m$blocks) mantelhaen.test(cells[, , apply(cells, 3, sum) > 1], correct = FALSE) else chisq.test(cells[, , 1], correct = FALSE)
+  report(m, term, difference(d), p_value = test$p.value)
+})
+
 two_stage <- function(all, m) {
   for (term in m$terms) {
-    d <- all[all$arm %in% term[[2]][1:2], ]; at <- term[[2]][3]
-    d$.took <- if (is.na(at)) d[[m$other]] else +(d[[m$other]] >= at)
-    d$.offered <- +(d$arm == term[[2]][1])
+    d <- all[all$arm %in% term$arms, ]; at <- term[["at"]]
+    d$.took <- if (is.null(at)) d[[m$other]] else +(d[[m$other]] >= at)
+    d$.offered <- +(d$arm == term$arms[1])
     d$.X <- covariates(d, m$numbers, m$categories, m$blocks)
     model <- if (ncol(d$.X)) .y ~ .took + .X | .offered + .X else .y ~ .took | .offered
     fit <- if (m$se %in% c("cluster", "cr2")) iv_robust(model, d, clusters = .units, se_type = if (m$se == "cr2") "CR2" else "CR0")
       else iv_robust(model, d, se_type = if (m$se == "classical") m$se else toupper(m$se))
     error <- fit$std.error[".took"] * if (m$se == "classical") sqrt(1 - fit$rank / nrow(d)) else 1
-    report(m$key, term[[1]], coef(fit)[".took"], error)
+    report(m, term, coef(fit)[".took"], error)
   }
 }
+
+change <- function(m) list(name = "change", wave = m[["wave"]])
 
 # A test within participants is a function of the changes too.
 of_changes <- function(test) function(d, m) {
   d$.change <- round(d$.y - if (is.null(m$other)) 0 else d[[m$other]], 10)
-  if (all(d$.change == 0)) report(m$key, "change", 0) else test(d, m)
+  if (all(d$.change == 0)) report(m, change(m), 0) else test(d, m)
 }
 
-median_change <- of_changes(function(d, m) report(m$key, "change", median(d$.change)))
+median_change <- of_changes(function(d, m) report(m, change(m), median(d$.change)))
 
 share_change <- of_changes(function(d, m) {
   test <- mcnemar.test(factor(d[[m$other]], 0:1), factor(d$.y, 0:1), correct = FALSE)
-  report(m$key, "change", mean(d$.change), p_value = test$p.value)
+  report(m, change(m), mean(d$.change), p_value = test$p.value)
 })
 
 mean_change <- of_changes(function(d, m) {
   fit <- if (m$se != "classical") lm_robust(.change ~ 1, d, clusters = .units, se_type = if (m$se == "cr2") "CR2" else "stata")
     else lm_robust(.change ~ 1, d, se_type = "classical")
-  report(m$key, "change", coef(fit), fit$std.error, fit$p.value)
+  report(m, change(m), coef(fit), fit$std.error, fit$p.value)
 })

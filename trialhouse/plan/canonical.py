@@ -28,6 +28,7 @@ _UNORDERED = {"waves", "holds", "never_decreases", "sum", "mean", "reverse", "ke
 _UNORDERED |= {"counts_as_wrong", "short_forms", "one_row_per", "blocks", "exclude", "balance"}
 _UNORDERED |= {"exclude_baseline", "contrasts", "thresholds", "mediators", "irt", "factor"}
 _UNORDERED |= {"index"}
+_UNORDERED |= {"slopes_by_wave", "shifts"}
 # A fit states what these keys came to for its own outcome.
 _RESOLVED = {"outcomes", "waves", "method", "model", "se", "covariates", "outcome_covariates"}
 _RESOLVED |= {"baseline", "blocks", "subgroups", "median_splits", "baseline_subgroup", "contrasts"}
@@ -114,6 +115,7 @@ def _fit(fit: Fit) -> Json:
         "method": fit.method,
         **({"model": fit.model} if fit.record.takes("model") else {}),
         "se": fit.errors.locked_as.get(fit.settings.se or "", fit.se),
+        **({"repeated_over": list(fit.waves)} if fit.waves else {}),
         "blocks": fit.has_block_effects,
         "covariates": sorted(fit.covariates),
         "contrasts": sorted(fit.settings.contrasts),

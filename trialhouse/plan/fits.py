@@ -1,10 +1,15 @@
 """The models that a plan's analyses call for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from trialhouse.plan.expressions.parser import Reference
 from trialhouse.plan.methods import METHODS, Errors, Link, Method
 from trialhouse.plan.model.analysis import Variant
+
+ALL_WAVES = "all"
+"""The wave of what a model's waves have in common."""
+CLUSTER = "cluster"
+"""In `random`: the design's cluster, or what stands in for it."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,31 @@ class Fit:
     """Whether something that happened after randomisation decides who is in it."""
     min_clusters: int
     """With fewer left than this, clustered errors get a warning."""
+    outcome_type: str
+    link: Link
+    is_clustered: bool
+    """Whether it allows for the design's clusters, or for the groups of `cluster_by`."""
+    extras: dict[str, Reference] = field(default_factory=dict)
+    """What it reads by role: `event`, `exposure`, `cluster_by`, `random NAME`, and for imputation
+    the outcome `at WAVE`."""
+    random: tuple[str, ...] = ()
+    """The levels with a random intercept, outermost first."""
+    waves: tuple[str, ...] = ()
+    """With repeated measures, all that share its model. The last one's fit carries it out."""
+    factors: tuple[str, ...] = ()
+    """The two columns whose main effects and interaction it gives."""
+    extremes: tuple[float, float] | None = None
+    """The lowest and highest values that the outcome can take, if it has both."""
+
+    @property
+    def references(self) -> tuple[Reference, ...]:
+        """Its inputs and its extras."""
+        return (*self.inputs, *self.extras.values())
+
+    @property
+    def is_imputed(self) -> bool:
+        """Whether missing outcomes are imputed."""
+        return self.settings.missing_outcomes == "impute" and self.record.takes("missing_outcomes")
 
     @property
     def errors(self) -> Errors:
@@ -73,22 +103,12 @@ class Fit:
     def is_random(self) -> bool:
         """Whether it draws random numbers."""
         is_resampled = self.settings.test != "wald" or self.settings.adjust == "romano_wolf"
-        return self.record.is_bootstrapped or is_resampled
-
-    @property
-    def is_clustered(self) -> bool:
-        """Whether its errors allow for groups of participants."""
-        return self.sample.needs_cluster
+        return self.record.is_bootstrapped or is_resampled or self.is_imputed
 
     @property
     def record(self) -> Method:
         """Its method's entry in the table of methods."""
         return METHODS[self.method]
-
-    @property
-    def link(self) -> Link:
-        """That of the outcome's model."""
-        return METHODS[self.model].link
 
     @property
     def outcome(self) -> str:

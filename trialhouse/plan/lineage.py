@@ -62,9 +62,9 @@ def upstream(resolved: ResolvedPlan, cells: Iterable[Cell]) -> set[Cell]:
 def read_by_fit(resolved: ResolvedPlan, fit: Fit) -> Iterator[Cell]:
     """What decides a fit's whole-sample estimates."""
     sample, baseline = fit.sample, resolved.plan.baseline
-    yield fit.outcome, fit.wave
+    yield from ((fit.outcome, wave) for wave in fit.waves or [fit.wave])
     yield from ((name, baseline) for name in (*fit.covariates, *fit.mediator_baselines))
-    yield from ((each.name, each.wave or fit.wave) for each in fit.inputs)
+    yield from ((each.name, each.wave or fit.wave) for each in fit.references)
     yield from read_by(resolved.conditions.get(sample.where or ""), fit.wave)
     yield from read_by(resolved.populations.get(sample.population or ""), baseline)
     yield from ((f"is_{flag}", fit.wave) for flag in sample.exclude if flag != "outlier")

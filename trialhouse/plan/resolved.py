@@ -6,7 +6,7 @@ from functools import cached_property
 from trialhouse.plan.expressions.derivation import Derivation
 from trialhouse.plan.expressions.parser import Expression
 from trialhouse.plan.fieldwork import Fieldwork
-from trialhouse.plan.fits import Fit, Sample
+from trialhouse.plan.fits import ALL_WAVES, Fit, Sample
 from trialhouse.plan.mistakes import Mistake
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.variables import Attribute
@@ -45,6 +45,12 @@ class ResolvedPlan:
     def codebook(self) -> dict[str, Attribute]:
         """Attributes, then items."""
         return {**self.plan.attributes, **self.plan.items}
+
+    @cached_property
+    def fit_of(self) -> dict[tuple[str, str, str, str], Fit]:
+        """By a result's analysis, variant, outcome and wave. `all` is the last wave's."""
+        shared = {(f.analysis, f.variant, f.outcome, ALL_WAVES): f for f in self.fits if f.waves}
+        return {**shared, **{(f.analysis, f.variant, f.outcome, f.wave): f for f in self.fits}}
 
     @cached_property
     def sample_ids(self) -> dict[Sample, int]:

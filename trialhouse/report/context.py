@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from trialhouse.estimate_notes import from_json
-from trialhouse.plan.fits import Fit
+from trialhouse.plan.fits import ALL_WAVES, Fit
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.resolved import ResolvedPlan
@@ -18,6 +18,9 @@ from trialhouse.study.notices import headlines
 from trialhouse.study.warehouse import Connection, Row, rows
 
 T = TypeVar("T")
+
+_ADDED_SINCE_FORMAT_1: Row = {"note_facts": None, "alternative": "two_sided", "margin": 0}
+"""What `explain` reads of an estimate that a warehouse of the first release lacks."""
 
 
 def grouped(found: Iterable[Row], key: Callable[[Row], T]) -> dict[T, list[Row]]:
@@ -62,12 +65,21 @@ class Context:
     @cached_property
     def estimates(self) -> list[Row]:
         """`results.estimates`, in the plan's order."""
-        return self.rows("from results.estimates order by rowid")
+        return [
+            _ADDED_SINCE_FORMAT_1 | row
+            for row in self.rows("from results.estimates order by rowid")
+        ]
 
     @cached_property
     def primary(self) -> list[Row]:
         """The primary analyses' benchmark estimates, in the whole sample."""
         return [row for row in self.estimates if self.is_primary(row) and not row["subgroup"]]
+
+    @cached_property
+    def primary_cells(self) -> set[tuple[str, str]]:
+        """Each outcome and wave that a primary estimate rests on."""
+        fits = map(self.fit, self.primary)
+        return {(fit.outcome, wave) for fit in fits for wave in fit.waves or [fit.wave]}
 
     def is_primary(self, row: Row) -> bool:
         """Whether a row of a result table belongs to a primary benchmark."""
@@ -77,7 +89,7 @@ class Context:
     def is_provisional(self) -> bool:
         """Whether questionnaires are still awaited at a primary wave."""
         awaited = self.rows("select distinct wave from marts.follow_up where is_pending")
-        return bool({row["wave"] for row in awaited} & {row["wave"] for row in self.primary})
+        return bool({row["wave"] for row in awaited} & {wave for _, wave in self.primary_cells})
 
     def primary_name(self, row: Row) -> str | None:
         """A primary analysis's label, where another has the same outcome at the same wave."""
@@ -88,13 +100,9 @@ class Context:
         }
         return self.analysis(row["analysis"]) if len(analyses) > 1 else None
 
-    @cached_property
-    def _fits(self) -> dict[tuple[str, ...], Fit]:
-        return {(f.analysis, f.variant, f.outcome, f.wave): f for f in self.resolved.fits}
-
     def fit(self, row: Row) -> Fit:
         """The fit that a row of a result table belongs to."""
-        return self._fits[row["analysis"], row["variant"], row["outcome"], row["wave"]]
+        return self.resolved.fit_of[row["analysis"], row["variant"], row["outcome"], row["wave"]]
 
     def variable(self, name: str) -> str:
         """A variable's label, or else its name in words."""
@@ -109,6 +117,8 @@ class Context:
 
     def wave(self, wave: str | None) -> str | None:
         """A wave's label."""
+        if wave == ALL_WAVES and wave not in self.plan.waves:
+            return "All waves"
         return wave and (self.plan.waves[wave].label or words(wave))
 
     def arm(self, arm: str | None) -> str:
@@ -147,8 +157,10 @@ class Context:
         labels = {each["arm"]: self.arm(each["arm"]) for each in self.arms}
         control = next(iter(labels.values()))
         pairs = {f"{a} - {b}": (labels[a], labels[b]) for a in labels for b in labels}
+        factors = self.plan.design.arm if len(self.plan.design.arm) == 2 else []
         return (
             pairs
+            | {name: (words(name), f"no {words(name).lower()}") for name in factors}
             | {"pooled": ("Any treatment", control)}
             | {a: (labels[a], control) for a in labels}
         )
@@ -157,7 +169,10 @@ class Context:
         """A row's term in words, without its suffix."""
         if sides := self.sides(row):
             return " vs ".join(sides)
-        return "All arms jointly" if row["term"] == "joint" else "Change"
+        term = row["term"].removesuffix(f": {row.get('part')}")
+        if term == " x ".join(self.plan.design.arm):
+            return f"Interaction of {' and '.join(self.plan.design.arm).replace('_', ' ')}"
+        return "All arms jointly" if term == "joint" else "Change"
 
     def part(self, row: Row) -> str | None:
         """A term's suffix in words."""
@@ -168,6 +183,8 @@ class Context:
         if match := re.fullmatch(r"(\w+) = (.*) vs (.*)", part):
             levels = (self.level(match[1], code) for code in match.groups()[1:])
             return f"{self.variable(match[1])}: {' vs '.join(levels)}"
+        if part.startswith("shift "):
+            return f"Treated imputations shifted by {part.removeprefix('shift ')}"
         if match := re.fullmatch(r"(\w+) >= (.*)", part):
             return f"{self.variable(match[1])}: {match[2]} or more"
         return f"{words(part)} bound" if self.fit(row).record.gives_bounds else self.variable(part)
@@ -177,6 +194,8 @@ class Context:
         if not label or not (match := re.fullmatch(r"(\w+)( = |: )(.*)", label, re.DOTALL)):
             return label and self.variable(label)
         name, separator, levels = match.groups()
+        if (separator, levels) == (": ", "joint"):
+            return f"{self.variable(name)}: test of any difference"
         codes = levels.split(" - ", 1) if separator == ": " else [levels]
         return f"{self.variable(name)}: {' minus '.join(self.level(name, code) for code in codes)}"
 

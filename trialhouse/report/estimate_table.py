@@ -1,6 +1,7 @@
 """Rows of `results.estimates` as a table. A column appears only if some row has it."""
 
 from collections.abc import Collection
+from math import exp
 
 from trialhouse.estimate_notes import from_json
 from trialhouse.report import formats
@@ -14,12 +15,19 @@ _SCALES = {
     "difference": "Difference",
     "log_odds_ratio": "Log odds ratio",
     "log_rate_ratio": "Log rate ratio",
+    "log_risk_ratio": "Log risk ratio",
+    "log_hazard_ratio": "Log hazard ratio",
     "superiority": "Chance of a higher value, less a half",
 }
 _NOT_MADE = {"no_data": "No data", "not_estimable": "Not estimable", "not_run": "Not run"}
 _ALL_ARMS = "n counts everyone in the model, and so also arms that a row does not compare."
 ENDOGENOUS = "Something after randomisation decides who is in this sample, which may bias it."
 MEANS = ("Treatment mean", "Control mean", "Earlier mean", "Later mean")
+EXTRAS = (
+    *("Treatment events", "Control events", "Number needed to treat"),
+    *("Proportional hazards p", "Missing information"),
+)
+"""Columns that only the main table of an analysis has room for."""
 
 
 def estimate_table(
@@ -72,7 +80,8 @@ def counts_other_arms(context: Context, row: Row) -> bool:
 
 def level(row: Row) -> str:
     """What a row's interval covers."""
-    return f"{100 * (1 - row['alpha']):g}%"
+    sides = 1 if row["alternative"] == "two_sided" else 2
+    return f"{100 * (1 - sides * row['alpha']):g}%"
 
 
 def _names(context: Context, row: Row, by_variant: bool) -> dict[str, Cell]:
@@ -115,16 +124,23 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
                 strict=True,
             )
         ),
+        "Treatment events": _events(row, "treatment"),
+        "Control events": _events(row, "control"),
         "Scale": None if row["estimate"] is None else _SCALES[row["scale"]],
         "Estimate": formats.number(row["estimate"], decimals),
         "Standard error": formats.number(row["std_error"], decimals),
         "Interval": formats.interval(row["ci_low"], row["ci_high"], decimals),
         "Ratio": ratios and Number(f"{formats.number(row['ratio'])} ({ratios})"),
+        "Risk ratio": _risk_ratio(row),
+        "Number needed to treat": formats.number(row["number_needed_to_treat"], 1),
         "Marginal effect": formats.number(row["marginal_effect"], plain),
         "Effect size": formats.number(row["effect_size"]),
         "p": formats.p_value(row["p_value"], row["alpha"]),
         "Adjusted p": formats.p_value(row["p_adjusted"], row["alpha"]),
         "Exact p": formats.p_value(row["p_exact"], row["alpha"]),
+        "Log-rank p": formats.p_value(row["log_rank_p"], row["alpha"]),
+        "Proportional hazards p": formats.p_value(row["proportional_hazards_p"]),
+        "Missing information": formats.percent(row["missing_information"]),
         "First-stage F": formats.number(row["first_stage_f"], 1),
         "ICC": formats.number(row["icc"], 3),
     }
@@ -143,7 +159,7 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
         if row["failed_draws"]
         else None
     )
-    notes = [context.notes(row), failed, ENDOGENOUS * is_selected(context, row)]
+    notes = [context.notes(row), hypothesis(row), failed, ENDOGENOUS * is_selected(context, row)]
     return figures | {
         "Reading": _NOT_MADE.get(row["status"])
         or (row["verdict"] and formats.words(row["verdict"])),
@@ -151,6 +167,31 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
         "Departs in": " and ".join(departures) or None,
         "Note": " ".join(filter(None, notes)) or None,
     }
+
+
+def _events(row: Row, side: str) -> Number | None:
+    events = row[f"events_{side}"]
+    return None if events is None else Number(f"{events:,} of {row[f'n_{side}']:,}")
+
+
+def _risk_ratio(row: Row) -> Number | None:
+    if row["risk_ratio_low"] is None or row["scale"] == "log_risk_ratio":
+        return None
+    ends = formats.interval(row["risk_ratio_low"], row["risk_ratio_high"])
+    return Number(f"{formats.number(row['risk_ratio'])} ({ends})")
+
+
+def hypothesis(row: Row) -> str:
+    """What a row's p tests, unless it is two-sided and against zero."""
+    margin = (
+        f"{row['margin']:g}"
+        if row["scale"] == "difference"
+        else f"a ratio of {exp(row['margin']):.3g}"
+    )
+    side = {"lower": "below", "higher": "above"}.get(row["alternative"])
+    if side:
+        return f"The p is one-sided, for an effect {side} {margin}."
+    return f"The p tests the estimate against {margin}." * bool(row["margin"])
 
 
 def caution(row: Row) -> str | None:

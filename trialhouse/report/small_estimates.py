@@ -62,7 +62,9 @@ class SmallEstimates:
             return False
         _, _, between = (row["subgroup"] or "").partition(": ")
         return self._is_small(row) or any(
-            between.startswith(f"{level} - ") or between.endswith(f" - {level}")
+            between == "joint"
+            or between.startswith(f"{level} - ")
+            or between.endswith(f" - {level}")
             for level in self._groups.get(_division(row), [])
         )
 
@@ -74,6 +76,10 @@ class SmallEstimates:
         context = self.context
         if context.masking.is_small(row["n"], row["n_treatment"], row["n_control"]):
             return True
+        for side in ("treatment", "control"):
+            events, size = row[f"events_{side}"], row[f"n_{side}"]
+            if events is not None and context.masking.is_small(events, size - events):
+                return True
         # A difference of shares and its odds ratio or Cox index give both shares.
         return context.resolved.variables[row["outcome"]].is_binary and (
             context.resolved.sample_ids[context.fit(row).sample] in self._rare

@@ -70,7 +70,7 @@ class Method:
     errors: Errors | None
     """None: those of its `model`."""
     tests: tuple[str, ...] = ("wald",)
-    corrections: tuple[str, ...] = ("bh", "holm")
+    corrections: tuple[str, ...] = ("bh", "holm", "bonferroni", "sharpened_q")
     contrasts: tuple[str, ...] = ("control", "pairwise", "pooled")
     keys: frozenset[str] = frozenset()
     """The keys that it reads, beside those that all methods do."""
@@ -78,6 +78,9 @@ class Method:
     """Those that it cannot do without."""
 
     link: Link = Link.IDENTITY
+    """If it takes the key `link`, the outcome's type decides instead."""
+    models_clusters: bool = False
+    """Whether clusters are part of the model, whatever its errors."""
     parts: tuple[str, ...] = ()
     """The suffixes of the further rows that each term has."""
     gives_bounds: bool = False
@@ -89,6 +92,8 @@ class Method:
     is_bootstrapped: bool = False
     keeps_missing_outcomes: bool = False
     """Whether it also looks at those who have no outcome, and so allows for who has one."""
+    needs_range: bool = False
+    """Whether the outcome must have a lowest and a highest value."""
     needs_strata: bool = False
     """Whether the outcome must apply to only some."""
     needs_binary_receipt: bool = False
@@ -116,4 +121,4 @@ class Method:
     @property
     def allows_for_clusters(self) -> bool:
         """Whether it has errors that do."""
-        return not self.errors or self.errors.clustered != self.errors.plain
+        return self.models_clusters or not self.errors or self.errors.clustered != self.errors.plain

@@ -43,11 +43,17 @@ _BY_BLOCK = Errors(
     _as_named("classical", "cluster", "cr2") | {"hc1": "robust"},
     is_lenient=False,
 )
+_MODEL_BASED = replace(_BY_BLOCK, plain="classical", clustered="classical")
+_SANDWICH = Errors("sandwich", "sandwich", {**_BY_BLOCK.kinds, "hc0": "sandwich"}, is_lenient=False)
 _UNCLUSTERED = Errors("classical", "classical", _as_named("classical"))
 
 _COVARIATES = frozenset({"covariates", "outcome_covariates", "baseline"})
 _SUBGROUPS = frozenset({"subgroups", "median_splits", "baseline_subgroup"})
-_OF_A_MODEL = _COVARIATES | _SUBGROUPS | {"prior"}
+_SIDED = frozenset({"alternative", "margin"})
+_IMPUTED = frozenset({"missing_outcomes", "imputation"})
+_OF_ARMS = _COVARIATES | _SUBGROUPS | _SIDED | {"cluster_by"}
+_OF_A_MODEL = _OF_ARMS | {"prior"}
+_OF_A_MIXED_MODEL = _OF_A_MODEL | _IMPUTED | {"random", "repeated", "slopes_by_wave"}
 _RECEIPT = frozenset({"received", "thresholds"})
 _EARLIER = frozenset({"from_wave", "outcome_is_change"})
 
@@ -59,9 +65,9 @@ OLS = Method(
     is_arm_model=True,
     errors=_LINEAR,
     tests=("wald", "wild_bootstrap", "randomisation"),
-    corrections=("bh", "holm", "romano_wolf"),
-    contrasts=("control", "pairwise", "pooled", "joint"),
-    keys=_OF_A_MODEL | {"weights", "iptw_above"},
+    corrections=(*Method.corrections, "romano_wolf"),
+    contrasts=("control", "pairwise", "pooled", "joint", "factorial"),
+    keys=_OF_A_MODEL | _IMPUTED | {"weights", "iptw_above"},
     refit="least_squares",
     stata="regress",
 )
@@ -71,7 +77,7 @@ LIN = replace(
     words="Lin's regression, with the arms interacted with centred covariates",
     estimates="A difference, with each arm's own slopes and block effects",
     estimator="least_squares:lin",
-    keys=_OF_A_MODEL | {"weights"},
+    keys=_OF_A_MODEL | _IMPUTED | {"weights"},
     refit="interacted",
 )
 LIN_WEIGHTED = replace(
@@ -130,7 +136,7 @@ CONDITIONAL_LOGIT = Method(
     needs_blocks=True,
     errors=_BY_BLOCK,
     contrasts=OLS.contrasts,
-    keys=_COVARIATES | _SUBGROUPS,
+    keys=_OF_ARMS | _IMPUTED,
     link=Link.LOGIT,
     refit="conditional",
     stata="clogit",
@@ -142,6 +148,7 @@ POISSON = replace(
     estimates="A log rate ratio, with its ratio and marginal effect",
     estimator="generalised:poisson",
     outcomes=OLS.outcomes,
+    keys=LOGIT.keys | {"exposure"},
     link=Link.LOG,
     in_small_blocks="",
     refit="log_linear",
@@ -163,7 +170,7 @@ ZERO_INFLATED_POISSON = Method(
     estimator="generalised:zero_inflated_poisson",
     is_arm_model=True,
     errors=_LIKELIHOOD,
-    keys=_OF_A_MODEL,
+    keys=_OF_A_MODEL | {"exposure"},
     link=Link.LOG,
     in_small_blocks="`method: poisson`",
     parts=("count part", "zero part"),
@@ -188,6 +195,84 @@ HURDLE_NEGBIN = replace(
     name="hurdle_negbin",
     words="a hurdle negative binomial model",
     estimator="generalised:hurdle_negbin",
+)
+ORDINAL = Method(
+    name="ordinal",
+    words="proportional-odds regression",
+    estimates="The log odds ratio of a higher value",
+    estimator="ordinal:ordinal",
+    is_arm_model=True,
+    errors=_BY_BLOCK,
+    contrasts=OLS.contrasts,
+    keys=_OF_A_MODEL | _IMPUTED,
+    link=Link.LOGIT,
+    in_small_blocks="`method: rank_sum`",
+    refit="proportional_odds",
+    stata="ologit",
+)
+COX = Method(
+    name="cox",
+    words="Cox's proportional-hazards regression",
+    estimates="A log hazard ratio, with the log-rank test and Kaplan-Meier tables",
+    estimator="survival:cox",
+    is_arm_model=True,
+    outcomes=("continuous", "count"),
+    blocks="strata",
+    errors=_BY_BLOCK,
+    contrasts=OLS.contrasts,
+    keys=_OF_ARMS | {"event", "ties"},
+    needs=("event",),
+    refit="hazards",
+    stata="stcox",
+)
+MIXED = Method(
+    name="mixed",
+    words="a linear mixed model",
+    estimates="A difference, with random intercepts or repeated measures",
+    estimator="correlated:mixed",
+    is_arm_model=True,
+    errors=_MODEL_BASED,
+    contrasts=OLS.contrasts,
+    keys=_OF_A_MIXED_MODEL | {"likelihood", "df", "covariance"},
+    models_clusters=True,
+    refit="linear_mixed",
+    stata="mixed",
+)
+MIXED_LOGIT = replace(
+    MIXED,
+    name="mixed_logit",
+    words="a logistic model with random intercepts",
+    estimates="A log odds ratio for those who share a random intercept",
+    estimator="correlated:mixed_generalised",
+    outcomes=("binary",),
+    keys=_OF_A_MIXED_MODEL,
+    link=Link.LOGIT,
+    in_small_blocks="`blocks: false`, with the block's attribute in `random`",
+    refit="generalised_mixed",
+    stata="melogit",
+)
+MIXED_POISSON = replace(
+    MIXED_LOGIT,
+    name="mixed_poisson",
+    words="a Poisson model with random intercepts",
+    estimates="A log rate ratio, with random intercepts",
+    outcomes=OLS.outcomes,
+    keys=_OF_A_MIXED_MODEL | {"exposure"},
+    link=Link.LOG,
+    in_small_blocks="",
+    stata="mepoisson",
+)
+GEE = replace(
+    MIXED,
+    name="gee",
+    words="generalised estimating equations",
+    estimates="A population-averaged effect: logit if binary, Poisson for a count, or else linear",
+    estimator="correlated:gee",
+    errors=_SANDWICH,
+    keys=_OF_A_MIXED_MODEL - {"random"} | {"covariance", "link", "exposure"},
+    in_small_blocks="`link: identity`, or `method: conditional_logit`",
+    refit="estimating_equations",
+    stata="xtgee",
 )
 IV = Method(
     name="iv",
@@ -238,7 +323,7 @@ MEDIATION = Method(
     estimates="`: indirect via m`, `: direct beside m` and `: total with m`",
     estimator="mediation:estimate_mediation",
     errors=_BOOTSTRAP,
-    keys=_COVARIATES | {"mediators", "mediator_wave", "mediator_baseline", "model"},
+    keys=_COVARIATES | {"mediators", "mediator_wave", "mediator_baseline", "model", "cluster_by"},
     needs=("mediators",),
     is_bootstrapped=True,
     section="mediators",
@@ -247,15 +332,50 @@ LEE_BOUNDS = Method(
     name="lee_bounds",
     words="Lee's trimming bounds, with Imbens and Manski's interval",
     estimates="`: lower` and `: upper`, for those who would respond in either arm",
-    estimator="lee_bounds:estimate_bounds",
+    estimator="bounds:lee_bounds",
     compares="two_arms",
     blocks="chance",
     errors=_BOOTSTRAP,
     corrections=(),
+    keys=frozenset({"cluster_by"}),
     gives_bounds=True,
     is_bootstrapped=True,
     keeps_missing_outcomes=True,
     stata="leebounds",
+)
+EXTREME_BOUNDS = replace(
+    LEE_BOUNDS,
+    name="extreme_bounds",
+    words="worst-case bounds, with Imbens and Manski's interval",
+    estimates="`: lower` and `: upper`, with missing outcomes at the ends of their range",
+    estimator="bounds:extreme_bounds",
+    errors=replace(_LINEAR, is_lenient=False),
+    is_bootstrapped=False,
+    needs_range=True,
+    refit="worst_case",
+    stata="regress",
+)
+CHI_SQUARED = Method(
+    name="chi_squared",
+    words="the chi-squared test, which within blocks is Cochran, Mantel and Haenszel's",
+    estimates="A risk difference, with its risk ratio",
+    estimator="two_by_two:chi_squared",
+    outcomes=("binary",),
+    compares="two_arms",
+    blocks="strata",
+    errors=_UNCLUSTERED,
+    keys=_SIDED,
+    refit="pearson",
+    stata="cs",
+)
+FISHER = replace(
+    CHI_SQUARED,
+    name="fisher",
+    words="Fisher's exact test",
+    estimator="two_by_two:fisher",
+    blocks="none",
+    keys=frozenset({"alternative"}),
+    refit="exact",
 )
 RANK_SUM = Method(
     name="rank_sum",
@@ -275,7 +395,7 @@ PAIRED_T = Method(
     compares="waves",
     blocks="none",
     errors=_OF_A_MEAN,
-    keys=_EARLIER | {"normality_p"},
+    keys=_EARLIER | _SIDED | {"normality_p", "cluster_by"},
     refit="mean_change",
     stata="ttest",
 )
@@ -286,7 +406,7 @@ SIGNED_RANK = replace(
     estimates="`change`: the median, within participants",
     estimator="paired:signed_rank",
     errors=_OF_RANKS,
-    keys=_EARLIER,
+    keys=_EARLIER | {"cluster_by"},
     is_median=True,
     refit="median_change",
     stata="signrank",
@@ -311,7 +431,7 @@ CHANGE = Method(
     compares="waves",
     blocks="none",
     errors=None,
-    keys=_COVARIATES | _EARLIER | {"predictors", "model", "min_per_parameter"},
+    keys=_COVARIATES | _EARLIER | {"predictors", "model", "min_per_parameter", "cluster_by"},
     is_effect=False,
 )
 

@@ -16,7 +16,7 @@ else:
     Method = Literal[*METHODS]
     Model = Literal[*MODELS]
 StandardErrors = Literal["classical", "hc0", "hc1", "hc2", "hc3", "cluster", "cr2"]
-Contrast = Literal["control", "pairwise", "pooled", "joint"]
+Contrast = Literal["control", "pairwise", "pooled", "joint", "factorial"]
 
 
 class MethodByType(Section):
@@ -71,6 +71,15 @@ class Prior(Section):
     """Effect sizes whose chance of being exceeded is reported."""
     source: Text | None = None
     """Where the prior comes from. The report quotes it."""
+
+
+class Imputation(Section):
+    """How missing outcomes are imputed."""
+
+    draws: int = Field(default=100, ge=2, le=10_000)
+    """The number of imputations."""
+    shifts: Several[float] = []
+    """Amounts that are each added to the treatment arms' imputed values, for a tipping point."""
 
 
 class Population(Section):
@@ -128,8 +137,8 @@ class Variant(Section):
     test: Literal["wald", "wild_bootstrap", "randomisation"] = "wald"
     """Where the p-value comes from."""
     contrasts: Several[Contrast] = Field(default=["control"], min_length=1)
-    """Each arm against control, treatment arms against each other, all of them together, or one
-    test that no arm differs."""
+    """Each arm against control, treatment arms against each other, all of them together, one test
+    that no arm differs, or the main effects and interaction of two factors."""
     population: Text | None = None
     """One of the plan's `populations`. Left out: everyone randomised."""
     where: Text | None = None
@@ -175,18 +184,57 @@ class Variant(Section):
     min_per_parameter: float = Field(default=5, ge=0)
     """For `change`: the fewest participants, or for a logit the fewest of the rarer outcome, that
     each parameter needs."""
+    cluster_by: Text | None = None
+    """An attribute that stands in for the design's cluster in errors and random intercepts. Arms
+    may vary within it."""
+    random: Several[Text] | None = None
+    """For mixed models: nested random intercepts, outermost first, from `cluster` and attributes.
+    Left out: the cluster, if there is one."""
+    likelihood: Literal["reml", "ml"] = "reml"
+    """For `mixed`: restricted or full maximum likelihood."""
+    df: Literal["satterthwaite", "kenward_roger", "normal"] = "satterthwaite"
+    """For `mixed`: the degrees of freedom of tests with model-based errors."""
+    repeated: Literal["none", "by_wave", "common"] = "none"
+    """Fit all the analysis's waves in one model, with an arm's effect at each or one for all."""
+    covariance: Literal["unstructured", "exchangeable", "ar1"] | None = None
+    """With `repeated`: between a participant's waves. Left out: `unstructured` for `mixed`, and
+    `exchangeable` for `gee`."""
+    slopes_by_wave: Several[Text] = []
+    """With `repeated`: covariates that have a slope of their own at each wave. The outcome's name
+    stands for its baseline value."""
+    link: Literal["logit", "log", "identity"] = "logit"
+    """For `gee` with a binary outcome: it gives an odds ratio, a risk ratio or a difference."""
+    event: Text | None = None
+    """For `cox`, whose outcome is the time: the variable that is 1 for an event, and 0 for none."""
+    ties: Literal["breslow", "efron"] = "breslow"
+    """For `cox`: how events at the same time are handled."""
+    exposure: Text | None = None
+    """For count models: the time or size at risk. Its logarithm is the offset."""
+    missing_outcomes: Literal["drop", "impute"] = "drop"
+    """`impute` fills them many times, within each arm, from the covariates and the other waves."""
+    imputation: Imputation = Field(default_factory=Imputation)
+    """With `missing_outcomes: impute`."""
+    alternative: Literal["two_sided", "lower", "higher"] = "two_sided"
+    """The side of the margin on which an effect is looked for."""
+    margin: float = 0
+    """What effects are tested against, on the estimate's scale: for a ratio, its logarithm."""
     gate: Annotated[Gate, _named("analysis"), AlsoWritten(SCALAR_SCHEMA)] | None = None
     """Fit only where another analysis, named here, finds a significant effect."""
     only_below_n: int | None = Field(default=None, ge=1)
     """Fit only where the analytic sample is smaller than this."""
-    adjust: Literal["none", "bh", "holm", "romano_wolf"] = "none"
+    adjust: Literal["none", "bh", "holm", "bonferroni", "sharpened_q", "romano_wolf"] = "none"
     """The correction for multiple tests, over all outcomes, waves and terms of one variant."""
     alpha: float = Field(default=0.05, gt=0, lt=1)
-    """The level of tests. Intervals cover `1 - alpha`."""
+    """The level of tests. Intervals cover `1 - alpha`, or for a one-sided test `1 - 2 alpha`."""
     replications: int = Field(default=1000, ge=20, le=1_000_000)
     """The number of draws of a bootstrap or a permutation test."""
     prior: Prior | None = None
     """Adds a Bayesian reading of each effect size."""
+
+    def is_set(self, key: str) -> bool:
+        """Whether a key differs from its default."""
+        default = Variant.model_fields[key].get_default(call_default_factory=True)
+        return bool(getattr(self, key) != default)
 
 
 class Analysis(Variant):

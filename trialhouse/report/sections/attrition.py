@@ -42,7 +42,7 @@ def attrition_tables(context: Context) -> list[Table]:
 
 
 def _read(context: Context, mart: str) -> tuple[list[Row], list[Row]]:
-    primary = {(row["outcome"], row["wave"]) for row in context.primary}
+    primary = context.primary_cells
     rows = context.rows(f"from marts.{mart} where wave <> ? order by rowid", context.plan.baseline)
     parts = grouped(
         rows, lambda row: not row["outcome"] or (row["outcome"], row["wave"]) in primary

@@ -1,12 +1,15 @@
-"""How well the models fit."""
+"""What the models give beside their estimates."""
 
+from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.report import formats
-from trialhouse.report.content import Block, Cell, Table
+from trialhouse.report.content import Block, Cell, Number, Table
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.figures.quantiles import qq_plots
 from trialhouse.report.masking import MASKED
+from trialhouse.study.warehouse import Row
 
 _PANELS_PER_FIGURE = 6
+_TIMES = 4
 
 
 def fit_tables(context: Context, analysis: str) -> list[Block]:
@@ -78,3 +81,59 @@ def qq_figures(context: Context, analysis: str) -> list[Block]:
         qq_plots(caption, dict(panels[start : start + _PANELS_PER_FIGURE]), context.stamp)
         for start in range(0, len(panels), _PANELS_PER_FIGURE)
     ]
+
+
+def variance_tables(context: Context, analysis: str, variant: str | None) -> list[Block]:
+    """Of one variant's mixed models and GEEs, or with None, of all but the benchmark's."""
+    rows = context.rows(
+        "from results.variance_components where analysis = ? order by rowid", analysis
+    )
+    records: list[dict[str, Cell]] = [
+        {
+            "Variant": None if variant else context.variant(row),
+            "Outcome": context.variable(row["outcome"]),
+            "Wave": context.wave(row["wave"]),
+            "Level": context.variable(row["level"]),
+            "Variance": formats.number(row["variance"], formats.decimals_for(row["variance"]) + 1),
+            "Share": formats.percent(row["share"]),
+            "Correlation": formats.number(row["correlation"], 3),
+        }
+        for row in rows
+        if row["variant"] == variant or (not variant and row["variant"] != BENCHMARK)
+    ]
+    return [Table.of(f"{context.analysis(analysis)}: variances and correlations", records)]
+
+
+def survival_tables(context: Context, analysis: str) -> list[Block]:
+    """Each arm's share without the event, at a few times. Masking drops it."""
+    if context.masking.minimum:
+        return []
+    steps = context.rows(
+        "from results.survival where analysis = ? and variant = ? order by rowid",
+        analysis,
+        BENCHMARK,
+    )
+    tables: list[Block] = []
+    for (outcome, wave), own in grouped(steps, lambda row: (row["outcome"], row["wave"])).items():
+        times = sorted({row["time"] for row in own})
+        shown = dict.fromkeys(times[(len(times) - 1) * at // _TIMES] for at in range(1, _TIMES + 1))
+        records = [
+            {"Time": f"{time:g}", "Arm": context.arm(arm), **_survival_at(time, rows)}
+            for time in shown
+            for arm, rows in grouped(own, lambda row: row["arm"]).items()
+        ]
+        caption = f"Kaplan-Meier estimates: {context.variable(outcome)}, {context.wave(wave)}"
+        tables.append(Table.of(caption, records))
+    return tables
+
+
+def _survival_at(time: float, steps: list[Row]) -> dict[str, Cell]:
+    past = [row for row in steps if row["time"] <= time]
+    last = past[-1] if past else {"survival": 1, "ci_low": None}
+    ends = last["ci_low"] and f"{last['ci_low']:.1%} to {last['ci_high']:.1%}"
+    return {
+        "At risk": formats.whole(next((row["at_risk"] for row in steps if row["time"] >= time), 0)),
+        "Events so far": formats.whole(sum(row["events"] for row in past)),
+        "Without the event": formats.percent(last["survival"]),
+        "Interval": Number(ends) if ends else None,
+    }

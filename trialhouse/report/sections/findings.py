@@ -11,6 +11,7 @@ from trialhouse.report.estimate_table import (
     ENDOGENOUS,
     caution,
     counts_other_arms,
+    hypothesis,
     is_masked,
     is_selected,
     level,
@@ -26,6 +27,7 @@ _VERDICTS = {
     "favourable": "This is statistically significant, in the favourable direction.",
     "unfavourable": "This is statistically significant, in the unfavourable direction.",
     "significant": "This is statistically significant.",
+    "non_inferior": "This shows non-inferiority.",
     "not_significant": "This is not statistically significant.",
 }
 _DEPARTURES = {
@@ -84,7 +86,10 @@ def _caveats(context: Context, masked: int) -> Iterator[str]:
 def sentence(context: Context, row: Row) -> str:
     """One estimate in plain words."""
     subject = f"{context.variable(row['outcome'])}, {context.wave(row['wave'])}"
-    if which := "; ".join(filter(None, [context.primary_name(row), context.part(row)])):
+    interaction = context.comparison(row) if row["is_interaction"] else None
+    if which := "; ".join(
+        filter(None, [context.primary_name(row), interaction, context.part(row)])
+    ):
         subject += f" ({which})"
     if row["status"] != "ok":
         return (
@@ -96,10 +101,17 @@ def sentence(context: Context, row: Row) -> str:
     if row["p_adjusted"] is not None:
         details += [f"adjusted p {_equals(formats.p_value(row['p_adjusted'], row['alpha']))}"]
     claim, interval = _claim(context, row)
-    of = "" if row["ratio"] else " for the difference" if context.sides(row) else " for the change"
+    of = (
+        ""
+        if row["ratio"]
+        else " for the change"
+        if context.fit(row).record.compares == "waves"
+        else " for the difference"
+    )
     size = f"n = {row['n']:,}" + " in all arms" * counts_other_arms(context, row)
     details = [f"{level(row)} interval{of} {interval}"] * bool(interval) + details + [size]
     remarks = [
+        hypothesis(row),
         _VERDICTS.get(row["verdict"]),
         context.notes(row, only_warnings=True),
         sample_limits(context, context.fit(row).settings),
@@ -118,7 +130,7 @@ def _claim(context: Context, row: Row) -> tuple[str, object]:
     if estimate is None:
         return "the arms were tested jointly", None
     if row["ratio"]:
-        what = "odds ratio" if row["scale"] == "log_odds_ratio" else "rate ratio"
+        what = row["scale"].removeprefix("log_").replace("_", " ")
         what += " for a zero" * (row["part"] == "zero part")
         between = f" of {sides[0]} to {sides[1]}" if sides else ""
         claim = f"the {what}{between} was {formats.number(row['ratio'])}"
@@ -141,7 +153,7 @@ def _claim(context: Context, row: Row) -> tuple[str, object]:
     is_per_dose = dose and not context.resolved.variables[dose].is_binary
     if is_per_dose:
         among = f" per unit of {context.variable(str(dose))}"
-    if row["part"] or not estimate or is_per_dose:
+    if row["part"] or not estimate or is_per_dose or row["is_interaction"]:
         whose = f" for {context.comparison(row)}" if sides else ""
         claim = f"the estimate{whose} was {'-' * (estimate < 0)}{size}{among}"
     elif sides:
@@ -200,5 +212,8 @@ def _standardised_interval(row: Row) -> tuple[float, float] | None:
         return (row["ci_low"] * per_unit, row["ci_high"] * per_unit) if per_unit else None
     if not row["effect_size_se"]:
         return None
-    reach = NormalDist().inv_cdf(1 - row["alpha"] / 2) * row["effect_size_se"]
+    reach = (
+        NormalDist().inv_cdf(1 - row["alpha"] / (1 + (row["alternative"] == "two_sided")))
+        * row["effect_size_se"]
+    )
     return size - reach, size + reach

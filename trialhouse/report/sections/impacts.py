@@ -5,11 +5,16 @@ from collections.abc import Callable
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.report.content import Block, Group, Section
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.estimate_table import MEANS, estimate_table
-from trialhouse.report.sections.diagnostics import fit_tables, qq_figures
+from trialhouse.report.estimate_table import EXTRAS, MEANS, estimate_table
+from trialhouse.report.sections.diagnostics import (
+    fit_tables,
+    qq_figures,
+    survival_tables,
+    variance_tables,
+)
 from trialhouse.study.warehouse import Row
 
-_DETAIL = (*MEANS, "Standard error", "ICC", "Marginal effect")
+_DETAIL = (*MEANS, *EXTRAS, "Standard error", "ICC", "Marginal effect")
 
 
 def _place(context: Context, row: Row) -> str:
@@ -47,7 +52,12 @@ def impacts_section(context: Context) -> Section:
     """The benchmark of each analysis."""
 
     def blocks(name: str, rows: list[Row]) -> list[Block]:
-        return [estimate_table(context, context.analysis(name), rows), *qq_figures(context, name)]
+        return [
+            estimate_table(context, context.analysis(name), rows),
+            *qq_figures(context, name),
+            *variance_tables(context, name, BENCHMARK),
+            *survival_tables(context, name),
+        ]
 
     if not context.plan.design.arm:
         return Section(
@@ -85,7 +95,7 @@ def variants_section(context: Context) -> Section:
                     context, context.analysis(name), beside, by_variant=True, without=_DETAIL
                 )
             )
-        return [*tables, *fit_tables(context, name)]
+        return [*tables, *fit_tables(context, name), *variance_tables(context, name, None)]
 
     compared = [
         row
@@ -134,7 +144,7 @@ def _plain(context: Context, place: str) -> list[Block]:
                 context.analysis(name),
                 rows,
                 by_variant=_has_variants(rows),
-                without=(*MEANS, "ICC"),
+                without=(*MEANS, *EXTRAS, "ICC"),
             )
         ]
 

@@ -6,7 +6,9 @@ from trialhouse.plan.methods import MODELS, method_of
 from trialhouse.plan.model.analysis import BENCHMARK, Variant
 from trialhouse.report.content import Block, Group, Section
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.option_words import ADJUSTMENTS, ERRORS, TESTS
+from trialhouse.report.estimate_table import hypothesis
+from trialhouse.report.model_words import imputation_sentence, model_sentences
+from trialhouse.report.option_words import ADJUSTMENTS, BLOCKS, ERRORS, TESTS
 from trialhouse.study.warehouse import Row
 from trialhouse.text import counted, listing
 
@@ -112,7 +114,10 @@ def _cleaning(context: Context) -> Iterator[str]:
 
 # What a variant says when it does without something that the benchmark has, by sentence.
 _UNDONE = [
-    *[""] * 3,
+    *[""] * 2,
+    "The model has no further terms.",
+    "Missing outcomes are not imputed.",
+    "",
     "There are no covariates.",
     "",
     "There are no block effects.",
@@ -137,12 +142,17 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
     def labels(names: list[str]) -> str:
         return listing(map(context.variable, dict.fromkeys(names)), _EVERY)
 
-    waves = listing(dict.fromkeys(context.wave(fit.wave) for fit in fits), _EVERY)
+    waves = listing(
+        dict.fromkeys(context.wave(wave) for fit in fits for wave in fit.waves or [fit.wave]),
+        _EVERY,
+    )
     yield f"The outcomes are {labels([fit.outcome for fit in fits])}, at {waves}."
     yield " ".join(_estimators(context, rows))
+    yield " ".join(dict.fromkeys(each for fit in fits for each in model_sentences(context, fit)))
+    yield " ".join(dict.fromkeys(imputation_sentence(fit) for fit in fits)).strip()
     yield (
         f"The comparisons are {listing(dict.fromkeys(map(context.comparison, rows)), _EVERY)}."
-        * bool(context.sides(rows[0]))
+        * (first.record.compares != "waves")
     )
     adjusted = [fit for fit in fits if fit.covariates]
     controls = [
@@ -165,10 +175,8 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
         if is_dropped
         else f"A missing covariate is filled with {filling[settings.fill]}, and flagged."
     ) * bool(adjusted)
-    yield "Block fixed effects are included." * any(
-        context.fit(row).has_block_effects and method_of(row["method"]).blocks != "weights"
-        for row in rows
-    )
+    ways = {method_of(row["method"]).blocks for row in rows if context.fit(row).sample.needs_block}
+    yield " ".join(sentence for way, sentence in BLOCKS.items() if way in ways)
     yield "Participants are weighted by the inverse of their modelled chance of responding." * (
         settings.weights == "response"
     )
@@ -177,7 +185,7 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
         f"baseline values from {_FLAGS[flag]}" for flag in settings.exclude_baseline
     ]
     yield f"It excludes {listing(excluded)}." * bool(excluded)
-    yield _inference(settings, rows)
+    yield _inference(context, settings, rows)
     splits = [context.variable(name) for name in settings.subgroups] + [
         f"{context.variable(name)} (at its median)" for name in settings.median_splits
     ]
@@ -277,12 +285,21 @@ def _apart(context: Context, row: Row, others: list[Row]) -> str:
     return name + f" ({context.comparison(row)})" * (row["wave"] in waves)
 
 
-def _inference(settings: Variant, rows: list[Row]) -> str:
+def _inference(context: Context, settings: Variant, rows: list[Row]) -> str:
     made = [row for row in rows if row["std_error"] is not None]
     errors = [ERRORS[kind] for kind in dict.fromkeys(row["se"] for row in made)]
-    draws = f"{settings.replications:,}"
-    sentences = [f"Standard errors are {listing(errors).format(draws=draws)}."] * bool(errors)
+    draws, fit = f"{settings.replications:,}", context.fit(rows[0])
+    unit = "the unit of randomisation" if fit.is_clustered else "the outermost level of the model"
+    unit = context.variable(settings.cluster_by) if settings.cluster_by else unit
+    sentences = [f"Standard errors are {listing(errors).format(draws=draws, unit=unit)}."] * bool(
+        errors
+    )
     sentences += [TESTS[settings.test].format(draws=draws)] * any(
         row["test"] == settings.test != "wald" for row in made
     )
-    return " ".join([*sentences, f"Tests are two-sided, at {settings.alpha:g}."])
+    sides = "one-sided" if any(row["alternative"] != "two_sided" for row in made) else "two-sided"
+    sentences += [
+        f"Tests are {sides}, at {settings.alpha:g}.",
+        *dict.fromkeys(map(hypothesis, made)),
+    ]
+    return " ".join(filter(None, sentences))

@@ -26,7 +26,7 @@ def rating_section(context: Context) -> Section:
     )
     records: list[dict[str, Cell]] = []
     for row in context.primary:
-        key = (row["outcome"], row["wave"], row["term"])
+        key = (row["outcome"], context.fit(row).wave, row["term"])
         if row["status"] != "ok" or key not in attrition:
             continue
         equivalence = [each["rating"] for each in balance.get((row["analysis"], *key), [])]

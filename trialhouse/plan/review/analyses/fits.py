@@ -14,6 +14,7 @@ from trialhouse.plan.review.analyses.methods import (
     review_unread_keys,
 )
 from trialhouse.plan.review.analyses.place import VariantReview
+from trialhouse.plan.review.analyses.structure import Structure
 from trialhouse.plan.variables import Variable
 from trialhouse.sql import literal, quoted
 
@@ -63,10 +64,16 @@ class _Planner:
         )
         if not method.takes("covariates"):
             covariates = ()
-        se = method.errors_with(model).given(settings.se, bool(design.cluster))
+        structure = Structure(self.variant, outcome, kind, method, model)
         uses_blocks = settings.blocks and bool(design.blocks) and method.blocks != "none"
         has_blocks = uses_blocks and method.blocks in ("effects", "strata")
-        for wave in _waves(self.variant, outcome, covariates):
+        waves = _waves(self.variant, outcome, covariates)
+        repeated = [
+            w for w in self.plan.waves if w in waves and w in outcome.waves
+        ] * structure.uses("repeated")
+        structure.review(repeated, covariates)
+        for wave in repeated or waves:
+            extras = structure.extras(wave)
             inputs = method_inputs(self.variant, outcome, wave, method)
             is_later = wave != self.plan.baseline and outcome.kind != "attribute"
             compared = _distinct([*(own if is_later else []), *self.compared, *further])
@@ -82,19 +89,20 @@ class _Planner:
                     wave,
                     population=settings.population if self.population else None,
                     where=self.where.sql if self.where else None,
-                    has_inputs=self._has_inputs(method, inputs),
+                    has_inputs=self._has_inputs(method, inputs, list(extras.values())),
                     exclude=tuple(sorted(settings.exclude)),
                     exclude_baseline=tuple(sorted(settings.exclude_baseline)),
                     required=covariates if settings.missing_covariates == "drop" else (),
                     fill=settings.fill,
                     needs_block=uses_blocks or method.blocks == "weights",
-                    needs_cluster=se in ("cluster", "cr2", "cluster_bootstrap"),
+                    needs_cluster=structure.is_clustered and bool(design.cluster),
                     keeps_missing_outcomes=settings.weights == "response"
-                    or method.keeps_missing_outcomes,
+                    or method.keeps_missing_outcomes
+                    or structure.uses("missing_outcomes"),
                 ),
                 method=method.name,
                 model=model.name,
-                se=se,
+                se=structure.se,
                 has_block_effects=has_blocks,
                 covariates=covariates,
                 balance=() if method.compares == "waves" else compared,
@@ -102,7 +110,15 @@ class _Planner:
                 inputs=tuple(inputs),
                 mediator_baselines=self._mediator_baselines(method, inputs),
                 min_clusters=self.plan.quality.min_clusters,
-                favourable=outcome.favourable,
+                favourable=structure.favourable,
+                outcome_type=kind,
+                link=structure.link,
+                is_clustered=structure.is_clustered,
+                extras=extras | structure.other_waves(wave, covariates),
+                random=structure.random,
+                waves=tuple(repeated),
+                factors=tuple(design.arm) * ("factorial" in settings.contrasts),
+                extremes=structure.extremes,
                 is_endogenous=outcome.is_conditional or self._selects_after_baseline(wave),
             )
 
@@ -128,15 +144,25 @@ class _Planner:
             for condition, at in conditions
         )
 
-    def _has_inputs(self, method: Method, inputs: list[Reference]) -> str | None:
+    def _has_inputs(
+        self, method: Method, inputs: list[Reference], extras: list[Reference]
+    ) -> str | None:
         """Each mediator has a sample of its own, and a principal score needs no control's dose."""
-        if not inputs or method.takes("mediators"):
-            return None
-        sql = " and ".join(f"{quoted(each.column)} is not null" for each in inputs)
-        if method.needs_binary_receipt:
+
+        def known(references: list[Reference]) -> str:
+            return " and ".join(f"{quoted(each.column)} is not null" for each in references)
+
+        inputs = [] if method.takes("mediators") else inputs
+        sql = known(inputs)
+        if sql and method.needs_binary_receipt:
             sql += f" or arm = {literal(self.plan.design.control)}"
-        self.review.resolved.conditions[sql] = Expression(sql, inputs)
-        return sql
+        if extras:
+            sql = f"({sql}) and {known(extras)}" if sql else known(extras)
+        if sql:
+            self.review.resolved.conditions[sql] = Expression(
+                sql, list(dict.fromkeys(inputs + extras))
+            )
+        return sql or None
 
     def _mediator_baselines(self, method: Method, inputs: list[Reference]) -> tuple[str, ...]:
         known = self.review.resolved.variables

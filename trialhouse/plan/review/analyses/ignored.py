@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.mistakes import Mistake
-from trialhouse.plan.model.analysis import Variant
 from trialhouse.plan.review.analyses.place import VariantReview
 from trialhouse.text import listing
 
@@ -21,6 +20,8 @@ _PROMISED: dict[str, Callable[[Fit], bool]] = {
     "se": lambda fit: fit.settings.se in fit.errors.kinds,
     "adjust": lambda fit: bool(fit.record.corrections),
     **{key: _taken(key) for key in ("covariates", "outcome_covariates", "baseline", "prior")},
+    **{key: _taken(key) for key in ("cluster_by", "random", "repeated", "exposure")},
+    **{key: _taken(key) for key in ("missing_outcomes", "alternative", "margin")},
 }
 """Keys that a reader takes to hold for every fit, even by inheritance, and which fits use them."""
 
@@ -34,7 +35,8 @@ _WRITTEN: dict[str, Callable[[Fit], bool]] = {
     "exclude_baseline": lambda fit: bool(fit.baseline_variables),
     "iptw_above": lambda fit: fit.record.takes("iptw_above") and fit.has_block_effects,
     "min_per_parameter": _taken("min_per_parameter"),
-    "replications": lambda fit: fit.is_random,
+    "replications": lambda fit: fit.is_random and not fit.is_imputed,
+    "link": lambda fit: fit.record.takes("link") and fit.outcome_type == "binary",
 }
 """Keys that are idle only if no fit under the place where they are written uses them."""
 
@@ -44,7 +46,7 @@ def warn_of_ignored_keys(variant: VariantReview, fits: list[Fit]) -> None:
     ignored: dict[str, dict[str, None]] = {}
     for fit in fits:
         for key, is_used in _PROMISED.items():
-            if _is_set(variant.settings, key) and not is_used(fit):
+            if variant.settings.is_set(key) and not is_used(fit):
                 ignored.setdefault(fit.method, {})[key] = None
     for method, keys in ignored.items():
         named = (f"`se: {variant.settings.se}`" if key == "se" else f"`{key}`" for key in keys)
@@ -65,17 +67,13 @@ def warn_of_idle_keys(variant: VariantReview) -> None:
         if fit.analysis == variant.analysis and (is_benchmark or fit.variant == variant.variant)
     ]
     for key, is_used in _WRITTEN.items():
-        is_written = variant.is_own(key) and _is_set(variant.settings, key)
+        is_written = variant.is_own(key) and variant.settings.is_set(key)
         if fits and is_written and not any(map(is_used, fits)):
             _warn(variant, key, f"`{key}` changes nothing in this analysis. Remove it.")
 
 
 def _kinds(fits: list[Fit], method: str) -> list[str]:
     return [f"se: {kind}" for kind in next(f for f in fits if f.method == method).errors.kinds]
-
-
-def _is_set(settings: Variant, key: str) -> bool:
-    return bool(getattr(settings, key) != Variant.model_fields[key].default)
 
 
 def _warn(variant: VariantReview, key: str, cause: str) -> None:

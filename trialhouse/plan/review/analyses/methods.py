@@ -10,8 +10,22 @@ from trialhouse.text import listing, suggestion
 _OF_SOME_METHODS = (
     *("received", "thresholds", "mediators", "mediator_wave", "mediator_baseline", "model"),
     *("from_wave", "outcome_is_change", "normality_p", "predictors", "iptw_above"),
+    *("cluster_by", "random", "likelihood", "df", "repeated", "covariance", "slopes_by_wave"),
+    *(
+        "link",
+        "event",
+        "ties",
+        "exposure",
+        "missing_outcomes",
+        "imputation",
+        "alternative",
+        "margin",
+    ),
 )
-_NEEDED = {"received": ", the variable that says who took part"}
+_NEEDED = {
+    "received": ", the variable that says who took part",
+    "event": ", the variable that is 1 for an event",
+}
 
 
 def outcome_type(variant: VariantReview, outcome: Variable) -> str:
@@ -33,7 +47,12 @@ def review_unread_keys(variant: VariantReview) -> None:
     used = {method for settings in heirs for method in vars(settings.method).values()}
     for key in _OF_SOME_METHODS:
         readers = {name for name, method in METHODS.items() if method.takes(key)}
-        if variant.is_own(key) and getattr(variant.settings, key) and not used & readers:
+        if (
+            variant.is_own(key)
+            and getattr(variant.settings, key)
+            and variant.settings.is_set(key)
+            and not used & readers
+        ):
             names = " or ".join(f"`{name}`" for name in sorted(readers))
             variant.add(key, f"`{key}` has no effect unless `method` is {names}.")
 
@@ -55,7 +74,9 @@ def review_method(variant: VariantReview, outcome: Variable, method: Method, mod
             outcome_type(variant, outcome) not in model.outcomes,
             "method" if model is method else "model",
             f"`{outcome.name}` is not binary. Give it `min: 0` and `max: 1`, or choose by type, "
-            "as in `{binary: logit}`.",
+            "as in `{binary: logit}`."
+            if not outcome.is_binary
+            else f"the outcome of `{name}` is the time. Name `{outcome.name}` under `event`.",
         ),
         (
             settings.outcome_is_change
@@ -94,11 +115,6 @@ def review_method(variant: VariantReview, outcome: Variable, method: Method, mod
             "method",
             f"`{name}` ignores clusters. Choose another method, or accept that with "
             "`se: classical`.",
-        ),
-        (
-            settings.se in ("cluster", "cr2") and not design.cluster,
-            "se",
-            "clustered errors need `design.cluster`.",
         ),
         (
             has_subgroups and not method.takes("subgroups"),
@@ -147,17 +163,17 @@ def method_inputs(
         for dose in variant.variables("received"):
             if method.needs_binary_receipt and not dose.is_binary and not settings.thresholds:
                 variant.add("received", f"`{dose.name}` is not binary. Add `thresholds`.")
-        return _read_at(variant, "received", wave)
+        return read_at(variant, "received", wave)
     if method.takes("mediators"):
-        read_at = _no_later(variant, "mediator_wave", settings.mediator_wave or wave, wave)
-        if read_at == review.plan.baseline != wave:
+        at = _no_later(variant, "mediator_wave", settings.mediator_wave or wave, wave)
+        if at == review.plan.baseline != wave:
             variant.add("mediator_wave", "treatment cannot change a mediator at baseline.")
-        if read_at == wave and outcome.name in settings.mediators:
+        if at == wave and outcome.name in settings.mediators:
             variant.add("mediators", f"`{outcome.name}` cannot mediate its own effect.")
-        return _read_at(variant, "mediators", read_at)
+        return read_at(variant, "mediators", at)
     if method.compares != "waves":
         return []
-    predictors = _read_at(variant, "predictors", wave) if method.takes("predictors") else []
+    predictors = read_at(variant, "predictors", wave) if method.takes("predictors") else []
     if settings.outcome_is_change:
         return predictors
     earlier = _no_later(variant, "from_wave", settings.from_wave or review.plan.baseline, wave)
@@ -176,7 +192,8 @@ def _no_later(variant: VariantReview, key: str, named: str, wave: str) -> str:
     return named
 
 
-def _read_at(variant: VariantReview, key: str, wave: str) -> list[Reference]:
+def read_at(variant: VariantReview, key: str, wave: str) -> list[Reference]:
+    """The numbers that a key names, at a wave or else at their only one."""
     references = []
     for each in variant.variables(key):
         if not each.is_numeric and (key, each.type) != ("predictors", "category"):

@@ -1,0 +1,142 @@
+"""Bounds on an effect, when some have no outcome."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from stats.arrays import Floats
+from stats.inference.allocation import in_one_arm_blocks, treatment_weights
+from stats.inference.cautions import of_a_contrast, of_the_shape
+from stats.inference.clusters import require_replication
+from stats.inference.resampling import bootstrap_weights, successful
+from stats.inference.wald import Test, set_interval
+from stats.models.linear import fit_linear
+from stats.result_rows import Estimate, FitResult, NotEstimable
+from stats.sample import AnalyticSample
+from stats.task import Task
+from stats.terms import Term, comparisons
+from trialhouse.estimate_notes import Note
+
+Bound = Callable[[Task, AnalyticSample, Floats, list[Estimate]], None]
+"""Fills the lower and the upper row, from two arms and their weights."""
+
+
+def lee_bounds(task: Task, sample: AnalyticSample) -> FitResult:
+    """On the effect among those who would respond in either arm."""
+    return _each_pair(task, sample, _trimmed)
+
+
+def extreme_bounds(task: Task, sample: AnalyticSample) -> FitResult:
+    """On everyone's effect, had those with no outcome been at the ends of its range."""
+    return _each_pair(task, sample.take(sample.is_applicable), _filled)
+
+
+def _each_pair(task: Task, sample: AnalyticSample, bound: Bound) -> FitResult:
+    """A lower and an upper row for each term. Both carry the interval for the effect itself."""
+    result = FitResult()
+    for merged, terms in comparisons(sample, task.fit.settings.contrasts):
+        for term in terms:
+            pair, weights, notes = _comparable(task, term.alone(merged))
+            seen = pair.respondents()
+            rows = [Term(term.name, 1).row(seen, part) for part in ("lower", "upper")]
+            try:
+                if not rows[0].n_treatment or not rows[0].n_control:
+                    raise NotEstimable("empty_side")
+                for arm in (0, 1):
+                    require_replication(pair, pair.arm == arm, task.fit.is_clustered)
+                bound(task, pair, weights, rows)
+            except NotEstimable as failure:
+                for row in rows:
+                    row.fail_for(failure)
+                    row.status = "not_estimable" if notes else row.status
+            for row in rows:
+                row.add_notes(*notes)
+            result.estimates += rows
+    return result
+
+
+def _comparable(task: Task, pair: AnalyticSample) -> tuple[AnalyticSample, Floats, list[Note]]:
+    """Two arms, the inverse of each participant's chance of their own, and what to say of it."""
+    if not task.fit.sample.needs_block or not pair.size:
+        return pair, np.ones(pair.size), []
+    alone = in_one_arm_blocks(pair)
+    notes = [Note("blocks_lack_an_arm", people=int(alone.sum()))] * bool(alone.any())
+    weights = treatment_weights(pair := pair.take(~alone), of_units=True)
+    is_unequal = pair.size and any(np.ptp(weights[pair.arm == arm]) > 1e-9 for arm in (0, 1))
+    return pair, weights, notes + [Note("weighted_by_chance")] * bool(is_unequal)
+
+
+def _trimmed(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estimate]) -> None:
+    settings = task.fit.settings
+    (point,) = bounds(pair, weights[None])
+    random = task.random("bootstrap", rows[0].term)
+    batches = bootstrap_weights(pair, task.fit.is_clustered, settings.replications, random)
+    draws, failed = successful(np.concatenate([bounds(pair, each * weights) for each in batches]))
+    _fill(rows, point, draws.std(axis=0, ddof=1), settings.alpha, None)
+    responded = np.bincount(pair.arm, weights * ~np.isnan(pair.outcome))
+    rates = sorted((responded / np.bincount(pair.arm, weights)).tolist())
+    for row in rows:
+        row.replications, row.failed_draws = settings.replications, failed
+        row.add_note("trimmed", share=1 - rates[0] / rates[1])
+
+
+def _filled(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estimate]) -> None:
+    fit, is_missing, tests = task.fit, np.isnan(pair.outcome), []
+    assert fit.extremes
+    for row, ends in zip(rows, (fit.extremes[::-1], fit.extremes), strict=True):
+        outcome = np.where(is_missing, np.array(ends)[pair.arm], pair.outcome)
+        fitted = fit_linear(
+            outcome,
+            pair.arm[:, None].astype(float),
+            se=fit.se,
+            clusters=pair.cluster,
+            weights=weights,
+        )
+        tests.append(test := fitted.test(np.ones(1)))
+        vars(row).update(vars(Term(row.term, 1).row(replace(pair, outcome=outcome))), part=row.part)
+        row.n_imputed, row.n_clusters = int(is_missing.sum()), fitted.n_clusters
+        row.add_notes(
+            *of_the_shape(fit, fitted, np.ones(1)), *of_a_contrast(fit, fitted, np.ones(1), test.df)
+        )
+        row.add_note("filled_with_extremes", people=row.n_imputed, low=min(ends), high=max(ends))
+    point, errors = np.array([(test.estimate, test.std_error) for test in tests]).T
+    _fill(rows, point, errors, fit.settings.alpha, min(test.df or 0 for test in tests))
+
+
+def _fill(
+    rows: list[Estimate], point: Floats, errors: Floats, alpha: float, df: float | None
+) -> None:
+    quantile = imbens_manski((point[1] - point[0]) / max(errors.max(), 1e-300), alpha, df)
+    low, high = (point + quantile * errors * [-1, 1]).tolist()
+    for row, estimate, error in zip(rows, point.tolist(), errors.tolist(), strict=True):
+        row.estimate, row.std_error, row.df, row.test = estimate, error, df, "imbens_manski"
+        set_interval(row, low, high, row.test)
+
+
+def bounds(pair: AnalyticSample, counts: Floats) -> Floats:
+    """The lower and the upper bound under each row of weights."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        sides = []
+        for arm in (0, 1):
+            rows = np.flatnonzero((pair.arm == arm) & ~np.isnan(pair.outcome))
+            rows = rows[np.argsort(pair.outcome[rows], kind="stable")]
+            shares = counts[:, rows] / counts[:, pair.arm == arm].sum(axis=1, keepdims=True)
+            sides.append((pair.outcome[rows], shares))
+        kept = np.minimum(*(shares.sum(axis=1, keepdims=True) for _, shares in sides))
+        lowest = [_leading_mean(values, shares, kept) for values, shares in sides]
+        highest = [_leading_mean(values[::-1], shares[:, ::-1], kept) for values, shares in sides]
+    return np.column_stack([lowest[1] - highest[0], highest[1] - lowest[0]])
+
+
+def _leading_mean(values: Floats, shares: Floats, kept: Floats) -> Floats:
+    """The mean of the first values up to a total share. The one at the cut counts in part."""
+    taken = np.clip(kept - (np.cumsum(shares, axis=1) - shares), 0, shares)
+    return np.asarray(taken @ values / kept[:, 0])
+
+
+def imbens_manski(width: float, alpha: float, df: float | None) -> float:
+    """How many standard errors to go beyond bounds that lie `width` standard errors apart."""
+    below = Test(0, 1, df).below
+    return float(brentq(lambda c: below(c + width) - below(-c) - (1 - alpha), -10, 1e5))

@@ -1,0 +1,105 @@
+"""Time to an event: Cox's model, with Kaplan and Meier's tables and the log-rank test."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtri
+from statsmodels.duration.survfunc import SurvfuncRight, survdiff
+
+from stats.arrays import Codes, Floats, Mask, group_codes
+from stats.design import Design
+from stats.inference.coefficients import Coefficients
+from stats.inference.wald import Test
+from stats.models.climbing import climb
+from stats.models.hazards import PartialLikelihood
+from stats.models.layout import Layout, inverse_of
+from stats.result_rows import Estimate, NotEstimable, SurvivalStep
+from stats.sample import AnalyticSample
+from stats.task import Task
+from stats.terms import Term
+
+_NOT_PROPORTIONAL = 0.01
+
+
+def cox(task: Task, design: Design) -> Coefficients:
+    """Each block has a baseline hazard of its own."""
+    fit, sample = task.fit, design.sample
+    time, is_event = sample.outcome, sample.extras["event"].values > 0
+    if time.min() < 0:
+        raise NotEstimable("negative_times")
+    if not is_event.any():
+        raise NotEstimable("no_events")
+    layout = Layout(is_event.astype(float), design.columns, task.blocks(sample), design.essential)
+    if not layout.kept:
+        raise NotEstimable("no_block_has_both")
+    is_efron = fit.settings.ties == "efron"
+    model = PartialLikelihood(time, is_event, layout.slopes, layout.blocks, is_efron)
+    best = climb(model.at, np.zeros(len(layout.kept)))
+    clusters, inverse = sample.cluster if fit.is_clustered else None, inverse_of(best.information)
+    fitted = layout.from_scores(
+        fit.se, best.parameters, inverse, model.scores(), clusters, model.halves
+    )
+
+    def completes(row: Estimate, term: Term, weights: Floats) -> None:
+        if not term.second:
+            row.log_rank_p = _log_rank_p(sample, is_event, term, layout.blocks, fit.is_clustered)
+        overall = SurvfuncRight(time, is_event)
+        clock = np.append(1, overall.surv_prob)[np.searchsorted(overall.surv_times, time)]
+        row.proportional_hazards_p = p = model.trend_p(weights[layout.kept] * layout.scale, clock)
+        if p is not None and p < _NOT_PROPORTIONAL:
+            row.add_note("hazards_not_proportional", p=p)
+
+    assert fitted.sandwich
+    return replace(
+        fitted,
+        scale="log_hazard_ratio",
+        has_means=False,
+        n_clusters=fitted.sandwich.n_clusters,
+        completes=completes,
+        diagnostics=list(_kaplan_meier(sample, is_event, fit.settings.alpha, fit.is_clustered)),
+    )
+
+
+def _log_rank_p(
+    sample: AnalyticSample, is_event: Mask, term: Term, blocks: Codes, is_clustered: bool
+) -> float | None:
+    rows = (sample.arm == term.treatment) | (sample.arm == term.control)
+    time, events, strata = sample.outcome[rows], is_event[rows], group_codes(blocks[rows])
+    is_treated = 1.0 * (sample.arm[rows] == term.treatment)
+    if not is_clustered:
+        with np.errstate(all="ignore"):
+            p_value = float(survdiff(time, events, is_treated, strata=strata)[1])
+        return p_value if np.isfinite(p_value) else None
+    # The log-rank test is Cox's score test, whose variance can be taken over clusters.
+    model = PartialLikelihood(time, events, is_treated[:, None], strata, is_efron=False)
+    model.at(np.zeros(1))
+    scores = np.bincount(group_codes(sample.cluster[rows]), model.scores()[:, 0])
+    return Test(scores.sum(), float(np.linalg.norm(scores)), None).p_value if scores.any() else None
+
+
+def _kaplan_meier(
+    sample: AnalyticSample, is_event: Mask, alpha: float, is_clustered: bool
+) -> Iterator[SurvivalStep]:
+    for position, arm in enumerate(sample.arms):
+        rows = sample.arm == position
+        times, at, leaving = np.unique(
+            sample.outcome[rows], return_inverse=True, return_counts=True
+        )
+        events, at_risk = np.bincount(at, is_event[rows]), np.cumsum(leaving[::-1])[::-1]
+        survival = np.cumprod(1 - events / at_risk)
+        with np.errstate(all="ignore"):
+            spread = np.sqrt(np.cumsum(events / at_risk / (at_risk - events))) / np.log(survival)
+            ends = survival ** np.exp(np.outer([1, -1], ndtri(alpha / 2) * spread))
+        for step, time in enumerate(times.tolist()):
+            has_ends = 0 < survival[step] < 1 and not is_clustered
+            yield SurvivalStep(
+                arm=arm,
+                time=time,
+                at_risk=int(at_risk[step]),
+                events=int(events[step]),
+                censored=int(leaving[step] - events[step]),
+                survival=float(survival[step]),
+                ci_low=float(ends[0, step]) if has_ends else None,
+                ci_high=float(ends[1, step]) if has_ends else None,
+            )

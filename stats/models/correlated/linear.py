@@ -1,0 +1,173 @@
+"""The linear mixed model, by REML or maximum likelihood."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stats.arrays import Floats, Mask
+from stats.models.climbing import ascent
+from stats.models.correlated.covariance import Inverse, Level, Visits
+from stats.result_rows import NotEstimable
+
+_ITERATIONS = 300
+
+
+@dataclass(frozen=True)
+class State:
+    """The generalised least-squares fit at some variance parameters."""
+
+    parameters: Floats
+    value: float
+    gradient: Floats
+    inverse: Inverse
+    coefficients: Floats
+    covariance: Floats
+    """Of the coefficients."""
+    weighted: Floats
+    """The inverse covariance times the columns."""
+    residuals: Floats
+    """The inverse covariance times the residuals."""
+
+
+class LinearMixed:
+    """The parameters are each level's variance, from the innermost, and then the residuals'.
+
+    The outcome should have a residual variance near 1.
+    """
+
+    def __init__(
+        self,
+        outcome: Floats,
+        columns: Floats,
+        levels: list[Level],
+        visits: Visits,
+        structure: str | None,
+        is_restricted: bool,
+    ) -> None:
+        """Without a `structure`, a participant's residuals are independent."""
+        self.data, self.levels, self.visits = np.column_stack([columns, outcome]), levels, visits
+        self.structure, self.is_restricted, waves = structure, is_restricted, visits.waves
+        self._lags = np.abs(np.subtract.outer(range(waves), range(waves)))
+        # Two waves that nobody has together have no covariance to estimate.
+        first, second = np.nonzero(np.triu(visits.by_cell(np.ones(len(visits.cell)))))
+        self._cells = np.zeros((len(first), waves, waves))
+        self._cells[range(len(first)), first, second] = 1
+        self._cells[range(len(first)), second, first] = 1
+        own = {"unstructured": 0.4 + 0.5 * (first == second), "ar1": [0.9, 0.4]}.get(
+            structure or ""
+        )
+        self.start = np.concatenate([np.full(len(levels), 0.1), [0.9] if own is None else own])
+
+    def residual(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """The covariance between waves, and its derivative in each of its own parameters."""
+        own, lags = parameters[len(self.levels) :], self._lags
+        if self.structure == "unstructured":
+            return np.tensordot(own, self._cells, 1), self._cells
+        if self.structure == "ar1":
+            variance, powers = own[0], own[1] ** lags
+            slopes = variance * lags * own[1] ** np.maximum(lags - 1, 0)
+            return variance * powers, np.array([powers, slopes])
+        return own[0] * np.eye(len(lags)), np.eye(len(lags))[None]
+
+    def at(self, parameters: Floats) -> State:
+        """LinAlgError: the parameters give no covariance."""
+        visits, (residual, slopes) = self.visits, self.residual(parameters)
+        entries, determinant = visits.inverse(residual)
+        base, variances = visits.matrix(entries), parameters[: len(self.levels)]
+        inverse = Inverse(lambda each: base @ each, len(self.data), self.levels, variances)
+        weighted = inverse(self.data)
+        gram = self.data.T @ weighted
+        root = np.linalg.inv(np.linalg.cholesky(gram[:-1, :-1]))
+        covariance = root.T @ root
+        coefficients = covariance @ gram[:-1, -1]
+        residuals = weighted @ np.append(-coefficients, 1)
+        deviance = determinant + inverse.log_determinant + float(residuals @ self.data[:, -1])
+        parts = residuals[:, None]
+        if self.is_restricted:
+            deviance -= 2 * float(np.log(np.diag(root)).sum())
+            parts = np.column_stack([residuals, weighted[:, :-1] @ root.T])
+        of_levels = [
+            ((level.members @ parts) ** 2).sum() - inverse.within(at).sum()
+            for at, level in enumerate(self.levels)
+        ]
+        pairs = np.einsum("ij,ij->i", parts[visits.first], parts[visits.second])
+        excess = visits.by_cell(pairs - entries + inverse.taken(visits.first, visits.second))
+        gradient = np.concatenate([of_levels, np.tensordot(slopes, excess, 2)]) / 2
+        return State(
+            parameters,
+            -deviance / 2,
+            gradient,
+            inverse,
+            coefficients,
+            covariance,
+            weighted[:, :-1],
+            residuals,
+        )
+
+    def moved(self, state: State, vector: Floats) -> Floats:
+        """The covariance's derivative in each parameter times a vector, a column each."""
+        visits, slopes = self.visits, self.residual(state.parameters)[1]
+        own = (visits.spread_out(vector) @ slopes)[:, visits.person, visits.wave]
+        return np.column_stack([*(level.totals(vector) for level in self.levels), own.T])
+
+    def along(self, state: State, direction: Floats, matrix: Floats) -> Floats:
+        """The covariance's derivative in one direction times a matrix."""
+        count, slopes = len(self.levels), self.residual(state.parameters)[1]
+        own = np.tensordot(direction[count:], slopes, 1).ravel()[self.visits.cell]
+        levels = zip(direction[:count], self.levels, strict=True)
+        return np.asarray(
+            self.visits.matrix(own) @ matrix + sum(by * each.totals(matrix) for by, each in levels)
+        )
+
+    def average_information(self, state: State) -> Floats:
+        """The mean of the observed and the expected, which needs no traces."""
+        moved = self.moved(state, state.residuals)
+        fitted = state.weighted.T @ moved
+        return (moved.T @ state.inverse(moved) - fitted.T @ state.covariance @ fitted) / 2
+
+    def observed_information(self, state: State) -> Floats:
+        """By central differences of the gradient."""
+        steps = 1e-3 / np.sqrt(np.maximum(np.diag(self.average_information(state)), 1))
+        slopes = np.array(
+            [
+                self.at(state.parameters - step).gradient
+                - self.at(state.parameters + step).gradient
+                for step in np.diag(steps)
+            ]
+        ) / (2 * steps[:, None])
+        return np.asarray(slopes + slopes.T) / 2
+
+    def is_free(self, state: State) -> Mask:
+        """All parameters but the variances that are held at zero."""
+        is_level = np.arange(len(state.parameters)) < len(self.levels)
+        return np.asarray(~(is_level & (state.parameters <= 0) & (state.gradient <= 0)))
+
+    def maximise(self) -> State:
+        """Newton's method on the average information, with variances kept from going negative."""
+        state, count = self.at(self.start), len(self.levels)
+        for _ in range(_ITERATIONS):
+            free, step = self.is_free(state), np.zeros(len(self.start))
+            information = self.average_information(state)[np.ix_(free, free)]
+            sizes = np.sqrt(np.maximum(np.diag(information), 1e-12))
+            step[free] = ascent(information + np.diag(1e-9 * sizes**2), state.gradient[free])
+            if state.gradient @ step < 1e-13:
+                if np.linalg.eigvalsh(information / np.outer(sizes, sizes))[0] < 1e-6:
+                    raise NotEstimable("variances_confounded")
+                return state
+            for _ in range(40):
+                parameters = state.parameters + step
+                parameters[:count] = np.maximum(parameters[:count], 0)
+                tried = self._tried(parameters)
+                if tried and tried.value >= state.value - 1e-12 * len(self.data):
+                    break
+                step /= 2
+            else:
+                break
+            state = tried
+        raise NotEstimable("not_converged")
+
+    def _tried(self, parameters: Floats) -> State | None:
+        try:
+            return self.at(parameters)
+        except np.linalg.LinAlgError:
+            return None

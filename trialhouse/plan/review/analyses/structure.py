@@ -1,0 +1,260 @@
+"""Checks the groups, waves and further variables of a model, and what it tests."""
+
+from statistics import fmean
+
+from trialhouse.plan.expressions.parser import Reference
+from trialhouse.plan.fits import ALL_WAVES, CLUSTER
+from trialhouse.plan.methods import Link, Method
+from trialhouse.plan.review.analyses.methods import read_at
+from trialhouse.plan.review.analyses.place import VariantReview
+from trialhouse.plan.variables import Variable
+
+
+class Structure:
+    """What one method makes of a variant's keys, for one outcome."""
+
+    def __init__(
+        self, variant: VariantReview, outcome: Variable, kind: str, method: Method, model: Method
+    ) -> None:
+        self.variant, self.outcome, self.kind, self.method = variant, outcome, kind, method
+        self.settings, self.plan = variant.settings, variant.review.plan
+        self.link = model.link
+        if method.takes("link"):
+            by_type = {"binary": Link[self.settings.link.upper()], "count": Link.LOG}
+            self.link = by_type.get(kind, Link.IDENTITY)
+        self.has_clusters = bool(self.plan.design.cluster or self.uses("cluster_by"))
+        named = self.settings.random
+        self.random = tuple(
+            [CLUSTER] * self.has_clusters if named is None else named
+        ) * method.takes("random")
+        self.se = method.errors_with(model).given(self.settings.se, self.has_clusters)
+
+    def uses(self, key: str) -> bool:
+        """Whether the plan sets a key and the method reads it."""
+        return self.method.takes(key) and self.settings.is_set(key)
+
+    @property
+    def is_clustered(self) -> bool:
+        """Whether the model or its errors allow for the clusters."""
+        is_modelled = (
+            CLUSTER in self.random if self.method.takes("random") else self.method.models_clusters
+        )
+        return self.has_clusters and (
+            is_modelled or self.se in ("cluster", "cr2", "cluster_bootstrap")
+        )
+
+    @property
+    def favourable(self) -> str | None:
+        """Of the estimate. A longer time to an event is a lower hazard."""
+        own, known = self.outcome.favourable, self.variant.review.resolved.variables
+        if not self.uses("event"):
+            return own
+        event = known.get(self.settings.event or "")
+        return (event and event.favourable) or {"higher": "lower", "lower": "higher"}.get(own or "")
+
+    def extras(self, wave: str) -> dict[str, Reference]:
+        """What a participant needs, beside the outcome, to be in the fit."""
+        found: dict[str, Reference] = {}
+        for key in filter(self.uses, ("event", "exposure")):
+            found.update((key, each) for each in read_at(self.variant, key, wave))
+        groups = [("cluster_by", "cluster_by", self.settings.cluster_by)] * self.uses("cluster_by")
+        groups += [("random", f"random {name}", name) for name in self.random if name != CLUSTER]
+        for key, role, name in groups:
+            attributes, at = self.plan.attributes, self.variant.at(key)
+            if name and self.variant.review.is_among(at, name, attributes, "an attribute"):
+                if attributes[name].type in ("choices", "date"):
+                    self.variant.add(
+                        key, f"`{name}` is a {attributes[name].type}. Name a category."
+                    )
+                found[role] = Reference(name, self.plan.baseline)
+        return found
+
+    def other_waves(self, wave: str, covariates: tuple[str, ...]) -> dict[str, Reference]:
+        """The outcome at the waves that help to impute it."""
+        if not self.uses("missing_outcomes") or self.outcome.kind == "attribute":
+            return {}
+        known = {wave, *[self.plan.baseline] * (self.outcome.name in covariates)}
+        others = (each for each in self.outcome.waves if each not in known)
+        return {f"at {each}": Reference(self.outcome.name, each) for each in others}
+
+    def review(self, waves: list[str], covariates: tuple[str, ...]) -> None:
+        """Report combinations that cannot be fitted, each with the nearest that can."""
+        settings, uses, name, outcome = (
+            self.settings,
+            self.uses,
+            self.method.name,
+            self.outcome.name,
+        )
+        known, is_repeated = self.variant.review.resolved.variables, uses("repeated")
+        event = known.get(settings.event or "")
+        is_sided = uses("alternative") or uses("margin")
+        is_resampled = settings.test != "wald" or settings.adjust == "romano_wolf"
+        instead = "Use `test: wald`, and `holm` in place of `romano_wolf`."
+        has_groups = self.has_clusters or is_repeated or self.random
+        faults = [
+            (
+                settings.se in ("cluster", "cr2") and not has_groups,
+                "se",
+                "clustered errors need `design.cluster`, or `cluster_by`.",
+            ),
+            (
+                self.method.takes("random") and not self.random and not is_repeated,
+                "method",
+                f"`{name}` needs groups or waves. Set `random`, `cluster_by` or `repeated`, or use "
+                "`ols`, `logit` or `poisson`.",
+            ),
+            (
+                CLUSTER in self.random and not self.has_clusters,
+                "random",
+                "there is no `cluster`. Set `design.cluster` or `cluster_by`, or name attributes.",
+            ),
+            (len(set(self.random)) < len(self.random), "random", "a level is named twice."),
+            (
+                is_repeated and (len(waves) < 2 or self.outcome.kind == "attribute"),
+                "repeated",
+                f"`{outcome}` is analysed at one wave only. Add waves, or remove `repeated`.",
+            ),
+            (
+                is_repeated and ALL_WAVES in self.plan.waves,
+                "repeated",
+                f"`{ALL_WAVES}` is its name for all waves together. Rename that wave.",
+            ),
+            *(
+                (
+                    uses(key) and not is_repeated and self.variant.is_own(key),
+                    key,
+                    f"`{key}` is about a participant's waves. Add `repeated`, or remove it.",
+                )
+                for key in ("covariance", "slopes_by_wave")
+            ),
+            *(
+                (
+                    uses("slopes_by_wave") and self.variant.is_own("slopes_by_wave"),
+                    "slopes_by_wave",
+                    f"`{each}` is not a covariate. Add it to `covariates`"
+                    + (", or set `baseline: true`." if each == outcome else "."),
+                )
+                for each in settings.slopes_by_wave
+                if each not in covariates and (each == outcome or each not in settings.outcomes)
+            ),
+            (
+                uses("df") and settings.df == "kenward_roger" and uses("likelihood"),
+                "df",
+                "`kenward_roger` needs REML. Use `df: satterthwaite`, or `likelihood: reml`.",
+            ),
+            (
+                uses("df") and settings.df == "kenward_roger" and self.se != "classical",
+                "df",
+                "Kenward and Roger's test is for model-based errors. Remove `se`, or use `se: cr2` "
+                "without `df`.",
+            ),
+            (
+                uses("exposure")
+                and (
+                    self.link is not Link.LOG
+                    or (self.method.takes("link") and self.kind != "count")
+                ),
+                "exposure",
+                f"`{outcome}` is not a count, so `{name}` takes no exposure. Use `poisson`.",
+            ),
+            (
+                uses("event") and event and not event.is_binary,
+                "event",
+                f"`{settings.event}` is not binary. Give it `min: 0` and `max: 1`.",
+            ),
+            (
+                uses("missing_outcomes") and is_repeated,
+                "missing_outcomes",
+                "repeated measures are not imputed. A mixed model allows for missing waves; "
+                "to impute, remove `repeated`.",
+            ),
+            (
+                uses("missing_outcomes") and is_resampled,
+                "missing_outcomes",
+                f"resampled tests cannot be pooled over imputations. {instead}",
+            ),
+            (
+                uses("missing_outcomes") and uses("weights"),
+                "missing_outcomes",
+                "imputing and `weights: response` both stand in for missing outcomes. Keep one, "
+                "and make the other a variant.",
+            ),
+            (
+                uses("imputation")
+                and not uses("missing_outcomes")
+                and self.variant.is_own("imputation"),
+                "imputation",
+                "nothing is imputed. Add `missing_outcomes: impute`.",
+            ),
+            (
+                uses("missing_outcomes")
+                and settings.imputation.shifts
+                and (
+                    self.link is not Link.IDENTITY
+                    or (self.method.takes("link") and self.kind == "binary")
+                ),
+                "imputation",
+                f"`{name}` cannot take shifted values of `{outcome}`. Use `shifts` with `ols`.",
+            ),
+            (
+                is_sided and is_resampled,
+                "alternative" if uses("alternative") else "margin",
+                f"resampled tests are two-sided, against zero. {instead}",
+            ),
+            (
+                is_sided and uses("normality_p"),
+                "normality_p",
+                "the rank test is two-sided, against zero. Remove `normality_p`.",
+            ),
+            (
+                uses("alternative") and settings.alpha >= 0.5,
+                "alpha",
+                "a one-sided test needs an `alpha` below 0.5.",
+            ),
+            (
+                "factorial" in settings.contrasts and len(self.plan.design.arm) != 2,
+                "contrasts",
+                "`factorial` needs two columns in `design.arm`, one for each factor.",
+            ),
+            (
+                "factorial" in settings.contrasts and "factorial" not in self.method.contrasts,
+                "contrasts",
+                f"`{name}` has no factorial terms. Use `control`, or a regression.",
+            ),
+            (
+                "factorial" in settings.contrasts and settings.test == "randomisation",
+                "test",
+                "factorial terms have no randomisation test. Use `wald`, or `wild_bootstrap`.",
+            ),
+            (
+                self.method.needs_range and not self.extremes,
+                "method",
+                f"`{name}` needs the range of `{outcome}`. Give it, or its items, `min` and `max`, "
+                "or use `lee_bounds`.",
+            ),
+        ]
+        for is_wrong, key, cause in faults:
+            if is_wrong and not self.variant.is_damaged:
+                self.variant.add(key, cause)
+
+    @property
+    def extremes(self) -> tuple[float, float] | None:
+        """The outcome's range, for a method that needs it."""
+        return self._range(self.outcome.name) if self.method.needs_range else None
+
+    def _range(self, name: str) -> tuple[float, float] | None:
+        resolved = self.variant.review.resolved
+        if name not in resolved.variables:
+            return None
+        if resolved.variables[name].is_binary:
+            return 0, 1
+        if name in resolved.codebook:
+            low, high = resolved.codebook[name].bounds
+            return None if low is None or high is None else (low, high)
+        measure = self.plan.measures.get(name)
+        ranges = [self._range(part) for part in (measure.sum or measure.mean if measure else [])]
+        known = [each for each in ranges if each]
+        if not measure or not known or len(known) < len(ranges):
+            return None
+        lows, highs = zip(*known, strict=True)
+        return (sum(lows), sum(highs)) if measure.sum else (fmean(lows), fmean(highs))
