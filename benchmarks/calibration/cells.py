@@ -13,7 +13,9 @@ import numpy as np
 
 from benchmarks.calibration.designs import DESIGNS, FAMILY, WAVES, Design, Trial
 from flows.steps.estimation import fit_all
-from stats.result_rows import Estimate, FitRow
+from stats.fitting.families import adjust_p_values
+from stats.fitting.verdicts import set_verdict
+from stats.result_rows import Estimate, FitResult, FitRow
 from stats.task import generator
 from trialhouse.plan import load_plan
 from trialhouse.plan.methods import METHODS, Link, Method
@@ -34,6 +36,8 @@ _FURTHER: list[Options] = [
     {"missing_outcomes": "impute"},
     {"alternative": "higher"},
 ]
+_FAMILIES: dict[tuple[object, ...], list[Estimate]] = {}
+"""The trials of the method and design in hand, which its corrections share."""
 
 
 @dataclass
@@ -94,17 +98,32 @@ class Cell:
 
     def rows(self, number: int, effect: float = 0, seed: int = 1) -> list[Estimate]:
         """The first estimate for each outcome."""
-        found: dict[str, Estimate] = {}
-        for row in self.results(number, effect, seed):
-            if isinstance(row, Estimate):
-                found.setdefault(row.outcome, row)
-        return list(found.values())
+        key = (self.design.name, self.method.name, number, effect, seed)
+        if not (self.reads_only_p_values and (rows := _FAMILIES.get(key))):
+            found: dict[str, Estimate] = {}
+            for row in self.results(number, effect, seed):
+                if isinstance(row, Estimate):
+                    found.setdefault(row.outcome, row)
+            rows = list(found.values())
+        if self.reads_only_p_values:
+            if next(iter(_FAMILIES), key)[:2] != key[:2]:
+                _FAMILIES.clear()
+            _FAMILIES[key] = rows
+            adjust_p_values([FitResult(rows)], self.options["adjust"])
+            for row in rows:
+                set_verdict(row, None, is_adjusted=True)
+        return rows
+
+    @property
+    def reads_only_p_values(self) -> bool:
+        """Whether it has a correction that can be made on another's fits."""
+        return self.options.get("adjust") in Method.corrections
 
     def measure(self, trials: int, seconds: float = np.inf, seed: int = 1) -> Rates:
         """It stops when the time is up, but takes five times as long over a doubtful cell."""
         rates, started = Rates(), time.process_time()
         while rates.trials < trials:
-            is_doubtful = rates.trials < 50 or rates.unwarned > 1.5 * ALPHA * rates.trials
+            is_doubtful = rates.trials < 20 or rates.unwarned > 1 + 1.5 * ALPHA * rates.trials
             if time.process_time() - started > seconds * (5 if is_doubtful else 1):
                 break
             rows = self.rows(rates.trials, 0, seed)

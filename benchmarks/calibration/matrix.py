@@ -8,19 +8,27 @@ from benchmarks.calibration.cells import Cell, Rates, cells
 from benchmarks.calibration.designs import DESIGNS
 from benchmarks.timing import ROOT, report
 from trialhouse.plan.methods import METHODS
+from trialhouse.plan.methods.table import LOGIT, OLS
 
 _TRIALS = 2000
 _PAGE, _HEADING = ROOT / "docs/calibration.md", "## The matrix\n"
 
 
 def calibration(scratch: Path) -> None:
-    """A cell gets CALIBRATION_SECONDS of processor time, and four times that with no options."""
+    """CALIBRATION_SECONDS is the processor time of a usual cell."""
     seconds = float(os.environ.get("CALIBRATION_SECONDS", "2"))
-    found = [(c, c.measure(_TRIALS, seconds * (1 if c.options else 4))) for c in cells()]
+    found = [(c, c.measure(_TRIALS, seconds * share_of_time(c))) for c in cells()]
     write_page(found)
     unsound = [f"{c.method.name} ({c.label}), {c.design.name}" for c, r in found if not r.is_sound]
     report("Calibration", f"{len(found):,} cells, of which {len(unsound)} are unsound")
     assert not unsound, unsound
+
+
+def share_of_time(cell: Cell) -> float:
+    """Defaults get more, and those of the most used methods much more."""
+    if cell.options:
+        return 0.3 if cell.reads_only_p_values else 1
+    return 25 if cell.method in (OLS, LOGIT) else 4
 
 
 def write_page(found: list[tuple[Cell, Rates]]) -> None:
