@@ -82,8 +82,12 @@ class Estimate(TermRow):
     """Against `margin`, on the side that `alternative` names."""
     p_adjusted: float | None = None
     """Corrected for multiple tests. NULL when the analysis has no `adjust`."""
+    p_value_is_bound: bool = False
+    """Whether `p_value` is the lowest that its draws can give, so that it may be lower still."""
+    p_adjusted_is_bound: bool = False
+    """The same for `p_adjusted`."""
     n: int = 0
-    """How many participants are in the fit, in all arms."""
+    """How many participants are in the fit and have the outcome, in all arms."""
     n_treatment: int | None = None
     """How many are on the first side of the term, within the subgroup."""
     n_control: int | None = None
@@ -150,9 +154,10 @@ class Estimate(TermRow):
     """By the adjusted p if there is one: `favourable`, `unfavourable`, `significant` (the outcome
     has no `favourable` direction), `non_inferior` or `not_significant`."""
     sign_departs: bool | None = None
-    """In a variant, whether the sign is opposite to the benchmark's."""
+    """In a variant, whether the sign is opposite to the benchmark's. For bounds, both must be."""
     significance_departs: bool | None = None
-    """In a variant, whether one of it and the benchmark is significant and the other not."""
+    """In a variant, whether one of it and the benchmark is significant and the other not.
+    Unless both are corrected for multiple tests, both are judged uncorrected."""
     is_endogenous: bool = False
     """Whether something after randomisation decides who is in the sample."""
     status: Status = "ok"
@@ -251,12 +256,18 @@ class Balance(TermRow):
     """The unadjusted mean or share on the first side."""
     mean_control: float | None = None
     """The unadjusted mean or share on the other side."""
+    adjusted_mean_treatment: float | None = None
+    """The model's mean over both sides, had all been on the first."""
+    adjusted_mean_control: float | None = None
+    """The same, had all been on the other."""
+    is_filled: bool = False
+    """Whether missing values were filled."""
     sd_treatment: float | None = None
     """The standard deviation on the first side."""
     sd_control: float | None = None
     """The standard deviation on the other side."""
     difference: float | None = None
-    """Adjusted for blocks when the analysis is."""
+    """Adjusted for blocks when the analysis is, and for `balance_covariates`."""
     std_error: float | None = None
     """Of the difference, of the same kind as the analysis's."""
     p_value: float | None = None
@@ -276,8 +287,14 @@ class Balance(TermRow):
 
 
 @dataclass(kw_only=True)
+class BalanceBeside(Balance):
+    """One row is as in `results.balance`, for an analysis with `balance_both`: on filled values
+    where that has observed ones, and the other way round."""
+
+
+@dataclass(kw_only=True)
 class ModelFit(FitRow):
-    """One row is the fit of a likelihood model, for comparing variants on the same sample."""
+    """One row is the fit of `ols` or a likelihood model, for comparing variants on one sample."""
 
     method: str
     """The model."""
@@ -293,6 +310,14 @@ class ModelFit(FitRow):
     """The Bayesian criterion. Lower is better."""
     dispersion: float | None = None
     """A negative binomial's alpha: the variance is mean + alpha * mean squared."""
+    skewness: float | None = None
+    """For `ols`, of the residuals."""
+    excess_kurtosis: float | None = None
+    """For `ols`, of the residuals."""
+    normality_p: float | None = None
+    """For `ols`, Jarque and Bera's test of the residuals."""
+    equal_variance_p: float | None = None
+    """For `ols`, Koenker's test that their variance does not follow the fitted value."""
 
 
 @dataclass(kw_only=True)

@@ -52,7 +52,9 @@ class Term:
         seen = among & ~np.isnan(sample.outcome)
         sides = [seen & np.any([sample.arm == arm for arm in each], axis=0) for each in self.sides]
         row = Estimate(
-            term=f"{self.name}: {part}" if part else self.name, part=part, n=sample.people()
+            term=f"{self.name}: {part}" if part else self.name,
+            part=part,
+            n=sample.people(~np.isnan(sample.outcome)),
         )
         row.n_treatment, row.n_control = map(sample.people, sides)
         row.is_interaction = self.is_interaction

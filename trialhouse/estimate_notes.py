@@ -26,6 +26,7 @@ _NO_ESTIMATE = {
     "gate_has_no_result": "Not run, because {analysis:name} has no result for its gate.",
     "gate_closed": "Not run, because {analysis:name} found no significant effect.",
     "sample_not_small": "Not run, because the sample of {people:people} is not below {limit:,}.",
+    "not_retained": "Not run, because the factor model did not retain this factor.",
     "empty_sample": "Nobody is in the analytic sample.",
     "empty_arms": "Nobody in {arms:names} is in this comparison.",
     "empty_side": "One side has nobody with the outcome.",
@@ -80,6 +81,7 @@ _NO_ESTIMATE = {
     "draws_failed": "{failed:,} of {draws:,} bootstrap draws could not be fitted.",
     "draws_agree": "Every bootstrap draw gives the same, so there is no standard error.",
     "constant_change": "Every change is {change:g}, so there is no spread for a t test.",
+    "constant_mean": "Everyone has the same value, so there is no interval.",
     "constant_cluster_change": (
         "Every cluster has the same mean change, so there is no standard error."
     ),
@@ -101,6 +103,14 @@ _REMARKS = {
     "collinear": "Constant or collinear, and so left out: {covariates:list}.",
     "full_leverage": "{people:people row} with a leverage of 1 added nothing to the variance.",
     "switched_to_iptw": "Switched to IPTW, because {share:.1%} are in blocks with one arm.",
+    "one_at_a_time": (
+        "All the variables together would need {needed:g} participants, and there are "
+        "{people:people}, so each is fitted alone."
+    ),
+    "firth_one_at_a_time": (
+        "All the variables together would need {needed:g} participants with the rarer outcome, and "
+        "there are {people:people}, so each is fitted alone, by Firth's logit."
+    ),
     "switched_to_poisson": (
         "The counts vary no more than Poisson counts do, so the model is Poisson."
     ),
@@ -219,6 +229,11 @@ _WARNINGS = {
     "few_imputations": (
         "few imputations",
         "The Monte Carlo error is over a tenth of the standard error. Raise `imputation.draws`.",
+    ),
+    "imbalanced": (
+        "baseline imbalance",
+        "In this selected sample the arms fail the standard of equivalence on {variables:names}, "
+        "so read the estimate as exploratory.",
     ),
     "weak_first_stage": ("weak first stage", "The first stage is weak: its F is below {limit}."),
 }

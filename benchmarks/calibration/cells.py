@@ -179,7 +179,7 @@ def analysis_of(method: Method, options: Options, has_clusters: bool) -> Options
     kind = "s" if method.needs_strata else "t" if method.takes("event") else kind
     kind = "b" if method.takes("link") else "o" if method.needs_range else kind
     is_repeated = "repeated" in options or (method.models_clusters and not has_clusters)
-    covariate = "g" if method.compares == "waves" else "x"
+    covariate = "g" if method.takes("from_wave") else "x"
     return {
         "method": method.name,
         "outcomes": [f"{kind}{n}" for n in range(FAMILY if "adjust" in options else 1)],
@@ -229,7 +229,12 @@ def resolve(has_blocks: bool, has_clusters: bool, analyses: dict[str, Options]) 
 
 def cells() -> Iterator[Cell]:
     """Every one that `check` accepts. An `se` that only names the default has none."""
-    asked = [(method, options) for method in METHODS.values() for options in options_of(method)]
+    asked = [
+        (method, options)
+        for method in METHODS.values()
+        if method.is_tested
+        for options in options_of(method)
+    ]
     names = [f"a{at}" for at in range(len(asked))]
 
     @cache

@@ -11,6 +11,7 @@ from stats.fitting.gates import closed_gate
 from stats.fitting.verdicts import flag_departures, set_verdict
 from stats.result_rows import (
     Balance,
+    BalanceBeside,
     CountFit,
     Estimate,
     FitResult,
@@ -35,6 +36,7 @@ Spread = Callable[[Iterator[Job]], Iterable[list[FitResult]]]
 _TABLES: dict[str, type[FitRow]] = {
     "estimates": Estimate,
     "balance": Balance,
+    "balance_beside": BalanceBeside,
     "model_fit": ModelFit,
     "count_fit": CountFit,
     "qq": Quantile,

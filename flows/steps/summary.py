@@ -22,6 +22,7 @@ _DETAIL = (
     "Exact p",
     "ICC",
     "Note",
+    "Plan notes",
 )
 _MOST_TOLD = 6
 

@@ -12,13 +12,16 @@ from stats.design import Design
 from stats.fitting.contrast_rows import Reader
 from stats.inference.coefficients import Coefficients, LeaveOut
 from stats.methods import estimator_of
+from stats.methods.principal import weigh_by_scores
 from stats.methods.weighting import response_weights
+from stats.models.likelihood.diagnostics import linear_diagnostics
 from stats.result_rows import FAILURES, FitResult, NotEstimable, reasons
 from stats.sample import AnalyticSample
 from stats.task import Task
 from stats.terms import JOINT, POOLED, Term, comparisons
 from trialhouse.estimate_notes import Note
 from trialhouse.plan.fits import ALL_WAVES, Subgroup
+from trialhouse.plan.methods.table import OLS
 
 
 def estimate_impacts(task: Task, sample: AnalyticSample) -> FitResult:
@@ -27,8 +30,11 @@ def estimate_impacts(task: Task, sample: AnalyticSample) -> FitResult:
     if fit.settings.weights == "response":
         weights, sample = response_weights(task, sample), sample.respondents()
     for position, (compared, terms, part) in enumerate(_models(task, sample)):
+        own, remarks, first = task, list[Note](), len(result.estimates)
+        if fit.record.weighs_first:
+            own, compared, weights, remarks = weigh_by_scores(task, compared)
         for subgroup in [None, *fit.subgroups]:
-            readers = _fit(task, compared, weights, subgroup)
+            readers = _fit(own, compared, weights, subgroup)
             has_joint = (
                 JOINT in fit.settings.contrasts and not subgroup and compared.arms[1] != POOLED
             )
@@ -36,6 +42,12 @@ def estimate_impacts(task: Task, sample: AnalyticSample) -> FitResult:
                 reader.read_into(result, terms, part, has_joint)
             if not position and not subgroup and isinstance(reader.fitted, Coefficients):
                 result.others += reader.fitted.diagnostics
+                if fit.record is OLS and not fit.is_imputed and reader.fitted.sandwich:
+                    working, outcome = reader.fitted.sandwich.working, reader.design.sample.outcome
+                    used = str(reader.fitted.columns.get("method", fit.method))
+                    result.others += linear_diagnostics(used, working, outcome)
+        for row in result.estimates[first:]:
+            row.add_notes(*remarks * (row.status == "ok"))
     return result
 
 

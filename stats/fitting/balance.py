@@ -14,7 +14,7 @@ from stats.inference.effect_sizes import Group, standardised
 from stats.inference.wald import Test
 from stats.models.arm_differences import ArmDifferences
 from stats.models.linear import fit_linear
-from stats.result_rows import Balance, NotEstimable
+from stats.result_rows import Balance, BalanceBeside, Estimate, NotEstimable
 from stats.sample import AnalyticSample
 from stats.terms import JOINT, Term, comparisons
 from trialhouse.estimate_notes import Note
@@ -44,14 +44,35 @@ class BalanceOfSample:
 
     def rows(self, fit: Fit) -> Iterator[Balance]:
         """A row for each of a fit's baseline variables and terms."""
-        key = (fit.balance, _se(fit), fit.settings.balance_filled, *fit.settings.contrasts)
+        settings = fit.settings
+        yield from self._rows(fit, settings.balance_filled, Balance)
+        if settings.balance_both:
+            yield from self._rows(fit, not settings.balance_filled, BalanceBeside)
+
+    def _rows(self, fit: Fit, is_filled: bool, record: type[Balance]) -> Iterator[Balance]:
+        covariates, contrasts = fit.settings.balance_covariates, fit.settings.contrasts
+        key = (fit.balance, _se(fit), is_filled, record, tuple(covariates), *contrasts)
         if key not in self.compared:
-            self.compared[key] = _compare(fit, self.sample)
+            self.compared[key] = _compare(fit, self.sample, is_filled, record)
         for row in map(copy, self.compared[key]):
             row.is_adjusted_for = row.variable in fit.covariates
             if row.effect_size_wwc is not None:
                 row.rating = rating(row.effect_size_wwc, row.is_adjusted_for)
             yield row
+
+
+def flag_imbalance(estimates: list[Estimate], compared: list[Balance]) -> None:
+    """Randomisation does not secure a selected sample, so its estimates say where it fails."""
+    failed = [
+        row
+        for row in compared
+        if type(row) is Balance and row.rating in ("needs_adjustment", "not_met")
+    ]
+    for row in estimates:
+        term = row.term.removesuffix(f": {row.part}")
+        variables = list(dict.fromkeys(each.variable for each in failed if each.term == term))
+        if variables and row.status == "ok" and not row.subgroup:
+            row.add_note("imbalanced", variables=variables)
 
 
 def _se(fit: Fit) -> str:
@@ -61,12 +82,14 @@ def _se(fit: Fit) -> str:
     return "cluster" if fit.sample.needs_cluster else "hc1"
 
 
-def _columns(fit: Fit, sample: AnalyticSample) -> Iterator[tuple[str, str | None, Floats, Mask]]:
+def _columns(
+    fit: Fit, sample: AnalyticSample, is_filled: bool
+) -> Iterator[tuple[str, str | None, Floats, Mask]]:
     """Each number, and each level's share, with where it counts as observed."""
     for name in fit.balance:
         variable = sample.baseline[name]
         observed = ~variable.is_missing
-        if fit.settings.balance_filled and observed.any():
+        if is_filled and observed.any():
             observed = np.ones(sample.size, bool)
         levels = list(variable.groups()) if variable.levels else []
         if not variable.levels or not levels:
@@ -81,10 +104,12 @@ def _columns(fit: Fit, sample: AnalyticSample) -> Iterator[tuple[str, str | None
             )
 
 
-def _compare(fit: Fit, sample: AnalyticSample) -> list[Balance]:
+def _compare(
+    fit: Fit, sample: AnalyticSample, is_filled: bool, record: type[Balance]
+) -> list[Balance]:
     if not fit.balance or not sample.size:
         return []
-    names, levels, columns, masks = zip(*_columns(fit, sample), strict=True)
+    names, levels, columns, masks = zip(*_columns(fit, sample, is_filled), strict=True)
     values, observed, se = np.column_stack(columns), np.column_stack(masks), _se(fit)
     blocks = sample.block * fit.sample.needs_block
     rows: list[list[Balance]] = [[] for _ in names]
@@ -105,25 +130,34 @@ def _compare(fit: Fit, sample: AnalyticSample) -> list[Balance]:
                 found.estimate.tolist(), found.std_error.tolist(), found.df.tolist(), strict=True
             )
             for at, (name, level, test) in enumerate(zip(names, levels, figures, strict=True)):
-                if se == "cr2" and math.isfinite(test[1]):
-                    own = replace(merged, outcome=values[:, at], block=blocks, baseline={})
-                    test = (test[0], *_cr2(own.take(observed[:, at]), term))
-                row = Balance(term=term.name, variable=name, level=level)
+                others = [each for each in fit.settings.balance_covariates if each != name]
+                if (others or se == "cr2") and math.isfinite(test[1]) and (se == "cr2" or test[1]):
+                    covariates = {each: merged.baseline[each] for each in others}
+                    own = replace(merged, outcome=values[:, at], block=blocks, baseline=covariates)
+                    alone = (math.nan if others else test[0], math.nan, math.nan)
+                    test = _regressed(own.take(observed[:, at]), term, se) or alone
+                row = record(term=term.name, variable=name, level=level, is_filled=is_filled)
                 sides = (Group(*summaries[arm][at]) for arm in (term.treatment, term.control))
                 _fill(row, Test(*test), bool(level) or sample.baseline[name].is_binary, *sides)
                 rows[at].append(row)
     return [row for own in rows for row in own]
 
 
-def _cr2(sample: AnalyticSample, term: Term) -> tuple[float, float]:
-    design = Design(sample, [], [np.ones(sample.size, bool)])
+def _regressed(sample: AnalyticSample, term: Term, se: str) -> tuple[float, float, float] | None:
+    """The difference with its error and degrees of freedom, given all the sample's covariates."""
+    design = Design(sample, list(sample.baseline), [np.ones(sample.size, bool)])
     with suppress(NotEstimable):
         fitted = fit_linear(
-            sample.outcome, design.columns, se="cr2", blocks=sample.block, clusters=sample.cluster
+            sample.outcome,
+            design.columns,
+            se=se,
+            blocks=sample.block,
+            clusters=sample.cluster,
+            essential=design.essential,
         )
         test = fitted.test(design.weights(term, 0))
-        return test.std_error, test.df or math.nan
-    return math.nan, math.nan
+        return test.estimate, test.std_error, test.df or math.nan
+    return None
 
 
 def _fill(row: Balance, test: Test, is_share: bool, treatment: Group, control: Group) -> None:
@@ -147,6 +181,10 @@ def _fill(row: Balance, test: Test, is_share: bool, treatment: Group, control: G
         row.note = str(Note("no_block_has_both"))
         return
     row.difference, row.std_error = test.estimate, known(test.std_error)
+    share = treatment.n / (treatment.n + control.n)
+    overall = share * treatment.mean + (1 - share) * control.mean
+    row.adjusted_mean_treatment = overall + (1 - share) * test.estimate
+    row.adjusted_mean_control = overall - share * test.estimate
     if row.std_error:
         row.p_value = test.p_value
     else:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from stats.fitting.arm_models import estimate_impacts
-from stats.fitting.balance import BalanceOfSample
+from stats.fitting.balance import BalanceOfSample, flag_imbalance
 from stats.fitting.bayes import posteriors
 from stats.fitting.imputed import estimate_imputed
 from stats.inference import cautions
@@ -43,6 +43,8 @@ def fit_sample(tasks: Sequence[Task], sample: AnalyticSample) -> list[FitResult]
         reason = task.closed_gate
         if limit and respondents.people() >= limit:
             reason = Note("sample_not_small", people=respondents.people(), limit=limit)
+        if fit.is_further_factor and not respondents.size and not task.closed_gate:
+            reason = Note("not_retained")
         if fit.waves and not is_stacked:
             result = FitResult()
         elif reason:
@@ -55,7 +57,10 @@ def fit_sample(tasks: Sequence[Task], sample: AnalyticSample) -> list[FitResult]
             for row in result.estimates:
                 row.add_notes(*notes * (row.status == "ok"))
         if not reason and not is_stacked:
-            result.others += balance.rows(fit)
+            compared = list(balance.rows(fit))
+            result.others += compared
+            if fit.is_endogenous and not fit.record.keeps_missing_outcomes:
+                flag_imbalance(result.estimates, compared)
         for row in result.estimates:
             row.method, row.se = row.method or fit.method, row.se or fit.se
             row.alpha, row.icc = fit.settings.alpha, icc if row.icc is None else row.icc

@@ -9,6 +9,7 @@ from stats.arrays import Floats
 from stats.inference.romano_wolf import step_down
 from stats.result_rows import Estimate, FitResult
 from stats.terms import JOINT
+from trialhouse.estimate_notes import Note
 from trialhouse.plan.methods import method_of
 
 _METHODS = {"bh": "fdr_bh", "holm": "holm", "bonferroni": "bonferroni"}
@@ -23,7 +24,9 @@ def adjust_p_values(results: Iterable[FitResult], method: str) -> None:
     families: dict[tuple[str, ...], list[Member]] = {}
     for result in results:
         for position, row in enumerate(result.estimates):
-            families.setdefault(_family(row), []).append((row, result.statistics.get(position)))
+            if row.status != "not_run" or Note("not_retained") not in row.notes:
+                member = (row, result.statistics.get(position))
+                families.setdefault(_family(row), []).append(member)
     for family in families.values():
         tested = [(row, draws) for row, draws in family if row.p_value is not None]
         if not tested:
@@ -45,6 +48,7 @@ def _set(rows: list[Estimate], method: str, share: float = 1) -> None:
     )
     for row, p_value in zip(rows, adjusted, strict=True):
         row.p_adjusted = min(float(p_value) / share, 1)
+        row.p_adjusted_is_bound = row.p_value_is_bound and row.p_adjusted < 1
 
 
 def sharpened(p_values: Floats) -> Floats:
@@ -68,6 +72,7 @@ def _romano_wolf(tested: list[Member]) -> None:
     observed, raw = np.array([(row.statistic, row.p_value) for row in rows], float).T
     for row, p_value in zip(rows, step_down(np.abs(observed), null, raw), strict=True):
         row.p_adjusted = min(float(p_value) * len(tested) / len(rows), 1)
+        row.p_adjusted_is_bound = bool(p_value * (len(null) + 1) < 1 + 1e-9)
         row.replications, row.failed_draws = len(null), 0
         if apart:
             row.add_note("shares_alpha", apart=len(apart), tests=len(tested))

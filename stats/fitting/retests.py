@@ -40,6 +40,7 @@ def retest(
         signs = (random.choice(multipliers(count), (size, count)).T for size in sizes)
         test = WildBootstrap(sandwich, lever, groups, signs)
     row.test, row.replications, row.p_value = kind, draws, test.p_value(estimate)
+    row.p_value_is_bound = row.p_value * (draws + 1) < 1.5
     if row.scale != "difference":
         row.add_note("another_interval")
         return

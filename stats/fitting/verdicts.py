@@ -17,9 +17,9 @@ def is_significant(row: Estimate, is_adjusted: bool) -> bool | None:
 
 def set_verdict(row: Estimate, favourable: str | None, is_adjusted: bool) -> None:
     """Only an effect on the outcome has a direction: not a difference of effects, nor a slope."""
-    if (significant := is_significant(row, is_adjusted)) is None:
-        return
     method = method_of(row.method)
+    if (significant := is_significant(row, is_adjusted)) is None or not method.is_tested:
+        return
     # A median change can be zero when the ranks are clear.
     signed = row.statistic if method.is_median else row.estimate
     is_effect = not row.is_interaction and row.part != "zero part" and method.is_effect
@@ -39,15 +39,29 @@ def set_verdict(row: Estimate, favourable: str | None, is_adjusted: bool) -> Non
 def flag_departures(estimates: Iterable[Estimate]) -> None:
     """Compare each variant's estimate with the benchmark's. Bounds and shifts go with effects."""
     benchmarks: dict[tuple[str | None, ...], Estimate] = {}
+    bounds: dict[tuple[str | None, ...], list[Estimate]] = {}
     for row in estimates:
-        is_of_the_effect = (row.part or "").split(" ")[0] in ("lower", "upper", "shift")
+        is_bound = method_of(row.method).gives_bounds
+        is_of_the_effect = is_bound or (row.part or "").startswith("shift ")
         term = row.term.removesuffix(f": {row.part}") if is_of_the_effect else row.term
         key = (row.analysis, row.outcome, row.wave, row.subgroup)
         if row.variant == BENCHMARK:
             benchmarks[*key, row.term] = row
-        elif benchmark := benchmarks.get((*key, row.term)) or benchmarks.get((*key, term)):
-            if row.estimate is not None and benchmark.estimate is not None:
-                row.sign_departs = row.estimate * benchmark.estimate < 0
-            if row.verdict and benchmark.verdict:
-                verdicts = (row.verdict, benchmark.verdict)
-                row.significance_departs = verdicts.count("not_significant") == 1
+        elif benchmark := benchmarks.get((*key, row.term)):
+            _compare([row], benchmark)
+        elif benchmark := benchmarks.get((*key, term)):
+            together = bounds.setdefault((*key, row.variant, term), []) if is_bound else []
+            together.append(row)
+            _compare(together, benchmark)
+
+
+def _compare(rows: list[Estimate], benchmark: Estimate) -> None:
+    """Of one estimate, or of two bounds, whose sign departs only if all between them does."""
+    values = [row.estimate for row in rows if row.estimate is not None]
+    for row in rows:
+        if values and benchmark.estimate is not None:
+            row.sign_departs = all(value * benchmark.estimate < 0 for value in values)
+        if row.verdict and benchmark.verdict:
+            are_adjusted = None not in (row.p_adjusted, benchmark.p_adjusted)
+            own, other = (is_significant(each, are_adjusted) for each in (row, benchmark))
+            row.significance_departs = own != other

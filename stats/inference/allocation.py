@@ -5,6 +5,8 @@ from scipy.special import chdtrc
 
 from stats.arrays import Codes, Floats, Mask, group_codes
 from stats.sample import AnalyticSample
+from trialhouse.estimate_notes import Note
+from trialhouse.plan.fits import Fit
 
 
 def arm_sizes_by_block(sample: AnalyticSample, of_units: bool = False) -> Floats:
@@ -18,6 +20,15 @@ def arm_sizes_by_block(sample: AnalyticSample, of_units: bool = False) -> Floats
 def in_one_arm_blocks(sample: AnalyticSample) -> Mask:
     """The rows that block effects give no weight."""
     return np.asarray(np.count_nonzero(arm_sizes_by_block(sample), axis=1) == 1)
+
+
+def switch_to_weights(fit: Fit, sample: AnalyticSample) -> Note | None:
+    """Why weights replace a fit's block effects, if the plan's rule says that they do."""
+    limit = fit.settings.iptw_above
+    if limit is None or not (fit.has_block_effects and fit.record.takes("iptw_above")):
+        return None
+    share = float(in_one_arm_blocks(sample).mean()) if sample.size else 0
+    return Note("switched_to_iptw", share=share) if share > limit else None
 
 
 def treatment_weights(sample: AnalyticSample, of_units: bool = False) -> Floats:

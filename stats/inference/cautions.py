@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from stats.arrays import Floats, group_codes
-from stats.inference.allocation import confounding
+from stats.inference.allocation import confounding, switch_to_weights
 from stats.inference.coefficients import Coefficients
 from stats.inference.sandwich import Sandwich
 from stats.sample import AnalyticSample
@@ -96,7 +96,7 @@ def of_the_sample(fit: Fit, sample: AnalyticSample) -> Iterator[Note]:
             yield Note("ignores_blocks", remedy=remedy)
     remedy = METHODS[fit.model].in_small_blocks
     remedy = remedy if fit.link is Link.LOGIT or METHODS[fit.model].link is Link.LOG else ""
-    if remedy and fit.has_block_effects:
+    if remedy and fit.has_block_effects and not switch_to_weights(fit, sample):
         size = sample.people() / len(np.unique(sample.block))
         if size < _SMALL_BLOCK:
             yield Note("small_blocks", size=size, remedy=remedy)

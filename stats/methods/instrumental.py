@@ -6,6 +6,7 @@ import numpy as np
 
 from stats.arrays import Floats
 from stats.design import Design
+from stats.inference.allocation import switch_to_weights, treatment_weights
 from stats.inference.coefficients import Coefficients
 from stats.models.linear import fit_linear
 from stats.result_rows import NotEstimable
@@ -16,15 +17,18 @@ def two_stage(task: Task, design: Design) -> Coefficients:
     """Assignment is the instrument for receipt, within each group. The sample has two arms."""
     sample, se = design.sample, task.fit.se
     (received,) = (each.values for each in sample.inputs.values())
+    if switch := switch_to_weights(task.fit, sample):
+        design.weigh_by_block(treatment_weights(sample))
 
     def regress(outcome: Floats, columns: Floats, se: str) -> Coefficients:
-        blocks = task.blocks(sample)
+        blocks = None if switch else task.blocks(sample)
         return fit_linear(
             outcome,
             columns,
             se=se,
             blocks=blocks,
             clusters=sample.cluster,
+            weights=design.row_weights,
             essential=design.essential,
         )
 
@@ -57,4 +61,5 @@ def two_stage(task: Task, design: Design) -> Coefficients:
         fit.covariance /= fit.sandwich.correction
         fit.sandwich.correction, fit.df = 1, None
     fit.first_stage_f = strengths
+    fit.notes += [switch] if switch else []
     return fit

@@ -4,7 +4,7 @@ import numpy as np
 
 from stats.arrays import Floats, dummies
 from stats.design import Design
-from stats.inference.allocation import arm_sizes_by_block, in_one_arm_blocks, treatment_weights
+from stats.inference.allocation import arm_sizes_by_block, switch_to_weights, treatment_weights
 from stats.inference.coefficients import Coefficients
 from stats.models.linear import fit_linear
 from stats.task import Task
@@ -14,15 +14,11 @@ from trialhouse.plan.methods.table import IPTW, LIN_WEIGHTED
 
 def ols(task: Task, design: Design) -> Coefficients:
     """Least squares with block effects, unless the plan's rule switches to weights."""
-    limit = task.fit.settings.iptw_above
-    if limit is None or not task.fit.has_block_effects:
-        return _linear(task, design)
-    share = float(in_one_arm_blocks(design.sample).mean())
-    if share <= limit:
+    if not (switch := switch_to_weights(task.fit, design.sample)):
         return _linear(task, design)
     fitted = iptw(task, design)
     fitted.columns["method"] = IPTW.name
-    fitted.notes.append(Note("switched_to_iptw", share=share))
+    fitted.notes.append(switch)
     return fitted
 
 

@@ -67,6 +67,7 @@ def _estimate(
         set_interval(row, ends[0], ends[1], "bootstrap")
         beyond = min(np.count_nonzero(own <= 0), np.count_nonzero(own >= 0))
         row.p_value = min(1, 2 * (1 + int(beyond)) / (len(own) + 1))
+        row.p_value_is_bound = not beyond
         row.test, row.replications, row.failed_draws = (
             "bootstrap",
             fit.settings.replications,

@@ -1,4 +1,4 @@
-"""Tests of change within participants, as SAS makes them."""
+"""One sample's mean, and tests of change within participants as SAS makes them."""
 
 import math
 from collections.abc import Callable
@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 from scipy import special
+from statsmodels.stats.proportion import proportion_confint
 
 from stats.arrays import Floats
 from stats.inference.cautions import of_the_errors
@@ -27,7 +28,7 @@ _MOST_QUANTILES = 200
 
 def earlier_outcome(task: Task, sample: AnalyticSample) -> Baseline:
     """What the outcome changed from."""
-    if task.fit.settings.outcome_is_change:
+    if not task.fit.has_earlier_outcome:
         return Baseline(np.zeros(sample.size), np.zeros(sample.size, bool))
     return sample.inputs[task.fit.inputs[0].column]
 
@@ -56,6 +57,32 @@ def mcnemar(task: Task, sample: AnalyticSample) -> FitResult:
     """The change in a share."""
     alpha = task.fit.settings.alpha
     return _estimate(task, sample, lambda row, changes: _mcnemar(row, changes, alpha), True)
+
+
+def sample_mean(task: Task, sample: AnalyticSample) -> FitResult:
+    """The mean with a t interval. A share of independent people gets Wilson's."""
+    row, values, alpha = (
+        Estimate(term="mean", n=sample.size),
+        sample.outcome,
+        task.fit.settings.alpha,
+    )
+    if not sample.size:
+        row.fail("no_data", Note("empty_sample"))
+    elif sample.is_binary and not task.fit.is_clustered:
+        row.estimate, row.std_error = float(values.mean()), float(values.std()) / sample.size**0.5
+        low, high = proportion_confint(values.sum(), sample.size, alpha, "wilson")
+        set_interval(row, float(low), float(high), "wilson")
+    elif not np.ptp(values):
+        row.estimate = float(values[0])
+        row.add_note("constant_mean")
+    else:
+        try:
+            test = _mean(task, sample, row, values)
+            row.estimate, row.std_error, row.df = test.estimate, test.std_error, test.df
+            set_interval(row, *test.interval(alpha), "wald")
+        except NotEstimable as failure:
+            row.fail_for(failure)
+    return FitResult([row])
 
 
 def _estimate(

@@ -1,22 +1,29 @@
 """Effects within a principal stratum, by weighting with modelled chances of belonging to it.
 
 Both methods assume that, given the covariates, the stratum says nothing more about the outcome.
-The sample has two arms. Each bootstrap draw refits the chances too.
+The sample has two arms. Each bootstrap draw refits the chances too, and a sandwich does not.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from stats.arrays import Floats, Mask
 from stats.design import Design
+from stats.inference.allocation import switch_to_weights, treatment_weights
 from stats.inference.coefficients import Coefficients
 from stats.inference.resampling import bootstrap_weights, successful
+from stats.methods import estimator_of
 from stats.models.batched import BatchedModel, inverse_link
 from stats.models.linear import fit_linear
 from stats.result_rows import NotEstimable
+from stats.sample import AnalyticSample
 from stats.task import Task
-from trialhouse.plan.methods import Link
+from trialhouse.estimate_notes import Note
+from trialhouse.plan.methods import METHODS, Link
+
+_NEGLIGIBLE = 1e-6
 
 Weigh = Callable[[Floats], Floats]
 """From how often each row is drawn to its weight in the outcome's model, a row per draw."""
@@ -30,6 +37,38 @@ def principal_score(task: Task, design: Design) -> Coefficients:
     return _weighted(
         task, design, lambda counts: counts * np.where(is_treated, received, chance(counts))
     )
+
+
+def weigh_by_scores(
+    task: Task, sample: AnalyticSample
+) -> tuple[Task, AnalyticSample, Floats, list[Note]]:
+    """What `given_scores` is fitted on: the treated compliers, and the controls with weights.
+
+    Whether weights replace block effects is settled here, on everyone, as for the offer's effect.
+    """
+    fit, is_treated, weights = task.fit, sample.arm == 1, np.ones(sample.size)
+    if is_treated.any():
+        (received,) = (np.nan_to_num(each.values) for each in sample.inputs.values())
+        design = Design(sample, fit.covariates, [np.ones(sample.size, bool)])
+        scores = _chance_within(is_treated, received, design)(weights[None])[0]
+        weights = np.where(is_treated, received, scores)
+    used = weights > _NEGLIGIBLE
+    if switch := switch_to_weights(fit, sample):
+        weights = weights * treatment_weights(sample)
+    settled = replace(
+        fit,
+        settings=fit.settings.model_copy(update={"iptw_above": None}),
+        has_block_effects=fit.has_block_effects and not switch,
+    )
+    return replace(task, fit=settled), sample.take(used), weights[used], [switch] if switch else []
+
+
+def given_scores(task: Task, design: Design) -> Coefficients:
+    """The outcome's own model, with its own errors, on a sample from `weigh_by_scores`."""
+    fitted: Coefficients = estimator_of(METHODS[task.fit.model])(task, design)
+    fitted.columns.pop("method", None)
+    fitted.diagnostics = []
+    return fitted
 
 
 def principal_stratification(task: Task, design: Design) -> Coefficients:
@@ -71,11 +110,13 @@ def _chance_within(arm: Mask, belongs: Floats, design: Design) -> Weigh:
 
 def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
     sample, fit = design.sample, task.fit
-    outcome, blocks = np.nan_to_num(sample.outcome), task.blocks(sample)
+    switch = switch_to_weights(fit, sample)
+    outcome, blocks = np.nan_to_num(sample.outcome), None if switch else task.blocks(sample)
+    by_block = treatment_weights(sample) if switch else 1
     if fit.link is Link.LOG and outcome.min() < 0:
         raise NotEstimable("negative_counts")
-    weights = weigh(np.ones((1, sample.size)))
-    used = weights[0] > 1e-6
+    weights = weigh(np.ones((1, sample.size))) * by_block
+    used = weights[0] > _NEGLIGIBLE
     if len(np.unique(sample.arm[used])) < 2:
         raise NotEstimable("empty_stratum")
     design.row_weights = weights[0]
@@ -98,7 +139,10 @@ def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
     batches = bootstrap_weights(sample, fit.is_clustered, fit.settings.replications, random)
     draws, failed = successful(
         np.concatenate(
-            [model.fit(weigh(counts), point).coefficients[:, is_finite] for counts in batches]
+            [
+                model.fit(weigh(counts) * by_block, point).coefficients[:, is_finite]
+                for counts in batches
+            ]
         )
     )
     result.values[kept] = np.nan_to_num(point.coefficients[0])
@@ -120,4 +164,5 @@ def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
         return mean, np.full(len(result.values), np.nan)
 
     result.margin = margin
+    result.notes += [switch] if switch else []
     return result

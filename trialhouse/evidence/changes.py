@@ -16,7 +16,7 @@ from trialhouse.plan.resolved import ResolvedPlan
 _NAMED = ("waves", "attributes", "items", "patterns", "checks", "measures", "populations")
 _NAMED_PARTS = (*_NAMED, "implementation", "logs")
 _OF_A_QUESTIONNAIRE = ("is_late", "is_assessed", "wave_completed")
-_BALANCE_ONLY = ("balance", "balance_filled")
+_BALANCE_ONLY = ("balance", "balance_filled", "balance_both", "balance_covariates")
 
 
 def variant_path(analysis: str, variant: str) -> str:

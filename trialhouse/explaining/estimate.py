@@ -57,6 +57,12 @@ def explain_fit(
     yield f"{fit.analysis}, {fit.variant}: {fit.outcome} at {fit.wave}"
     yield "  Model"
     yield from (f"    {sentence}" for sentence in analysis_sentences(context, rows) if sentence)
+    if numbers := context.reliance.of_fit(fit):
+        yield "  Notes on the plan"
+        for number, note in enumerate(context.plan.notes.values(), 1):
+            if number in numbers:
+                where = f", {note.section}" * bool(note.section)
+                yield f"    {number} ({note.kind}{where}): {' '.join(note.text.split())}"
     yield "  Estimates"
     yield from (f"    {_estimate(row)}" for row in rows)
     yield "  Sample"
@@ -89,7 +95,11 @@ def explain_fit(
 def _estimate(row: Row) -> str:
     figures = {"estimate": "estimate", "std_error": "standard error", "p_value": "p"}
     figures |= {"p_adjusted": "adjusted p"}
-    shown = [f"{word} {row[key]:.4g}" for key, word in figures.items() if row[key] is not None]
+    shown = [
+        f"{word} {'at most ' * bool(row.get(f'{key}_is_bound'))}{row[key]:.4g}"
+        for key, word in figures.items()
+        if row[key] is not None
+    ]
     label = SPECIFICATIONS.get(row["specification"] or "")
     changed = f" (changed: {row['changed_parts']})" * bool(row["changed_parts"])
     said = [row["note"], label and f"{label}{changed}.", row["amendment_reason"]]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from trialhouse.estimate_notes import from_json
 from trialhouse.export.names import Names, comment
 from trialhouse.plan.expressions.parser import Reference
 from trialhouse.plan.fits import Fit
@@ -66,6 +67,8 @@ class Model:
     """By role, as in the fit."""
     outcomes: list[str] = field(default_factory=list)
     """With repeated measures, the outcome at each wave."""
+    is_switched: bool = False
+    """Whether `iptw_above` put weights in place of block effects."""
     by_wave: list[str] = field(default_factory=list)
     """The covariates with a slope for each wave."""
 
@@ -113,12 +116,15 @@ class Model:
     @property
     def is_weighted(self) -> bool:
         """Whether rows are weighted by their arm's share of their block."""
-        return self.method.blocks in ("weights", "chance") and self.fit.sample.needs_block
+        by_method = self.method.blocks in ("weights", "chance") and self.fit.sample.needs_block
+        return by_method or self.is_switched
 
     @property
     def has_blocks(self) -> bool:
         """Whether block effects were fitted."""
-        return self.fit.has_block_effects and self.method.blocks != "weights"
+        return (
+            self.fit.has_block_effects and self.method.blocks != "weights" and not self.is_switched
+        )
 
 
 class Benchmarks:
@@ -145,7 +151,7 @@ class Benchmarks:
         made: dict[tuple[object, ...], list[Row]] = {}
         for row in rows(
             connection,
-            "select analysis, outcome, wave, term, part, method from results.estimates "
+            "select analysis, outcome, wave, term, part, method, note_facts from results.estimates "
             "where variant = ? and subgroup is null and status = 'ok' order by rowid",
             [BENCHMARK],
         ):
@@ -207,6 +213,9 @@ class Benchmarks:
 
     def _model(self, fit: Fit, is_pooled: bool, made: list[Row]) -> Model:
         model = Model(fit, method_of(made[0]["method"]), is_pooled)
+        model.is_switched = any(
+            note.code == "switched_to_iptw" for note in from_json(made[0]["note_facts"])
+        )
         if model.why_not:
             return model
         model.terms = self._terms(model, made)

@@ -199,13 +199,18 @@ def _two_stage(model: Model) -> Iterator[str]:
     yield from _filled(model)
     options = _options(model) + " small" * (model.fit.se == "hc1")
     for term in model.terms:
+        pair = f"inlist(arm, {term.arms[1]}, {term.arms[0]})"
+        if model.is_weighted:
+            yield "capture drop weight"
+            yield f"bysort block: egen double weight = total({pair})"
+            yield "bysort block arm: replace weight = weight / _N"
         yield "capture drop took"
         yield f"generate double took = {model.other}" + (
             f" >= {term.threshold:g}" if term.threshold is not None else ""
         )
         yield (
             f"ivregress 2sls {model.outcome} {_controls(model)} (took = {term.arms[0]}.arm) "
-            f"if inlist(arm, {term.arms[1]}, {term.arms[0]}){options}"
+            f"if {pair}{_weights(model)}{options}"
         )
 
 

@@ -253,10 +253,11 @@ two_stage <- function(all, m) {
     d <- all[all$arm %in% term$arms, ]; at <- term[["at"]]
     d$.took <- if (is.null(at)) d[[m$other]] else +(d[[m$other]] >= at)
     d$.offered <- +(d$arm == term$arms[1])
+    d$.w <- if (m$weighted) ave(d$.y, d$block, FUN = length) / ave(d$.y, d$block, d$arm, FUN = length) else 1
     d$.X <- covariates(d, m$numbers, m$categories, m$blocks)
     model <- if (ncol(d$.X)) .y ~ .took + .X | .offered + .X else .y ~ .took | .offered
-    fit <- if (m$se %in% c("cluster", "cr2")) iv_robust(model, d, clusters = .units, se_type = if (m$se == "cr2") "CR2" else "CR0")
-      else iv_robust(model, d, se_type = if (m$se == "classical") m$se else toupper(m$se))
+    fit <- if (m$se %in% c("cluster", "cr2")) iv_robust(model, d, weights = .w, clusters = .units, se_type = if (m$se == "cr2") "CR2" else "CR0")
+      else iv_robust(model, d, weights = .w, se_type = if (m$se == "classical") m$se else toupper(m$se))
     error <- fit$std.error[".took"] * if (m$se == "classical") sqrt(1 - fit$rank / nrow(d)) else 1
     report(m, term, coef(fit)[".took"], error)
   }

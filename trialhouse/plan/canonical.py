@@ -20,14 +20,23 @@ from trialhouse.plan.model.variables import Attribute
 from trialhouse.plan.resolved import ResolvedPlan
 
 _NOT_ANALYSIS = {"format", "extends", "without", "id", "title", "synthetic", "blind"}
-_NOT_ANALYSIS |= {"amendments", "report", "simulation", "quality", "follow_up"}
+_NOT_ANALYSIS |= {"amendments", "notes", "report", "simulation", "quality", "follow_up"}
 _WORDING = {"label", "source", "domain"}
-_EXPRESSIONS = {"sql", "when", "where", "applies", "shown_when", "inconsistent", "unreliable"}
-_EXPRESSIONS |= {"missing_when", "met", "amended", "tolerated", *STATISTICS}
+_EXPRESSIONS = {
+    "sql",
+    "when",
+    "where",
+    "implied",
+    "applies",
+    "shown_when",
+    "inconsistent",
+    "unreliable",
+}
+_EXPRESSIONS |= {"missing_when", "met", "amended", "tolerated", "inferred", *STATISTICS}
 _UNORDERED = {"waves", "holds", "never_decreases", "sum", "mean", "reverse", "key", "fitted_on"}
 _UNORDERED |= {"counts_as_wrong", "short_forms", "one_row_per", "blocks", "exclude", "balance"}
 _UNORDERED |= {"exclude_baseline", "contrasts", "thresholds", "mediators", "irt", "factor"}
-_UNORDERED |= {"index"}
+_UNORDERED |= {"index", "balance_covariates", "may_become"}
 _UNORDERED |= {"slopes_by_wave", "shifts"}
 # A fit states what these keys came to for its own outcome.
 _RESOLVED = {"outcomes", "waves", "method", "model", "se", "covariates", "outcome_covariates"}

@@ -83,11 +83,18 @@ class Fit:
     """The two columns whose main effects and interaction it gives."""
     extremes: tuple[float, float] | None = None
     """The lowest and highest values that the outcome can take, if it has both."""
+    is_further_factor: bool = False
+    """Whether the outcome exists only if its factor model retains it."""
 
     @property
     def references(self) -> tuple[Reference, ...]:
         """Its inputs and its extras."""
         return (*self.inputs, *self.extras.values())
+
+    @property
+    def has_earlier_outcome(self) -> bool:
+        """Whether its first input is the value that the outcome changed from."""
+        return self.record.takes("from_wave") and not self.settings.outcome_is_change
 
     @property
     def is_imputed(self) -> bool:

@@ -10,6 +10,7 @@ from trialhouse.estimate_notes import from_json
 from trialhouse.plan.fits import ALL_WAVES, Fit
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.model.plan import Plan
+from trialhouse.plan.notes import Reliance
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.formats import words
 from trialhouse.report.masking import Masking
@@ -52,6 +53,18 @@ class Context:
     def small_estimates(self) -> SmallEstimates:
         """Those that the rule masks."""
         return SmallEstimates(self)
+
+    @cached_property
+    def reliance(self) -> Reliance:
+        """Which of the plan's notes each result rests on."""
+        return Reliance(self.resolved)
+
+    def note_numbers(self, row: Row) -> list[int]:
+        """The numbers of the plan's notes that a row of `results.estimates` rests on."""
+        if not self.plan.notes:
+            return []
+        variable = re.match(r"\w+", row["subgroup"] or "")
+        return self.reliance.of_fit(self.fit(row), variable[0] if variable else None)
 
     def rows(self, query: str, *parameters: Any) -> list[Row]:
         """A query's result."""
@@ -172,7 +185,7 @@ class Context:
         term = row["term"].removesuffix(f": {row.get('part')}")
         if term == " x ".join(self.plan.design.arm):
             return f"Interaction of {' and '.join(self.plan.design.arm).replace('_', ' ')}"
-        return "All arms jointly" if term == "joint" else "Change"
+        return "All arms jointly" if term == "joint" else words(term)
 
     def part(self, row: Row) -> str | None:
         """A term's suffix in words."""

@@ -46,6 +46,9 @@ def estimate_table(
         if len(values) == 1 and len(records) > 1 and values != {None}:
             dropped.add(heading)
             common.append(str(values.pop()))
+    if len(shared := {record["Plan notes"] for record in records}) == 1 and shared != {None}:
+        common += [f"notes on the plan: {shared.pop()}"] * ("Plan notes" not in dropped)
+        dropped.add("Plan notes")
     scales = {str(record["Scale"]) for record in records if record["Scale"]}
     if len(scales) <= 1:
         dropped.add("Scale")
@@ -93,6 +96,7 @@ def _names(context: Context, row: Row, by_variant: bool) -> dict[str, Cell]:
         "Term": context.part(row),
         "Subgroup": context.subgroup(row["subgroup"]),
         "Plan": SPECIFICATIONS.get(row.get("specification") or ""),
+        "Plan notes": ", ".join(map(str, context.note_numbers(row))) or None,
     }
 
 
@@ -135,8 +139,8 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
         "Number needed to treat": formats.number(row["number_needed_to_treat"], 1),
         "Marginal effect": formats.number(row["marginal_effect"], plain),
         "Effect size": formats.number(row["effect_size"]),
-        "p": formats.p_value(row["p_value"], row["alpha"]),
-        "Adjusted p": formats.p_value(row["p_adjusted"], row["alpha"]),
+        "p": formats.p_of(row, "p_value"),
+        "Adjusted p": formats.p_of(row, "p_adjusted"),
         "Exact p": formats.p_value(row["p_exact"], row["alpha"]),
         "Log-rank p": formats.p_value(row["log_rank_p"], row["alpha"]),
         "Proportional hazards p": formats.p_value(row["proportional_hazards_p"]),

@@ -3,6 +3,7 @@
 import math
 
 from trialhouse.report.content import Number
+from trialhouse.study.warehouse import Row
 
 
 def decimals_for(precision: float | None) -> int:
@@ -38,6 +39,14 @@ def p_value(value: float | None, alpha: float = 0.05) -> Number | None:
     if value < 0.001:
         return Number("<0.001", value, '[<0.001]"<0.001";0.000')
     return number(value, 4 if round(value, 3) >= alpha > value else 3)
+
+
+def p_of(row: Row, column: str) -> Number | None:
+    """An estimate's `p_value` or `p_adjusted`. One at the floor of its draws is only a bound."""
+    value = row[column]
+    if value is None or value < 0.001 or not row.get(f"{column}_is_bound"):
+        return p_value(value, row["alpha"])
+    return Number(f"≤{math.ceil(value * 1000 - 1e-9) / 1000:.3f}", value, '"≤"0.000')
 
 
 def probability(value: float) -> Number:

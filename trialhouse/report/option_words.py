@@ -28,6 +28,7 @@ ADJUSTMENTS = {
 SPECIFICATIONS = {"pre_specified": "Pre-specified", "amended": "Amended", "post_hoc": "Post hoc"}
 BLOCKS = {
     "effects": "Block fixed effects are included.",
+    "switched": "Weights take the place of block effects.",
     "strata": "It is stratified by block.",
     "chance": "Participants are weighted by the inverse of their chance of assignment.",
 }

@@ -23,6 +23,7 @@ from trialhouse.report.sections.findings import findings_section
 from trialhouse.report.sections.flow import flow_section
 from trialhouse.report.sections.implementation import implementation_section
 from trialhouse.report.sections.methods import methods_section
+from trialhouse.report.sections.plan_notes import notes_section
 from trialhouse.report.sections.provenance import provenance_section
 from trialhouse.report.sections.quality import quality_section
 from trialhouse.report.sections.rating import rating_section
@@ -32,6 +33,7 @@ from trialhouse.study.warehouse import Connection
 
 _SECTIONS = [
     findings_section,
+    notes_section,
     deviations_section,
     flow_section,
     attrition_section,

@@ -3,8 +3,10 @@
 import math
 
 import numpy as np
+from scipy.special import chdtrc
 
 from stats.arrays import Floats
+from stats.inference.working import Working
 from stats.models.likelihood.families import Logit
 from stats.models.likelihood.newton import Likelihood
 from stats.result_rows import CountFit, FitRow, ModelFit
@@ -44,3 +46,30 @@ def diagnostics(likelihood: Likelihood, parameters: Floats) -> list[FitRow]:
         )
         for count, share in enumerate([*predicted, max(1 - sum(predicted), 0)])
     ]
+
+
+def linear_diagnostics(method: str, working: Working, outcome: Floats) -> list[FitRow]:
+    """The normal likelihood of a least squares fit, as Stata counts it, and its residuals."""
+    n, size = len(outcome), working.basis.shape[1] + int(working.blocks.max()) + 1
+    variance = float(working.residuals @ working.residuals / working.weights.sum())
+    if variance <= 1e-20 * outcome.var():
+        return []
+    value = -n / 2 * (math.log(2 * math.pi * variance) + 1)
+    residuals = working.residuals / np.sqrt(working.weights)
+    scores = (residuals - residuals.mean()) / residuals.std()
+    squares, fitted = scores * scores, outcome - residuals
+    skewness, kurtosis = float(squares @ scores / n), float(squares @ squares / n - 3)
+    row = ModelFit(
+        method=method,
+        n=n,
+        parameters=size,
+        log_likelihood=value,
+        aic=2 * size - 2 * value,
+        bic=math.log(n) * size - 2 * value,
+        skewness=skewness,
+        excess_kurtosis=kurtosis,
+        normality_p=float(chdtrc(2, n / 6 * (skewness**2 + kurtosis**2 / 4))),
+    )
+    if min(fitted.std() / outcome.std(), squares.std()) > 1e-8:
+        row.equal_variance_p = float(chdtrc(1, n * np.corrcoef(fitted, residuals**2)[0, 1] ** 2))
+    return [row]

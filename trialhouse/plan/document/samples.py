@@ -20,7 +20,7 @@ def samples_document(resolved: ResolvedPlan) -> Json:
         "populations": {name: numbers[each.sql] for name, each in resolved.populations.items()},
         "outcomes": {name: resolved.variables[name].is_conditional for name in outcomes},
         "has_clusters": bool(resolved.plan.design.cluster),
-        "has_medians": any(sample.fill != "mean" for sample in resolved.sample_ids),
+        "has_medians": any(sample.fill in ("median", "by_type") for sample in resolved.sample_ids),
         "baseline_variables": {name: _baseline_variable(resolved, name) for name in baseline_names},
         "samples": [
             _sample(resolved, sample, numbers) | {"id": number}
@@ -36,12 +36,13 @@ def _outlier_flags(resolved: ResolvedPlan, name: str) -> list[str]:
 
 
 def _baseline_variable(resolved: ResolvedPlan, name: str) -> Json:
-    variable = resolved.variables[name]
+    variable, fills = resolved.variables[name], {each.fill for each in resolved.sample_ids}
     return {
         "is_numeric": variable.is_numeric,
         "is_whole": variable.sql_type != "DOUBLE",
         "is_asked": any(each in resolved.plan.items for each in (name, *variable.inputs)),
         "outlier_flags": _outlier_flags(resolved, name),
+        **({"may_be_zero": True} if variable.is_binary and "zero_if_binary" in fills else {}),
     }
 
 

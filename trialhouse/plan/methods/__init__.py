@@ -8,4 +8,4 @@ __all__ = ["METHODS", "MODELS", "Errors", "Link", "Method", "method_of"]
 
 def method_of(used: str) -> Method:
     """The record for a row's `method`. A model of change adds its model's name to its own."""
-    return METHODS.get(used, CHANGE)
+    return METHODS.get(used) or METHODS.get(used.partition("_")[0], CHANGE)

@@ -87,9 +87,13 @@ class Method:
     """Whether a term's rows are a lower and an upper bound, which share one interval."""
     is_effect: bool = True
     """Whether an estimate's sign says that the outcome got better or worse."""
+    is_tested: bool = True
+    """Whether it tests anything. If not, its rows have an interval but no p or verdict."""
     is_median: bool = False
     """Whether the estimate is a median, whose test is of ranks."""
     is_bootstrapped: bool = False
+    weighs_first: bool = False
+    """Whether principal scores weigh the sample once, before any model of the outcome."""
     keeps_missing_outcomes: bool = False
     """Whether it also looks at those who have no outcome, and so allows for who has one."""
     needs_range: bool = False

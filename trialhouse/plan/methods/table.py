@@ -56,6 +56,8 @@ _OF_A_MODEL = _OF_ARMS | {"prior"}
 _OF_A_MIXED_MODEL = _OF_A_MODEL | _IMPUTED | {"random", "repeated", "slopes_by_wave"}
 _RECEIPT = frozenset({"received", "thresholds"})
 _EARLIER = frozenset({"from_wave", "outcome_is_change"})
+_OF_PREDICTORS = _COVARIATES | {"predictors", "model", "cluster_by"}
+_OF_PREDICTORS |= {"min_per_parameter", "when_too_few"}
 
 OLS = Method(
     name="ols",
@@ -283,7 +285,7 @@ IV = Method(
     compares="two_arms",
     errors=_TWO_STAGE,
     contrasts=("control", "pooled"),
-    keys=_OF_A_MODEL | _RECEIPT,
+    keys=_OF_A_MODEL | _RECEIPT | {"iptw_above"},
     needs=("received",),
     section="compliers",
     among="among compliers",
@@ -302,6 +304,15 @@ PRINCIPAL_SCORE = replace(
     refit=None,
     stata="",
 )
+PRINCIPAL_SCORE_SANDWICH = replace(
+    PRINCIPAL_SCORE,
+    name="principal_score_sandwich",
+    words="principal score weighting, with the scores taken as known",
+    estimator="principal:given_scores",
+    errors=None,
+    is_bootstrapped=False,
+    weighs_first=True,
+)
 PRINCIPAL_STRATIFICATION = Method(
     name="principal_stratification",
     words="weighting to those for whom the outcome is defined in either arm",
@@ -310,7 +321,7 @@ PRINCIPAL_STRATIFICATION = Method(
     is_arm_model=True,
     compares="two_arms",
     errors=_BOOTSTRAP,
-    keys=_OF_A_MODEL | {"model"},
+    keys=_OF_A_MODEL | {"model", "iptw_above"},
     is_bootstrapped=True,
     keeps_missing_outcomes=True,
     needs_strata=True,
@@ -431,8 +442,28 @@ CHANGE = Method(
     compares="waves",
     blocks="none",
     errors=None,
-    keys=_COVARIATES | _EARLIER | {"predictors", "model", "min_per_parameter", "cluster_by"},
+    keys=_OF_PREDICTORS | _EARLIER,
     is_effect=False,
+)
+ASSOCIATION = replace(
+    CHANGE,
+    name="association",
+    words="a multivariable model of the outcome at one wave",
+    estimates="`association: x` for each covariate and predictor, over all arms",
+    keys=_OF_PREDICTORS,
+)
+SAMPLE_MEAN = Method(
+    name="sample_mean",
+    words="the sample's mean or share, with its interval",
+    estimates="`mean`: over all arms, with no test",
+    estimator="paired:sample_mean",
+    compares="waves",
+    blocks="none",
+    errors=Errors("classical", "cluster", _OF_A_MEAN.kinds, is_lenient=False),
+    corrections=(),
+    keys=frozenset({"cluster_by"}),
+    is_effect=False,
+    is_tested=False,
 )
 
 METHODS = {each.name: each for each in list(vars().values()) if isinstance(each, Method)}

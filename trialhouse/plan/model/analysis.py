@@ -124,12 +124,14 @@ class Variant(Section):
     none."""
     missing_covariates: Literal["indicator", "drop"] = "indicator"
     """Fill a missing covariate and add a flag, or leave the participant out."""
-    fill: Literal["mean", "median", "by_type"] = "mean"
-    """What fills a missing number. `by_type` is the median for whole numbers, or else the mean."""
+    fill: Literal["mean", "median", "by_type", "zero_if_binary"] = "mean"
+    """What fills a missing number. `by_type` is the median for whole numbers, and `zero_if_binary`
+    0 for a binary variable. Both are otherwise the mean."""
     blocks: bool = True
     """Include block fixed effects."""
     iptw_above: float | None = Field(default=None, ge=0, lt=1)
-    """Switch from `ols` to `iptw` when more than this share of the sample is in one-arm blocks."""
+    """Switch from block effects to `iptw`'s weights when more than this share of the sample is in
+    one-arm blocks. It is for `ols`, `iv` and the principal methods."""
     weights: Literal["none", "response"] = "none"
     """`response` weights each participant by the inverse of their modelled chance of responding."""
     se: StandardErrors | None = None
@@ -157,6 +159,10 @@ class Variant(Section):
     """Baseline variables to compare between arms, beside the covariates and the outcome's own."""
     balance_filled: bool = False
     """Compare arms on the filled values that the model uses, not only on the observed ones."""
+    balance_both: bool = False
+    """Also compare them the other way, filled or observed, and report each sample in full."""
+    balance_covariates: Several[Text] = []
+    """Baseline variables that the comparisons are adjusted for, beside any block effects."""
     received: Text | None = None
     """For `iv` and `principal_score`: the variable that says who received the programme, or how
     much of it."""
@@ -171,8 +177,8 @@ class Variant(Section):
     model: Annotated[
         ModelByType, BeforeValidator(_for_every_type), AlsoWritten({"enum": get_args(Model)})
     ] = Field(default_factory=ModelByType)
-    """The outcome's model under `principal_score`, `principal_stratification`, `mediation` and
-    `change`, or one for each type of outcome. Left out: `ols`."""
+    """The outcome's model under `principal_score`, `principal_stratification`, `mediation`,
+    `change` and `association`, or one for each type of outcome. Left out: `ols`."""
     from_wave: Text | None = None
     """For paired tests and `change`: the earlier wave. Left out: the baseline."""
     outcome_is_change: bool = False
@@ -180,10 +186,12 @@ class Variant(Section):
     normality_p: float | None = Field(default=None, gt=0, lt=1)
     """Switch from `paired_t` to `signed_rank` when the changes' Shapiro-Wilk p is below this."""
     predictors: Several[Text] = []
-    """For `change`: variables read at the outcome's wave, such as attendance."""
+    """For `change` and `association`: variables read at the outcome's wave, such as attendance."""
     min_per_parameter: float = Field(default=5, ge=0)
-    """For `change`: the fewest participants, or for a logit the fewest of the rarer outcome, that
+    """For those two: the fewest participants, or for a logit the fewest of the rarer outcome, that
     each parameter needs."""
+    when_too_few: Literal["refuse", "one_at_a_time"] = "refuse"
+    """With fewer: no estimate, or a model for each variable alone, which for a logit is Firth's."""
     cluster_by: Text | None = None
     """An attribute that stands in for the design's cluster in errors and random intercepts. Arms
     may vary within it."""

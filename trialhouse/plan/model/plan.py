@@ -13,6 +13,7 @@ from trialhouse.plan.model.fieldwork import Corrections, Indicator, Modes, Patte
 from trialhouse.plan.model.follow_up import FollowUp
 from trialhouse.plan.model.logs import SCREENING, Log, Screening
 from trialhouse.plan.model.measure import Measure
+from trialhouse.plan.model.note import PlanNote
 from trialhouse.plan.model.quality import Quality
 from trialhouse.plan.model.report import Report
 from trialhouse.plan.model.simulation import Simulation
@@ -81,6 +82,8 @@ class Plan(Section):
     """What is estimated."""
     amendments: list[Amendment] = []
     """The reasons for what has changed since `trialhouse lock`."""
+    notes: dict[Text, PlanNote] = {}
+    """Assumptions, placeholders and readings of the document. The report lists them by number."""
     descriptives: Descriptives = Field(default_factory=Descriptives)
     """Descriptive tables by wave and arm, and patterns of missing values."""
     disposition: Disposition = Field(default_factory=Disposition)

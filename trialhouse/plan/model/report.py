@@ -12,3 +12,7 @@ class Report(Section):
     """The analyses that open the report and are rated. Left out: the first."""
     min_cell: int = Field(default=0, ge=0)
     """Mask counts of people from 1 to just below this, and the figures that rest on so few."""
+    lists: dict[Text, Several[Text]] = {}
+    """Maps a log with `per_participant: false` to the fields that the report lists, row by row."""
+    free_text: Several[Text] = []
+    """The items and fields of type `text` that the report may quote. It quotes no others."""

@@ -18,6 +18,7 @@ from trialhouse.report.estimate_table import (
 )
 from trialhouse.report.figures.intervals import Point, forest_plot
 from trialhouse.report.sections.methods import sample_limits
+from trialhouse.report.sections.plan_notes import rests_on
 from trialhouse.study.warehouse import Row, has_table
 from trialhouse.text import counted
 
@@ -97,13 +98,13 @@ def sentence(context: Context, row: Row) -> str:
         )
     details = []
     if row["p_value"] is not None:
-        details += [f"p {_equals(formats.p_value(row['p_value'], row['alpha']))}"]
+        details += [f"p {_equals(formats.p_of(row, 'p_value'))}"]
     if row["p_adjusted"] is not None:
-        details += [f"adjusted p {_equals(formats.p_value(row['p_adjusted'], row['alpha']))}"]
+        details += [f"adjusted p {_equals(formats.p_of(row, 'p_adjusted'))}"]
     claim, interval = _claim(context, row)
     of = (
         ""
-        if row["ratio"]
+        if row["ratio"] or not context.fit(row).record.is_tested
         else " for the change"
         if context.fit(row).record.compares == "waves"
         else " for the difference"
@@ -117,12 +118,14 @@ def sentence(context: Context, row: Row) -> str:
         sample_limits(context, context.fit(row).settings),
         ENDOGENOUS * is_selected(context, row),
         _DEPARTURES.get(row.get("specification") or ""),
+        rests_on(context.note_numbers(row)),
     ]
     return " ".join([f"{subject}: {claim} ({'; '.join(details)}).", *filter(None, remarks)])
 
 
 def _equals(p_value: object) -> str:
-    return f"< {str(p_value)[1:]}" if str(p_value).startswith("<") else f"= {p_value}"
+    text = str(p_value)
+    return f"{text[0]} {text[1:]}" if text[0] in "<≤" else f"= {text}"
 
 
 def _claim(context: Context, row: Row) -> tuple[str, object]:
@@ -148,6 +151,10 @@ def _claim(context: Context, row: Row) -> tuple[str, object]:
     size = f"{formats.number(abs(estimate) * scale, decimals)}{unit}"
     low, high = (None if row[end] is None else row[end] * scale for end in ("ci_low", "ci_high"))
     fit = context.fit(row)
+    if not fit.record.is_tested:
+        mean = formats.number(estimate * scale, decimals)
+        claim = f"the share was {mean}%" if is_share else f"the mean was {mean}"
+        return claim, formats.interval(low, high, decimals)
     among = f" {fit.record.among}".rstrip()
     dose = fit.settings.received if fit.record.takes("received") and not row["part"] else None
     is_per_dose = dose and not context.resolved.variables[dose].is_binary

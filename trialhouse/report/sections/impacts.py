@@ -100,7 +100,10 @@ def variants_section(context: Context) -> Section:
     compared = [
         row
         for row in context.estimates
-        if row["significance_departs"] is not None and not row["subgroup"]
+        if row["significance_departs"] is not None
+        and not row["subgroup"]
+        # Two bounds are one estimate.
+        and not (row["part"] == "upper" and context.fit(row).record.gives_bounds)
     ]
     signs, tests = (
         sum(bool(row[f"{what}_departs"]) for row in compared) for what in ("sign", "significance")

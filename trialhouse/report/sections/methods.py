@@ -34,6 +34,7 @@ def methods_section(context: Context) -> Section:
             own.append(
                 f"Variant: {context.variant(each[0])}. As the benchmark"
                 + (f", except as follows. {told}" if told else " in all that is described here.")
+                + _changed_keys(context, each[0])
             )
         blocks += (
             own if name in context.plan.primary_analyses else [Group(context.analysis(name), own)]
@@ -41,6 +42,32 @@ def methods_section(context: Context) -> Section:
     return Section(
         "Methods", "This section is written from the plan and from what was run.", blocks
     )
+
+
+def _changed_keys(context: Context, row: Row) -> str:
+    """Every key in which a variant differs, so that none can go unsaid."""
+    own = context.fit(row).settings
+    benchmark = context.plan.analyses[row["analysis"]]
+    keys = [key for key in Variant.model_fields if getattr(own, key) != getattr(benchmark, key)]
+    said = (
+        f"{key.replace('_', ' ')}: {_value(context, value)}"
+        for key, value in own.model_dump(include=set(keys) - {"label"}).items()
+    )
+    return f" Its own settings are {text}." if (text := "; ".join(said)) else ""
+
+
+def _value(context: Context, value: object) -> str:
+    if isinstance(value, dict):
+        if len(value) > 1 and len(set(map(str, value.values()))) == 1:
+            return _value(context, next(iter(value.values())))
+        value = [f"{key} {_value(context, each)}" for key, each in value.items() if each]
+    if isinstance(value, list):
+        return ", ".join(_value(context, each) for each in value) or "none"
+    if isinstance(value, bool) or value is None:
+        return {True: "yes", False: "no", None: "none"}[value]
+    if isinstance(value, str) and value in context.resolved.variables:
+        return context.variable(value)
+    return f"{value:g}" if isinstance(value, float) else " ".join(str(value).split())
 
 
 def _design(context: Context) -> Iterator[str]:
@@ -168,6 +195,7 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
         "mean": "the mean",
         "median": "the median",
         "by_type": "the median of a whole number or else the mean",
+        "zero_if_binary": "zero if it is binary or else the mean",
     }
     is_dropped = settings.missing_covariates == "drop"
     yield (
@@ -175,7 +203,13 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
         if is_dropped
         else f"A missing covariate is filled with {filling[settings.fill]}, and flagged."
     ) * bool(adjusted)
-    ways = {method_of(row["method"]).blocks for row in rows if context.fit(row).sample.needs_block}
+    ways = {
+        "switched"
+        if '"switched_to_iptw"' in (row["note_facts"] or "")
+        else method_of(row["method"]).blocks
+        for row in rows
+        if context.fit(row).sample.needs_block and row["status"] == "ok"
+    }
     yield " ".join(sentence for way, sentence in BLOCKS.items() if way in ways)
     yield "Participants are weighted by the inverse of their modelled chance of responding." * (
         settings.weights == "response"
@@ -272,8 +306,13 @@ def _estimators(context: Context, rows: list[Row]) -> Iterator[str]:
             f"The mediators are {inputs}, at "
             f"{wave}{', each adjusted for its baseline value' * settings.mediator_baseline}."
         )
-    if fit.record.compares == "waves" and not settings.outcome_is_change:
+    if fit.has_earlier_outcome:
         yield f"Change is from {context.wave(settings.from_wave or context.plan.baseline)}."
+    if fit.record.takes("when_too_few") and settings.when_too_few != "refuse":
+        yield (
+            f"With fewer than {settings.min_per_parameter:g} participants, or events, for each "
+            "parameter, each variable is fitted alone, and a logistic model by Firth's method."
+        )
     if fit.record.takes("predictors") and settings.predictors:
         yield f"The predictors are {listing(map(context.variable, settings.predictors), _EVERY)}."
 
@@ -299,7 +338,7 @@ def _inference(context: Context, settings: Variant, rows: list[Row]) -> str:
     )
     sides = "one-sided" if any(row["alternative"] != "two_sided" for row in made) else "two-sided"
     sentences += [
-        f"Tests are {sides}, at {settings.alpha:g}.",
+        f"Tests are {sides}, at {settings.alpha:g}." * fit.record.is_tested,
         *dict.fromkeys(map(hypothesis, made)),
     ]
     return " ".join(filter(None, sentences))

@@ -34,17 +34,22 @@ observed as (
     inner join baseline on members.participant_id = baseline.participant_id
 ),
 
--- A number is filled with its sample's median or mean, and a category with its first level. Beside
--- the flag, the constant changes no effect.
+-- A number is filled with its sample's median or mean, or zero, and a category with its first level.
+-- Beside the flag, the constant changes no effect.
 constants as (
     select
         sample_id
         {%- for name, variable in plan.baseline_variables.items() %}
         {%- if variable.is_numeric and plan.has_medians %}
         , case
+            {%- if variable.may_be_zero %}
+            when any_value(":fill") = 'zero_if_binary' then 0
+            {%- endif %}
             when any_value(":fill") in ('median'{{ ", 'by_type'" if variable.is_whole }}) then median({{ col(name, 'observed') }})
             else macros.exact_mean({{ col(name, 'observed') }})
         end as {{ col(name, 'constant') }}
+        {%- elif variable.may_be_zero %}
+        , if(any_value(":fill") = 'zero_if_binary', 0, macros.exact_mean({{ col(name, 'observed') }})) as {{ col(name, 'constant') }}
         {%- elif variable.is_numeric %}
         , macros.exact_mean({{ col(name, 'observed') }}) as {{ col(name, 'constant') }}
         {%- else %}

@@ -2,6 +2,7 @@
 
 from trialhouse.plan.expressions.parser import Expression
 from trialhouse.plan.fits import Subgroup
+from trialhouse.plan.mistakes import Mistake
 from trialhouse.plan.review.analyses.place import VariantReview
 from trialhouse.plan.review.context import Review
 from trialhouse.plan.variables import PARTICIPANT_COLUMNS, Variable
@@ -76,3 +77,17 @@ def reads_after_baseline(review: Review, condition: Expression, own_wave: str) -
         if (reference.wave or own_wave) != plan.baseline and parts - fixed - plan.measures.keys():
             return True
     return False
+
+
+def warn_of_distrusted_answers(variant: VariantReview, where: Expression) -> None:
+    """`exclude_baseline` blanks covariates only, so the same answers could still select people."""
+    plan, known = variant.review.plan, variant.review.resolved.variables
+    read = {each.name for each in where.references if each.wave == plan.baseline}
+    parts = read.union(*(known[name].inputs for name in read & known.keys()))
+    is_distrusted = "unreliable" in variant.settings.exclude_baseline
+    if is_distrusted and parts & plan.items.keys() and "is_unreliable" not in read:
+        cause = (
+            "`where` reads baseline answers even from questionnaires that `exclude_baseline` "
+            f"distrusts. Add `and not {plan.baseline}.is_unreliable`."
+        )
+        variant.review.resolved.warnings.append(Mistake(variant.at("where"), cause))

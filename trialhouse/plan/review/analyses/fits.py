@@ -46,6 +46,7 @@ class _Planner:
         # The benchmark's covariates are compared even in a variant that does without them.
         inherited = self.plan.analyses[variant.analysis].covariates
         self.compared = [*self.covariates, *inherited, *baseline.at_baseline(variant, "balance")]
+        self.compared += baseline.at_baseline(variant, "balance_covariates")
         self.subgroups = baseline.subgroups(variant)
         self.where = self._where()
         self.population = self._population()
@@ -57,7 +58,7 @@ class _Planner:
         model = METHODS[getattr(settings.model, kind)] if method.takes("model") else method
         review_method(self.variant, outcome, method, model)
         has_baseline = not baseline.why_not_baseline(self.review, outcome)
-        own = [outcome.name] if has_baseline else []
+        own, measure = [outcome.name] if has_baseline else [], self.plan.measures.get(outcome.name)
         further = self.further.get(outcome.name, [])
         covariates = _distinct(
             [*(own if settings.baseline != "false" else []), *self.covariates, *further]
@@ -119,6 +120,7 @@ class _Planner:
                 waves=tuple(repeated),
                 factors=tuple(design.arm) * ("factorial" in settings.contrasts),
                 extremes=structure.extremes,
+                is_further_factor=bool(measure and measure.factor_of),
                 is_endogenous=outcome.is_conditional or self._selects_after_baseline(wave),
             )
 
@@ -129,6 +131,7 @@ class _Planner:
         )
         if condition:
             self.review.resolved.conditions[condition.sql] = condition
+            baseline.warn_of_distrusted_answers(self.variant, condition)
         return condition
 
     def _population(self) -> Expression | None:

@@ -80,7 +80,7 @@ def review_method(variant: VariantReview, outcome: Variable, method: Method, mod
         ),
         (
             settings.outcome_is_change
-            and method.compares == "waves"
+            and method.takes("from_wave")
             and not method.takes("outcome_is_change"),
             "method",
             f"`{name}` needs the outcome at both waves. Remove `outcome_is_change`.",
@@ -174,7 +174,7 @@ def method_inputs(
     if method.compares != "waves":
         return []
     predictors = read_at(variant, "predictors", wave) if method.takes("predictors") else []
-    if settings.outcome_is_change:
+    if settings.outcome_is_change or not method.takes("from_wave"):
         return predictors
     earlier = _no_later(variant, "from_wave", settings.from_wave or review.plan.baseline, wave)
     if earlier == wave or earlier not in outcome.waves:

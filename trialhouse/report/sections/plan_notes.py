@@ -1,0 +1,42 @@
+"""What the plan file decides that its document does not, and which results rest on that."""
+
+from collections import Counter
+
+from trialhouse.report import formats
+from trialhouse.report.content import Cell, Section, Table
+from trialhouse.report.context import Context
+from trialhouse.text import counted, listing
+
+
+def rests_on(numbers: list[int]) -> str:
+    """A sentence, or nothing."""
+    which = f"note{'s' * (len(numbers) > 1)} {listing(numbers, len(numbers))}"
+    return f"It rests on {which} on the plan." * bool(numbers)
+
+
+def notes_section(context: Context) -> Section:
+    """Each note, with how many estimates rest on it."""
+    notes, records = list(context.plan.notes.values()), []
+    every, primary = (
+        Counter(number for row in rows for number in context.note_numbers(row))
+        for rows in (context.estimates, context.primary)
+    )
+    for number, note in enumerate(notes, 1):
+        record: dict[str, Cell] = {
+            "Number": formats.whole(number),
+            "Kind": formats.words(note.kind),
+            "Section": note.section,
+            "What was decided": " ".join(note.text.split()),
+            "Estimates": formats.whole(every[number]),
+            "Primary estimates": formats.whole(primary[number]),
+        }
+        records.append(record)
+    placeholders = sum(note.kind == "placeholder" for note in notes)
+    return Section(
+        "Notes on the plan",
+        "The plan file had to decide these things, which its document leaves open or unclear. Each "
+        "estimate gives the numbers of those that it rests on."
+        + f" {counted(placeholders, 'placeholder')} must be replaced before real data is used."
+        * bool(placeholders),
+        [Table.of("Assumptions, placeholders, readings and departures", records)],
+    )
