@@ -4,7 +4,7 @@
 #   TRIALHOUSE_STUDY=/srv/trial prefect deploy --name study
 #   prefect worker start --pool trialhouse
 #
-# Copy the deployment for each further study.
+# `trialhouse serve FOLDER... --print-deployment POOL` prints such a file for your own studies.
 name: trialhouse
 
 # Nothing is fetched: the code is the installed package.

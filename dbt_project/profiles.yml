@@ -10,6 +10,8 @@ trialhouse:
       config_options: &options
         autoinstall_known_extensions: false
         memory_limit: 35%
+        # So that DuckDB 1 can open a new warehouse.
+        storage_compatibility_version: v1.0.0
         # These passes take time quadratic in the columns, and gain next to nothing on these models.
         disabled_optimizers: projection_pullup,projection_placement,duplicate_groups,common_subexpressions
       plugins:

@@ -8,6 +8,7 @@ import os
 import shutil
 from pathlib import Path
 
+from dbt.flags import get_flags
 from dbt.plugins.manager import dbtPlugin
 
 from trialhouse.study.folder import StudyFolder
@@ -23,6 +24,13 @@ class StudyModels(dbtPlugin):  # type: ignore[misc]
         if self.project_name != "trialhouse":
             return
         study = StudyFolder(Path(os.environ.get("TRIALHOUSE_STUDY", "../demo")))
+        # dbt counts the packages folder from the project, and the warehouse from where it runs.
+        seen_by_dbt = Path(get_flags().PROJECT_DIR, study.root).resolve()
+        if study.models.is_dir() and seen_by_dbt != study.root.resolve():
+            raise ValueError(
+                f"dbt would not find the models in {study.models}. Make TRIALHOUSE_STUDY an "
+                "absolute path, or use `trialhouse dbt FOLDER ...`."
+            )
         package = study.workspace / "packages" / "study"
         shutil.rmtree(package, ignore_errors=True)
         if study.models.is_dir():

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from flows.discretion import discreetly
 from flows.steps.options import Options, StepRunner
 from flows.steps.receipt import Receipt, last_receipt
 from trialhouse.errors import TrialhouseError
@@ -14,7 +15,8 @@ def run(study: StudyFolder, show_progress: StepRunner, options: Options) -> Rece
     if not (api := prefect_api()):
         from flows.pipeline import run_study
 
-        return run_study(study, show_progress, options)
+        with discreetly(study):
+            return run_study(study, show_progress, options)
 
     from flows.prefect_flow import run_flow
 
@@ -26,8 +28,9 @@ def run(study: StudyFolder, show_progress: StepRunner, options: Options) -> Rece
 
 
 def require_answer(api: str, otherwise: str) -> None:
-    """Raise unless the configured Prefect API is up."""
+    """Raise unless the configured Prefect API is up, and lets this user in."""
     from prefect import get_client
+    from prefect.exceptions import PrefectHTTPStatusError
 
     with get_client(sync_client=True) as client:
         if client.api_healthcheck():
@@ -35,6 +38,13 @@ def require_answer(api: str, otherwise: str) -> None:
                 f"The Prefect API at {api} does not answer. Start it, or unset PREFECT_API_URL "
                 f"{otherwise}."
             )
+        try:
+            client.read_flows(limit=1)
+        except PrefectHTTPStatusError as error:
+            raise TrialhouseError(
+                f"The Prefect API at {api} refuses with status {error.response.status_code}. Set "
+                f"PREFECT_API_AUTH_STRING to its password, or unset PREFECT_API_URL {otherwise}."
+            ) from None
 
 
 def prefect_api() -> str | None:

@@ -7,9 +7,10 @@ from flows.steps.recording import Recorder
 from flows.steps.run import Run
 from flows.steps.spreading import require_dask
 from trialhouse.history.inputs import read_inputs
-from trialhouse.history.plan_inputs import plan_files
+from trialhouse.history.plan_inputs import export_patterns, plan_files
 from trialhouse.plan import load_plan
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.ignoring import keep_out_of_git
 from trialhouse.study.publishing import building
 
 
@@ -19,6 +20,7 @@ def run_study(study: StudyFolder, run_step: StepRunner, options: Options) -> Rec
     resolved = load_plan(study.plan)
     if options.dask:
         require_dask()
+    keep_out_of_git(study, export_patterns(resolved.plan))
     with building(study) as build, dbt_for(study) as dbt:
         recorder = Recorder(build, resolved, plans, options.as_of)
         run = Run(study, resolved, build, dbt, recorder, options)

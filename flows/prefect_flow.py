@@ -1,9 +1,7 @@
 """The run as a Prefect flow, with a task for each step."""
 
 import logging
-import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,16 +9,20 @@ from typing import Any
 from prefect import flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
+from prefect.context import FlowRunContext
 from prefect.states import Completed
 
+from flows.discretion import discreetly
 from flows.steps.arrivals import have_settled
 from flows.steps.artifacts import publish_artifacts
 from flows.steps.options import Options, day_of
 from flows.steps.receipt import up_to_date
 from trialhouse.errors import TrialhouseError
 from trialhouse.study.folder import StudyFolder
-from trialhouse.study.publishing import Busy
+from trialhouse.study.publishing import finish_publishing, wait_for_turn
+from trialhouse.study.replacing import Busy
 
+_MOST_SECONDS_IN_LINE = 1800
 _RETRY_DELAYS = [5.0, 30.0]
 _RETRIED = ("Land the exports", "Publish")
 """The steps that meet other programs' files. The others would only fail again."""
@@ -33,24 +35,8 @@ def _without_traceback(record: logging.LogRecord) -> bool:
     return True
 
 
-for _logger in ("prefect.flow_runs", "prefect.task_runs"):
+for _logger in ("prefect.flow_runs", "prefect.task_runs", "prefect.engine"):
     logging.getLogger(_logger).addFilter(_without_traceback)
-
-
-@contextmanager
-def _discreetly(study: StudyFolder) -> Iterator[None]:
-    """A library's exception may quote an answer, so its text stays in the study folder."""
-    try:
-        yield
-    except TrialhouseError:
-        raise
-    except OSError as error:
-        raise Busy(f"{error.filename or study.root}: {error.strerror}.") from None
-    except Exception as error:
-        details = study.workspace / "last_error.txt"
-        with suppress(OSError):
-            details.write_text(traceback.format_exc(), encoding="utf-8")
-        raise TrialhouseError(f"The run met a {type(error).__name__}. See {details}.") from None
 
 
 def _may_pass(_task: Any, _run: Any, state: State[Any]) -> bool:
@@ -68,7 +54,7 @@ def _as_task(study: StudyFolder, name: str, step: Callable[[], None]) -> None:
         retry_condition_fn=_may_pass,
     )
     def run_step() -> None:
-        with _discreetly(study):
+        with discreetly(study):
             step()
 
     run_step()
@@ -81,6 +67,7 @@ def run_flow(
     as_of: str | None = None,
     dask: str | None = None,
     settle: float = 0,
+    accept_changes: bool = False,
 ) -> State[Any]:
     """Carry out the analysis plan of the study in `folder`, if anything has changed.
 
@@ -90,18 +77,32 @@ def run_flow(
         as_of: The day by which windows are judged: a date, or `today`.
         dask: A number of local Dask workers, or a scheduler's address.
         settle: For how many seconds the exports must lie unchanged before they are read.
+        accept_changes: Publish even if randomised participants have vanished or changed arm.
     """
-    study, options = StudyFolder.at(Path(folder)), Options(force, day_of(as_of), dask)
-    with _discreetly(study):
-        if not force and (last := up_to_date(study, options.as_of)):
-            return Completed(name="Unchanged", message=f"Nothing is new since run {last.run}.")
-        if settle and not have_settled(study, settle):
-            return Completed(name="Waiting", message="Exports are still being copied.")
+    study = StudyFolder.at(Path(folder))
+    options = Options(force, day_of(as_of), dask, accept_changes)
+    with discreetly(study):
+        if (
+            (context := FlowRunContext.get())
+            and context.flow_run
+            and context.flow_run.deployment_id
+        ):
+            # A run by hand, or one that outlived its `serve`, must not cost a whole interval.
+            wait_for_turn(study, _MOST_SECONDS_IN_LINE)
+        was_waiting = finish_publishing(study)
+        receipt = None if force else up_to_date(study, options.as_of)
+        if receipt and not was_waiting:
+            return Completed(name="Unchanged", message=f"Nothing is new since run {receipt.run}.")
+        if not receipt:
+            if settle and not have_settled(study, settle):
+                return Completed(name="Waiting", message="Exports are still being copied.")
 
-        from flows.pipeline import run_study
+            from flows.pipeline import run_study
 
-        receipt = run_study(study, partial(_as_task, study), options)
+            receipt = run_study(study, partial(_as_task, study), options)
         publish_artifacts(study, receipt.summary)
     for notice in receipt.summary.notices:
         get_run_logger().info(notice)
+    if lost := sum(n for name, _, n in receipt.summary.checks if name == "answers_are_kept"):
+        get_run_logger().warning(f"The exports have lost data. Warnings in the report: {lost}.")
     return Completed(message=f"Published run {receipt.run}.")

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from flows.cli.commands import (
     check,
+    dbt,
     demo,
     diff,
     docs,
@@ -23,6 +24,7 @@ from flows.cli.commands import (
     sql,
     unblind,
 )
+from flows.cli.streams import portable_output
 from trialhouse import __version__
 from trialhouse.errors import TrialhouseError
 
@@ -42,6 +44,7 @@ _COMMANDS = [
     sql,
     export,
     docs,
+    dbt,
     schema,
 ]
 _EXIT_STATUS = (
@@ -70,9 +73,10 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    arguments = build_parser().parse_args(argv)
     try:
-        arguments.execute(arguments)
+        with portable_output():
+            arguments = build_parser().parse_args(argv)
+            arguments.execute(arguments)
     except TrialhouseError as error:
         print(error, file=sys.stderr)
         return error.exit_status

@@ -9,6 +9,7 @@ from trialhouse.errors import UsageError
 from trialhouse.history.comparing import CellComparison, changed_estimates, changed_inputs
 from trialhouse.history.store import History, Run, may_show
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.publishing import try_publishing
 from trialhouse.study.spreadsheets import write_csv
 from trialhouse.study.warehouse import OFFLINE, Connection, Row
 from trialhouse.text import counted
@@ -23,6 +24,7 @@ def show_differences(
     """Compare two runs, by default the last two that were published."""
     if listing and listing.exists():
         raise UsageError(f"{listing} exists. Give the name of a new file.")
+    try_publishing(study)
     history = History(study.history)
     runs = history.runs()
     old, new = _chosen(runs, first, second)

@@ -1,13 +1,13 @@
 """dbt's documentation site for a study, as one page."""
 
-import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from flows.dbt.process import options
+from flows.dbt.process import environment, options
+from flows.discretion import withheld
 from trialhouse.errors import TrialhouseError
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import Build
@@ -27,9 +27,6 @@ def dbt_docs(study: StudyFolder) -> str:
         if study.models.is_dir():
             shutil.copytree(study.models, copy.models)
         arguments = [each for each in options(copy.workspace) if each != "--no-write-json"]
-        environment = {
-            name: value for name, value in os.environ.items() if not name.startswith("DBT_")
-        }
         done = subprocess.run(
             [
                 sys.executable,
@@ -43,13 +40,13 @@ def dbt_docs(study: StudyFolder) -> str:
                 "--log-level",
                 "error",
             ],
-            env=environment | {"TRIALHOUSE_STUDY": str(copy.root)},
+            env=environment(copy),
             capture_output=True,
-            text=True,
+            encoding="utf-8",
+            errors="replace",
         )
         if done.returncode:
-            raise TrialhouseError(
-                f"dbt could not write its docs: {done.stdout.strip() or done.stderr.strip()}"
-            )
+            said = withheld(study, done.stdout + done.stderr)
+            raise TrialhouseError(f"dbt could not write its docs. {said}")
         page = (copy.workspace / "dbt" / "static_index.html").read_text(encoding="utf-8")
     return page.replace("<head>", f"<head>{_NO_REQUESTS}", 1)

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -10,53 +9,46 @@ from contextlib import contextmanager, suppress
 from importlib.resources import files
 from pathlib import Path
 
-from trialhouse.errors import TrialhouseError, UsageError
+from flows.dbt.failures import raise_failures
+from flows.discretion import withheld
+from trialhouse.errors import TrialhouseError
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.publishing import NO_ROOM
 
-_MODELS_WITH_PLAN_SQL = ("int_consistent", "int_edited", "int_measured", "sample_members")
+RESULT = "trialhouse-failures: "
+"""What precedes the worker's report in its output."""
 
 
 class Dbt:
-    """A dbt that is parsing the project and waits to build it."""
+    """A dbt that is parsing the project and waits to build it. It ends when its input does."""
 
-    def __init__(self, process: "subprocess.Popen[str]") -> None:
-        self.process = process
+    def __init__(self, study: StudyFolder, process: "subprocess.Popen[bytes]") -> None:
+        self.study, self.process = study, process
 
     def start_build(self) -> None:
         """Let dbt open the unpublished warehouse, which nothing else may hold."""
         assert self.process.stdin
-        with suppress(BrokenPipeError):
-            self.process.stdin.write("build\n")
-            self.process.stdin.flush()
+        # If it has died, `finish_build` says why. Windows gives EINVAL for a broken pipe.
+        with suppress(OSError):
+            self.process.stdin.write(b"build\n")
 
     def finish_build(self) -> None:
         """Wait for the build, and raise what went wrong in it."""
-        output, errors = self.process.communicate()
-        if self.process.returncode:
-            last_line = (errors.strip().splitlines() or ["it was killed"])[-1]
-            raise TrialhouseError(f"dbt stopped: {last_line}")
-        raise_failures(json.loads(output.splitlines()[-1]))
+        assert self.process.stdout
+        output = self.process.stdout.read().decode(errors="replace")
+        _, found, failures = output.rpartition(RESULT)
+        if (status := self.process.wait()) or not found:
+            if full := NO_ROOM.search(output):
+                raise TrialhouseError(f"dbt stopped: {full[0]}")
+            said = withheld(self.study, output) if output.strip() else "It was killed."
+            raise TrialhouseError(f"dbt stopped with status {status}. {said}")
+        raise_failures(self.study, json.loads(failures.splitlines()[0]))
 
 
-def raise_failures(failures: list[tuple[str, str]]) -> None:
-    """Raise dbt's failures, if it had any, without the data that they may quote."""
-    for node, message in failures:
-        if node in _MODELS_WITH_PLAN_SQL and "Conversion Error" in message:
-            raise UsageError(
-                f"plan.yml: a condition failed on the data ({_without_values(message)}). "
-                "Compare text with text, or use try_cast."
-            )
-    if failures:
-        causes = (f"dbt failed at {node}: {_without_values(text)}" for node, text in failures)
-        raise TrialhouseError("\n".join(causes))
-
-
-def _without_values(message: str) -> str:
-    """DuckDB quotes the value that it could not use, which may be a participant's answer."""
-    cause = " ".join(message.split("LINE ")[0].split())
-    if match := re.search(r"(Conversion|Invalid Input|Out of Range) Error.*", cause):
-        return re.sub(r"""(['"]).*\1""", "a value", match[0])
-    return cause
+def environment(study: StudyFolder) -> dict[str, str]:
+    """Settings meant for the user's other dbt projects must not steer this one."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
+    return kept | {"TRIALHOUSE_STUDY": str(study.root.absolute()), "PYTHONIOENCODING": "utf-8"}
 
 
 def options(workspace: Path | str) -> list[str]:
@@ -72,18 +64,16 @@ def options(workspace: Path | str) -> list[str]:
 @contextmanager
 def dbt_for(study: StudyFolder) -> Iterator[Dbt]:
     """Start dbt for a study, and make sure that it has ended afterwards."""
-    # Settings meant for the user's other dbt projects must not steer this one.
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
     with subprocess.Popen(
         # -P keeps a `stats` or `flows` folder in the working directory from being imported.
         [sys.executable, "-P", "-m", "flows.dbt.worker", *options(study.workspace.absolute())],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        env=environment | {"TRIALHOUSE_STUDY": str(study.root.absolute())},
+        stderr=subprocess.STDOUT,
+        bufsize=0,
+        env=environment(study),
     ) as process:
         try:
-            yield Dbt(process)
+            yield Dbt(study, process)
         finally:
             process.kill()

@@ -6,15 +6,15 @@ Parsing needs no warehouse, so it overlaps with intake. It reports failures as o
 import json
 import os
 import sys
-import time
-from contextlib import redirect_stdout
 from pathlib import Path
-from threading import Thread
 from typing import Any
 
 from dbt.cli.main import dbtRunner
 
+from flows.dbt.failures import PARSING
 from flows.dbt.manifest import parse
+from flows.dbt.process import RESULT
+from flows.parent import follow_parent
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import Build
 
@@ -24,7 +24,7 @@ _NOT_IN_A_RUN = ["--exclude-resource-type", "unit_test", "--exclude", "tag:gate"
 
 def _failures(result: Any) -> list[tuple[str, str]]:
     if result.exception:
-        return [("the project", str(result.exception))]
+        return [("the build", str(result.exception))]
     return [
         (each.node.name, each.message or "failed")
         for each in result.result.results
@@ -39,22 +39,13 @@ def build(manifest: Any, options: list[str]) -> list[tuple[str, str]]:
     return _failures(dbtRunner(manifest).invoke(["build", *only, *_NOT_IN_A_RUN, *options]))
 
 
-def _end_with(parent: int) -> None:
-    """If its run is killed, it must not go on to write in the next run's build folder."""
-    while os.getppid() == parent:
-        time.sleep(0.1)
-    os._exit(1)
-
-
 def _parse_then_build(options: list[str]) -> list[tuple[str, str]]:
+    # If its run is killed, it must not go on to write in the next run's build folder.
+    told_to_build = follow_parent(lambda: os._exit(1))
     parsed = parse(options)
-    if not sys.stdin.readline():
-        return []
-    return build(parsed.result, options) if parsed.success else _failures(parsed)
+    told_to_build.wait()
+    return build(parsed.result, options) if parsed.success else [(PARSING, str(parsed.exception))]
 
 
 if __name__ == "__main__":
-    Thread(target=_end_with, args=[os.getppid()], daemon=True).start()
-    with redirect_stdout(sys.stderr):
-        failures = _parse_then_build(sys.argv[1:])
-    print(json.dumps(failures))
+    print(RESULT + json.dumps(_parse_then_build(sys.argv[1:])), flush=True)

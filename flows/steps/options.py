@@ -15,6 +15,7 @@ class Options:
     force: bool = False
     as_of: str | None = None
     dask: str | None = None
+    accept_changes: bool = False
 
 
 def day_of(as_of: str | None) -> str | None:

@@ -6,12 +6,12 @@ A run with nothing to do goes no further than this module, so it imports nothing
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from trialhouse.history.inputs import Inputs, read_inputs
 from trialhouse.history.store import History
 from trialhouse.study.folder import WAREHOUSE, StudyFolder
+from trialhouse.study.replacing import stamp
 
 PlainTable = tuple[str, list[str], list[list[str]], list[bool]]
 """A caption, headings, rows, and which columns hold numbers."""
@@ -52,11 +52,6 @@ class Receipt:
         return not (study.root / f"{WAREHOUSE}.wal").exists() and all(
             stamp(study.root / name) == self.outputs[name] for name in names
         )
-
-
-def stamp(path: Path) -> list[int]:
-    """What any write to a file changes, and a rename does not."""
-    return [path.stat().st_size, path.stat().st_mtime_ns] if path.is_file() else []
 
 
 def last_receipt(study: StudyFolder) -> Receipt | None:

@@ -6,16 +6,18 @@ from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 
 from expectations.findings import Finding
-from flows.steps.receipt import Receipt, Summary, stamp
+from flows.steps.receipt import Receipt, Summary
 from flows.steps.reuse import cleaning_hash
 from trialhouse.history.inputs import Hashes, read_inputs
+from trialhouse.history.losses import Losses, find_losses, rows_by_file
 from trialhouse.history.plan_inputs import export_patterns
 from trialhouse.history.store import History, Run
 from trialhouse.history.tables import keep_results, write_history
 from trialhouse.plan.resolved import ResolvedPlan
-from trialhouse.study.notices import notices
-from trialhouse.study.publishing import Build, Busy, files_in
-from trialhouse.study.warehouse import Connection, is_blind
+from trialhouse.study.notices import SIMULATED_NOTICE, notices
+from trialhouse.study.publishing import Build, files_in
+from trialhouse.study.replacing import Busy, stamp
+from trialhouse.study.warehouse import Connection, is_blind, is_simulated
 from trialhouse.text import listing
 
 _DESIGN = ["arm", "design_block", "design_cluster", "design_enrolled"]
@@ -36,6 +38,7 @@ class Recorder:
         plan, self.study = self.resolved.plan, self.build.study
         self.history = History(self.study.history)
         self.companions: list[str] = []
+        self.receipt: Receipt | None = None
         self.earlier = self.history.runs()
         self.has_windows = any(wave.has_window for wave in plan.waves.values())
         self.as_of = self.as_of if self.has_windows else None
@@ -63,6 +66,19 @@ class Recorder:
         if moved := [name for name in expected | after if expected.get(name) != after.get(name)]:
             raise Busy(f"{listing(moved)} changed while being read. Run again once it is copied.")
 
+    def losses(self, connection: Connection) -> Losses | None:
+        """What has gone since the last published run. None if there is nothing to compare."""
+        from trialhouse.simulation.saving import simulated_hashes
+
+        last = next((run for run in reversed(self.earlier) if not run.failed_at), None)
+        if not last or last.exports_sha256 == self.run.exports_sha256:
+            return None
+        # Real data need not follow from simulated data, nor one simulation from another.
+        is_drawn = set(self.run.inputs.files["export"].values()) <= simulated_hashes(self.study)
+        if is_drawn or (SIMULATED_NOTICE in last.notices) != is_simulated(connection):
+            return None
+        return find_losses(connection, self.study, last, self.run)
+
     def record(self, connection: Connection) -> None:
         """Stage the run's estimates and cells, and put the history in the warehouse."""
         run = self.run
@@ -71,17 +87,23 @@ class Recorder:
         ((day,),) = connection.execute("select max(as_of) from marts.follow_up").fetchall()
         run.as_of = day and day.isoformat()
         run.cells = cleaning_hash(self.resolved, run.inputs)
+        run.rows = rows_by_file(connection)
         run.measured_once = [*_DESIGN, *self.resolved.plan.attributes]
         keep_results(connection, run, History(self.build.history), self.history)
         write_history(connection, self.history, self.earlier, run)
 
     def publish(self, summary: Summary, file_findings: list[Finding]) -> Receipt:
-        """Publish the outputs, the record and the receipt together."""
+        """Publish the outputs, the record and the receipt together. It may be tried again."""
         build, run = self.build, self.run
+        if self.receipt and not build.folder.exists():
+            build.resume()
+            return self.receipt
         reports = files_in(build.reports)
         run.reports = [path.relative_to(build.reports).as_posix() for path in reports]
-        History(build.history).add(run)
-        receipt = Receipt(
+        staged = History(build.history)
+        staged.record(run.number).unlink(missing_ok=True)
+        staged.add(run)
+        self.receipt = receipt = Receipt(
             run.number,
             run.inputs,
             self.companions,
@@ -99,9 +121,11 @@ class Recorder:
         return receipt
 
     def failed(self, step: str) -> None:
-        """Record a failure, unless it repeats the last one or the run was published after all."""
+        """Record a failure, unless it repeats the last one or the run waits to be published."""
         last = self.earlier[-1] if self.earlier else None
         is_repeat = last and (last.failed_at, last.inputs) == (step, self.run.inputs)
         if self.build.folder.exists() and not is_repeat:
             with suppress(OSError):
-                self.history.add(replace(self.run, failed_at=step, cells=None, reports=[]))
+                self.history.add(
+                    replace(self.run, failed_at=step, cells=None, reports=[], accepted=[])
+                )

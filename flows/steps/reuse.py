@@ -1,10 +1,14 @@
 """Decides what dbt need not build again when only the analyses have changed."""
 
+import json
+
 from trialhouse.history.inputs import Inputs, digest
+from trialhouse.intake.plan_tables import write_plan
 from trialhouse.plan.document import plan_document
 from trialhouse.plan.document.comments import cite_again
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.warehouse import Connection
 
 _AFTER_CLEANING = {
     "analyses",
@@ -22,9 +26,9 @@ ANALYSIS_KEYS = {
 """The parts of the plan document that follow from the analyses."""
 ANALYSIS_MODELS = [
     *("attrition", "cluster_attrition", "descriptives", "follow_up", "int_baseline"),
-    *("missing_patterns", "sample_members"),
+    *("missing_patterns", "safety_summary", "sample_members"),
 ]
-"""The models that read those parts or the as-of date. All that follows them is built too."""
+"""The models that read those parts, `report` or the as-of date. Their children are built too."""
 
 
 def cleaning_hash(resolved: ResolvedPlan, inputs: Inputs) -> str:
@@ -48,6 +52,20 @@ def selection(inputs: Inputs) -> str:
     """What dbt builds in a warehouse whose cleaned data is kept."""
     own = ["package:study"] * bool(inputs.files["model"])
     return " ".join([f"{model}+" for model in ANALYSIS_MODELS] + own)
+
+
+def rewrite_plan(connection: Connection, resolved: ResolvedPlan) -> None:
+    """Land the edited plan, but keep the forms that intake added for repeating instruments."""
+    query = "from raw.{} where source_id > " + str(len(resolved.plan.forms))
+    tables = ("plan_sources", "plan_wave_codes")
+    added = {table: connection.execute(query.format(table)).fetchall() for table in tables}
+    write_plan(connection, resolved)
+    for table, rows in added.items():
+        for row in rows:
+            connection.execute(f"insert into raw.{table} values (?, ?, ?)", row).fetchall()
+    if added["plan_sources"]:
+        document = json.dumps(plan_document(resolved) | {"has_several_forms": True})
+        connection.execute("update raw.plan set document = ?", [document]).fetchall()
 
 
 def refresh_comments(study: StudyFolder, resolved: ResolvedPlan) -> None:

@@ -19,7 +19,6 @@ from trialhouse.errors import DataError
 from trialhouse.evidence.deviations import label_results
 from trialhouse.intake.exports import open_exports
 from trialhouse.intake.pending import land_as_of, land_pending
-from trialhouse.intake.plan_tables import write_plan
 from trialhouse.intake.records import open_records
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import WAREHOUSE, StudyFolder
@@ -63,7 +62,7 @@ class Run:
         shutil.copyfile(self.study.warehouse, self.build.warehouse)
         with connect(self.build.warehouse) as connection:
             connection.execute("drop schema results cascade").fetchall()
-            write_plan(connection, self.resolved)
+            reuse.rewrite_plan(connection, self.resolved)
             land_as_of(connection, self.as_of)
         reuse.refresh_comments(self.study, self.resolved)
         self.build.selection.write_text(reuse.selection(self.last.inputs))
@@ -95,8 +94,10 @@ class Run:
     def check(self) -> None:
         from expectations.answers import answer_suites
         from expectations.fieldwork import fieldwork_suites
+        from expectations.losses import loss_suites
         from expectations.marts import mart_suites
         from expectations.options import option_suite
+        from expectations.quoting import quoting_suites
         from expectations.roster import roster_suites
         from expectations.scales import scale_suites
         from expectations.suite import validate
@@ -110,7 +111,11 @@ class Run:
                 *answer_suites(connection, plan),
                 *fieldwork_suites(connection, plan),
                 *mart_suites(connection, self.resolved),
+                *quoting_suites(connection, self.resolved),
             ]
+            if losses := self.recorder.losses(connection):
+                suites += loss_suites(losses, self.options.accept_changes)
+                self.recorder.run.accepted = losses.people
             describe_scales(connection, self.resolved)
             self._gate(validate([*suites, *scale_suites(connection, self.resolved)]))
             write_records(connection, "results.quality_checks", Finding, self.findings)

@@ -1,7 +1,5 @@
 """Whatever befalls a run, the last good outputs stay whole and the next run succeeds."""
 
-import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -16,6 +14,7 @@ import pytest
 from flows.steps import run as steps
 from tests.support.field import EFFECT, MONTH3, field_study
 from tests.support.studies import BIN, Study
+from tests.support.windows import held, posix_only
 from trialhouse.study.hashing import file_hash
 from trialhouse.study.publishing import files_in
 
@@ -46,7 +45,7 @@ run_study(StudyFolder(study), step, Options())
 
 def outputs(study):
     files = [study.root / "warehouse.duckdb", *files_in(study.root / "reports")]
-    return {file.name: file_hash(file) for file in files}
+    return {file.relative_to(study.root): file_hash(file) for file in files}
 
 
 @pytest.fixture(scope="module")
@@ -79,6 +78,7 @@ def held_open(study, *, read_only):
         assert holder.communicate("\n")[0] == "11.0\n"
 
 
+@posix_only
 def test_a_run_that_ends_at_any_step_leaves_the_old_outputs_or_the_new(study, published, tmp_path):
     (kept := tmp_path / "kept").mkdir()
     done = subprocess.run([sys.executable, "-c", KILL_AT_EVERY_STEP, study.root, kept])
@@ -115,6 +115,7 @@ def test_a_second_run_is_refused_and_a_killed_one_takes_dbt_with_it(study, publi
 
 @pytest.mark.parametrize("step", ["land", "transform", "report"])
 def test_no_room_to_write(study, published, step):
+    resource = pytest.importorskip("resource")
     work, limits = getattr(steps.Run, step), resource.getrlimit(resource.RLIMIT_FSIZE)
 
     def cramped(run):
@@ -133,6 +134,7 @@ def test_no_room_to_write(study, published, step):
         assert study.value(EFFECT) == 13
 
 
+@posix_only
 def test_a_writer_holds_a_run_off_and_a_reader_keeps_the_old_warehouse(study, published):
     with held_open(study, read_only=False):
         refused = study.run()
@@ -145,13 +147,15 @@ def test_a_writer_holds_a_run_off_and_a_reader_keeps_the_old_warehouse(study, pu
 
 def test_outdated_reports_go_and_the_teams_own_files_stay(study):
     record = study.root / "history/runs/00001.json"
-    record.write_text(record.read_text().replace('"report.html"', '"old.csv", "../plan.yml"'))
-    for name in ("old.csv", "checks.html", "my notes.docx"):
+    record.write_text(record.read_text().replace('"report.html"', '"old/a.csv", "../plan.yml"'))
+    for name in ("old/a.csv", "checks.html", "my notes.docx"):
         study.put(f"reports/{name}", "x")
     study.run().succeeded()
-    assert sorted(os.listdir(study.root / "reports")) == [  # noqa: PTH208
-        *("codebook.html", "my notes.docx", "report.docx", "report.html", "report.xlsx")
-    ]
+    names = {path.name for path in (study.root / "reports").iterdir()}
+    assert names & {"old", "checks.html", "my notes.docx", "report.html"} == {
+        "my notes.docx",
+        "report.html",
+    }
     assert (study.root / "plan.yml").exists()
 
 
@@ -163,3 +167,75 @@ def test_an_export_that_changes_while_it_is_read_is_not_published(study, publish
     with patch.object(steps, "land_study", land_and_append):
         assert "data/month3.csv changed while being read" in study.run().err
     assert outputs(study) == outputs(published)
+
+
+@pytest.fixture(scope="module")
+def waiting(published, tmp_path_factory):
+    """Run 2 is ready, with a file in a subfolder, and Word held it up."""
+
+    def report_and_figure(run, report=steps.Run.report):
+        report(run)
+        Study(run.build.reports).put("a/b/new.svg", "<svg/>")
+
+    study = Study(shutil.copytree(published.root, tmp_path_factory.mktemp("waiting") / "study"))
+    study.put("reports/checks.html", "outdated")
+    before = outputs(study)
+    with (
+        held(study.root / "reports/report.docx"),
+        patch.object(steps.Run, "report", report_and_figure),
+    ):
+        assert study.run().status == 1
+    assert outputs(study) == before
+    return study
+
+
+@pytest.mark.parametrize("refused", [("replace", "rename", "unlink"), ("replace", "unlink")])
+@pytest.mark.parametrize("name", ["reports/report.xlsx", "reports/checks.html", "warehouse.duckdb"])
+def test_a_held_file_changes_nothing_and_publishing_resumes(waiting, tmp_path, name, refused):
+    study = Study(shutil.copytree(waiting.root, tmp_path / "study"))
+    with held(study.root / name, refused):
+        outcome = study.run()
+        assert outcome.status == 1
+        assert outcome.err.startswith(f"{study.root / name} cannot be replaced. Close it")
+        read = study.command("sql", EFFECT).succeeded()
+        assert (read.out.split()[-1], "waiting to be published" in read.err) == ("11", True)
+        assert outputs(study) == outputs(waiting)
+        assert len(files_in(study.root / "history")) == len(files_in(waiting.root / "history"))
+    assert "since run 2" in study.run().succeeded().err
+    assert study.value(EFFECT) == 13
+    assert study.command("history").out.count("published") == 2
+    assert (study.root / "reports/a/b/new.svg").is_file()
+    assert not (study.root / "reports/checks.html").exists()
+
+
+def test_once_the_warehouse_is_out_no_report_is_taken_back(waiting, tmp_path):
+    study = Study(shutil.copytree(waiting.root, tmp_path / "study"))
+    with held(study.root / "history/runs/00002.json"):
+        assert study.run().status == 1
+    new = outputs(study)
+    with held(study.root / "reports/report.docx"):
+        assert "since run 2" in study.run().succeeded().err
+    assert (outputs(study), study.value(EFFECT)) == (new, 13)
+
+
+def test_a_waiting_run_never_replaces_a_record(waiting, tmp_path):
+    study = Study(shutil.copytree(waiting.root, tmp_path / "study"))
+    theirs = (
+        (study.root / "history/runs/00001.json").read_text().replace('"number": 1', '"number": 2')
+    )
+    study.put("history/runs/00002.json", theirs)
+    study.command("history").succeeded()
+    assert (study.root / "history/runs/00002.json").read_text() == theirs
+    assert outputs(study) == outputs(waiting)
+
+
+def test_an_export_with_a_held_file_changes_nothing(study):
+    study.command("export").succeeded()
+    folder = study.root / "export"
+    for file in folder.glob("*.csv"):
+        file.write_text("the earlier export")
+    before = {file: file.read_bytes() for file in files_in(folder)}
+    with held(folder / "analysis.sav", ["replace", "unlink"]):
+        outcome = study.command("export", "--format", "csv")
+    assert outcome.err.startswith(f"{folder / 'analysis.sav'} cannot be replaced. Close it")
+    assert {file: file.read_bytes() for file in files_in(folder)} == before

@@ -41,5 +41,7 @@ def prefect_server(home):
                 time.sleep(0.5)
             yield api
     finally:
-        os.killpg(server.pid, signal.SIGKILL)
+        if os.name == "posix":
+            os.killpg(server.pid, signal.SIGKILL)
+        server.kill()
         server.wait()

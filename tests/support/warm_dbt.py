@@ -42,7 +42,7 @@ class _WarmDbt:
             finally:
                 DuckDBConnectionManager._ENV.close()
                 DuckDBConnectionManager.close_all_connections()
-        process.raise_failures(failures)
+        process.raise_failures(self.study, failures)
 
 
 @contextmanager

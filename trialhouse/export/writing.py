@@ -13,6 +13,7 @@ from trialhouse.export.do_file import do_file
 from trialhouse.export.r_script import r_script
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.notices import notices
+from trialhouse.study.replacing import replacing
 from trialhouse.study.spreadsheets import write_csv
 from trialhouse.study.warehouse import Connection
 
@@ -20,6 +21,7 @@ _README, _HEADING = (
     "README.txt",
     "PARTICIPANT-LEVEL DATA, exported by Trialhouse. Guard it as you do the survey exports.",
 )
+_CUT_SHORT, _IGNORE = "INCOMPLETE.txt", ".gitignore"
 _CONTENTS = """\
 analysis.*    A row for each randomised participant at each wave. See reports/codebook.html.
 benchmark.*   A row for each participant, with the outcomes and covariates of the benchmark models.
@@ -31,20 +33,37 @@ def write_export(
     connection: Connection, resolved: ResolvedPlan, target: Path, formats: Collection[str]
 ) -> list[Path]:
     """Write every file or none. Only an earlier export is overwritten."""
-    readme = target / _README
-    is_ours = readme.is_file() and readme.read_bytes().startswith(_HEADING.encode())
+    marks = (target / _README, target / _CUT_SHORT)
+    is_ours = any(m.is_file() and m.read_bytes().startswith(_HEADING.encode()) for m in marks)
     if target.exists() and not is_ours and (not target.is_dir() or any(target.iterdir())):
         raise UsageError(
             f"{target} holds something that is not an export. Choose a new folder with --to."
         )
     target.parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(dir=target.parent, prefix=".exporting") as scratch:
-        _write(connection, resolved, Path(scratch), formats)
-        target.mkdir(exist_ok=True)
-        # A format that is not asked for this time must not stay beside newer files.
-        for ending in ("dta", "sav", "csv", "parquet"):
-            (target / f"analysis.{ending}").unlink(missing_ok=True)
-        return [file.replace(target / file.name) for file in sorted(Path(scratch).iterdir())]
+        staged = Path(scratch)
+        (staged / _IGNORE).write_text("*\n", encoding="utf-8")
+        _write(connection, resolved, staged, formats)
+        names = sorted(file.name for file in staged.iterdir())
+        _move_in(staged, target, names)
+    return [target / name for name in names if name != _IGNORE]
+
+
+def _move_in(staged: Path, target: Path, names: list[str]) -> None:
+    """Only a kill can leave old files beside new ones, and then a note says so."""
+    # A format that is not asked for this time must not stay beside newer files.
+    others = {f"analysis.{ending}" for ending in ("dta", "sav", "csv", "parquet")} - set(names)
+    note = target / _CUT_SHORT
+    was_whole = not note.exists()
+    target.mkdir(exist_ok=True)
+    note.write_text(f"{_HEADING}\nThis export was cut short. Export again.\n", encoding="utf-8")
+    try:
+        with replacing(staged, target, names, sorted(others)):
+            note.unlink()
+    except Exception:
+        if was_whole:
+            note.unlink()
+        raise
 
 
 def _write(

@@ -1,6 +1,8 @@
 """The `history` folder: a record per run, its estimates, and a snapshot of the cleaned cells."""
 
+import errno
 import json
+import re
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 
@@ -30,6 +32,10 @@ class Run:
     """The name of its snapshot. Runs that cleaned alike share one."""
     measured_once: list[str] = field(default_factory=list)
     """The snapshot's columns that repeat at every wave."""
+    rows: dict[str, int] = field(default_factory=dict)
+    """How many rows of each export were landed."""
+    accepted: list[str] = field(default_factory=list)
+    """The changes to the randomised participants that the user accepted."""
 
     @property
     def plan_sha256(self) -> str:
@@ -51,8 +57,12 @@ class History:
 
     def runs(self) -> list[Run]:
         """Every run, oldest first."""
-        found = map(_read, self.folder.glob("runs/[0-9]*.json"))
-        return sorted(found, key=lambda run: run.number)
+        records = (path for path in self.folder.glob("runs/*.json") if _is_record(path))
+        return sorted(map(_read, records), key=lambda run: run.number)
+
+    def strays(self) -> list[Path]:
+        """Files among the records that are not records, such as a sync tool's conflicted copies."""
+        return sorted(path for path in self.folder.glob("runs/[0-9]*") if not _is_record(path))
 
     def record(self, number: int) -> Path:
         """Where a run is described."""
@@ -67,8 +77,10 @@ class History:
         return self.folder / "cells" / f"{run.cells}.parquet"
 
     def add(self, run: Run) -> None:
-        """Write a run's record, whole or not at all."""
+        """Write a run's record, whole or not at all, and never over another."""
         path = self.record(run.number)
+        if path.exists():
+            raise FileExistsError(errno.EEXIST, "this run is on record already", str(path))
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_name("draft")
         draft.write_text(json.dumps({"format": FORMAT, **asdict(run)}, indent=1), encoding="utf-8")
@@ -78,6 +90,10 @@ class History:
 def may_show(run: Run, latest: Run) -> bool:
     """While a study is blind, what an unblinded run found stays out of sight."""
     return not run.failed_at and (run.is_blind or not latest.is_blind)
+
+
+def _is_record(path: Path) -> bool:
+    return bool(re.fullmatch(r"[0-9]+\.json", path.name))
 
 
 def _read(path: Path) -> Run:

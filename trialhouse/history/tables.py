@@ -23,6 +23,7 @@ _RUNS = _RUN | {
     "software": ("json", "Maps each package to its version."),
     "reused_run": ("integer", "The run whose cleaned data it took over, if any."),
     "notices": ("varchar[]", "What every output of it had to say about its data."),
+    "accepted": ("varchar[]", "The changes to the randomised participants that were accepted."),
 }
 _FILES = _RUN | {
     "kind": ("varchar", "`plan`, `export`, `model`, `lock` or `blinding`."),
@@ -37,7 +38,7 @@ def keep_results(connection: Connection, run: Run, staged: History, history: His
         connection, f"select {run.number} as run, * from results.estimates", staged.estimates(run)
     )
     if not history.cells(run).is_file():
-        _copy(connection, _cells(connection), staged.cells(run))
+        _copy(connection, cells_query(connection), staged.cells(run))
         staged.cells(run).with_name(".gitignore").write_text("*\n")
 
 
@@ -58,6 +59,7 @@ def write_history(connection: Connection, history: History, earlier: list[Run], 
             "software": json.dumps(each.inputs.software),
             "reused_run": each.reused_run,
             "notices": each.notices,
+            "accepted": each.accepted,
         }
         for each in runs
     ]
@@ -87,7 +89,7 @@ def read_parquet(*paths: Path) -> str:
     return f"read_parquet([{names}], union_by_name = true, hive_partitioning = false)"
 
 
-def _cells(connection: Connection) -> str:
+def cells_query(connection: Connection) -> str:
     """`marts.analysis`, and the status of each value. Both are columns of one wide table."""
     shown, wide = (
         connection.sql(f"from {table}").columns

@@ -12,10 +12,12 @@ from trialhouse.study.folder import StudyFolder
 from trialhouse.study.hashing import file_hash
 from trialhouse.text import listing
 
+_LEDGER = "data/.simulated.json"
+
 
 def save_exports(study: StudyFolder, plan: Plan, files: dict[str, Sheets]) -> list[str]:
     """Write all the files or none. A simulated file that has since been edited counts as real."""
-    ledger = study.root / "data" / ".simulated.json"
+    ledger = study.root / _LEDGER
     earlier = _hashes_in(ledger)
     patterns = [source.file for source in plan.sources]
     patterns += [each.place.file for each in record_sets(plan)]
@@ -39,6 +41,11 @@ def save_exports(study: StudyFolder, plan: Plan, files: dict[str, Sheets]) -> li
             (study.root / name).parent.mkdir(parents=True, exist_ok=True)
             draft.replace(study.root / name)
     return list(files)
+
+
+def simulated_hashes(study: StudyFolder) -> set[str]:
+    """The hash of every file that a simulation has written in this study."""
+    return _hashes_in(study.root / _LEDGER)
 
 
 def _hashes_in(ledger: Path) -> set[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from trialhouse.errors import UsageError
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.ignoring import keep_out_of_git
 from trialhouse.text import suggestion
 
 
@@ -40,6 +41,7 @@ def copy_bundled(name: str, target: Path) -> StudyFolder:
     target.mkdir(parents=True, exist_ok=True)
     for file, content in contents.items():
         (target / file).write_bytes(content)
+    keep_out_of_git(StudyFolder(target))
     return StudyFolder(target)
 
 

@@ -11,7 +11,7 @@ from trialhouse.plan import load_plan
 from trialhouse.plan.document import plan_document
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
-from trialhouse.study.publishing import finish_publishing
+from trialhouse.study.publishing import try_publishing
 from trialhouse.study.staleness import STALE_NOTICE, is_stale
 from trialhouse.study.warehouse import Connection, connect, is_blind
 
@@ -19,7 +19,7 @@ from trialhouse.study.warehouse import Connection, connect, is_blind
 @contextmanager
 def published(study: StudyFolder, resolved: ResolvedPlan | None = None) -> Iterator[Connection]:
     """A read-only connection. Given a plan, the warehouse must have been built from it."""
-    finish_publishing(study)
+    try_publishing(study)
     if not study.warehouse.is_file():
         raise UsageError(f"{study.root} has no warehouse yet. Make one with `trialhouse run`.")
     with connect(study.warehouse, read_only=True) as connection:
@@ -37,11 +37,19 @@ def published(study: StudyFolder, resolved: ResolvedPlan | None = None) -> Itera
             has_results = connection.execute(
                 "from duckdb_tables() where table_name = 'estimates'"
             ).fetchall()
-            if landed != json.dumps(plan_document(resolved)) or not has_results:
+            if not _is_built_from(landed, resolved) or not has_results:
                 raise UsageError(
                     f"{study.plan} has not been run as it stands. Use `trialhouse run` first."
                 )
         yield connection
+
+
+def _is_built_from(landed: str, resolved: ResolvedPlan) -> bool:
+    stored, document = json.loads(landed), plan_document(resolved)
+    # Intake sets this too, on finding REDCap's repeating instruments in an export.
+    if stored.get("has_several_forms"):
+        del stored["has_several_forms"], document["has_several_forms"]
+    return json.dumps(stored) == json.dumps(document)
 
 
 def _asks_for_blinding(study: StudyFolder, resolved: ResolvedPlan | None) -> bool:

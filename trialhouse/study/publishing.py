@@ -1,15 +1,16 @@
 """Builds beside the last good outputs, and replaces them only when everything is ready.
 
-One rename, of `build` to `ready`, decides that a run is published. Moving its files into place
-takes only more renames, and whichever command comes next finishes them if the run was killed.
+One rename, of `build` to `ready`, decides that a run is to be published. Its files then replace the
+old ones together. If one is held open, or the run is killed, whichever command comes next does it.
 """
 
 import json
 import os
 import re
 import shutil
+import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,14 +18,11 @@ from filelock import FileLock, Timeout
 
 from trialhouse.errors import TrialhouseError
 from trialhouse.study.folder import HISTORY, REPORTS, WAREHOUSE, StudyFolder
+from trialhouse.study.replacing import Busy, naming, replacing, require_free, stamp
 
 _LOG = f"{WAREHOUSE}.wal"
 _MOVES = "moves.json"
-_NO_ROOM = re.compile("No space left|File too large|quota exceeded|not enough space", re.I)
-
-
-class Busy(TrialhouseError):
-    """Another program is at work on the study's files, so trying again later may help."""
+NO_ROOM = re.compile("No space left|File too large|quota exceeded|not enough space", re.I)
 
 
 @dataclass(frozen=True)
@@ -68,7 +66,6 @@ class Build:
         if (self.folder / _LOG).exists():
             # DuckDB keeps its log, and says nothing, when it cannot finish writing on closing.
             raise _no_room(self.study)
-        refuse_if_held(self.study)
         files = [*files_in(self.history), self.warehouse, *files_in(self.reports), self.receipt]
         names = [file.relative_to(self.folder).as_posix() for file in files]
         for name in names:
@@ -79,7 +76,15 @@ class Build:
             with file.open("rb+") as written:
                 os.fsync(written.fileno())
         self.folder.rename(_ready(self.study))
-        _move_into_place(self.study)
+        self.resume()
+
+    def resume(self) -> None:
+        """Try again to put in place what `publish` could not."""
+        if not _move_into_place(self.study):
+            raise TrialhouseError(
+                f"{self.study.history} gained a run of the same number meanwhile, perhaps from "
+                "another machine, so this one was not published. Run again."
+            )
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -106,16 +111,32 @@ def building(study: StudyFolder) -> Iterator[Build]:
                 shutil.rmtree(build.folder, ignore_errors=True)
     except Exception as error:
         # Each library has an exception of its own for this, and dbt's arrives as text.
-        if _NO_ROOM.search(f"{error} {error.__context__}"):
+        if NO_ROOM.search(f"{error} {error.__context__}"):
             raise _no_room(study) from None
         raise
 
 
-def finish_publishing(study: StudyFolder) -> None:
-    """Complete the publishing of a run that was killed in the middle of it."""
-    if _ready(study).exists():
-        with _alone(study, patience=2):
-            _move_into_place(study)
+def finish_publishing(study: StudyFolder) -> bool:
+    """Publish a run that was killed or held up at its very end. False if there is none."""
+    if not (_ready(study) / _MOVES).exists():
+        return False
+    with _alone(study, patience=2):
+        return _move_into_place(study)
+
+
+def try_publishing(study: StudyFolder) -> None:
+    """For a reader, whom a run that cannot be published must not keep from the last good one."""
+    try:
+        finish_publishing(study)
+    except (Busy, OSError) as error:
+        print(f"A newer run than this is waiting to be published. {error}", file=sys.stderr)
+
+
+def wait_for_turn(study: StudyFolder, seconds: float) -> None:
+    """Wait, for so long at most, until no run of the study is under way."""
+    if study.workspace.is_dir():
+        with suppress(Busy), _alone(study, seconds):
+            pass
 
 
 def refuse_if_held(study: StudyFolder) -> None:
@@ -165,20 +186,46 @@ def _make_way(target: Path, source: Path) -> None:
         raise TrialhouseError(f"{target.parent} must be on the same disk as the study folder.")
 
 
-def _move_into_place(study: StudyFolder) -> None:
-    """Safe to repeat from any point."""
-    ready = _ready(study)
+def _move_into_place(study: StudyFolder) -> bool:
+    """Safe to repeat from any point. False if no run was waiting, or another took its number."""
+    ready, is_published = _ready(study), False
     if (ready / _MOVES).is_file():
         names, stale = json.loads((ready / _MOVES).read_bytes())
-        if (ready / WAREHOUSE).exists():
-            refuse_if_held(study)
-            # A log left by a crashed writer belongs to the old file, and would corrupt the new one.
-            (study.root / _LOG).unlink(missing_ok=True)
-        for name in names:
-            if (ready / name).exists():
-                (study.root / name).parent.mkdir(parents=True, exist_ok=True)
-                (ready / name).replace(study.root / name)
-        for path in (study.root / name for name in stale):
-            if path.resolve().is_relative_to(study.reports.resolve()):
-                path.unlink(missing_ok=True)
+        names = [name for name in names if (ready / name).exists()]
+        records = [name for name in names if name.startswith(f"{HISTORY}/runs/")]
+        is_published = not any((study.root / name).exists() for name in records)
+        if is_published:
+            last = [*records, study.receipt.relative_to(study.root).as_posix()]
+            _swap(study, [name for name in names if name not in last], stale)
+            # The record follows the outputs, so that history never tells of a run that is not out.
+            for name in filter(names.__contains__, last):
+                with naming(study.root / name):
+                    (study.root / name).parent.mkdir(parents=True, exist_ok=True)
+                    (ready / name).replace(study.root / name)
+        (ready / _MOVES).unlink()
     shutil.rmtree(ready, ignore_errors=True)
+    return is_published
+
+
+def _swap(study: StudyFolder, names: list[str], stale: list[str]) -> None:
+    """The warehouse goes last. It is too large to keep a copy of, and then never needs one."""
+    ready, reports = _ready(study), study.reports.resolve()
+    removed = [name for name in stale if (study.root / name).resolve().is_relative_to(reports)]
+    if has_warehouse := WAREHOUSE in names:
+        refuse_if_held(study)
+        require_free(study.warehouse)
+    else:
+        # The new warehouse is out, so what is in place beside it must never be taken back.
+        names, removed = (
+            [name for name in each if stamp(study.root / name) != stamp(ready / name)]
+            for each in (names, removed)
+        )
+    with replacing(ready, study.root, [name for name in names if name != WAREHOUSE], removed):
+        if has_warehouse:
+            with naming(study.warehouse):
+                # A crashed writer's log belongs to the old file, and would corrupt the new one.
+                (study.root / _LOG).unlink(missing_ok=True)
+                (ready / WAREHOUSE).replace(study.warehouse)
+    for emptied in {(study.root / name).parent for name in removed} - {study.reports}:
+        with suppress(OSError):
+            emptied.rmdir()

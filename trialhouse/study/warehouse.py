@@ -22,12 +22,14 @@ Columns = Mapping[str, tuple[str, str]]
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": "false"}
 # Past this DuckDB spills to disk. Its own 80% would leave none for dbt's process or for Python.
 _MEMORY = {"memory_limit": "35%"}
+# R and many database tools still have DuckDB 1. dbt_project/profiles.yml says the same.
+_STORAGE = {"storage_compatibility_version": "v1.0.0"}
 
 
 def connect(file: Path, *, read_only: bool = False) -> Connection:
     """Open a warehouse."""
     try:
-        return duckdb.connect(str(file), read_only=read_only, config=OFFLINE | _MEMORY)
+        return duckdb.connect(str(file), read_only=read_only, config=OFFLINE | _MEMORY | _STORAGE)
     except duckdb.IOException as error:
         cause = str(error).splitlines()[0]
         raise TrialhouseError(f"{file} cannot be opened: {cause}") from None

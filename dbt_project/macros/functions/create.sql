@@ -7,6 +7,9 @@
 {%- set plan = get_plan() -%}
 create schema if not exists macros;
 
+-- DuckDB 2 stores `if` as a call, which DuckDB 1 would not find when it reads a view.
+create or replace macro main."if"(a, b, c) as case when a then b else c end;
+
 {{ text_functions() }}
 
 {{ codebook_functions() }}

@@ -1,6 +1,7 @@
 """List a study's runs."""
 
 import argparse
+import sys
 
 from flows.cli.commands import add_folder
 
@@ -13,8 +14,14 @@ def execute(arguments: argparse.Namespace) -> None:
     from flows.cli.terminal import show_table
     from trialhouse.history.store import History
     from trialhouse.study.folder import StudyFolder
+    from trialhouse.study.publishing import try_publishing
 
-    runs = History(StudyFolder.at(arguments.folder).history).runs()
+    study = StudyFolder.at(arguments.folder)
+    try_publishing(study)
+    history = History(study.history)
+    runs = history.runs()
+    for stray in history.strays():
+        print(f"{stray} is left out: it is a copy, perhaps by a sync tool.", file=sys.stderr)
     if not runs:
         print(f"{arguments.folder} has not been run yet.")
         return
@@ -34,3 +41,6 @@ def execute(arguments: argparse.Namespace) -> None:
     ]
     headings = ["Run", "Started (UTC)", "Outcome", "Plan", "Exports", "Version", "Seed", "As of"]
     show_table("Runs", [*headings, "Data"], lines)
+    for run in runs:
+        for change in run.accepted:
+            print(f"Accepted in run {run.number}: {change}")

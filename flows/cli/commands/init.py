@@ -63,8 +63,14 @@ def _names(written: list[str]) -> list[str]:
 def _draft(folder: Path, paths: list[Path], keep: list[str]) -> None:
     from trialhouse.drafting import draft_study
     from trialhouse.drafting.writing import left_out
+    from trialhouse.study.folder import StudyFolder
+    from trialhouse.study.ignoring import keep_out_of_git
 
     draft, copies = draft_study(folder, paths, keep)
+    keep_out_of_git(
+        StudyFolder(folder),
+        [path.name for path in paths if path.parent.resolve() == folder.resolve()],
+    )
     sizes = f"{counted(len(draft.kept), 'variable')} at {counted(len(draft.waves), 'wave')}"
     print(f"Wrote {folder / 'plan.yml'}: {sizes}.")
     if copies:

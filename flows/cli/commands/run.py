@@ -10,16 +10,27 @@ from flows.cli.commands import add_as_of, add_dask, add_folder
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_folder(parser)
     parser.add_argument("--force", action="store_true", help="do everything again, changed or not")
+    parser.add_argument(
+        "--accept-changes",
+        action="store_true",
+        help="publish although randomised participants have vanished or changed arm",
+    )
     add_as_of(parser)
     add_dask(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    run_and_show(arguments.folder, arguments.force, arguments.as_of, arguments.dask)
+    run_and_show(
+        arguments.folder, arguments.force, arguments.as_of, arguments.dask, arguments.accept_changes
+    )
 
 
 def run_and_show(
-    folder: Path, force: bool = False, as_of: str | None = None, dask: str | None = None
+    folder: Path,
+    force: bool = False,
+    as_of: str | None = None,
+    dask: str | None = None,
+    accept_changes: bool = False,
 ) -> None:
     """Run a study with progress, and print its main results."""
     from flows.cli.terminal import show_progress, show_results
@@ -27,8 +38,11 @@ def run_and_show(
     from flows.steps.options import Options, day_of
     from flows.steps.receipt import up_to_date
     from trialhouse.study.folder import StudyFolder
+    from trialhouse.study.publishing import finish_publishing
 
-    study, options = StudyFolder.at(folder), Options(force, day_of(as_of), dask)
+    study, options = StudyFolder.at(folder), Options(force, day_of(as_of), dask, accept_changes)
+    if finish_publishing(study):
+        print("Published the run that was waiting.", file=sys.stderr)
     if not force and (receipt := up_to_date(study, options.as_of)):
         print(f"Nothing has changed since run {receipt.run}. --force runs again.", file=sys.stderr)
     else:

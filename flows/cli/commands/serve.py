@@ -34,12 +34,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--port", type=at_least(1), default=4200, help="of the local server (default: 4200)"
     )
+    parser.add_argument(
+        "--print-deployment",
+        metavar="POOL",
+        help="serve nothing, but print a prefect.yaml that does the same in this work pool",
+    )
     add_as_of(parser)
     add_dask(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from flows.schedule.serving import serve
+    from flows.schedule.serving import deployment_file, serve
 
     parameters = {name: getattr(arguments, name) for name in ("settle", "as_of", "dask")}
-    serve(arguments.folders, arguments.cron, arguments.every, arguments.port, parameters)
+    when = (arguments.cron, arguments.every)
+    if pool := arguments.print_deployment:
+        print(deployment_file(arguments.folders, *when, pool, parameters), end="")
+    else:
+        serve(arguments.folders, *when, arguments.port, parameters)

@@ -4,6 +4,7 @@ import argparse
 import sys
 
 from flows.cli.commands import add_folder
+from flows.cli.streams import read_input
 from trialhouse.errors import UsageError
 
 
@@ -23,7 +24,7 @@ def execute(arguments: argparse.Namespace) -> None:
     from trialhouse.study.published import published
     from trialhouse.study.spreadsheets import write_rows
 
-    query = sys.stdin.read() if arguments.query == "-" else arguments.query
+    query = read_input() if arguments.query == "-" else arguments.query
     with published(StudyFolder.at(arguments.folder)) as connection:
         for notice in notices(connection):
             print(notice, file=sys.stderr)

@@ -38,5 +38,6 @@ def annotations(resolved: ResolvedPlan) -> Json:
         "logs": document["logs"],
         "readers": list(readers.values()),
         "never_closes": all(wave.closes is None for wave in plan.waves.values()),
+        "quotable": plan.report.free_text,
         "comments": comments(resolved),
     }

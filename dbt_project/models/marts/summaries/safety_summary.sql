@@ -1,7 +1,13 @@
 {{ config(materialized='view') }}
 
 {%- set plan = get_plan() %}
-{%- set safety = plan.safety or {'aspects': {}} -%}
+{%- set safety = plan.safety or {'aspects': {}} %}
+{#- Free text may hold names and addresses, so it is a heading only if the plan allows that. #}
+{%- set coded = [] %}
+{%- for name, aspect in safety.aspects.items() %}
+{%- set is_text = plan.logs[safety.log].fields[aspect.field].type == 'text' %}
+{%- do coded.append(name) if not is_text or aspect.field in (plan.quotable or []) %}
+{%- endfor -%}
 
 with measured as (
     select * from {{ ref('int_measured') }}
@@ -27,13 +33,17 @@ members as (
 
 -- Each event counts under its own kind, and under NULL for events of any kind.
 by_kind as (
+    {%- if 'event' in coded %}
     select * exclude (event), unnest([coalesce(event, 'Not recorded'), null]) as event from events
+    {%- else %}
+    select * exclude (event), cast(null as varchar) as event from events
+    {%- endif %}
 ),
 
 broken_down as (
     select participant_id, event, 'all' as breakdown, cast(null as varchar) as level, 0.0 as level_order
     from by_kind
-    {%- for name in safety.aspects if name != 'event' %}
+    {%- for name in coded if name != 'event' %}
     union all
     select
         participant_id, event, {{ text(name) }} as breakdown, coalesce({{ col(name) }}, 'Not recorded') as level,

@@ -5,7 +5,7 @@ models:
     columns:
       - {name: population, description: One of the plan's populations. NULL for everyone randomised.}
       - {name: arm, description: The arm. NULL for all arms together.}
-      - {name: event, description: The kind of event. NULL for any.}
+      - {name: event, description: "The kind of event. NULL for any, which is all there is when events are free text."}
       - name: breakdown
         description: >
           `all`, `grade`, `relationship`, `action`, `withdrawn`, or `worst_grade`, under which a

@@ -1,0 +1,48 @@
+"""Words dbt's failures without the data that DuckDB's messages may hold, quoted or not."""
+
+import re
+
+from flows.discretion import withheld
+from trialhouse.errors import TrialhouseError, UsageError
+from trialhouse.study.folder import StudyFolder
+from trialhouse.study.publishing import NO_ROOM
+
+PARSING = "the project"
+"""In place of a node's name, for a failure from before any data was open."""
+
+_MODELS_WITH_PLAN_SQL = ("int_consistent", "int_edited", "int_measured", "sample_members")
+_DUCKDB_ERROR = re.compile(r"^\s*([A-Z][A-Za-z]*(?: [A-Za-z]+){0,2} Error): (.*)", re.MULTILINE)
+_BEFORE_ANY_ROW = ("Parser Error", "Binder Error", "Catalog Error")
+_FAILED_TEST = re.compile(r"Got \d+ results?, configured to fail if [<>=! \d]+")
+
+
+def raise_failures(study: StudyFolder, failures: list[tuple[str, str]]) -> None:
+    """Raise dbt's failures, if it had any. Each is a node's name and a message."""
+    if not failures:
+        return
+    where = withheld(study, "\n\n".join(f"{node}: {message}" for node, message in failures))
+    lines, is_whole = [], True
+    for node, message in failures:
+        cause, is_all = _cause(node, message)
+        if node in _MODELS_WITH_PLAN_SQL and cause == "Conversion Error":
+            raise UsageError(
+                f"plan.yml: a condition failed on the data ({cause}). Compare text with text, or "
+                f"use try_cast. {where}"
+            )
+        lines.append(f"dbt failed at {node}: {cause}")
+        is_whole &= is_all
+    raise TrialhouseError("\n".join(lines if is_whole else [*lines, where]))
+
+
+def _cause(node: str, message: str) -> tuple[str, bool]:
+    """What is known to be safe to show, and whether that is all there is to say."""
+    if node == PARSING or _FAILED_TEST.fullmatch(message):
+        return " ".join(message.split()), True
+    if full := NO_ROOM.search(message):
+        return full[0], True
+    if not (error := _DUCKDB_ERROR.search(message)):
+        return "its Jinja or Python raised an error", False
+    if error[1] in _BEFORE_ANY_ROW and not re.search("Compilation Error|Python model", message):
+        # The lines that follow offer other columns, which a pivot names after values.
+        return f"{error[1]}: {error[2]}", False
+    return error[1], False
