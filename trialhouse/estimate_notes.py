@@ -232,8 +232,8 @@ _WARNINGS = {
     ),
     "imbalanced": (
         "baseline imbalance",
-        "In this selected sample the arms fail the standard of equivalence on {variables:names}, "
-        "so read the estimate as exploratory.",
+        "In this selected sample the arms differ by over 0.25 standard deviations in "
+        "{variables:names}, so read the estimate as exploratory.",
     ),
     "weak_first_stage": ("weak first stage", "The first stage is weak: its F is below {limit}."),
 }

@@ -63,11 +63,7 @@ class BalanceOfSample:
 
 def flag_imbalance(estimates: list[Estimate], compared: list[Balance]) -> None:
     """Randomisation does not secure a selected sample, so its estimates say where it fails."""
-    failed = [
-        row
-        for row in compared
-        if type(row) is Balance and row.rating in ("needs_adjustment", "not_met")
-    ]
+    failed = [row for row in compared if type(row) is Balance and row.rating == "not_met"]
     for row in estimates:
         term = row.term.removesuffix(f": {row.part}")
         variables = list(dict.fromkeys(each.variable for each in failed if each.term == term))
@@ -96,12 +92,11 @@ def _columns(
             yield name, None, variable.values, observed
             continue
         for level in levels[1:] if len(levels) == 2 else levels:
-            yield (
-                name,
-                level,
-                (variable.values == variable.levels.index(level)).astype(float),
-                observed,
-            )
+            # The level that fills a category is arbitrary, so each dummy is filled for itself.
+            dummy = (variable.values == variable.levels.index(level)).astype(float)
+            is_zero = fit.settings.fill == "zero_if_binary"
+            dummy[variable.is_missing] = 0 if is_zero else dummy[~variable.is_missing].mean()
+            yield name, level, dummy, observed
 
 
 def _compare(

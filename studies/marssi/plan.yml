@@ -1,5 +1,5 @@
-# The analysis plan of the MARSSI trial (NCT04798248, October 2023). README.md maps the document to
-# these keys. PLACEHOLDER marks what the document leaves open.
+# The analysis plan of the MARSSI trial (NCT04798248, October 2023). ledger.md maps the document to
+# these keys, and `notes` says what it leaves open.
 format: 1
 id: marssi
 title: Momentary Affect Regulation Safer Sex Intervention (MARSSI)
@@ -13,7 +13,6 @@ design:
   enrolled: enrolled_on
   allocation: {file: data/allocation_lists.csv, lists: [state, coordinator]}
 
-# Every `closes` is a PLACEHOLDER.
 waves:
   baseline: {label: Baseline}
   month1: {label: Post-intervention, opens: 1 month, late: 2 months, closes: 3 months}
@@ -79,7 +78,8 @@ screening:
     genuine: {amended: {"2022-12-01": fraudulent = 0}, label: Identified as fraudulent}
     consent: {met: consented = 1, counts_as: declined, label: Did not consent}
   summaries:
-    age: {last: years_old, label: Age at screening}
+    age: {last: (logged_on - born) / 365.25, label: Age at screening}
+    adult: {last: years_old >= 18, label: Aged 18 or over}
 
 logs:
   sessions:
@@ -98,6 +98,9 @@ logs:
     summaries:
       had_main: {any: session = 'main', label: Completed the main session}
       had_booster: {any: session = 'booster', label: Completed the booster session}
+      sessions_in_time:
+        sum: case when logged_on - design_enrolled > 42 then 0 when session = 'main' then 2 when session = 'booster' then 1 else 0 end
+        label: "Counselling sessions within six weeks, the main one counting twice"
       booster_on_time:
         any: session = 'booster' and logged_on - design_enrolled between 28 and 42
         label: Completed the booster session in its window
@@ -109,7 +112,8 @@ logs:
     fields:
       responses: {type: integer, min: 0, max: 4}
     summaries:
-      app_days: {count: responses >= 1, where: logged_on - design_enrolled <= 42, label: Days with an app response}
+      app_days: {count: responses >= 1, where: logged_on - design_enrolled between 0 and 27, label: Days of the 28 with an app response}
+      tried_app: {any: responses >= 1, label: Ever responded in the app}
   observations:
     label: Reconciled observer forms
     file: data/observer_forms.csv
@@ -155,8 +159,8 @@ logs:
     per_participant: false
     date: noted_on
     fields:
-      event_kind: {values: {policy: Policy or legislation, other: Other event}}
-      description: {type: text}
+      event_kind: {values: {policy: Policy or legislation, other: Other event}, label: Kind}
+      description: {type: text, label: Description}
 
 items:
   race:
@@ -188,12 +192,12 @@ items:
     shown_when: method <> 7
     label: Reasons for prescription birth control
     values: {1: Planning and spacing, 2: Preventing pregnancy, 3: Menstrual side effects, 4: Cancer risk, 5: Menstrual symptoms, 6: Other}
-  vaginal: &times {type: integer, min: 0, waves: *behaviour_waves, outliers: true, favourable: lower, label: Times had vaginal sex}
+  vaginal: &times {type: integer, min: 0, waves: *behaviour_waves, outliers: nonzero_if_no_spread, favourable: lower, label: Times had vaginal sex}
   condomless_main: &of_vaginal {type: integer, min: 0, waves: *behaviour_waves, skip: {when: vaginal = 0, value: 0}}
   condomless_alt: &vaginal_alt {type: integer, min: 0, waves: *behaviour_waves, shown_when: vaginal is null}
   unprotected_main: *of_vaginal
   unprotected_alt: *vaginal_alt
-  emergency: {<<: *of_vaginal, outliers: nonzero, favourable: lower, label: Times used emergency contraception}
+  emergency: {<<: *of_vaginal, outliers: nonzero_if_no_spread, favourable: lower, label: Times used emergency contraception}
   dual_main: *of_vaginal
   dual_alt: *vaginal_alt
   last_sex:
@@ -202,12 +206,11 @@ items:
     label: Methods used at last vaginal sex
     values: {1: Pill, 2: Patch, 3: Shot, 4: Ring, 5: Implant, 6: IUD, 7: Emergency contraception, 8: Condoms, 9: Sponge, 10: Diaphragm, 11: Spermicide, 12: Rhythm, 13: None}
   oral: {<<: *times, label: Times had oral sex}
-  anal: {<<: *times, outliers: nonzero, label: Times had anal sex}
+  anal: {<<: *times, label: Times had anal sex}
   anal_condomless_main: {type: integer, min: 0, waves: *behaviour_waves, from_previous: {0: 0}}
   anal_condomless_alt: {<<: *vaginal_alt, shown_when: anal is null}
   substances:
     <<: *times
-    outliers: nonzero
     skip: {when: vaginal = 0 and oral = 0 and anal = 0, value: 0}
     label: Times used alcohol or drugs before sex
   partners: {<<: *times, label: Sexual partners in the past 3 months}
@@ -222,7 +225,6 @@ items:
   pregnant: {values: {0: "No", 1: "Yes", 2: Not sure}, waves: *early_waves, label: Currently pregnant}
   avoiding: {values: {1: Very important, 2: Somewhat important, 3: A little important, 4: Not important}, waves: *early_waves, label: Importance of avoiding pregnancy}
   feeling: {values: {1: Very upset, 2: A little upset, 3: A little pleased, 4: Very pleased}, waves: *early_waves, label: Feeling if pregnant today}
-  # Table 3 describes the next items, but the questionnaire in the appendix lacks them.
   phq1..phq8: {type: integer, min: 0, max: 3, waves: *behaviour_waves}
   motivation_method: &motivation {<<: *five, waves: [month4], favourable: higher, label: Motivation to use prescription birth control}
   motivation_condoms: {<<: *motivation, label: Motivation to use condoms}
@@ -232,19 +234,16 @@ items:
 checks:
   dishonest: {unreliable: honest = 4, label: Says that no answer was honest}
   staff_log: {unreliable: staff_doubt = 1 or staff_doubt_person = 1, label: Judged unreliable by staff}
-  condomless_above_total: {inconsistent: condomless_main > vaginal, items: [vaginal, condomless_main]}
-  anal_above_total: {inconsistent: anal_condomless_main > anal, items: [anal, anal_condomless_main]}
 
 measures:
   # Primary outcomes; the third is the item `partners`.
-  condomless: &risk_count {sql: "coalesce(condomless_main, condomless_alt)", type: count, outliers: nonzero, favourable: lower, label: Times had vaginal sex without a condom}
+  condomless: &risk_count {sql: "coalesce(condomless_main, condomless_alt)", type: count, outliers: nonzero_if_no_spread, favourable: lower, label: Times had vaginal sex without a condom}
   contraception: {sql: method <> 7, favourable: higher, label: Uses effective non-barrier contraception}
   # Secondary outcomes
   communication_efficacy: {mean: [talk1..talk5], favourable: higher, label: Sexual communication self-efficacy}
   condom_efficacy: {mean: [plan_condom1..plan_condom3], favourable: higher, label: Condom planning self-efficacy}
   method_efficacy: {mean: [plan_method1..plan_method2], favourable: higher, label: Contraceptive planning self-efficacy}
   coping_efficacy: {mean: [cope1..cope4], favourable: higher, label: Coping self-efficacy}
-  # The document prints no answer key. These two are model-labelled.
   condom_knowledge: {sum: [know_condom1..know_condom3], key: {know_condom1..know_condom3: 1}, favourable: higher, label: Condom knowledge}
   method_knowledge:
     sum: [know_method1..know_method5]
@@ -275,9 +274,8 @@ measures:
   female: {sql: gender = 1, label: Female}
   white: {sql: "list_contains(race, 6) and len(race) = 1", label: White only}
   hispanic: {sql: "list_contains(race, 4)", label: Hispanic or Latino/a}
-  # Subgroups. Their cut points are PLACEHOLDERS.
+  # Subgroups
   severe_depression: {sql: depression >= 15, waves: [baseline], label: PHQ-8 of 15 or more}
-  adult: {sql: age >= 18, label: Aged 18 or over}
   schooling:
     sql: case when grade = 14 then 'college' when grade = 16 then 'none' when grade <= 15 then 'school' end
     values: {school: In school, college: In college or training, none: Not in school}
@@ -294,13 +292,14 @@ measures:
   would_be_upset: {sql: "feeling in (1, 2)", waves: [baseline], label: Would be upset by a pregnancy}
   # Dosage and response time
   used_app: {sql: app_days >= 14, label: Used the app on 14 days or more}
-  dose: {sql: 2 * had_main + used_app + had_booster, type: count, label: "Sessions out of 4, the main one counting twice"}
+  dose: {sql: sessions_in_time + used_app, type: count, label: "Sessions out of 4 within six weeks, the main one counting twice"}
   response_days: {sql: wave_completed - design_enrolled, waves: [month1, month4, month7], applies: is_assessed, label: Days from enrolment to the questionnaire}
 
 implementation:
   activities_counsellor: &by_session {domain: fidelity, log: sessions, value: completed, by: session, arms: [marssi], label: "Share of activities completed, by counsellors' report"}
   activities_observer: {<<: *by_session, log: observations, label: "Share of activities completed, by observers' report"}
   booster_on_time: {domain: fidelity, value: booster_on_time, arms: [marssi], label: Had the booster session in its two-week window}
+  as_intended: {domain: fidelity, value: dose = 4, arms: [marssi], label: Had every part within six weeks}
   main_session: &dosage {domain: dosage, value: had_main, arms: [marssi], label: Completed the main session}
   app_use: {<<: *dosage, value: used_app, label: Used the app on 14 days or more}
   booster_session: {<<: *dosage, value: had_booster, label: Completed the booster session}
@@ -314,31 +313,37 @@ implementation:
   app_engagement: {<<: *engagement, value: app_engagement, where: session = 'booster', label: Engagement with the app}
   topics: {domain: contrast, ticked: topics, label: Heard about sexual health topics}
   services: {domain: contrast, ticked: services, label: Received health services}
-  events: {domain: context, log: events, value: 1, by: event_kind, label: External events}
-  crossover: {domain: crossover, value: had_main + had_booster + app_days = 0, arms: [marssi], label: Received no part of MARSSI}
-  contamination: {domain: contamination, value: had_main + had_booster + app_days > 0, arms: [podcast], label: Received any part of MARSSI}
+  crossover: {domain: crossover, value: had_main + had_booster + tried_app = 0, arms: [marssi], label: Received no part of MARSSI}
+  contamination: {domain: contamination, value: had_main + had_booster + tried_app > 0, arms: [podcast], label: Received any part of MARSSI}
+
+report:
+  lists: {events: [event_kind, description]}
+  free_text: [description]
 
 analyses:
   primary:
     <<: &benchmark
-      <<: &adjusted {baseline: where_measured, covariates: [age, female, white, hispanic]}
-      iptw_above: 0.05  # PLACEHOLDER
+      <<: &blocked
+        <<: &adjusted {baseline: where_measured, covariates: [age, female, white, hispanic], fill: zero_if_binary}
+        iptw_above: 0.05
+      balance: &primary [condomless, contraception, partners]
+      balance_both: true
     label: Primary outcomes
-    outcomes: &primary [condomless, contraception, partners]
+    outcomes: *primary
     waves: [month4]
-    prior: {mean: 0, sd: 0.1, source: "An assumption, to be replaced by an estimate from Juras et al. 2022"}  # PLACEHOLDER
+    prior: {mean: 0, sd: 0.1, source: "An assumption, to be replaced by an estimate from Juras et al. 2022"}
     variants:
       difference_of_means: {label: difference of means, baseline: false, covariates: [], blocks: false}
-      lin: {label: Lin's saturated model, method: lin}
+      lin: {label: Lin's weighted model, method: lin_weighted}
       no_covariates: {label: without baseline covariates, baseline: false, covariates: []}
       complete_case: {label: without filled baseline data, missing_covariates: drop}
       reliable: {label: without unreliable data, exclude: [unreliable], exclude_baseline: [unreliable]}
       no_outliers: {label: without outliers, exclude: [outlier], exclude_baseline: [outlier]}
       on_time: {label: without late responders, exclude: [late]}
-      balance_filled: {label: equivalence on filled values, balance_filled: true}
       logit_and_negbin: {label: logit and negative binomial, method: {binary: logit, count: negbin}, blocks: false}
       poisson: &count_model {label: Poisson, method: poisson, outcomes: [condomless, partners], blocks: false}
-      zero_inflated: {<<: *count_model, label: zero-inflated negative binomial, method: zero_inflated_negbin, outcomes: [condomless]}
+      zero_inflated_poisson: {<<: *count_model, label: zero-inflated Poisson, method: zero_inflated_poisson}
+      zero_inflated: {<<: *count_model, label: zero-inflated negative binomial, method: zero_inflated_negbin}
       hurdle: {<<: *count_model, label: hurdle negative binomial, method: hurdle_negbin}
   response_time: {label: Response time, outcomes: [response_days], iptw_above: 0.05}
   long_term: {<<: *benchmark, label: Primary outcomes in the long term, outcomes: *primary, waves: [month7]}
@@ -351,42 +356,44 @@ analyses:
        unprotected, emergency, last_contraception, last_condom, last_nothing, last_dual, oral, anal,
        anal_condomless, substances]
   starred:
-    <<: *adjusted
+    <<: *benchmark
     label: Outcomes of endogenous subgroups
     outcomes: &starred [ambivalence, dual]
     method: principal_stratification
-    blocks: false
-    replications: 200
     variants:
       unweighted: {label: among those who have the outcome, method: ols}
 
   subgroups:
-    <<: *benchmark
+    <<: *blocked
     label: Subgroups
     outcomes: *primary
     subgroups: &subgroups
       [severe_depression, adult, white, hispanic, female, medicaid, schooling, had_information,
        had_services, contraception, main_reason, in_relationship, must_avoid, would_be_upset]
-    variants: &other_outcomes
-      secondary: {label: secondary outcomes, outcomes: *secondary}
-      starred: {label: outcomes of endogenous subgroups, outcomes: *starred}
+    variants:
+      secondary: &secondary_outcomes {label: secondary outcomes, outcomes: *secondary}
+      starred: {label: outcomes of endogenous subgroups, outcomes: *starred, method: principal_stratification}
 
   compliers_iv: &iv
-    <<: *adjusted
+    <<: *blocked
     label: Complier effects by two-stage least squares
     outcomes: *primary
     method: iv
     received: dose
     thresholds: [2, 3, 4]
-    variants: *other_outcomes
+    variants: &other_outcomes
+      secondary: *secondary_outcomes
+      starred: {label: outcomes of endogenous subgroups, outcomes: *starred}
   compliers_score: &score
     <<: *iv
     label: Complier effects by principal scores
-    method: principal_score
+    method: principal_score_sandwich
     model: {binary: logit, count: poisson}
-    replications: 200
-  compliers_iv_subgroups: {<<: *iv, label: "Complier effects in subgroups, by two-stage least squares", thresholds: [3], subgroups: *subgroups, blocks: false}
-  compliers_score_subgroups: {<<: *score, label: "Complier effects in subgroups, by principal scores", thresholds: [3], subgroups: *subgroups, blocks: false, replications: 100}
+    variants:
+      <<: *other_outcomes
+      bootstrap: {label: with the scores estimated again in each bootstrap draw, method: principal_score}
+  compliers_iv_subgroups: {<<: *iv, label: "Complier effects in subgroups, by two-stage least squares", subgroups: *subgroups}
+  compliers_score_subgroups: {<<: *score, label: "Complier effects in subgroups, by principal scores", subgroups: *subgroups, variants: *other_outcomes}
 
   mediation_condomless: &mediation
     <<: *adjusted
@@ -394,7 +401,6 @@ analyses:
     method: mediation
     model: {binary: logit, count: poisson}
     blocks: false
-    replications: 200
     outcomes: [condomless]
     waves: [month4]
     mediators: [communication_efficacy, condom_efficacy, condom_knowledge, method_knowledge]
@@ -423,6 +429,154 @@ analyses:
     mediators: [coping_efficacy]
     gate: secondary
     variants: {}
+
+notes:
+  names:
+    kind: placeholder
+    text: >
+      The document names no files, columns or codes. Those here are this plan's own, and must be matched to
+      the exports.
+  windows:
+    kind: placeholder
+    section: "4.g.vii"
+    about: [waves.*.closes]
+    text: >
+      The document calls its windows broad and gives no closing day. These close 3, 7 and 10 months after
+      enrolment.
+  late:
+    kind: reading
+    section: "4.g.vii"
+    about: [waves.*.late]
+    text: >
+      Its definition of a late responder mixes two waves. A questionnaire is late one month after its own
+      window opens.
+  iptw:
+    kind: placeholder
+    section: "4.e.i"
+    about: [analyses.*.iptw_above]
+    text: >
+      Weights replace block dummies if one-person blocks are "pervasive", which is not defined. Here they do
+      when more than 5% of a sample are in blocks with one arm. The complier and principal models follow the
+      same rule.
+  outliers:
+    kind: assumption
+    section: "4.a.ii"
+    about: [items.*.outliers, measures.*.outliers]
+    text: >
+      The document gives no rule for outliers. These are Tukey's outer fences, as in the evaluators' other
+      plans, drawn without zeros where both fourths are zero.
+  visit_rule:
+    kind: reading
+    section: "note 7"
+    about: [screening.criteria.provider]
+    text: >
+      The two-year rule for visits is dated November 2022, before a change of December 2021. It is taken as
+      November 2021.
+  unlisted_items:
+    kind: placeholder
+    section: "Table 3"
+    about: [items.phq1..items.phq8, items.motivation_method, items.motivation_condoms, items.motivation_abstain]
+    text: >
+      The questionnaire in the appendix lacks the PHQ-8 and the motivation items. They are added as Table 3
+      describes them.
+  answer_keys:
+    kind: placeholder
+    section: "Table 3"
+    about: [measures.condom_knowledge.key, measures.method_knowledge.key]
+    text: >
+      The document prints no right answers for the knowledge items. These are model-labelled.
+  antecedent_waves:
+    kind: reading
+    section: "1.b"
+    about:
+      [measures.communication_efficacy, measures.condom_efficacy, measures.method_efficacy,
+       measures.coping_efficacy, measures.condom_knowledge, measures.method_knowledge]
+    text: >
+      The research questions ask for self-efficacy and knowledge at one wave, and Table 3 gives two. Both are
+      analysed.
+  last_dual:
+    kind: reading
+    section: "Table 3"
+    about: [measures.last_dual]
+    text: >
+      Dual use at last sex is worded as any one of the methods. It is taken as a non-barrier method and a
+      condom.
+  dose:
+    kind: reading
+    section: "notes 12 and 14"
+    about: [measures.dose, logs.sessions.summaries.booster_on_time]
+    text: >
+      A session counts towards the dose only within six weeks of enrolment. The app's 28 days start on the day
+      of enrolment, and the booster's two-week window is days 28 to 42.
+  thresholds:
+    kind: reading
+    section: "Overview"
+    about: [analyses.*.thresholds]
+    text: >
+      Complier effects are wanted at varying dosage, with no threshold. They are given at 2, 3 and 4 of the 4
+      sessions.
+  no_services:
+    kind: assumption
+    section: "Table 1"
+    about: [items.services]
+    text: >
+      The question on services has no option for none. Code 0 is added, so that none differs from unanswered.
+  subgroup_cuts:
+    kind: placeholder
+    section: "1.b"
+    about:
+      [measures.severe_depression, screening.summaries.adult, measures.schooling, measures.had_information,
+       measures.had_services, measures.main_reason, measures.in_relationship, measures.must_avoid,
+       measures.would_be_upset]
+    text: >
+      The document names the subgroups and not where they divide. These cuts are this plan's own.
+  starred_compliers:
+    kind: departure
+    section: "1.b"
+    about:
+      [analyses.compliers_iv.variants.starred, analyses.compliers_score.variants.starred,
+       analyses.compliers_iv_subgroups.variants.starred, analyses.compliers_score_subgroups.variants.starred]
+    text: >
+      The document gives no way to combine principal stratification with complier effects. For starred
+      outcomes these are among those who have the outcome.
+  stratification:
+    kind: assumption
+    section: "1.b"
+    about: [analyses.starred.method, analyses.subgroups.variants.starred.method]
+    text: >
+      No estimator is given for principal stratification. Each participant is weighted by their modelled
+      chance of having the outcome in the other arm.
+  principal_scores:
+    kind: reading
+    section: "4.f.i, note 45"
+    about: [analyses.compliers_score.method, analyses.compliers_score_subgroups.method]
+    text: >
+      Errors are the weighted outcome model's robust ones, and counts have a Poisson model. For the primary
+      outcomes a variant bootstraps the scores too.
+  no_block_dummies:
+    kind: assumption
+    section: "4.g.viii, 5"
+    about:
+      [analyses.primary.variants.logit_and_negbin.blocks, analyses.primary.variants.poisson.blocks,
+       analyses.primary.variants.zero_inflated_poisson.blocks, analyses.primary.variants.zero_inflated.blocks,
+       analyses.primary.variants.hurdle.blocks, analyses.*.blocks]
+    text: >
+      The logit, count and mediation models have no block dummies. Most blocks hold two or three people, and a
+      dummy for each would bias such models. Every block has the same chance of assignment.
+  mediators:
+    kind: assumption
+    section: "5"
+    about: [analyses.*.mediator_wave, analyses.*.gate]
+    text: >
+      No wave is given for the mediators. They are read after the intervention, and motivation at 3 months.
+      Each gate is the main effect on that outcome at that wave.
+  prior:
+    kind: placeholder
+    section: "4.h"
+    about: [analyses.primary.prior]
+    text: >
+      The prior is to come from Juras et al. (2022) and is not given. It is normal here, with mean 0 and
+      standard deviation 0.1, where the BASIE tool's is skewed.
 
 # Everything below is invented. The document states no sample size and no results.
 simulation:

@@ -1,6 +1,5 @@
-# PANKH, a programme for adolescent girls in Rajasthan. README.md maps the analysis plan to this file.
-# The analysis plan names no columns, so all their names and codes are placeholders. A line marked
-# "placeholder" also guesses at the number of items or at their direction.
+# PANKH, a programme for adolescent girls in Rajasthan. ledger.md maps the analysis plan to this file, and
+# `notes` says what it leaves open.
 format: 1
 id: pankh
 title: "PANKH: a cluster randomised trial of a programme for adolescent girls"
@@ -47,25 +46,25 @@ items:
   intended_age: {values: {1: Under 18, 2: At 18, 3: Over 18}, waves: baseline, label: Age of marriage that the carer intends}
   grade: {type: integer, min: 0, max: 12, waves: baseline, label: Highest grade}
   sport_frequency: {type: integer, min: 0, max: 7, waves: baseline, label: Days of sport a week}
-  base_mental1..base_mental6: &earlier_likert {type: integer, min: 1, max: 4, waves: baseline}  # placeholder
-  base_skill1..base_skill6: *earlier_likert  # placeholder
-  base_sport1..base_sport5: *earlier_likert  # placeholder
-  base_puberty1..base_puberty6: *earlier_yes_no  # placeholder
-  base_contraception1..base_contraception6: *earlier_yes_no  # placeholder
+  base_mental1..base_mental6: &earlier_likert {type: integer, min: 1, max: 4, waves: baseline}
+  base_skill1..base_skill6: *earlier_likert
+  base_sport1..base_sport5: *earlier_likert
+  base_puberty1..base_puberty6: *earlier_yes_no
+  base_contraception1..base_contraception6: *earlier_yes_no
 
   # Both waves. Likert items run from 1, strongly disagree, to 4, strongly agree.
   in_school: {type: integer, min: 0, max: 1, favourable: higher, label: Attends school}
   gse01..gse10: &likert {type: integer, min: 1, max: 4}
   esteem1..esteem8: *likert
-  peer1..peer8: *likert  # placeholder
+  peer1..peer8: *likert
   gender01..gender14: *likert
   carer_gender01..carer_gender14: *likert
   activity1..activity7: {type: integer, min: 0, max: 1}
 
   # Endline only
   marital: {values: *marital, waves: endline, label: Marital status}
-  age_married: {type: integer, min: 5, max: 22, waves: endline, label: Age at marriage}
-  age_left_school: {type: integer, min: 5, max: 22, waves: endline, label: Age on leaving school}
+  age_married: {type: integer, min: 5, max: 22, waves: endline, shown_when: marital <> 1, label: Age at marriage}
+  age_left_school: {type: integer, min: 5, max: 22, waves: endline, shown_when: in_school = 0, label: Age on leaving school}
   phq1..phq9: &symptom {type: integer, min: 0, max: 3, waves: endline}
   gad1..gad7: *symptom
   rss01..rss10: &later_likert {<<: *likert, waves: endline}
@@ -90,12 +89,13 @@ items:
 
 measures:
   # Ages are counted on the day each round began, so nothing after randomisation decides who has an outcome.
-  age: {sql: "completed_years(born, date '2016-01-01')", type: count, label: Age at baseline}  # placeholder
-  endline_age: {sql: "completed_years(born, date '2018-01-01')", type: count, label: Age at endline}  # placeholder
+  age: {sql: "completed_years(born, date '2016-01-01')", type: count, label: Age at baseline}
+  endline_age: {sql: "completed_years(born, date '2018-01-01')", type: count, label: Age at endline}
   age_by_school:
-    sql: age || case in_school when 1 then ', in school' when 0 then ', out of school' end
+    sql: age || case coalesce(in_school, round(median(in_school) over (partition by wave))) when 1 then ', in school' else ', out of school' end
     waves: baseline
     label: Age by schooling
+  school_imputed: {sql: in_school is null, waves: baseline, label: Schooling was imputed}
   carer_age_squared: {sql: carer_age * carer_age, label: Carer's age squared}
   caste1: {sql: caste = 1, label: Dominant caste}
   caste2: {sql: caste = 2, label: OBC}
@@ -151,7 +151,7 @@ measures:
   rumination_2: {<<: *less, factor_of: rumination, label: "Rumination, second factor"}
   distress_index:
     <<: &index {drop_items: false, waves: endline}
-    factor: [depression, anxiety, rumination]
+    factor: [depression, anxiety, rumination, rumination_2]
     favourable: lower
     label: Mental health factor (higher is worse)
 
@@ -231,6 +231,8 @@ populations:
   endline_target: {where: "baseline_marital in (1, 2)", label: "Never married, or married without gauna, at baseline"}
   interviewed: {where: "baseline_marital in (1, 2) and endline.lost = 0", label: Interviewed at endline}
 
+report: {primary: [marriage, education, mental_health, skills, gender_attitudes]}
+
 analyses:
   marriage:
     label: Early marriage
@@ -243,7 +245,7 @@ analyses:
       adjust: romano_wolf
     outcomes: [married, married_before_13..married_before_19]
     covariates: &marriage_controls
-      [age_by_school, caste, wealth, mother_schooling, engaged, elders_talk, intended_age, carer_patriarchy]
+      [age_by_school, school_imputed, caste, wealth, mother_schooling, engaged, elders_talk, intended_age, carer_patriarchy]
     variants:
       <<: &variants
         pooled: {label: either programme, contrasts: pooled}
@@ -254,7 +256,7 @@ analyses:
           median_splits: [age, wealth]
           baseline_subgroup: true
           adjust: none
-        response_weighted: {label: weighted for attrition, weights: response, gate: attrition, adjust: none}
+        response_weighted: {label: weighted for attrition, weights: response, gate: attrition}
         lee_bounds:
           label: Lee bounds
           method: lee_bounds
@@ -273,8 +275,8 @@ analyses:
   mental_health:
     label: Mental health
     <<: *impact
-    outcomes: [distress_index, depression, anxiety, rumination]
-    covariates: &mental_controls [age_by_school, caste, wealth, mother_schooling, base_mental_health]
+    outcomes: [distress_index, depression, anxiety, rumination, rumination_2]
+    covariates: [age_by_school, school_imputed, caste, wealth, mother_schooling, base_mental_health]
     variants:
       <<: *variants
       heterogeneity: {<<: *heterogeneity, median_splits: [age, wealth, base_mental_health]}
@@ -282,7 +284,7 @@ analyses:
     label: Socio-emotional and non-cognitive skills
     <<: *impact
     outcomes: [skills_index, self_efficacy, self_esteem, peer_relations, resilience, vigilance, buck_passing]
-    covariates: [age_by_school, caste, wealth, mother_schooling, self_efficacy, self_esteem, peer_relations, base_skills]
+    covariates: [age_by_school, school_imputed, caste, wealth, mother_schooling, self_efficacy, self_esteem, peer_relations, base_skills]
     variants:
       <<: *variants
       heterogeneity: {<<: *heterogeneity, median_splits: [age, wealth, base_skills]}
@@ -292,8 +294,8 @@ analyses:
     outcomes: [gender_index, patriarchy, carer_patriarchy]
     covariates: [caste, wealth, patriarchy, carer_patriarchy]
     outcome_covariates:
-      gender_index: [age_by_school, mother_schooling, carer_age, carer_age_squared, carer_schooling]
-      patriarchy: [age_by_school, mother_schooling]
+      gender_index: [age_by_school, school_imputed, mother_schooling, carer_age, carer_age_squared, carer_schooling]
+      patriarchy: [age_by_school, school_imputed, mother_schooling]
       carer_patriarchy: [carer_age, carer_age_squared, carer_schooling]
     variants: *variants
 
@@ -301,13 +303,13 @@ analyses:
     label: Attitudes to school (secondary)
     <<: *impact
     outcomes: school_attitudes
-    covariates: [age_by_school, caste, wealth, mother_schooling]
+    covariates: [age_by_school, school_imputed, caste, wealth, mother_schooling]
     variants: *variants
   knowledge:
     label: Knowledge of sexual and reproductive health (secondary)
     <<: *impact
     outcomes: [knowledge_index, puberty_knowledge, contraception_knowledge]
-    covariates: [age_by_school, caste, wealth, mother_schooling, base_puberty_knowledge]
+    covariates: [age_by_school, school_imputed, caste, wealth, mother_schooling, base_puberty_knowledge]
     outcome_covariates:
       {knowledge_index: base_contraception_knowledge, contraception_knowledge: base_contraception_knowledge}
     variants:
@@ -323,7 +325,7 @@ analyses:
     ]
     covariates: [caste, wealth]
     outcome_covariates:
-      violence_index: &girl_violence [age_by_school, mother_schooling, patriarchy]
+      violence_index: &girl_violence [age_by_school, school_imputed, mother_schooling, patriarchy]
       victim_score: *girl_violence
       perpetrator_score: *girl_violence
       avoid_score: *girl_violence
@@ -340,7 +342,7 @@ analyses:
     label: Sports (secondary)
     <<: *impact
     outcomes: [sport_attitudes, sport_minutes]
-    covariates: [age_by_school, caste, wealth, mother_schooling]
+    covariates: [age_by_school, school_imputed, caste, wealth, mother_schooling]
     outcome_covariates: {sport_attitudes: base_sport_attitudes, sport_minutes: sport_frequency}
     variants:
       <<: *variants
@@ -349,13 +351,8 @@ analyses:
     label: Restrictions during menstruation (secondary)
     <<: *impact
     outcomes: unrestricted
-    covariates: [age_by_school, caste, wealth, mother_schooling, unrestricted]
+    covariates: [age_by_school, school_imputed, caste, wealth, mother_schooling, unrestricted]
     variants: *variants
-  further_factors:
-    label: Further factors, where they are retained
-    <<: *impact
-    outcomes: rumination_2
-    covariates: *mental_controls
 
   attrition:
     label: Differential attrition
@@ -364,7 +361,7 @@ analyses:
     contrasts: [joint, control]
     adjust: none
     variants:
-      with_controls: {label: with baseline controls, covariates: [age_by_school, caste, wealth, mother_schooling]}
+      with_controls: {label: with baseline controls, covariates: [age_by_school, school_imputed, caste, wealth, mother_schooling]}
   endline_balance:
     label: Balance of the endline sample
     population: interviewed
@@ -376,6 +373,126 @@ analyses:
     blocks: false
     contrasts: pairwise
     adjust: romano_wolf
+
+notes:
+  names:
+    kind: placeholder
+    text: >
+      The document names no files, columns or codes. Those here are this plan's own, and must be matched to
+      the exports.
+  roster:
+    kind: assumption
+    section: "2"
+    text: >
+      The roster should hold the endline target sample, since attrition counts everyone in it. A carer's
+      answers are filed under the girl's identifier. Table 2 totals the third arm as 1,956, where its rows add
+      to the 1,985 that give 5,971.
+  ages:
+    kind: placeholder
+    section: "Table 3"
+    about: [measures.age, measures.endline_age]
+    text: >
+      No dates are given for the two rounds. Ages are counted on 1 January 2016 and 1 January 2018.
+  baseline_scales:
+    kind: placeholder
+    section: "Tables 3 and 4"
+    about:
+      [measures.base_mental_health, measures.base_skills, measures.base_sport_attitudes,
+       measures.base_puberty_knowledge, measures.base_contraception_knowledge, measures.peer_relations]
+    text: >
+      The items of the baseline scales and of peer relations are in another report. Their number here is
+      invented.
+  item_directions:
+    kind: placeholder
+    section: "4.6"
+    about: [measures.*.factor]
+    text: >
+      Only the school scale's reversed items follow from the document. Check the direction of the others
+      against the questionnaire.
+  marked_items:
+    kind: assumption
+    section: "Table 4"
+    about: [measures.puberty_knowledge, measures.contraception_knowledge]
+    text: >
+      Knowledge items are taken as already marked right or wrong. To mark raw answers, give the scale a key.
+  hypotheses:
+    kind: reading
+    section: "4.2"
+    about: [analyses.*.contrasts]
+    text: >
+      The document repeats one null hypothesis and swaps subscripts. Each arm is compared with control, the
+      arms with each other, and both together with control.
+  strata:
+    kind: reading
+    section: "4.4"
+    about: [analyses.*.blocks]
+    text: >
+      Randomisation was stratified, but the strata are not among the listed controls, so there are no block
+      effects.
+  gauna:
+    kind: reading
+    section: "2, Table 3"
+    about: [measures.married, measures.married_before_13..measures.married_before_19]
+    text: >
+      A marriage without gauna is not counted as a marriage, as in the choice of the sample. A variant counts
+      it.
+  retaliation:
+    kind: reading
+    section: "Table 4"
+    about: [measures.retaliate_score, measures.carer_retaliate_score]
+    text: >
+      The retaliation scores are described by the avoidance scale. They are built from the retaliation items.
+  menstruation:
+    kind: reading
+    section: "Table 4"
+    about: [measures.unrestricted]
+    text: >
+      Four of the seven items are listed. There are seven here, and doing an activity scores 1, so higher is
+      freer.
+  factors:
+    kind: reading
+    section: "4.5, 4.6"
+    about: [measures.rumination_2]
+    text: >
+      The tables name first factors, and the text every retained one. The second factor of RSS-10, which has
+      two in the literature, joins its family and index whenever it is retained. The run warns of any other,
+      which must then be added in the same way.
+  indices:
+    kind: reading
+    section: "4.5, 4.6"
+    about: [measures.*.drop_items]
+    text: >
+      The rule for dropping items is given for scales only. An index keeps all its scores, and needs them all.
+  scoring:
+    kind: assumption
+    section: "4.6"
+    about: [measures.*.min_answered, measures.*.fitted_on]
+    text: >
+      The document does not treat partly answered scales, or say which wave a model is fitted on. A factor
+      score needs about two thirds of its items. Outcomes are fitted on the endline, and that model also
+      scores the baseline.
+  gender_controls:
+    kind: reading
+    section: "4.4"
+    about: [analyses.gender_attitudes.outcome_covariates]
+    text: >
+      The gender index is measured on girls and carers, so it takes both sets of core controls.
+  heterogeneity:
+    kind: assumption
+    section: "4.3"
+    about: [analyses.*.variants.heterogeneity]
+    text: >
+      No dividing points are given. Numbers are split at the median, and scheduled castes and tribes are set
+      against the rest. Where an outcome has no baseline value, its baseline control is used if it has one.
+      These tests are not corrected.
+  attrition:
+    kind: assumption
+    section: "4.1"
+    about: [analyses.*.variants.response_weighted, analyses.*.variants.lee_bounds]
+    text: >
+      The model of attrition and the bounds are not given. They are inverse weights from a logit on the
+      outcome's controls, and Lee's bounds, when the joint test without controls rejects. Bounds have no
+      p-value to correct.
 
 simulation:
   participants: 5971
@@ -397,9 +514,13 @@ simulation:
     carer_age: {mean: 40, sd: 7}
     engaged: {mean: 0.1}
     in_school: {mean: 0.65}
-    marital: {shares: {1: 0.74, 2: 0.03, 3: 0.22, 4: 0.01}}
-    age_married: {mean: 14.5, sd: 2}
-    age_left_school: {mean: 13.5, sd: 2}
+    # All were unmarried at baseline, so they marry, and those in school leave it, between the two rounds.
+    marital: {shares: {1: 0.74, 2: 0.03, 3: 0.22, 4: 0.01}, follows: born, correlation: -0.4}
+    age_married: {between: ["completed_years(born, date '2016-01-01')", "completed_years(born, date '2018-01-01')"]}
+    age_left_school:
+      between:
+        - if(baseline.in_school = 1, completed_years(born, date '2016-01-01'), 9)
+        - completed_years(born, if(baseline.in_school = 1, date '2018-01-01', date '2016-01-01'))
     sport_minutes: {mean: 90, sd: 60}
   attrition: {waves: {endline: 0.1}, extra: {control: 0.04}}
   dirt: {blank: 0.01, invalid: 0.001}

@@ -1,5 +1,5 @@
-# The analysis plan of the Teen Health Study of Practice Self-Regulation (January 2019). README.md maps
-# the document to these keys. PLACEHOLDER marks what the document leaves open.
+# The analysis plan of the Teen Health Study of Practice Self-Regulation (January 2019). ledger.md maps
+# the document to these keys, and `notes` says what it leaves open.
 format: 1
 id: psr
 title: The Teen Health Study of Practice Self-Regulation (PS-R)
@@ -49,7 +49,7 @@ screening:
     other_programme: {met: other_programme = 0, label: Took part in another funded programme}
     consent: {met: consented = 1, counts_as: declined, label: Did not consent or assent}
   summaries:
-    age: {last: "completed_years(born, logged_on)", label: Age at screening}
+    age: {last: (logged_on - born) / 365.25, label: Age at screening}
 
 logs:
   attendance:
@@ -75,7 +75,7 @@ logs:
 
 modes:
   item: mode
-  short_forms:  # PLACEHOLDER: the items behind the primary outcomes
+  short_forms:
     phone:
       [contact, partners, ever_vaginal, recent_vaginal, vaginal, vaginal_condomless, ever_oral, recent_oral,
        oral, oral_condomless, ever_anal, recent_anal, anal, anal_condomless]
@@ -94,23 +94,49 @@ items:
     waves: [baseline]
     values: {1: Grade 9 to 12, 2: High school diploma, 3: GED, 4: Under a year of college, 5: A year or more of college, 6: Associate's degree, 7: Bachelor's degree, 8: Other}
   contact: {type: integer, values: {0: Never, 1: Females, 2: Males, 3: Both}, label: Lifetime sexual contact}
-  partners: {type: integer, min: 0, from_previous: {0: 0}, outliers: nonzero, favourable: lower, label: Sexual partners in the past 3 months}
-  ever_vaginal: *yes_no
-  recent_vaginal: &gated {<<: *yes_no, from_previous: {0: 0}}
-  vaginal: &times {type: integer, min: 0, outliers: nonzero, skip: {when: recent_vaginal = 0, value: 0}}
-  vaginal_condomless: {<<: *times, skip: {when: vaginal = 0, value: 0}}
-  ever_oral: *yes_no
-  recent_oral: *gated
-  oral: {<<: *times, skip: {when: recent_oral = 0, value: 0}}
-  oral_condomless: {<<: *times, skip: {when: oral = 0, value: 0}}
-  ever_anal: *yes_no
-  recent_anal: *gated
-  anal: {<<: *times, skip: {when: recent_anal = 0, value: 0}}
-  anal_condomless: {<<: *times, skip: {when: anal = 0, value: 0}}
-  # PLACEHOLDERS: the document names the outcomes from here on without their items.
+  partners: {type: integer, min: 0, from_previous: {0: 0}, reason_from: [contact], outliers: nonzero_if_no_spread, favourable: lower, label: Sexual partners in the past 3 months}
+  ever_vaginal:
+    <<: *yes_no
+    label: Ever had vaginal sex
+    inferred:
+      0: contact = 0
+      1: greatest(recent_vaginal, vaginal, vaginal_condomless, baseline.ever_vaginal) > 0 or wave = 'month9' and post.ever_vaginal = 1
+  recent_vaginal:
+    <<: *yes_no
+    label: Had vaginal sex in the past 3 months
+    from_previous: {0: 0}
+    inferred: {0: vaginal = 0, 1: "greatest(vaginal, vaginal_condomless) > 0"}
+  vaginal: &times {type: integer, min: 0, outliers: nonzero_if_no_spread, skip: {when: recent_vaginal = 0, value: 0}, reason_from: [recent_vaginal, ever_vaginal, contact], label: Times had vaginal sex}
+  vaginal_condomless: {<<: *times, skip: {when: vaginal = 0, value: 0}, reason_from: [vaginal, recent_vaginal, ever_vaginal, contact], label: Times had vaginal sex without a condom}
+  ever_oral:
+    <<: *yes_no
+    label: Ever had oral sex
+    inferred:
+      0: contact = 0
+      1: greatest(recent_oral, oral, oral_condomless, baseline.ever_oral) > 0 or wave = 'month9' and post.ever_oral = 1
+  recent_oral:
+    <<: *yes_no
+    label: Had oral sex in the past 3 months
+    from_previous: {0: 0}
+    inferred: {0: oral = 0, 1: "greatest(oral, oral_condomless) > 0"}
+  oral: {<<: *times, skip: {when: recent_oral = 0, value: 0}, reason_from: [recent_oral, ever_oral, contact], label: Times had oral sex}
+  oral_condomless: {<<: *times, skip: {when: oral = 0, value: 0}, reason_from: [oral, recent_oral, ever_oral, contact], label: Times had oral sex without a condom}
+  ever_anal:
+    <<: *yes_no
+    label: Ever had anal sex
+    inferred:
+      0: contact = 0
+      1: greatest(recent_anal, anal, anal_condomless, baseline.ever_anal) > 0 or wave = 'month9' and post.ever_anal = 1
+  recent_anal:
+    <<: *yes_no
+    label: Had anal sex in the past 3 months
+    from_previous: {0: 0}
+    inferred: {0: anal = 0, 1: "greatest(anal, anal_condomless) > 0"}
+  anal: {<<: *times, skip: {when: recent_anal = 0, value: 0}, reason_from: [recent_anal, ever_anal, contact], label: Times had anal sex}
+  anal_condomless: {<<: *times, skip: {when: anal = 0, value: 0}, reason_from: [anal, recent_anal, ever_anal, contact], label: Times had anal sex without a condom}
   unprotected: &of_vaginal {type: integer, min: 0, skip: {when: vaginal = 0, value: 0}, favourable: lower, label: Times had sex with no protection (placeholder item)}
   dual: {<<: *of_vaginal, favourable: higher, label: Times used dual protection (placeholder item)}
-  ever_pregnant: {<<: *yes_no, favourable: lower, label: Ever pregnant (placeholder item)}
+  ever_pregnant: {<<: *yes_no, inferred: {1: pregnancies > 0}, favourable: lower, label: Ever pregnant (placeholder item)}
   pregnancies: {type: integer, min: 0, from_previous: {0: 0}, favourable: lower, label: Times pregnant (placeholder item)}
   s01_1..s01_3: &five {type: integer, min: 1, max: 5}
   s02_1..s02_3: *five
@@ -142,25 +168,34 @@ patterns:
 
 checks:
   patterned: {unreliable: answer_pattern <> 'none', label: Answers follow a pattern}
-  recanted: {never_decreases: [contact, ever_vaginal, ever_oral, ever_anal]}
+  recanted_contact: {never_decreases: [contact], may_become: {0: [1, 2, 3], 1: [3], 2: [3]}}
+  recanted: {never_decreases: [ever_vaginal, ever_oral, ever_anal]}
   # The online form prevents these. Paper does not.
   partners_never: {inconsistent: contact = 0 and partners > 0, items: [contact, partners]}
   vaginal_never: {inconsistent: ever_vaginal = 0 and recent_vaginal = 1, items: [ever_vaginal, recent_vaginal]}
   vaginal_not_recent: {inconsistent: "least(ever_vaginal, recent_vaginal) = 0 and greatest(vaginal, vaginal_condomless) > 0", items: [recent_vaginal, vaginal, vaginal_condomless]}
+  vaginal_zero_times: {inconsistent: recent_vaginal = 1 and vaginal = 0, items: [recent_vaginal, vaginal]}
+  vaginal_no_contact: {inconsistent: contact = 0 and ever_vaginal = 1, items: [contact, ever_vaginal]}
   vaginal_above_total: {inconsistent: vaginal_condomless > vaginal, items: [vaginal, vaginal_condomless]}
   oral_never: {inconsistent: ever_oral = 0 and recent_oral = 1, items: [ever_oral, recent_oral]}
   oral_not_recent: {inconsistent: "least(ever_oral, recent_oral) = 0 and greatest(oral, oral_condomless) > 0", items: [recent_oral, oral, oral_condomless]}
+  oral_zero_times: {inconsistent: recent_oral = 1 and oral = 0, items: [recent_oral, oral]}
+  oral_no_contact: {inconsistent: contact = 0 and ever_oral = 1, items: [contact, ever_oral]}
   oral_above_total: {inconsistent: oral_condomless > oral, items: [oral, oral_condomless]}
   anal_never: {inconsistent: ever_anal = 0 and recent_anal = 1, items: [ever_anal, recent_anal]}
   anal_not_recent: {inconsistent: "least(ever_anal, recent_anal) = 0 and greatest(anal, anal_condomless) > 0", items: [recent_anal, anal, anal_condomless]}
+  anal_zero_times: {inconsistent: recent_anal = 1 and anal = 0, items: [recent_anal, anal]}
+  anal_no_contact: {inconsistent: contact = 0 and ever_anal = 1, items: [contact, ever_anal]}
   anal_above_total: {inconsistent: anal_condomless > anal, items: [anal, anal_condomless]}
 
 measures:
   # The other primary outcome is the item `partners`.
   condomless: {sql: vaginal_condomless + oral_condomless + anal_condomless, type: count, favourable: lower, label: Times had sex without a condom}
   any_condomless: {sql: condomless > 0, favourable: lower, label: Any sex without a condom}
+  log_condomless: {sql: ln(1 + condomless), favourable: lower, label: Log of one more than the times without a condom}
+  log_partners: {sql: ln(1 + partners), favourable: lower, label: Log of one more than the number of partners}
   any_partner: {sql: partners > 0, favourable: lower, label: Any sexual partner}
-  # Antecedents, of PLACEHOLDER items
+  # Antecedents
   perceived_risk: {mean: [s01_1..s01_3], favourable: higher, label: Perceived risk and severity (placeholder items)}
   sex_intention: {mean: [s02_1..s02_3], favourable: lower, label: Intention to have sex (placeholder items)}
   sex_importance: {mean: [s03_1..s03_3], favourable: lower, label: Importance of having sex (placeholder items)}
@@ -209,8 +244,11 @@ analyses:
       # The document enters state and gender side by side, not as their ten combinations.
       covariates: [age, race_group, hispanic, high_school, state, female]
       blocks: false
-      balance: [ever_sex]
+      balance: [ever_sex, condomless, partners]
+      balance_covariates: [state, female]
       balance_filled: true
+      balance_both: true
+      se: classical
       exclude: [unreliable]
       exclude_baseline: [unreliable]
     label: Primary outcomes
@@ -224,12 +262,14 @@ analyses:
       no_outliers: {label: without outliers, exclude: [unreliable, outlier], exclude_baseline: [unreliable, outlier]}
       on_time: {label: without late responders, exclude: [unreliable, late]}
       no_phone: {label: without phone interviews, where: mode is distinct from 'phone'}
-      balance_observed: {label: equivalence on observed values, balance_filled: false}
-      block_effects: &blocked {label: with an effect for each block, covariates: [age, race_group, hispanic, high_school], blocks: true}
+      robust: {label: with robust errors, se: hc1}
+      block_effects: &blocked {label: with an effect for each block, covariates: [age, race_group, hispanic, high_school], blocks: true, balance_covariates: []}
       permutation: {<<: *blocked, label: permutation test, test: randomisation, only_below_n: 500}
       rank: {label: rank-sum test, method: rank_sum, baseline: false, covariates: [], only_below_n: 500}
+      transformed: {label: on the log scale, outcomes: [log_condomless, log_partners], only_below_n: 500}
+      negbin: {label: negative binomial, method: negbin, only_below_n: 500}
       logit: {label: Firth logit of any against none, method: firth, outcomes: [any_condomless, any_partner]}
-  response_time: {label: Response time, outcomes: [response_days]}
+  response_time: {label: Response time, outcomes: [response_days], se: classical}
 
   antecedents:
     <<: *benchmark
@@ -242,7 +282,7 @@ analyses:
   short_term: {<<: *benchmark, label: Primary outcomes post-programme, outcomes: *primary, waves: [post]}
   other_behaviours: {<<: *benchmark, label: Other sexual behaviours, outcomes: [unprotected, dual]}
   pregnancy: {<<: *benchmark, label: Pregnancy, outcomes: [ever_pregnant, pregnancies], waves: [month9]}
-  subgroups:  # PLACEHOLDER: the document promises subgroup effects and names no subgroup.
+  subgroups:
     {<<: *benchmark, label: Subgroups, outcomes: *primary, waves: [month9], subgroups: [female, ever_sex]}
   mediation:
     <<: *benchmark
@@ -252,10 +292,144 @@ analyses:
     waves: [month9]
     mediators: *antecedents
     mediator_wave: post
-    replications: 200
-    gate: primary
+    se: null
     variants:
-      short_term: {label: post-programme, waves: [post], gate: short_term}
+      short_term: {label: post-programme, waves: [post]}
+
+notes:
+  names:
+    kind: placeholder
+    text: >
+      The document names no files, columns or codes. Those here are this plan's own, and must be matched to
+      the exports.
+  two_tests:
+    kind: reading
+    section: "4.f.iii"
+    about: [analyses.primary.adjust]
+    text: >
+      The correction is described for three primary outcomes, and there are two.
+  race:
+    kind: reading
+    section: "4.f.i, note 31"
+    about: [measures.race_group]
+    text: >
+      The model lists three dummies for five racial categories. All five are used, and Unknown is no racial
+      category.
+  housemates:
+    kind: assumption
+    section: "note 6"
+    about: [screening.criteria.household]
+    text: >
+      Housemates are enrolled together and one is counted. Only that one is expected in the roster.
+  errors:
+    kind: reading
+    section: "4.f.i"
+    about: [analyses.*.se]
+    text: >
+      The document names OLS in Stata and no robust errors, so the errors are those of plain regress. A
+      variant has robust ones.
+  sensitivity_list:
+    kind: reading
+    section: "4.f.iii"
+    about: [analyses.*.variants.with_unreliable, analyses.*.variants.no_outliers, analyses.*.variants.no_phone]
+    text: >
+      The list of sensitivity analyses and their paragraphs disagree on what is included and excluded. The
+      paragraphs are followed, and the exclusion of phone interviews that 3.d promises is added.
+  unreliable_baseline:
+    kind: reading
+    section: "4.c.i"
+    about: [analyses.*.exclude_baseline]
+    text: >
+      Unreliable questionnaires are treated as unit missing. At baseline their answers become missing
+      covariates, and the participant stays.
+  patterns:
+    kind: placeholder
+    section: "4.c.i"
+    about: [patterns.answer_pattern]
+    text: >
+      Response patterns are defined over all multiple-choice questions, which the document does not list. The
+      items of the antecedents stand in for them.
+  phone_form:
+    kind: placeholder
+    section: "3.d"
+    about: [modes.short_forms]
+    text: >
+      The shorter phone form is not printed. It is taken to ask the items behind the behavioural outcomes.
+  fences:
+    kind: departure
+    section: "4.c.iii"
+    about: [items.*.outliers]
+    text: >
+      Where both fourths are zero the document's fences would flag every other value. Only there are they
+      drawn from the non-zero values.
+  mediation:
+    kind: assumption
+    section: "5"
+    about: [analyses.*.mediator_wave]
+    text: >
+      The document gives mediation no model and no wave. The models are linear, with one mediator at a time,
+      read at the first follow-up.
+  subgroups:
+    kind: placeholder
+    section: "1.b"
+    about: [analyses.subgroups]
+    text: >
+      Subgroup effects are promised, and no subgroup is named. These are this plan's own.
+  edits:
+    kind: reading
+    section: "4.c.v, Table 3"
+    about: [items.*.inferred]
+    text: >
+      A blank is inferred from earlier and later answers on the same form, and from an earlier lifetime yes.
+      Nothing is carried back from a later wave.
+  contact:
+    kind: reading
+    section: "4.c.iv"
+    about: [checks.recanted_contact]
+    text: >
+      Lifetime contact has no order. It is inconsistent over time when a sex that was named before is no
+      longer named.
+  small_sample:
+    kind: assumption
+    section: "4.f.iii.6"
+    about: [analyses.primary.variants.*.only_below_n]
+    text: >
+      Below 500 participants, diagnostics are to pick another approach, by no stated rule. Each candidate is
+      run, and the report gives the residuals' diagnostics and the likelihoods. Skewed residuals favour the
+      log scale or the count model, and the rank and permutation tests hold either way.
+  logit:
+    kind: reading
+    section: "note 40"
+    about: [analyses.primary.variants.logit]
+    text: >
+      A logistic model is promised for outcomes that are counts. It is of any against none, and is Firth's,
+      since a few people with missing covariates can separate the outcome.
+  antecedents:
+    kind: placeholder
+    section: "5"
+    about:
+      [measures.perceived_risk, measures.sex_intention, measures.sex_importance, measures.method_intention,
+       measures.method_importance, measures.limit_intention, measures.limit_importance,
+       measures.affect_intention, measures.affect_importance, measures.self_regulation_intention,
+       measures.self_regulation_importance, measures.method_efficacy, measures.decision_efficacy,
+       measures.malleability, measures.affect_value, measures.affect_efficacy, measures.affect_use,
+       measures.self_esteem, measures.distress]
+    text: >
+      The nineteen antecedents are named without their items. Their three items each, and their favourable
+      directions, are invented.
+  other_items:
+    kind: placeholder
+    section: "5"
+    about: [items.unprotected, items.dual, items.ever_pregnant, items.pregnancies]
+    text: >
+      The outcomes on protection and pregnancy are named without their items. These are invented.
+  fidelity_forms:
+    kind: reading
+    section: "3.e"
+    about: [logs.self_reports]
+    text: >
+      Feedback and fidelity forms are described, with no analysis of them. Only whether PS-R content was given
+      is read.
 
 # Everything below is invented, but for the sample size.
 simulation:
@@ -274,13 +448,15 @@ simulation:
     education: {shares: {1: 0.8, 2: 0.1, 3: 0.04, 4: 0.03, 5: 0.02, 8: 0.01}}
     contact: {shares: {0: 0.25, 1: 0.2, 2: 0.4, 3: 0.15}}
     partners: {mean: 1.4, sd: 1.4}
+    ever_vaginal: &with_contact {follows: contact, correlation: 0.7}
+    ever_oral: *with_contact
     recent_vaginal: {mean: 0.75}
     vaginal: {mean: 9}
     vaginal_condomless: {part_of: vaginal, mean: 0.5}
     unprotected: {part_of: vaginal, mean: 0.25}
     dual: {part_of: vaginal, mean: 0.25}
     oral_condomless: {part_of: oral, mean: 0.85}
-    ever_anal: {mean: 0.12}
+    ever_anal: {<<: *with_contact, mean: 0.12}
     anal_condomless: {part_of: anal, mean: 0.6}
     ever_pregnant: {mean: 0.12}
     pregnancies: {shares: {1: 0.85, 2: 0.15}}

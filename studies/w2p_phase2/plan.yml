@@ -1,18 +1,17 @@
-# Work2Prevent (ATN 151), phase 2. README.md maps the analysis plan to this file.
-# A line marked "placeholder" stands for something that the analysis plan does not spell out.
+# Work2Prevent (ATN 151), phase 2. ledger.md maps the analysis plan to this file, and `notes` says what
+# it leaves open.
 format: 1
 id: w2p_phase2
 title: "Work2Prevent, phase 2: employment as HIV prevention"
 
 design: {participant: id, enrolled: ELG_DATE}
 
-# The analysis plan discards no visit, so one outside its window is flagged and kept.
 waves:
   t1: {label: Baseline}
   t2: {label: Post-intervention, counted_from: workshops_ended, opens: 0 days, late: 2 weeks}
   t3: {label: 8 months, counted_from: workshops_ended, opens: 8 months -4 weeks, late: 8 months 4 weeks}
 
-# Numbered columns are the appendix's. The names of all other columns are placeholders.
+# Numbered columns are the appendix's.
 sources:
   - {file: data/elg.csv, prefix: ELG_, holds: [age, ethnicity, gender, schooling, exit_reason]}
   - file: data/bsl.csv
@@ -65,7 +64,7 @@ sources:
 screening:
   file: data/scr.csv
   date: SCR_DATE
-  fields:  # placeholders
+  fields:
     male_at_birth: {<<: &yes_no {type: integer, min: 0, max: 1}, label: Assigned male at birth}
     msm_or_trans: {<<: *yes_no, label: "A gay or bisexual man, a man who has sex with men, or a trans woman"}
     of_colour: {<<: *yes_no, label: "Black, Latino or another person of colour"}
@@ -93,7 +92,7 @@ logs:
   safety_log:
     file: data/safety.csv
     date: event_date
-    fields:  # placeholders
+    fields:
       event: {values: {1: Distress, 2: Breach of privacy, 3: Discomfort from a sample, 4: Other}}
       grade: {values: {1: Mild, 2: Moderate, 3: Severe, 4: Life-threatening, 5: Death}}
       relationship: {values: {1: Not related, 2: Possibly related, 3: Related}}
@@ -101,7 +100,7 @@ logs:
     scores:
       withdrawn: {sql: action = 4}
 
-attributes:  # placeholders
+attributes:
   age: {type: integer, min: 16, max: 24, label: Age}
   ethnicity: {values: {1: Black, 2: Latino or another group}, label: Race and ethnicity}
   gender: {values: {1: Man, 2: Trans woman}, label: Gender}
@@ -263,11 +262,14 @@ measures:
   # The first job-seeking item is on the survey of each visit, and on no other form.
   survey_done: {sql: status(jss01) <> 'unit_nonresponse', label: Completed the visit's survey}
   left_because: {sql: exit_reason, applies: t3.survey_done = 0, values: *reasons, label: Reason for leaving the study}
-  # The models are fitted at the last visit, so they need these there.
-  all_surveys_done: {sql: t1.survey_done + t2.survey_done + t3.survey_done = 3, label: Completed all three surveys}
-  sessions: {sql: t2.attended, waves: t3, type: count, label: Workshops attended in all}
-  acceptability: {<<: *gain, sql: t2.issm, label: Acceptability (ISSM) after the workshops}
-  completer: {<<: *gain, sql: t2.completed_workshops = 1, label: Completed the workshops}
+  samples_given:
+    sql: coalesce(oral_taken = 1 and anal_taken = 1 and urine_taken = 1 and hiv_tested = 1, false)
+    label: Gave all of the visit's samples
+  completeness:
+    sql: t1.survey_done + t2.survey_done + t3.survey_done + t1.samples_given + t3.samples_given
+    waves: t3
+    type: count
+    label: "Assessments completed, of five"
 
 participant_table:
   IQ_T2_1: t2.iq
@@ -337,7 +339,19 @@ disposition: {screening_stages: seen_in_person, completed: survey_done, left_bec
 safety:
   {log: safety_log, event: event, grade: grade, relationship: relationship, action: action, withdrawn: withdrawn}
 
+report: {primary: [feasibility, primary]}
+
 analyses:
+  feasibility:
+    label: Primary outcomes, acceptability and completion
+    outcomes: [issm, completed_workshops]
+    method: sample_mean
+    population: itt_workshop
+    waves: t2
+    alpha: 0.1
+    variants:
+      per_protocol: {label: per protocol, population: per_protocol, outcomes: issm}
+      attendance: {label: workshops attended, outcomes: attended}
   primary:
     label: Primary outcomes, change from baseline
     outcomes: [jobseek_change, pca_change, sda_change, vda_change]
@@ -373,7 +387,8 @@ analyses:
       outcome_is_change: true
       model: {binary: logit}
       covariates: [age, ethnicity, gender, schooling, employed]
-      predictors: [sessions, all_surveys_done]
+      predictors: [attended, completeness]
+      when_too_few: one_at_a_time
       missing_covariates: drop
       se: classical
       population: itt_change
@@ -391,20 +406,141 @@ analyses:
   hiv_model:
     label: Logistic model of a reactive HIV test
     <<: *model
+    method: association
+    outcome_is_change: false
     outcomes: hiv_reactive
     variants: {per_protocol: *per_protocol}
   acceptability_model:
     label: Linear model of acceptability
     <<: *model
-    outcomes: acceptability
+    method: association
+    outcome_is_change: false
+    outcomes: issm
+    waves: t2
     population: itt_workshop
     variants: {per_protocol: *per_protocol}
   completion_model:
     label: Logistic model of workshop completion
     <<: *model
-    outcomes: completer
-    predictors: all_surveys_done
+    method: association
+    outcome_is_change: false
+    outcomes: completed_workshops
+    waves: t2
+    predictors: completeness
     population: itt_workshop
+
+notes:
+  names:
+    kind: placeholder
+    section: "4"
+    about: [screening.fields, logs.safety_log.fields, attributes.exit_reason]
+    text: >
+      The document gives only the numbered columns of its appendix. The identifier, the dates, the screening
+      fields, the reasons for leaving and the safety log are this plan's own. The roster is the ELG form, and
+      BIC and BLR have a row for each occurrence.
+  windows:
+    kind: assumption
+    section: "2.1"
+    about: [waves.*.late]
+    text: >
+      Windows are given, with no rule for visits outside them. Those are flagged and kept.
+  risk_criterion:
+    kind: reading
+    section: "2.2"
+    about: [screening.criteria]
+    text: >
+      The HIV-risk criterion was dropped, also for those already screened, so it is no criterion here.
+  subscales:
+    kind: reading
+    section: "Appendix 1.1.5, 1.4.3"
+    about: [measures.issm, measures.pca]
+    text: >
+      The text adds the subscales of ISSM and PCA, and the formula is their mean. The mean is used.
+  make_ups:
+    kind: assumption
+    section: "Appendix 1.2.1"
+    about: [checks.made_up_1..checks.made_up_4]
+    text: >
+      A make-up is allowed only after a missed workshop. One of an attended workshop is inconsistent, and is
+      not counted.
+  fall_back:
+    kind: reading
+    section: "3.1, Appendix 1.3.4"
+    about: [measures.jobseek_change]
+    text: >
+      The change falls back to T2, but only those who completed T3 are analysed. Both hold, and a variant also
+      takes in those who missed T3.
+  pca:
+    kind: reading
+    section: "5.4"
+    about: [measures.pca_change]
+    text: >
+      This section lists the PCA score, and 4.1.4 its change. The change is analysed, and the score is
+      described at each visit.
+  unknown_results:
+    kind: reading
+    section: "Appendix 2.3 to 2.5"
+    about:
+      [measures.ch_oral, measures.ch_anal, measures.ch_urine, measures.gn_oral, measures.gn_anal,
+       measures.gn_urine, measures.hiv_reactive]
+    text: >
+      As ordered, no .U branch can be reached. A sample that was collected and has no result is .U. An HIV
+      result of 9 is .R, and a refused test with a blank result is plain missing. ANAL_CH_T1_1 and
+      HIVREAC_T3_1_1 are taken as misprints.
+  intervals:
+    kind: assumption
+    section: "5.1"
+    about: [analyses.feasibility.method]
+    text: >
+      Acceptability and completion are described, with no test. They are given with a 90% interval, which for
+      the share is Wilson's.
+  normality:
+    kind: assumption
+    section: "5.1"
+    about: [analyses.*.normality_p]
+    text: >
+      No rule is given for when normality is not tenable. It is a Shapiro-Wilk p below 0.05, and the
+      signed-rank test is always given as a variant.
+  completing:
+    kind: assumption
+    section: "5.3"
+    about: [measures.survey_done, measures.left_because]
+    text: >
+      Completing a visit is taken as completing its survey, and discontinuation as a recorded reason for
+      leaving with no T3 survey.
+  completeness:
+    kind: assumption
+    section: "5.4, 5.5"
+    about: [measures.completeness]
+    text: >
+      Study completeness is not defined. It counts the three surveys and the two full sets of samples.
+  demographics:
+    kind: placeholder
+    section: "5.4, 5.5"
+    about: [attributes.age, attributes.ethnicity, attributes.gender, attributes.schooling]
+    text: >
+      The sociodemographic covariates are not named. They are age, ethnicity, gender and schooling here.
+  small_models:
+    kind: assumption
+    section: "5.4"
+    about: [analyses.*.when_too_few]
+    text: >
+      Models are fitted to the extent that the data allows. With fewer than five participants, or five of the
+      rarer outcome, for each parameter, each variable is fitted alone, and a logistic model by Firth's
+      method.
+  generalised:
+    kind: assumption
+    section: "5.5"
+    about: [analyses.change_models.variants.poisson]
+    text: >
+      The generalised linear model is not named. It is a log-linear model of hours.
+  completion_model:
+    kind: departure
+    section: "5.4"
+    about: [analyses.completion_model.predictors]
+    text: >
+      The model of completion is not adjusted for attendance, which defines it. It has no per-protocol
+      variant, as everyone there completed.
 
 simulation:
   participants: 70
@@ -440,15 +576,15 @@ simulation:
     exit_reason: {shares: {1: 0.6, 2: 0.2, 3: 0.15, 5: 0.05}}
     ethnicity: {shares: {1: 0.75, 2: 0.25}}
     gender: {shares: {1: 0.8, 2: 0.2}}
-    session1..session4: {mean: 0.7}
-    makeup1..makeup4: {mean: 0.2}
+    session1..session4: {mean: 0.6}
+    makeup1..makeup4: {mean: 0.15}
     hours: {mean: 22, sd: 8}
     risk1..risk6: {mean: 0.25}
     oral_taken: &taken {shares: {0: 0.03, 1: 0.93, 9: 0.04}}
     anal_taken: *taken
     urine_taken: *taken
     hiv_tested: *taken
-    hiv_result: {mean: 0.04}
+    hiv_result: {mean: 0.08}
     ch_oral_lab: &rare {mean: 0.1}
     ch_anal_lab: *rare
     ch_urine_lab: *rare

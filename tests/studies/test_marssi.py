@@ -37,7 +37,8 @@ ROWS = {
             "feeling": 1,
             "partners": -2,
         },
-        {"study_id": "C", "completed_on": "2022-05-10", "pregnant": 2, "avoiding": 4, "feeling": 3},
+        {"study_id": "C", "completed_on": "2022-05-10", "pregnant": 2, "avoiding": 4, "feeling": 3}
+        | {"vaginal": 2, "condomless_main": 5},
     ],
     "counsellor_forms": [
         {"study_id": "A", "held_on": "2022-01-10", "session": "main", "activities": "1,2,13"},
@@ -47,7 +48,8 @@ ROWS = {
         {"study_id": p, "day": f"2022-01-{day}", "responses": int(p == "A" or day > 11)}
         for p in "AC"
         for day in range(11, 25)
-    ],
+    ]
+    + [{"study_id": "C", "day": "2022-02-07", "responses": 1}],
     "observer_forms": [
         {"study_id": "A", "held_on": "2022-01-10", "session": "main", "overall": 5}
         | numbered("delivery", [4] * 5)
@@ -70,7 +72,9 @@ def study(tmp_path_factory):
 @pytest.mark.parametrize(
     ("participant", "wave", "names", "expected"),
     [
-        ("A", "baseline", "age, female, white, hispanic, main_reason", (17, 1, 1, 0, "none")),
+        ("A", "baseline", "adult, female, white, hispanic, main_reason", (0, 1, 1, 0, "none")),
+        ("A", "baseline", "age", (6574 / 365.25,)),
+        ("C", "month4", "vaginal, condomless", (2, 5)),
         ("B", "baseline", "female, white, hispanic, main_reason", (0, 0, 1, "other")),
         ("A", "month4", "condomless, anal_condomless, substances, dual", (0, 0, 0, None)),
         ("B", "month4", "condomless, dual, partners, contraception", (3, 1, None, 0)),
@@ -81,7 +85,7 @@ def study(tmp_path_factory):
         ("B", "month4", "ambivalence, is_late, is_unreliable", (None, True, False)),
         ("C", "month4", "ambivalence, is_unreliable", (0, True)),
         ("A", "month4", "app_days, dose, booster_on_time", (14, 3, 0)),
-        ("C", "month4", "app_days, dose, booster_on_time", (13, 1, 0)),
+        ("C", "month4", "app_days, dose, booster_on_time", (13, 0, 0)),
     ],
 )
 def test_worked_values(study, participant, wave, names, expected):
@@ -127,3 +131,33 @@ def test_planted_effects_are_recovered_by_iptw(study):
     assert study.rows(
         "select distinct method from results.estimates where variant = 'benchmark'"
     ) == [("iptw",)]
+
+
+def test_a_missing_binary_covariate_is_zero_and_a_count_the_mean(study):
+    assert study.rows(
+        "select distinct female_filled, partners_filled > 1 from marts.analytic_samples "
+        "where female_missing and partners_missing"
+    ) == [(0, True)]
+
+
+def test_the_models_are_those_that_the_document_names(study):
+    query = "select distinct method, se from results.estimates where variant = ? and outcome = ?"
+    assert study.rows(query, "logit_and_negbin", "contraception") == [("logit", "robust")]
+    assert study.rows(query, "lin", "partners") == [("lin_weighted", "hc1")]
+    compared = study.rows(
+        "select distinct variant from results.count_fit group by all having count(distinct outcome) = 2"
+    )
+    assert {("zero_inflated",), ("zero_inflated_poisson",), ("poisson",)} <= set(compared)
+
+
+def test_the_report_lists_events_and_gives_equivalence_both_ways(study):
+    report = (study.root / "reports/report.html").read_text(encoding="utf-8")
+    assert (
+        report.count("simulated text")
+        == study.value("select count(description) from marts.log_rows where log = 'events'")
+        > 0
+    )
+    assert "Treatment, adjusted" in report
+    for table in ("balance", "balance_beside"):
+        query = f"select count(distinct variable) from results.{table} where outcome = 'partners'"
+        assert study.value(query) == 4 + 3

@@ -7,7 +7,7 @@ from tests.support.studies import Study
 from trialhouse.plan import load_plan
 from trialhouse.study.bundled import bundled_studies
 
-GIRLS = {"age_by_school", "caste", "wealth", "mother_schooling"}
+GIRLS = {"age_by_school", "school_imputed", "caste", "wealth", "mother_schooling"}
 CARERS = {"carer_age", "carer_age_squared", "carer_schooling", "caste", "wealth"}
 
 
@@ -23,7 +23,7 @@ def benchmarks(resolved, analysis):
 
 
 def test_each_row_of_the_tables_is_in_its_family(resolved):
-    rows = {"marriage": 8, "education": 8, "mental_health": 4, "skills": 7, "gender_attitudes": 3}
+    rows = {"marriage": 8, "education": 8, "mental_health": 5, "skills": 7, "gender_attitudes": 3}
     rows |= {"school": 1, "knowledge": 3, "violence": 12, "sports": 2, "restrictions": 1}
     assert {name: len(benchmarks(resolved, name)) for name in rows} == rows
     for name in rows:
@@ -67,10 +67,20 @@ def test_the_whole_plan_runs_and_finds_what_was_planted(tmp_path):
     study.run().succeeded()
 
     assert study.rows("select distinct status from results.scale_models") == [("ok",)]
-    # A second factor is an outcome only if the data retains one.
+    # Only a subgroup can lack an estimate: a girl of 16 at baseline cannot marry before 15.
+    failed = study.rows(
+        "select distinct outcome, subgroup from results.estimates "
+        "where status not in ('ok', 'not_run')"
+    )
+    assert [each for each in failed if not (each[1] and "_before_" in each[0])] == []
     assert study.rows(
-        "select distinct analysis from results.estimates where status not in ('ok', 'not_run')"
-    ) == [("further_factors",)]
+        "select distinct status from results.estimates where outcome = 'rumination_2'"
+    ) == [("not_run",)]
+    assert study.rows(
+        "select count(*) filter (where age_married < age), avg(married_before_13) < 0.01 "
+        "from marts.analysis"
+    ) == [(0, True)]
+    assert "Of 90 primary tests" in (study.root / "reports/report.html").read_text(encoding="utf-8")
     planted = {
         ("in_school", "girls"): 0.25,
         ("depression", "girls"): 0,

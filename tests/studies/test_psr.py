@@ -29,6 +29,8 @@ PATTERNS = {
 SCALE_ITEMS = [f"s{scale:02d}_{item}" for scale in range(1, 5) for item in (1, 2, 3)]
 ASSIGNED = [{"study_id": p, "condition": "psr", "state": "ME", "female": 1} for p in PATTERNS]
 NEVER = {"contact": 0, "ever_vaginal": 0, "ever_oral": 0, "ever_anal": 0}
+# Never, females, males or both, at two waves, and whether the later answer can stand.
+CONTACT = {"E": (1, 2, False), "F": (2, 3, True), "G": (3, 2, False), "H": (0, 2, True)}
 ROWS = {
     "enrolment": [row | {"enrolled_on": "2017-01-01"} for row in ASSIGNED],
     "allocation_lists": ASSIGNED,
@@ -36,11 +38,20 @@ ROWS = {
         {"study_id": p, "race": RACES.get(p, [""])[0]} | dict(zip(SCALE_ITEMS, picks, strict=False))
         for p, (picks, _) in PATTERNS.items()
     ],
+    "post": [
+        {"study_id": p, "completed_on": "2017-05-20", "contact": first}
+        for p, (first, _, _) in CONTACT.items()
+    ],
     # 13 months and 18 weeks after enrolment is 2018-06-07.
     "month9": [
         {"study_id": "A", "completed_on": "2018-06-07"} | NEVER,
         {"study_id": "B", "completed_on": "2018-06-08"} | NEVER,
         {"study_id": "C", "completed_on": "2018-02-10"} | NEVER | {"partners": 2},
+        {"study_id": "D", "completed_on": "2018-02-10", "contact": 0, "ever_oral": 1},
+        *(
+            {"study_id": p, "completed_on": "2018-02-10", "contact": later}
+            for p, (_, later, _) in CONTACT.items()
+        ),
     ],
     "attendance": [
         {"study_id": "A", "held_on": day, "gave_psr": gave}
@@ -77,3 +88,14 @@ def test_planted_crossover_and_effect_are_recovered(study):
     crossover = study.value("select value from marts.implementation where indicator = 'crossover'")
     assert crossover == pytest.approx(0.13, abs=0.06)
     assert primary(study)["partners"] == "favourable"
+
+
+@pytest.mark.parametrize("participant", CONTACT)
+def test_lifetime_contact_can_only_widen(study, participant):
+    *answers, stands = CONTACT[participant]
+    found = [values(study, participant, wave, "contact")[0] for wave in ("post", "month9")]
+    assert found == (answers if stands else [None, None])
+
+
+def test_no_contact_contradicts_having_had_sex(study):
+    assert values(study, "D", "month9", "contact, ever_oral") == (None, None)

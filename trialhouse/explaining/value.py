@@ -158,6 +158,15 @@ class _Story:
     def _edits(self, name: str, wave: str, row: Row) -> Iterator[str | Cell]:
         codebook, fieldwork = self.resolved.codebook[name], self.resolved.fieldwork
         is_open = row["status"] == "nonresponse"
+        for value, condition in self.resolved.inferences.get(name, {}).items():
+            if row["rule"] == "inferred" or is_open:
+                text = _one_line(self.plan.items[name].inferred[value])
+                result = "holds" if value == row["value"] else "changed nothing"
+                yield f"inferred ({value} when {text}) {result}."
+                yield from (cell for cell in read_by(condition, wave) if cell != (name, wave))
+        if row["rule"] == "reason_from":
+            yield "reason_from: it was skipped because of an answer that a check withdrew."
+            yield from ((gate, wave) for gate in self.plan.items[name].reason_from)
         if row["rule"] == "from_previous" or (is_open and name in fieldwork.previous):
             yield f"from_previous: the item before implies {row['value'] or 'nothing'}."
             yield fieldwork.previous[name], wave

@@ -20,6 +20,10 @@ def direct_inputs(resolved: ResolvedPlan, name: str, wave: str) -> Iterator[Cell
     plan, fieldwork = resolved.plan, resolved.fieldwork
     everywhere = list(plan.waves)
     yield from read_by(resolved.skips.get(name), wave)
+    for condition in resolved.inferences.get(name, {}).values():
+        yield from read_by(condition, wave)
+    if name in plan.items:
+        yield from ((gate, wave) for gate in plan.items[name].reason_from)
     yield from read_by(fieldwork.shown.get(name), wave)
     if name in fieldwork.previous:
         yield fieldwork.previous[name], wave

@@ -22,6 +22,10 @@ class ResolvedPlan:
     variables: dict[str, Variable] = field(default_factory=dict)
     skips: dict[str, Expression] = field(default_factory=dict)
     """Each item's `skip.when`."""
+    inferences: dict[str, dict[str, Expression]] = field(default_factory=dict)
+    """Each item's `inferred` values with their conditions, in the order of their codes."""
+    simulated_ranges: dict[str, list[Expression]] = field(default_factory=dict)
+    """The `between` of each simulated variable."""
     checks: dict[str, Expression] = field(default_factory=dict)
     """The condition of each `inconsistent` or `unreliable` rule."""
     measures: dict[str, Derivation] = field(default_factory=dict)

@@ -3,16 +3,17 @@ purpose."""
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 from numpy.random import Generator
 
 from trialhouse.plan.expressions.binder import sealed_connection
-from trialhouse.plan.model.variables import Attribute
+from trialhouse.plan.model.variables import Attribute, Check
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.simulation.conditions import Conditions
 from trialhouse.simulation.defaults import spread_of
-from trialhouse.simulation.marginals import part_of, values_for
+from trialhouse.simulation.marginals import evenly_between, part_of, values_for
 from trialhouse.simulation.roster import Array, Roster, attribute_in
 from trialhouse.simulation.traits import Traits
 
@@ -49,6 +50,19 @@ def _nothing(codebook: Attribute) -> Array:
     return np.array(np.nan if codebook.is_numeric else None)
 
 
+def _rising(codebook: Attribute, check: Check, values: Array) -> Array:
+    """Each wave's value, or the one before where it would be a fall."""
+    if not check.may_become:
+        return np.maximum.accumulate(values, axis=0)
+    for before, own in pairwise(values):
+        may_change = np.zeros(len(own), bool)
+        for code, later in check.may_become.items():
+            is_later = np.isin(own, [_typed(codebook, each) for each in later])
+            may_change |= (before == _typed(codebook, code)) & is_later
+        own[~may_change] = before[~may_change]
+    return values
+
+
 class _Drawing:
     def __init__(
         self, resolved: ResolvedPlan, roster: Roster, random: Generator, conditions: Conditions
@@ -59,8 +73,15 @@ class _Drawing:
         self.shape = self.traits.shape
         self.enrolled = roster.enrolled
         self.drawn: dict[str, Array] = {}
+        followed = {spread.follows for spread in self.plan.simulation.variables.values()}
+        kept: dict[str, Array] = {}
         for name in resolved.codebook:
             spread, scores = spread_of(resolved, name), self.traits.scores(name)
+            if spread.follows:
+                shift, weight = self.traits.shift(name), spread.correlation
+                own = (1 - weight**2) ** 0.5 * (scores - shift)
+                scores = weight * kept[spread.follows] + own + shift
+            kept |= {name: scores} if name in followed else {}
             if spread.part_of:
                 part = part_of(self.drawn[spread.part_of], spread.mean or 0.5, scores)
                 self.drawn[name] = np.where(self._is_asked(name), part, np.nan)
@@ -101,7 +122,11 @@ class _Drawing:
         spread = spread_of(self.resolved, name)
         if spread.part_of:
             spread = spread.model_copy(update={"mean": None})
-        values = values_for(codebook, spread, scores, self.random, self.enrolled)
+        if ends := self.resolved.simulated_ranges.get(name):
+            low, high = (self.conditions.numbers(end, self.drawn) for end in ends)
+            values = evenly_between(codebook, low, high, scores)
+        else:
+            values = values_for(codebook, spread, scores, self.random, self.enrolled)
         if name in self.plan.attributes:
             values = np.broadcast_to(values[0], self.shape)
         return np.where(self._is_asked(name), values, _nothing(codebook))
@@ -112,10 +137,11 @@ class _Drawing:
     def _in_order(self) -> Answers:
         """The drawn values, never falling where they may not, and with skips followed."""
         values = dict(self.drawn)
-        for name in {item for check in self.plan.checks.values() for item in check.never_decreases}:
-            asked = self._is_asked(name).ravel()
-            values[name] = values[name].copy()
-            values[name][asked] = np.maximum.accumulate(values[name][asked], axis=0)
+        for check in self.plan.checks.values():
+            for name in check.never_decreases:
+                asked = self._is_asked(name).ravel()
+                values[name] = values[name].copy()
+                values[name][asked] = _rising(self.plan.items[name], check, values[name][asked])
         unanswered = {name: np.zeros(self.shape, bool) for name in values}
         for name, previous in self.resolved.fieldwork.previous.items():
             item, before = self.plan.items[name], self.plan.items[previous]

@@ -30,9 +30,16 @@ class Conditions:
 
     def holds(self, condition: Expression, values: dict[str, Array]) -> Array:
         """Where the condition is true."""
+        return self._evaluated(condition, values, "coalesce(try(cast({} as boolean)), false)")
+
+    def numbers(self, expression: Expression, values: dict[str, Array]) -> Array:
+        """What the expression comes to, or NaN."""
+        return self._evaluated(expression, values, "coalesce(try(cast({} as double)), 'nan')")
+
+    def _evaluated(self, expression: Expression, values: dict[str, Array], typed: str) -> Array:
         arrays = {":row": pyarrow.array(np.arange(np.prod(self.shape)))}
         columns = ['":row"']
-        for reference in condition.references:
+        for reference in expression.references:
             known = values if reference.name in values else self.fixed
             cells = np.broadcast_to(known[reference.name], self.shape)
             if reference.wave:
@@ -42,7 +49,7 @@ class Conditions:
             columns.append(f"cast({column} as {self.sql_types[reference.name]}) as {column}")
         self.connection.register("cells", pyarrow.table(arrays))
         result = self.connection.sql(
-            f"select coalesce(try(cast({condition.sql} as boolean)), false) "
+            f"select {typed.format(expression.sql)} "
             f'from (select {", ".join(columns)} from cells) order by ":row"'
         ).to_arrow_table()
         return np.asarray(result[0].to_numpy()).reshape(self.shape)

@@ -42,6 +42,15 @@ def part_of(whole: Array, share: float, scores: Array) -> Array:
     return np.asarray(np.round(whole * _beta(share, 0.8, special.ndtr(scores))))
 
 
+def evenly_between(codebook: Attribute, low: Array, high: Array, scores: Array) -> Array:
+    """Numbers from `low` to `high`, both included, and within the codebook's range."""
+    is_whole = codebook.type == "integer"
+    values = low + np.minimum(special.ndtr(scores), 1 - 1e-12) * np.maximum(
+        high - low + is_whole, 0
+    )
+    return np.asarray(np.clip(np.floor(values) if is_whole else values.round(3), *codebook.bounds))
+
+
 def counts_up_to(most: int, mean: float, quantiles: Array) -> Array:
     """Counts from 1 to `most`."""
     if most == 1 or mean >= most or mean <= 1:

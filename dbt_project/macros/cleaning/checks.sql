@@ -18,3 +18,16 @@
         , if({{ col(name, part) }} is null, {{ col(name, 'status') }}, {{ text(status) }}) as {{ col(name, 'status') }}
     {%- endfor %}
 {%- endmacro %}
+
+
+{# A `never_decreases` rule's name, where a code is one that an earlier or a later wave's rules out. #}
+{% macro unordered_fall(cell) %}
+    {%- set branches, value = [], col(cell.name) -%}
+    {%- for code, before, after in cell.falls -%}
+        {%- for others, window in [(before, 'so_far'), (after, 'from_here')] if others -%}
+            {%- set is_ruled_out = 'bool_or(' ~ value ~ ' in (' ~ texts(others) ~ ')) over ' ~ window -%}
+            {%- do branches.append((value ~ ' = ' ~ text(code) ~ ' and ' ~ is_ruled_out, text(cell.never_decreases))) -%}
+        {%- endfor -%}
+    {%- endfor -%}
+    {{ return(first_of(branches, none if branches else 'cast(null as varchar)')) }}
+{% endmacro %}

@@ -1,7 +1,7 @@
 {% macro table_functions() -%}
 -- One cell of marts.item_values.
 create or replace macro macros.cell(
-    item, value, status, received, row_id, line_id := null, implied := null, broken_check := null
+    item, value, status, received, row_id, line_id := null, implied := null, inferred := null, broken_check := null
 ) as {
     'item': item,
     'value': cast(value as varchar),
@@ -10,6 +10,7 @@ create or replace macro macros.cell(
     'row_id': row_id,
     'line_id': cast(line_id as bigint),
     'is_implied': implied is not null,
+    'is_inferred': inferred is not null,
     'broken_check': cast(broken_check as varchar)
 };
 

@@ -11,6 +11,9 @@
         {%- if name in plan.from_previous %},
                 implied := {{ col(name, 'implied') }}
         {%- endif %}
+        {%- if name in (plan.inferred or []) %},
+                inferred := {{ col(name, 'inferred') }}
+        {%- endif %}
         {%- if broken %},
                 broken_check := coalesce({{ broken | join(', ') }})
         {%- endif %})

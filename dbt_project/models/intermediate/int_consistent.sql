@@ -99,10 +99,14 @@ falls as (
         wave
         {%- for name in rising %}
         {{- rule_comment(plan, 'checks.' ~ plan.cells[name].never_decreases) }}
+        {%- if plan.cells[name].falls %}
+        , {{ unordered_fall(plan.cells[name]) }} as {{ col(name, 'fell_by') }}
+        {%- else %}
         , case
             when {{ col(name) }} < max({{ col(name) }}) over so_far or {{ col(name) }} > min({{ col(name) }}) over from_here
                 then {{ text(plan.cells[name].never_decreases) }}
         end as {{ col(name, 'fell_by') }}
+        {%- endif %}
         {%- endfor %}
     from {{ latest.step }}
     window

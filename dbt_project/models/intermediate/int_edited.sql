@@ -9,9 +9,30 @@
 with consistent as (
     select * from {{ ref('int_consistent') }}
 )
+{%- if plan.inferred %},
+
+-- Only answers that were given imply a value, so these edits do not chain with each other.
+inferences as (
+    select
+        consistent.*
+        {%- for name, edits in plan.inferred.items() %}
+        {{- rule_comment(plan, 'items.' ~ name ~ '.inferred') }}
+        , {{ inferred_value(name, edits, plan.cells[name]) }} as {{ col(name, 'inferred') }}
+        {%- endfor %}
+    from {{ with_other_waves('consistent', plan.inferring) }}
+),
+
+inferred as (
+    select
+        * {{ rewriting(plan.inferred) }}
+        {{- filled_from(plan.inferred, 'inferred') }}
+    from inferences
+)
+{%- set latest.step = 'inferred' %}
+{%- endif %}
 {%- if plan.from_previous %},
 
--- Only an answer that was given implies the next one, so these edits do not chain with each other.
+-- An answer implies only the next one, so these edits do not chain with each other.
 implied as (
     select
         *
@@ -19,16 +40,13 @@ implied as (
         {{- rule_comment(plan, 'items.' ~ name ~ '.from_previous') }}
         , {{ implied_value(name, rule, plan.cells[name]) }} as {{ col(name, 'implied') }}
         {%- endfor %}
-    from consistent
+    from {{ latest.step }}
 ),
 
 filled as (
     select
         * {{ rewriting(plan.from_previous) }}
-        {%- for name in plan.from_previous %}
-        , coalesce({{ col(name, 'implied') }}, {{ col(name) }}) as {{ col(name) }}
-        , if({{ col(name, 'implied') }} is null, {{ col(name, 'status') }}, 'edited') as {{ col(name, 'status') }}
-        {%- endfor %}
+        {{- filled_from(plan.from_previous, 'implied') }}
     from implied
 )
 {%- set latest.step = 'filled' %}
@@ -49,6 +67,19 @@ round_{{ loop.index }} as (
 )
 {%- set latest.step = 'round_' ~ loop.index %}
 {%- endfor %}
+{%- if plan.reason_from %},
+
+explained as (
+    select
+        * {{ rewriting(plan.reason_from, ['status']) }}
+        {%- for name, items in plan.reason_from.items() %}
+        {{- rule_comment(plan, 'items.' ~ name ~ '.reason_from') }}
+        , {{ shared_reason(name, items) }} as {{ col(name, 'status') }}
+        {%- endfor %}
+    from {{ latest.step }}
+)
+{%- set latest.step = 'explained' %}
+{%- endif %}
 {%- if gates %},
 
 shown as (

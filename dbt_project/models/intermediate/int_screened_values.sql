@@ -1,6 +1,7 @@
 {{ config(materialized='view') }}
 
-{%- set plan = get_plan() -%}
+{%- set plan = get_plan() %}
+{%- set flat = plan.outliers.items() | selectattr(1, '==', 'nonzero_if_no_spread') | map('first') | list -%}
 
 with measured as (
     select * from {{ ref('int_measured') }}
@@ -24,3 +25,13 @@ listed as (
 
 select * from listed
 where value is not null
+{%- if flat %}
+-- Both fourths are zero when too few values lie on either side of it to reach their depth.
+qualify
+    value <> 0
+    or variable not in ({{ texts(flat, 4) }})
+    or greatest(
+        count(*) filter (where value > 0) over (partition by variable, wave),
+        count(*) filter (where value < 0) over (partition by variable, wave)
+    ) >= floor((floor((count(*) over (partition by variable, wave) + 1) / 2) + 1) / 2)
+{%- endif %}

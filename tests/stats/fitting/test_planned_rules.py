@@ -87,7 +87,7 @@ def test_equivalence_is_adjusted_and_given_both_ways():
 def test_imbalance_is_flagged_beside_a_selected_samples_estimate(shift, is_flagged):
     fit = replace(fit_of("{outcomes: y, covariates: x, where: z > 0}", ""), balance=("x",))
     (row,) = fit_sample([Task(fit, 1)], sample_of(Y, ARM, x=X + shift * ARM))[0].estimates
-    assert ("equivalence on `x`" in (row.warning or "")) is is_flagged
+    assert ("deviations in `x`" in (row.warning or "")) is is_flagged
 
 
 def test_a_share_has_wilsons_interval_and_a_mean_students():

@@ -22,6 +22,34 @@ def cleaning_document(resolved: ResolvedPlan) -> Json:
             for name, each in resolved.variables.items()
             if each.flags_outliers
         },
+        **_inferences(resolved),
+    }
+
+
+def _inferences(resolved: ResolvedPlan) -> Json:
+    """Only a plan that has these edits has their keys."""
+    rules = resolved.inferences
+    conditions = {f"{name}:{v}": each for name, own in rules.items() for v, each in own.items()}
+    found = {
+        "inferred": {name: [[v, e.sql] for v, e in own.items()] for name, own in rules.items()},
+        "inferring": conditions and {"across": step(conditions)["across"]},
+        "reason_from": {n: e.reason_from for n, e in resolved.plan.items.items() if e.reason_from},
+    }
+    return {key: each for key, each in found.items() if each}
+
+
+def _falls(resolved: ResolvedPlan, name: str) -> Json:
+    """For codes with no order: each, with those that cannot come before it and after it."""
+    check = next((c for c in resolved.plan.checks.values() if name in c.never_decreases), None)
+    if not check or not check.may_become:
+        return {}
+    codes = list(resolved.codebook[name].values)
+    pairs = [(a, b) for a in codes for b in codes if b not in (a, *check.may_become.get(a, []))]
+    return {
+        "falls": [
+            [code, [a for a, b in pairs if b == code], [b for a, b in pairs if a == code]]
+            for code in codes
+        ]
     }
 
 
@@ -43,4 +71,5 @@ def _cell(resolved: ResolvedPlan, name: str) -> Json:
         "skip_value": codebook.skip.value if codebook.skip else None,
         "inconsistent_rules": [rule for rule, check in checks if name in check.items],
         "never_decreases": next((r for r, check in checks if name in check.never_decreases), None),
+        **_falls(resolved, name),
     }

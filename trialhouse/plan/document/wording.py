@@ -96,7 +96,11 @@ def _codebook(resolved: ResolvedPlan) -> Iterator[Rule]:
         for name, each in getattr(plan, section).items():
             if each.outliers != "false":
                 which = "non-zero values" if each.outliers == "nonzero" else "values"
-                words = f"flag {which} beyond the outer fences"
+                words = _said(
+                    f"flag {which} beyond the outer fences",
+                    each.outliers == "nonzero_if_no_spread"
+                    and "without zeros if both fourths are 0",
+                )
                 yield Rule((section, name, "outliers"), words, f"outliers:{name}")
 
 
@@ -108,6 +112,13 @@ def _edits(resolved: ResolvedPlan) -> Iterator[Rule]:
         if name in resolved.fieldwork.shown:
             words = f"a blank is not applicable unless {resolved.plan.items[name].shown_when}"
             yield Rule((section, name, "shown_when"), words)
+    for name, item in resolved.plan.items.items():
+        if item.inferred:
+            edits_of = (f"{value} when {when}" for value, when in sorted(item.inferred.items()))
+            yield Rule(("items", name, "inferred"), f"a blank becomes {', or '.join(edits_of)}")
+        if item.reason_from:
+            words = f"a blank shares the reason for withdrawing {' or '.join(item.reason_from)}"
+            yield Rule(("items", name, "reason_from"), words)
     for name, previous in resolved.fieldwork.previous.items():
         edits = resolved.plan.items[name].from_previous.items()
         implied = _all(f"{value} when {previous} is {answer}" for answer, value in edits)
@@ -122,6 +133,9 @@ def _checks(resolved: ResolvedPlan) -> Iterator[Rule]:
             words = f"flag the questionnaire as unreliable when {check.unreliable}"
         else:
             words = f"withdraw both values when one of {_all(check.never_decreases)} falls"
+            words = _said(
+                words, *(f"{a} may become {_all(b)}" for a, b in check.may_become.items())
+            )
         yield Rule(("checks", name), words)
 
 

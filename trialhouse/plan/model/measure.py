@@ -89,7 +89,8 @@ class Measure(Section):
     waves: Several[Text] = []
     """The waves at which it is defined. Left out: wherever its inputs allow."""
     outliers: Outliers = "false"
-    """Flag values beyond the outer fences. `nonzero` draws the fences from non-zero values."""
+    """Flag values beyond the outer fences. `nonzero` draws the fences from non-zero values, and
+    `nonzero_if_no_spread` does so only at a wave where both fourths are zero."""
     favourable: Direction | None = None
     """Which way is good for participants. An outcome needs it to get a verdict."""
 

@@ -1,8 +1,11 @@
 """How the report presents the results. Nothing here changes a number."""
 
+from collections.abc import Mapping
+
 from pydantic import Field
 
 from trialhouse.plan.model.base import Section, Several, Text
+from trialhouse.plan.model.variables import Attribute
 
 
 class Report(Section):
@@ -16,3 +19,7 @@ class Report(Section):
     """Maps a log with `per_participant: false` to the fields that the report lists, row by row."""
     free_text: Several[Text] = []
     """The items and fields of type `text` that the report may quote. It quotes no others."""
+
+    def withholds(self, name: str, codebook: Mapping[str, Attribute]) -> bool:
+        """Whether an item or field is free text that the report may not quote."""
+        return name in codebook and codebook[name].type == "text" and name not in self.free_text

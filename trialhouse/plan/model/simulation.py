@@ -37,6 +37,13 @@ class Distribution(Section):
     """For a date, the first and last possible day, counted from the participant's enrolment."""
     part_of: Text | None = None
     """For a count, an earlier item that counts the whole. `mean` is then the share of it."""
+    between: tuple[Text, Text] | None = None
+    """For a number, expressions over earlier variables for its lowest and highest value. It is
+    spread evenly between them."""
+    follows: Text | None = None
+    """An earlier attribute or item that it goes with."""
+    correlation: float = Field(default=0.5, gt=-1, lt=1)
+    """With `follows`: between the normal scores behind the two."""
 
 
 class LogRows(Section):

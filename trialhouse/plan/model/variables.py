@@ -10,7 +10,7 @@ from trialhouse.plan.model.base import Code, ListOrMapping, Section, Several, Sw
 
 ItemType = Literal["integer", "number", "category", "choices", "date", "text"]
 Direction = Literal["higher", "lower"]
-Outliers = Switch[Literal["false", "true", "nonzero"]]
+Outliers = Switch[Literal["false", "true", "nonzero", "nonzero_if_no_spread"]]
 
 
 class Skip(Section):
@@ -45,7 +45,8 @@ class Attribute(Section):
     skip: Skip | None = None
     """A logical edit of unanswered cells."""
     outliers: Outliers = "false"
-    """Flag values beyond the outer fences. `nonzero` draws the fences from non-zero values."""
+    """Flag values beyond the outer fences. `nonzero` draws the fences from non-zero values, and
+    `nonzero_if_no_spread` does so only at a wave where both fourths are zero."""
     favourable: Direction | None = None
     """Which way is good for participants. An outcome needs it to get a verdict."""
 
@@ -118,6 +119,12 @@ class Item(Attribute):
     from_previous: dict[Code, Code] = {}
     """A logical edit of unanswered cells: maps an answer given to the item just above this one to
     the value that it implies."""
+    inferred: dict[Code, Text] = {}
+    """A logical edit from any answers that were given, later ones too: maps a value to the
+    condition under which an unanswered cell takes it. It comes before the other edits."""
+    reason_from: Several[Text] = []
+    """The items whose answers would have made the form skip this one. A blank that no edit has
+    filled takes the status of the first that a check withdrew."""
 
 
 class Check(Section):
@@ -131,6 +138,9 @@ class Check(Section):
     """The items that become `inconsistent`."""
     never_decreases: Several[Text] = []
     """Items that cannot fall from one wave to a later one."""
+    may_become: dict[Code, Several[Code]] = {}
+    """For `never_decreases` items whose codes have no order: maps a code to those that may follow
+    it. Any other change is a fall."""
     unreliable: Text | None = None
     """A condition under which the whole questionnaire is flagged as unreliable."""
 
@@ -140,4 +150,6 @@ class Check(Section):
             raise ValueError("give one of `inconsistent`, `never_decreases` and `unreliable`.")
         if bool(self.inconsistent) != bool(self.items):
             raise ValueError("`inconsistent` and `items` go together. Give both or neither.")
+        if self.may_become and not self.never_decreases:
+            raise ValueError("`may_become` is for `never_decreases`.")
         return self

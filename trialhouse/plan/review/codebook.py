@@ -26,6 +26,8 @@ def review_codebook(review: Review) -> None:
         location = ("items" if name in plan.items else "attributes", name)
         _missing_codes(review, location, codebook)
         _skip(review, location, name, codebook)
+    for name in plan.items:
+        _inferences(review, name)
     for name, check in plan.checks.items():
         _check(review, name, check)
     _order_edits(review)
@@ -97,6 +99,18 @@ def _skip(review: Review, location: Location, name: str, codebook: Attribute) ->
             )
 
 
+def _inferences(review: Review, name: str) -> None:
+    item, at = review.plan.items[name], ("items", name)
+    for value, text in sorted(item.inferred.items()):
+        if not item.admits(value):
+            review.add((*at, "inferred", value), f"`{value}` is outside the codebook.")
+        elif condition := review.condition((*at, "inferred", value), text, "cleaning"):
+            review.resolved.inferences.setdefault(name, {})[value] = condition
+    others = [each for each in review.plan.items if each != name]
+    for gate in item.reason_from:
+        review.is_among((*at, "reason_from"), gate, others, "another item")
+
+
 def _check(review: Review, name: str, check: Check) -> None:
     at = ("checks", name)
     for item in check.items:
@@ -105,7 +119,12 @@ def _check(review: Review, name: str, check: Check) -> None:
         place = (*at, "never_decreases")
         if review.is_among(place, item, review.plan.items, "an item") and item not in review.faulty:
             codebook = review.plan.items[item]
-            if not codebook.is_numeric and codebook.type != "date":
+            codes = {*check.may_become, *(c for own in check.may_become.values() for c in own)}
+            if codes and codebook.type == "choices":
+                review.add(place, f"`{item}` is a select-all item, and has no single code.")
+            elif unknown := sorted(codes - codebook.values.keys()):
+                review.add((*at, "may_become"), f"`{unknown[0]}` is not in `values` of `{item}`.")
+            elif not codes and not codebook.is_numeric and codebook.type != "date":
                 review.add(place, f"`{item}` is a {codebook.type}; only numbers and dates fall.")
     if check.inconsistent and (
         condition := review.condition((*at, "inconsistent"), check.inconsistent, "cleaning")

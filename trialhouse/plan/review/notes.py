@@ -38,8 +38,8 @@ def _review_lists(review: Review) -> None:
             continue
         for field in fields:
             at, known = ("report", "lists", name), logs[name].fields
-            is_field = review.is_among(at, field, known, f"a field of `{name}`")
-            if is_field and known[field].type == "text" and field not in report.free_text:
+            review.is_among(at, field, known, f"a field of `{name}`")
+            if report.withholds(field, known):
                 review.add(
                     (*at, field),
                     f"`{field}` is free text, which may name someone. If the report may show it, "

@@ -48,8 +48,30 @@ def _distributions(
             review.is_among((*at, name, "part_of"), spread.part_of, counts, "an earlier count item")
             if codebook[name].type != "integer" or not 0 < (spread.mean or 0.5) < 1:
                 review.add((*at, name), "a part is an integer, whose `mean` is between 0 and 1.")
+        if spread.between or spread.follows:
+            _dependence(review, (*at, name), spread, codebook)
         if spread.days_from_enrolment and codebook[name].type != "date":
             review.add((*at, name, "days_from_enrolment"), f"`{name}` is not a date.")
+
+
+def _dependence(
+    review: Review, at: Location, spread: Distribution, codebook: dict[str, Attribute]
+) -> None:
+    name = str(at[-1])
+    if codebook is not review.resolved.codebook:
+        review.add(at, "`between` and `follows` are for attributes and items, not a log's fields.")
+        return
+    earlier = list(codebook)[: list(codebook).index(name)]
+    if spread.follows:
+        review.is_among((*at, "follows"), spread.follows, earlier, "an earlier attribute or item")
+    if spread.between and (not codebook[name].is_numeric or spread.part_of or spread.shares):
+        review.add((*at, "between"), "this is for a number that has no `part_of` or `shares`.")
+    for position, text in enumerate(spread.between or ()):
+        place = (*at, "between", position)
+        if (end := review.parse(place, text, "cleaning")) and review.type_of(place, end):
+            for read in (each.name for each in end.references if each.name in codebook):
+                review.is_among(place, read, earlier, "an earlier attribute or item")
+            review.resolved.simulated_ranges.setdefault(name, []).append(end)
 
 
 def _logs(review: Review) -> None:

@@ -2,15 +2,22 @@
 
 from operator import itemgetter
 
+from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.report import formats
 from trialhouse.report.content import Block, Cell, Group, Section, Table
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.figures.intervals import balance_plot
 from trialhouse.report.masking import MASKED
 from trialhouse.study.warehouse import Row
+from trialhouse.text import listing
 
 RATINGS = ["met", "met_with_adjustment", "needs_adjustment", "not_met"]
 _VARIABLES_PER_PLOT = 22
+_ADJUSTED = {
+    "Treatment, adjusted": "adjusted_mean_treatment",
+    "Control, adjusted": "adjusted_mean_control",
+    "Adjusted difference": "difference",
+}
 _WORST = """
     select
         analysis, variant, outcome, wave, count(*) as compared,
@@ -32,7 +39,7 @@ _WORST = """
 
 
 def balance_section(context: Context) -> Section:
-    """The primary samples in full, and the largest difference in each of the others."""
+    """The primary samples and those with `balance_both` in full, and each other's largest gap."""
     primary = context.rows(
         "from results.balance where variant = 'benchmark' and list_contains(?, analysis) "
         "order by rowid",
@@ -40,7 +47,11 @@ def balance_section(context: Context) -> Section:
     )
     _mark_masked(context, primary)
     samples = grouped(primary, lambda row: (row["analysis"], row["outcome"], row["wave"]))
-    tables: list[Block] = [_table(context, rows) for rows in samples.values()]
+    both = _both_ways(context)
+    tables: list[Block] = [
+        _table(context, both.get((analysis, BENCHMARK, *key), rows))
+        for (analysis, *key), rows in samples.items()
+    ]
     others = [
         row
         for row in context.rows(_WORST, RATINGS)
@@ -59,6 +70,7 @@ def balance_section(context: Context) -> Section:
             *_plots(context, primary),
             *tables[:1],
             Group("The other primary samples", tables[1:]),
+            Group("Every other sample in full", _other_samples(context, both)),
             Group(
                 "Other analyses",
                 [
@@ -70,6 +82,43 @@ def balance_section(context: Context) -> Section:
             ),
         ],
     )
+
+
+def _both_ways(context: Context) -> dict[tuple[str, ...], list[Row]]:
+    """By fit, each comparison followed by the same on the other values, where that differs.
+
+    Under masking there are none, since the gap between two could be one person's value.
+    """
+    if context.masking.minimum or not any(f.settings.balance_both for f in context.resolved.fits):
+        return {}
+    fit_of = itemgetter("analysis", "variant", "outcome", "wave")
+    beside = grouped(context.rows("from results.balance_beside order by rowid"), fit_of)
+    own = context.rows(
+        "from results.balance semi join results.balance_beside "
+        "using (analysis, variant, outcome, wave) order by balance.rowid"
+    )
+    found: dict[tuple[str, ...], list[Row]] = {}
+    sizes = itemgetter("n_treatment", "n_control")
+    for key, rows in grouped(own, fit_of).items():
+        for pair in zip(rows, beside[key], strict=True):
+            is_complete = sizes(pair[0]) == sizes(pair[1])
+            for row in pair[: 1 if is_complete else 2]:
+                values = "Complete" if is_complete else "Filled" if row["is_filled"] else "Observed"
+                found.setdefault(key, []).append(row | {"values": values, "is_masked": False})
+    return found
+
+
+def _other_samples(context: Context, both: dict[tuple[str, ...], list[Row]]) -> list[Block]:
+    """Each once, under the first analysis that has it."""
+    distinct: dict[object, list[Row]] = {}
+    for rows in sorted(both.values(), key=lambda rows: not context.is_primary(rows[0])):
+        fit = context.fit(rows[0])
+        distinct.setdefault((fit.sample, frozenset(fit.balance)), rows)
+    analyses: dict[str, list[Block]] = {}
+    for rows in distinct.values():
+        if not context.is_primary(rows[0]):
+            analyses.setdefault(rows[0]["analysis"], []).append(_table(context, rows))
+    return [Group(context.analysis(name), tables) for name, tables in analyses.items()]
 
 
 def _name(context: Context, row: Row) -> str:
@@ -118,9 +167,13 @@ def _table(context: Context, rows: list[Row]) -> Table:
         figures: dict[str, Cell] = {
             "Treatment": treatment,
             "Control": control,
-            "Adjusted difference": formats.percent(row["difference"])
-            if is_share
-            else formats.number(row["difference"], decimals),
+            **{
+                heading: formats.percent(row[key])
+                if is_share
+                else formats.number(row[key], decimals)
+                for heading, key in _ADJUSTED.items()
+                if "values" in row or key == "difference"
+            },
             "p": formats.p_value(row["p_value"]),
             "Effect size": formats.number(row["effect_size_wwc"]),
         }
@@ -128,6 +181,10 @@ def _table(context: Context, rows: list[Row]) -> Table:
             {
                 "At baseline": _name(context, row),
                 "Comparison": context.comparison(row) if has_several else None,
+                "Values": row.get("values"),
+                "n": formats.whole(row["n_treatment"] + row["n_control"])
+                if "values" in row
+                else None,
                 **(dict.fromkeys(figures, MASKED) if row["is_masked"] else figures),
                 "Standard": row["rating"] and formats.words(row["rating"]),
                 "Note": context.labelled(row["note"]),
@@ -135,8 +192,15 @@ def _table(context: Context, rows: list[Row]) -> Table:
         )
     first = rows[0]
     names = [context.variable(first["outcome"]), context.wave(first["wave"])]
+    is_primary = context.is_primary(first)
+    names += [context.primary_name(first) if is_primary else None]
+    names += [context.variant(first) if first["variant"] != BENCHMARK else None]
+    settings = context.fit(first).settings
+    adjusted = listing(map(context.variable, settings.balance_covariates))
     return Table.of(
-        f"The sample for {', '.join(filter(None, [*names, context.primary_name(first)]))}", records
+        f"The sample for {', '.join(filter(None, names))}",
+        records,
+        *[f"Differences are adjusted for {adjusted}."] * bool(settings.balance_covariates),
     )
 
 

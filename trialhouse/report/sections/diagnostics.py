@@ -1,39 +1,108 @@
 """What the models give beside their estimates."""
 
+from operator import itemgetter
+
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.report import formats
 from trialhouse.report.content import Block, Cell, Number, Table
 from trialhouse.report.context import Context, grouped
+from trialhouse.report.estimate_table import is_masked
 from trialhouse.report.figures.quantiles import qq_plots
 from trialhouse.report.masking import MASKED
 from trialhouse.study.warehouse import Row
 
 _PANELS_PER_FIGURE = 6
+_fit_of = itemgetter("variant", "outcome", "wave")
 _TIMES = 4
 
 
 def fit_tables(context: Context, analysis: str) -> list[Block]:
-    """The comparison of an analysis's count models, if it has any."""
-    counts = context.rows("from results.count_fit where analysis = ? order by rowid", analysis)
-    fits = grouped(counts, lambda row: (row["variant"], row["outcome"], row["wave"]))
-    criteria: list[dict[str, Cell]] = []
-    shares: list[dict[str, Cell]] = []
+    """The comparison of an analysis's models, where a variant changes the method or the outcome."""
     models = context.rows("from results.model_fit where analysis = ? order by rowid", analysis)
-    for own in grouped(models, lambda row: (row["outcome"], row["wave"], row["n"])).values():
-        own = [row for row in own if (row["variant"], row["outcome"], row["wave"]) in fits]
+    counts = context.rows("from results.count_fit where analysis = ? order by rowid", analysis)
+    fits = grouped(counts, _fit_of)
+    rivals = {
+        name
+        for name, variant in context.plan.analyses[analysis].variants.items()
+        if "method" in variant.model_fields_set or (variant.only_below_n and variant.outcomes)
+    }
+    is_compared = any(row["variant"] in rivals for row in models)
+    shown = [
+        row
+        for row in models
+        if _fit_of(row) in fits or (is_compared and row["variant"] in (BENCHMARK, *rivals))
+    ]
+    shown = [row for own in grouped(shown, itemgetter("outcome", "wave")).values() for row in own]
+    has_small_sample_rule = any(
+        fit.settings.only_below_n for fit in context.resolved.fits if fit.analysis == analysis
+    )
+    checked = shown or [r for r in models if has_small_sample_rule and r["variant"] == BENCHMARK]
+    return [
+        Table.of(
+            "Fit of the models",
+            [_criteria(context, row) for row in shown],
+            "Lower AIC and BIC are better, among models of one outcome with the same n. Least "
+            "squares has the likelihood of a normal density, so it compares only roughly with "
+            "the others.",
+        ),
+        Table.of("Observed and predicted shares of each count", _shares(context, shown, fits)),
+        Table.of(
+            "Residuals of least squares",
+            [_residuals(context, row) for row in checked if row["skewness"] is not None],
+            "A small p is evidence against normal errors (Jarque and Bera), or against a variance "
+            "that is the same at every fitted value (Koenker).",
+        ),
+    ]
+
+
+def _named(context: Context, row: Row) -> dict[str, Cell]:
+    return {"Outcome": context.variable(row["outcome"]), "Wave": context.wave(row["wave"])}
+
+
+def _criteria(context: Context, row: Row) -> dict[str, Cell]:
+    effects = []
+    for each in context.estimates:
+        is_own = each["analysis"] == row["analysis"] and _fit_of(each) == _fit_of(row)
+        if is_own and not (each["subgroup"] or each["part"] or is_masked(context, each)):
+            keys = ("marginal_effect", "marginal_effect_se")
+            keys = ("estimate", "std_error") if each["scale"] == "difference" else keys
+            effect, error = (formats.number(each[key], 3) for key in keys)
+            effects += [f"{effect} ({error})"] if effect and error else []
+    return {
+        **_named(context, row),
+        "Variant": context.variant(row),
+        "n": context.masking.count(row["n"]),
+        "Parameters": formats.whole(row["parameters"]),
+        "Log-likelihood": formats.number(row["log_likelihood"], 1),
+        "AIC": formats.number(row["aic"], 1),
+        "BIC": formats.number(row["bic"], 1),
+        "Marginal effect (SE)": Number("; ".join(effects)) if effects else None,
+    }
+
+
+def _residuals(context: Context, row: Row) -> dict[str, Cell]:
+    figures = {
+        "Skewness": formats.number(row["skewness"]),
+        "Excess kurtosis": formats.number(row["excess_kurtosis"]),
+        "Normality p": formats.p_value(row["normality_p"]),
+        "Equal variance p": formats.p_value(row["equal_variance_p"]),
+    }
+    return {
+        **_named(context, row),
+        "Variant": context.variant(row),
+        "n": context.masking.count(row["n"]),
+        **{key: context.masking.unless_small(cell, row["n"]) for key, cell in figures.items()},
+    }
+
+
+def _shares(
+    context: Context, models: list[Row], fits: dict[tuple[str, ...], list[Row]]
+) -> list[dict[str, Cell]]:
+    shares: list[dict[str, Cell]] = []
+    counted = (row for row in models if _fit_of(row) in fits)
+    for own in grouped(counted, itemgetter("outcome", "wave", "n")).values():
         for position, row in enumerate(own):
-            names = {"Outcome": context.variable(row["outcome"]), "Wave": context.wave(row["wave"])}
-            criteria.append(
-                {
-                    **names,
-                    "Variant": context.variant(row),
-                    "n": context.masking.count(row["n"]),
-                    "Parameters": formats.whole(row["parameters"]),
-                    "AIC": formats.number(row["aic"], 1),
-                    "BIC": formats.number(row["bic"], 1),
-                }
-            )
-            cells = fits[row["variant"], row["outcome"], row["wave"]]
+            names, cells = _named(context, row), fits[_fit_of(row)]
             headings = [str(cell["count"]) + "+" * (cell is cells[-1]) for cell in cells]
             if not position:
                 hidden = context.masking.hides([round(c["observed"] * row["n"]) for c in cells])
@@ -52,12 +121,7 @@ def fit_tables(context: Context, analysis: str) -> list[Block]:
                     **dict(zip(headings, predicted, strict=True)),
                 }
             )
-    return [
-        Table.of(
-            "Fit of the count models", criteria, "Lower is better, among models with the same n."
-        ),
-        Table.of("Observed and predicted shares of each count", shares),
-    ]
+    return shares
 
 
 def qq_figures(context: Context, analysis: str) -> list[Block]:

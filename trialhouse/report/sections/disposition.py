@@ -16,6 +16,14 @@ _BREAKDOWNS = {
 }
 
 
+def _in_free_text(context: Context) -> set[str]:
+    """The aspects of a safety event that the report may not quote."""
+    if not (safety := context.plan.safety):
+        return set()
+    fields, report = context.plan.logs[safety.log].fields, context.plan.report
+    return {key for key, name in safety.described_by.items() if report.withholds(name, fields)}
+
+
 def disposition_section(context: Context) -> Section:
     """Each step from screening to the last visit, and the safety events."""
     blocks: list[Block] = []
@@ -33,6 +41,12 @@ def disposition_section(context: Context) -> Section:
         ]
         blocks.append(Table.of("Disposition", records))
     summary = context.rows("from marts.safety_summary") if context.plan.safety else []
+    withheld = _in_free_text(context)
+    summary = [
+        row
+        for row in summary
+        if row["breakdown"] not in withheld and not (row["event"] and "event" in withheld)
+    ]
     for population, rows in grouped(summary, lambda row: row["population"]).items():
         who = context.population(population)
         for own in grouped(rows, lambda row: row["arm"]).values():
@@ -51,7 +65,8 @@ def disposition_section(context: Context) -> Section:
     return Section(
         "Disposition and safety" if summary else "Disposition",
         "Numbers of people at each step."
-        + " The listing of events is in a file of its own." * bool(summary),
+        + " The listing of events is in a file of its own." * bool(summary)
+        + " What was recorded as free text is only there." * bool(withheld),
         blocks,
     )
 

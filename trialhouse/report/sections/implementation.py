@@ -10,16 +10,43 @@ from trialhouse.study.warehouse import Row
 def implementation_section(context: Context) -> Section:
     """A table for each of the plan's domains."""
     rows = context.rows("from marts.implementation order by row_order, rowid")
+    rows = [row for row in rows if not (row["category"] and _is_by_free_text(context, row))]
     for own in grouped(rows, lambda row: (row["indicator"], row["wave"], row["arm"])).values():
         _mark_masked(context, own)
     return Section(
         "Implementation",
-        "n counts participants, or the rows of a log such as sessions.",
+        "n counts participants, or the rows of a log such as sessions."
+        + " Groups that free text names are not shown."
+        * any(_is_by_free_text(context, r) for r in rows),
         [
-            Table.of(formats.words(domain or "Indicators"), [_record(context, row) for row in own])
-            for domain, own in grouped(rows, lambda row: row["domain"]).items()
+            *(
+                Table.of(formats.words(domain or "Indicators"), [_record(context, r) for r in own])
+                for domain, own in grouped(rows, lambda row: row["domain"]).items()
+            ),
+            *(_listed(context, log, fields) for log, fields in context.plan.report.lists.items()),
         ],
     )
+
+
+def _is_by_free_text(context: Context, row: Row) -> bool:
+    plan = context.plan
+    indicator = plan.implementation[row["indicator"]]
+    codebook = plan.all_logs[indicator.log].fields if indicator.log else context.resolved.codebook
+    return plan.report.withholds(indicator.by or "", codebook)
+
+
+def _listed(context: Context, name: str, fields: list[str]) -> Table:
+    """A log of the project, row by row."""
+    log, records = context.plan.logs[name], []
+    for row in context.rows("from marts.log_rows where log = ? order by logged_on, file_row", name):
+        record: dict[str, Cell] = {"Date": row["logged_on"] and row["logged_on"].isoformat()}
+        for field in fields:
+            codebook, value = log.fields[field], row[field]
+            codes = value if isinstance(value, list) else [] if value is None else [value]
+            text = ", ".join(codebook.values.get(str(code)) or str(code) for code in codes)
+            record[codebook.label or formats.words(field)] = text or None
+        records.append(record)
+    return Table.of(log.label or formats.words(name), records)
 
 
 def _mark_masked(context: Context, rows: list[Row]) -> None:

@@ -125,9 +125,9 @@ def _cleaning(context: Context) -> Iterator[str]:
         yield f"Contradictory answers were set to missing, under {counted(count, 'rule')}."
     if any(check.never_decreases for check in plan.checks.values()):
         yield "Where a lifetime answer fell between waves, both values were set to missing."
-    if resolved.skips:
+    if edited := {*resolved.skips, *resolved.inferences, *resolved.fieldwork.previous}:
         yield (
-            f"For {counted(len(resolved.skips), 'item')}, a blank was filled where another "
+            f"For {counted(len(edited), 'item')}, a blank was filled where another "
             "answer implied its value."
         )
     if any(check.unreliable for check in plan.checks.values()):

@@ -1,7 +1,7 @@
 """Missing values, edits and the data checks."""
 
 from trialhouse.report import formats
-from trialhouse.report.content import Cell, Group, Section, Table
+from trialhouse.report.content import Block, Cell, Group, Section, Table
 from trialhouse.report.context import Context, grouped
 from trialhouse.study.warehouse import Row
 
@@ -27,6 +27,29 @@ _CELLS = """
     where kind = 'item'
     group by wave, wave_order, arm, arm_order, status
     order by wave_order, arm_order
+"""
+_OUTLIERS = """
+    select
+        variable, wave, n, lower_fourth, upper_fourth, lower_fence, upper_fence,
+        variable_order, wave_order, count(flags.variable) as flagged
+    from marts.outlier_fences as fences
+    inner join raw.plan_variables using (variable)
+    inner join raw.plan_waves using (wave)
+    left join (select wave, unnest(outliers) as variable from intermediate.int_outliers) as flags
+        using (variable, wave)
+    where kind <> 'attribute' or wave_order = 1
+    group by all
+    order by variable_order, wave_order
+"""
+_FALLS = """
+    select
+        item, wave, arm,
+        sum(n) filter (where not is_missing or status = 'inconsistent_over_time') as answered,
+        coalesce(sum(n) filter (where status = 'inconsistent_over_time'), 0) as fell
+    from marts.missingness
+    group by item, wave, arm
+    qualify sum(fell) over (partition by item) > 0 or list_contains(?, item)
+    order by min(rowid)
 """
 
 
@@ -58,11 +81,14 @@ def quality_section(context: Context) -> Section:
             Group("Invalid answers", [_findings(context, "Each variable that has any", folded)]),
             _by_status(context, "What became of the items' cells", context.rows(_CELLS)),
             Table.of("Flagged questionnaires", flags),
+            Group("Outliers", [_outliers(context)]),
+            Group("Inconsistency over time", [_falls(context)]),
             Group(
                 "Each outcome and covariate",
                 [_by_status(context, "Participants by status", by_variable)],
             ),
             Group("Patterns of missing questionnaires", [_patterns(context)]),
+            Group("Patterns of missing values", _variables_patterns(context)),
         ],
     )
 
@@ -104,6 +130,71 @@ def _by_status(context: Context, caption: str, rows: list[Row]) -> Table:
             }
         )
     return Table.of(caption, records)
+
+
+def _outliers(context: Context) -> Table:
+    masking, records = context.masking, []
+    for row in context.rows(_OUTLIERS):
+        ends = {
+            heading: formats.interval(row[f"lower_{end}"], row[f"upper_{end}"])
+            for heading, end in (("Fourths", "fourth"), ("Fences", "fence"))
+        }
+        record: dict[str, Cell] = {
+            "Variable": context.variable(row["variable"]),
+            "Wave": context.wave(row["wave"]),
+            "Values screened": masking.count(row["n"]),
+            **{heading: masking.unless_small(cell, row["n"]) for heading, cell in ends.items()},
+            "Flagged": masking.count(row["flagged"]),
+        }
+        records.append(record)
+    note = "Over all arms. Zeros are not screened where the plan draws the fences without them."
+    return Table.of("Outliers", records, note)
+
+
+def _falls(context: Context) -> Table:
+    checked = [item for check in context.plan.checks.values() for item in check.never_decreases]
+    records: list[dict[str, Cell]] = [
+        {
+            "Variable": context.variable(row["item"]),
+            **_place(context, row),
+            "Values before the check": context.masking.count(row["answered"]),
+            "Inconsistent over time": context.masking.shares([row["fell"]], row["answered"])[0],
+        }
+        for row in (context.rows(_FALLS, checked) if checked else [])
+        if row["answered"]
+    ]
+    note = "A variable also counts those whose answer to an item behind it was withdrawn."
+    return Table.of("Inconsistency over time", records, note)
+
+
+def _variables_patterns(context: Context) -> list[Block]:
+    """Across each variable's waves, and for variables that the plan lists, across each wave's."""
+    rows = context.rows(
+        "select patterns.* from marts.missing_patterns as patterns "
+        "left join raw.plan_variables using (variable) left join raw.plan_waves using (wave) "
+        "where arm is null and coalesce(variable, wave) is not null "
+        "order by variable_order, wave_order, n desc, pattern"
+    )
+    by_variable: list[dict[str, Cell]] = []
+    by_wave: list[dict[str, Cell]] = []
+    for (variable, wave), own in grouped(rows, lambda row: (row["variable"], row["wave"])).items():
+        shares = context.masking.shares([row["n"] for row in own], sum(row["n"] for row in own))
+        label = context.wave if variable else context.variable
+        for row, share in zip(own, shares, strict=True):
+            record: dict[str, Cell] = {
+                "Variable": variable and context.variable(variable),
+                "Wave": context.wave(wave),
+                "Missing": "; ".join(str(label(name)) for name in _waves(row)) or "None",
+                "Participants": share,
+            }
+            (by_variable if variable else by_wave).append(record)
+    return [
+        Table.of("The waves at which each variable is missing", by_variable),
+        Table.of(
+            "The variables that are missing together",
+            by_wave * bool(context.plan.descriptives.patterns),
+        ),
+    ]
 
 
 def _patterns(context: Context) -> Table:

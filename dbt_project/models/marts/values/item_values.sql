@@ -71,6 +71,12 @@ select
         {%- if plan.inconsistent.sql or plan.cells.values() | selectattr('never_decreases') | list %}
         when cells.broken_check is not null then 'checks.' || cells.broken_check
         {%- endif %}
+        {%- if plan.reason_from %}
+        when cells.status in ('inconsistent', 'inconsistent_over_time') then 'reason_from'
+        {%- endif %}
+        {%- if plan.inferred %}
+        when cells.is_inferred then 'inferred'
+        {%- endif %}
         {%- if plan.from_previous %}
         when cells.is_implied then 'from_previous'
         {%- endif %}

@@ -24,7 +24,7 @@ models:
       - name: rule
         description: >
           The plan key that last changed it: `corrections`, `closes`, `missing`, `codebook`, `modes`,
-          `checks.<name>`, `from_previous`, `skip` or `shown_when`.
+          `checks.<name>`, `inferred`, `from_previous`, `skip`, `reason_from` or `shown_when`.
       - {name: corrected_to, description: What a correction put in place of the text received.}
       - {name: corrected_by, description: Who made the correction.}
       - {name: correction_reason, description: Why it was made.}

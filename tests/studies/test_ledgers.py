@@ -1,0 +1,85 @@
+"""Each ledger covers its document, and every reference in it is true."""
+
+import ast
+import re
+from functools import cache
+
+import pytest
+
+from tests.support.studies import ROOT
+from trialhouse.plan import load_plan
+from trialhouse.plan.notes import keys_of, paths_of
+from trialhouse.study.bundled import bundled_studies
+
+SHARED = "1.a 1.b 2 3.a 3.b 3.c 3.d 3.e 4.a 4.b 4.c.i 4.c.ii 4.c.iii 4.c.iv 4.c.v 4.d 4.e 4.f.i"
+SHARED += " 4.f.ii 4.f.iii 5 Appendix_A Appendix_B"
+PILOT = "1 2.1 2.2 2.3 3.1 3.2 4 4.1 4.2 5.1 5.2 5.3 5.4 5.5 5.6 Appendix_1 Appendix_2"
+SECTIONS = {
+    "marssi": "1.a 1.b 2 2.a 3 4.a.i 4.a.ii 4.a.iii 4.a.iv 4.b 4.c 4.d 4.e 4.f.i 4.f.ii 4.g.i 4.g.ii"
+    " 4.g.iii 4.g.iv 4.g.v 4.g.vi 4.g.vii 4.g.viii 4.h 5 Appendix_A",
+    "plan_a": SHARED + " 1.c 4.f.iv 4.g",
+    "psr": SHARED,
+    "pankh": "1 2 3 4.1 4.2 4.3 4.4 4.5 4.6 4.7",
+    "w2p_phase2": PILOT,
+    "w2p_phase3": PILOT,
+}
+"""From the documents' own headings."""
+each_study = pytest.mark.parametrize("name", SECTIONS)
+
+
+@cache
+def resolved(name):
+    return load_plan(bundled_studies()[name] / "plan.yml")
+
+
+def column(name, position):
+    lines = (bundled_studies()[name] / "ledger.md").read_text(encoding="utf-8").splitlines()
+    return [line.split("|")[1 + position].strip() for line in lines if line.startswith("| ")][1:]
+
+
+def named(name, position):
+    return re.findall("`(.+?)`", " ".join(column(name, position)))
+
+
+def is_written(plan, path):
+    part = plan
+    for key in path:
+        if key not in getattr(part, "model_fields_set", part):
+            return False
+        part = keys_of(part)[key]
+    return True
+
+
+@each_study
+def test_every_section_has_a_row(name):
+    assert {each.replace(" ", "_") for each in column(name, 0)} == set(SECTIONS[name].split())
+
+
+@each_study
+def test_every_key_is_in_the_plan_and_every_analysis_in_the_ledger(name):
+    plan = resolved(name).plan
+    found = {key: paths_of(plan, key) for key in named(name, 2)}
+    assert [key for key, own in found.items() if not any(is_written(plan, p) for p in own)] == []
+    paths = [path for key, own in found.items() if "*" not in key for path in own]
+    assert {path[1] for path in paths if path[0] == "analyses"} == set(plan.analyses)
+    indicators = {path[1] for path in paths if path[0] == "implementation"}
+    assert indicators >= set(plan.implementation) - {"by_phone"}
+
+
+@each_study
+def test_every_table_and_heading_exists(name, example):
+    query = "select table_schema || '.' || table_name from information_schema.tables"
+    assert set(named(name, 3)) <= {table for (table,) in example.rows(query)}
+    written = {
+        node.value
+        for file in (ROOT / "trialhouse/report").rglob("*.py")
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Constant)
+    }
+    assert set(column(name, 4)) - {"-"} <= written
+
+
+@each_study
+def test_no_option_is_idle_and_bootstraps_take_enough_draws(name):
+    assert resolved(name).warnings == []
+    assert all(fit.settings.replications >= 999 for fit in resolved(name).fits if fit.is_random)
