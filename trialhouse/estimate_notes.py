@@ -295,6 +295,18 @@ class Note:
         return _LEFT_OUT.get(self.code)
 
 
+def in_common(notes: list[Note]) -> Note:
+    """Notes of one code as one. Numbers that differ become their range, and lists are joined."""
+    values: dict[str, object] = {}
+    for key, first in notes[0].values.items():
+        own = [note.values[key] for note in notes]
+        if isinstance(first, list):
+            values[key] = list(dict.fromkeys(each for names in own for each in names))
+        else:
+            values[key] = first if isinstance(first, str) else (min(own), max(own))
+    return Note(notes[0].code, **values)
+
+
 def as_json(notes: Iterable[Note]) -> str:
     """As `note_facts` stores them."""
     return json.dumps([{"code": note.code, **note.values} for note in notes], ensure_ascii=False)
@@ -312,6 +324,10 @@ class _Writer(Formatter):
 
     def format_field(self, value: Any, format_spec: str) -> str:
         kind, _, noun = format_spec.partition(" ")
+        if isinstance(value, tuple):
+            low, high = (self.format_field(each, kind if noun else format_spec) for each in value)
+            last = self.format_field(value[1], format_spec)
+            return last if low == high else f"{low} to {last}"
         if kind in ("people", "count"):
             number = self.count(value) if kind == "people" else f"{value:,}"
             return f"{number} {noun}{'s' * (value != 1)}" if noun else str(number)

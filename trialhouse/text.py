@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from datetime import date
 from difflib import get_close_matches
 from functools import cache
 
@@ -69,3 +70,8 @@ def _plain_character(character: str) -> str:
         return str(unicodedata.decimal(character, unicodedata.normalize("NFKC", character)))
     by_kind = {"Cf": "", "Zs": " ", "Zl": " ", "Zp": " ", "Pd": "-"}
     return _TYPOGRAPHY.get(character, by_kind.get(kind, character))
+
+
+def long_date(day: date) -> str:
+    """Such as `5 March 2024`."""
+    return f"{day.day} {day:%B %Y}"

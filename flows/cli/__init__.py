@@ -11,6 +11,7 @@ from flows.cli.commands import (
     demo,
     diff,
     docs,
+    document,
     explain,
     export,
     history,
@@ -31,6 +32,7 @@ from trialhouse.errors import TrialhouseError
 _COMMANDS = [
     init,
     check,
+    document,
     lock,
     unblind,
     run,

@@ -37,9 +37,10 @@ def cox(task: Task, design: Design) -> Coefficients:
     model = PartialLikelihood(time, is_event, layout.slopes, layout.blocks, is_efron)
     best = climb(model.at, np.zeros(len(layout.kept)))
     clusters, inverse = sample.cluster if fit.is_clustered else None, inverse_of(best.information)
-    fitted = layout.from_scores(
-        fit.se, best.parameters, inverse, model.scores(), clusters, model.halves
-    )
+    scores = model.scores()
+    if fit.se == "cr2" and clusters is not None:
+        scores *= _for_strata(clusters, layout.blocks)[:, None]
+    fitted = layout.from_scores(fit.se, best.parameters, inverse, scores, clusters, model.halves)
 
     def completes(row: Estimate, term: Term, weights: Floats) -> None:
         if not term.second:
@@ -59,6 +60,13 @@ def cox(task: Task, design: Design) -> Coefficients:
         completes=completes,
         diagnostics=list(_kaplan_meier(sample, is_event, fit.settings.alpha, fit.is_clustered)),
     )
+
+
+def _for_strata(clusters: Codes, strata: Codes) -> Floats:
+    """CR2's factor for the baseline hazards, which absorb a cluster's share of its stratum."""
+    cells = group_codes(clusters * len(strata) + strata)
+    share = np.bincount(cells)[cells] / np.bincount(strata)[strata]
+    return np.asarray(np.where(share < 1, 1 - share, 1) ** -0.5)
 
 
 def _log_rank_p(

@@ -10,7 +10,7 @@ from tests.support.studies import ROOT
 from tests.support.tolerances import ITERATIVE
 from trialhouse.plan import load_plan
 from trialhouse.report.context import Context
-from trialhouse.report.sections.flow import analysed
+from trialhouse.report.main.flow import analysed
 
 LONG = "an_item_with_a_name_too_long_for_stata"
 PLAN = f"""

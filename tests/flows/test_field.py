@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.field import EFFECT, MONTH3, PLAN, ROSTER, field_study
 from tests.support.plans import only_mistake
-from trialhouse.report.sections import flow
+from trialhouse.report.main import flow
 
 LATER = """
   month6: {counted_from: month3, closes: 3 months}

@@ -24,7 +24,7 @@ from trialhouse.plan.mistakes import PlanError
 
 
 def draft_study(
-    folder: Path, paths: Sequence[Path], keep: Sequence[str] = ()
+    folder: Path, paths: Sequence[Path], keep: Sequence[str] = (), *, wwc: bool = False
 ) -> tuple[Draft, list[str]]:
     """Write `folder`/plan.yml, and copy in the exports that lie elsewhere, which are returned.
 
@@ -34,7 +34,7 @@ def draft_study(
         raise UsageError(f"{folder} is a file. Give a folder.")
     if (folder / "plan.yml").exists():
         raise UsageError(f"{folder / 'plan.yml'} exists. Move it away, or choose another folder.")
-    draft = Draft(plan_name(folder.resolve().name, set()), [path.name for path in paths])
+    draft = Draft(plan_name(folder.resolve().name, set()), [path.name for path in paths], wwc)
     files, record_field = _read(draft, folder, paths)
     repeats = [data for data in files if is_repeat(data.export)]
     used = guess_design(draft, [data for data in files if data not in repeats], record_field)

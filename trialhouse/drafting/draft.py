@@ -40,6 +40,7 @@ class Draft:
     id: str
     origins: list[str]
     """The names of the files that it is drafted from."""
+    wwc: bool = False
     questions: list[Question] = field(default_factory=list)
     design: dict[str, tuple[str, str]] = field(default_factory=dict)
     """Each key's value, and the remark on it."""

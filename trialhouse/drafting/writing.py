@@ -172,6 +172,10 @@ def left_out(draft: Draft) -> dict[str, list[str]]:
 
 def _analysis(draft: Draft) -> Iterator[str]:
     numeric = [q for q in draft.kept if q.type in ("integer", "number") and not q.is_attribute]
+    yield from (
+        "",
+        f"report: {{wwc: {str(draft.wwc).lower()}}}  # What Works Clearinghouse ratings",
+    )
     yield from ("", "# The outcomes are yours to name, before you look at them. For example:")
     yield from ("# analyses:", "#   primary:")
     named = [each for each in numeric if "outcome" in each.name.lower()]

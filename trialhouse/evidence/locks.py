@@ -100,14 +100,17 @@ def read_locks(study: StudyFolder) -> list[Lock]:
     return locks
 
 
+def follows(study: StudyFolder, resolved: ResolvedPlan, lock: Lock) -> bool:
+    """Whether the plan still computes what the lock did."""
+    is_same = lock.plan == canonical(resolved, writing_models(study))
+    return is_same and _options(lock.fits(resolved)) == _options(resolved.fits)
+
+
 def lock_plan(study: StudyFolder, resolved: ResolvedPlan, reason: str = "") -> tuple[Lock, bool]:
     """The lock of the plan as it stands, and whether it is new."""
     earlier, plan = read_locks(study), canonical(resolved, writing_models(study))
     last = earlier[-1] if earlier else None
-    is_same = (
-        last and last.plan == plan and _options(last.fits(resolved)) == _options(resolved.fits)
-    )
-    if last and is_same and not (reason and last.is_reworded(resolved.plan)):
+    if last and follows(study, resolved, last) and not (reason and last.is_reworded(resolved.plan)):
         return last, False
     if last and not reason and last.plan.get("models") != plan.get("models"):
         raise UsageError(

@@ -3,8 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import count
+from string import ascii_lowercase
 
 BLANK = "\N{EN DASH}"
+_APART = ("Note", "Trace")
 
 
 @dataclass(slots=True, unsafe_hash=True)
@@ -20,11 +23,32 @@ class Number:
         return self.text
 
 
+class Strong(str):
+    """A table's first cell that heads the rows under it."""
+
+
+class Indented(str):
+    """A table's first cell that belongs to the heading above it."""
+
+
 Cell = str | Number | None
 """Text is always plain: no renderer reads markup or a formula in it."""
 
 
-@dataclass
+@dataclass(frozen=True)
+class Footnotes:
+    """What one row of a table has to say, under the key `Note`."""
+
+    facts: Sequence[str]
+    """Each becomes a footnote, which every row that has it shares."""
+    in_full: str
+    """With the row's own figures, for the workbook."""
+
+
+Record = Mapping[str, Cell | Footnotes]
+
+
+@dataclass(eq=False)
 class Table:
     """A table with its footnotes."""
 
@@ -32,21 +56,43 @@ class Table:
     headings: list[str]
     rows: list[list[Cell]]
     notes: list[str] = field(default_factory=list)
+    marks: list[str] = field(default_factory=list)
+    """For each row, if any has them, the letters of its footnotes."""
+    row_notes: list[str] = field(default_factory=list)
+    """For each row, its notes in full."""
+    traces: list[str] = field(default_factory=list)
+    """For each row, the command that traces its numbers."""
+    label: str = ""
+    """Such as `Table 3`. Its document gives it."""
 
     @classmethod
-    def of(cls, caption: str, records: Sequence[Mapping[str, Cell]], *notes: str) -> "Table":
-        """A column for each key that has a value in any record. `Note` becomes footnotes."""
-        keys = dict.fromkeys(key for record in records for key in record)
+    def of(cls, caption: str, records: Sequence[Record], *notes: str) -> "Table":
+        """A column for each key that has a value in any record, but for `Note` and `Trace`."""
+        keys = dict.fromkeys(key for record in records for key in record if key not in _APART)
         headings = [key for key in keys if any(record.get(key) is not None for record in records)]
-        remarks = list(dict.fromkeys(str(r["Note"]) for r in records if r.get("Note")))
-        marks: dict[Cell, Cell] = {text: f"({at})" for at, text in enumerate(remarks, 1)}
-        rows = [
-            [marks.get(r.get(key), "") if key == "Note" else r.get(key) for key in headings]
-            for r in records
+        said = [
+            own
+            if isinstance(own := record.get("Note"), Footnotes)
+            else Footnotes([str(own)] * bool(own), str(own or ""))
+            for record in records
         ]
+        facts = dict.fromkeys(fact for each in said for fact in each.facts)
+        letters = {fact: _letters(at) for at, fact in enumerate(facts)}
         return cls(
-            caption, headings, rows, [*notes, *(f"{marks[each]} {each}" for each in remarks)]
+            caption,
+            headings,
+            [[_cell(record, key) for key in headings] for record in records],
+            [*filter(None, notes), *(f"({letter}) {fact}" for fact, letter in letters.items())],
+            [",".join(sorted(letters[fact] for fact in set(each.facts))) for each in said]
+            * bool(facts),
+            [each.in_full for each in said] * bool(facts),
+            [str(record.get("Trace") or "") for record in records],
         )
+
+    @property
+    def title(self) -> str:
+        """Its label and its caption."""
+        return f"{self.label}. {self.caption}" if self.label else self.caption
 
     @cached_property
     def is_numeric(self) -> list[bool]:
@@ -62,13 +108,54 @@ class Table:
         return [[BLANK if cell is None else str(cell) for cell in row] for row in self.rows]
 
 
-@dataclass
+def _cell(record: Record, key: str) -> Cell:
+    """A heading's row is empty, not missing."""
+    cell = record.get(key)
+    assert not isinstance(cell, Footnotes)
+    is_heading = isinstance(next(iter(record.values())), Strong)
+    return "" if cell is None and is_heading else cell
+
+
+def _letters(position: int) -> str:
+    return (_letters(position // 26 - 1) if position >= 26 else "") + ascii_lowercase[position % 26]
+
+
+@dataclass(eq=False)
 class Figure:
     """A picture. Its numbers are in a table too."""
 
     caption: str
     png: bytes
     inches: tuple[float, float]
+    description: str = ""
+    """What it shows, for those who cannot see it, if the caption does not say enough."""
+    trace: str = ""
+    label: str = ""
+
+    @property
+    def alternative(self) -> str:
+        """Its alternative text."""
+        return f"{self.caption} {self.description}".strip()
+
+
+@dataclass
+class Prose:
+    """A paragraph that refers to tables and figures, or that holds numbers to be traced."""
+
+    parts: Sequence[str | Table | Figure]
+    trace: str = ""
+    is_warning: bool = False
+    is_formula: bool = False
+
+    def __str__(self) -> str:
+        return "".join(part if isinstance(part, str) else part.label for part in self.parts)
+
+
+@dataclass
+class Heading:
+    """It starts a part of a section."""
+
+    text: str
 
 
 @dataclass
@@ -88,7 +175,7 @@ class Group:
         )
 
 
-Block = str | Table | Figure | Group
+Block = str | Prose | Heading | Table | Figure | Group
 """A string is a paragraph."""
 
 
@@ -99,6 +186,8 @@ class Section:
     heading: str
     introduction: str
     blocks: list[Block]
+    sheet: str = ""
+    """Its name in the workbook, if the heading is over Excel's 31 characters."""
 
     def __post_init__(self) -> None:
         self.blocks = with_content(self.blocks)
@@ -113,6 +202,20 @@ class Document:
     """What must be on every page, such as that the data is simulated."""
     sections: list[Section]
     footer: str
+    subtitle: str = ""
+    prefix: str | None = None
+    """What its tables' and figures' numbers start with. None: they have none."""
+
+    def __post_init__(self) -> None:
+        self.sections = [section for section in self.sections if section.blocks]
+        numbers = {Table: count(1), Figure: count(1)}
+        for block in self.blocks() if self.prefix is not None else ():
+            if isinstance(block, Table | Figure):
+                block.label = f"{type(block).__name__} {self.prefix}{next(numbers[type(block)])}"
+
+    def blocks(self) -> Iterator[Block]:
+        """Of every section."""
+        return flattened([block for section in self.sections for block in section.blocks])
 
 
 def with_content(blocks: Sequence[Block]) -> list[Block]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
-from trialhouse.estimate_notes import from_json
+from trialhouse.estimate_notes import Note, from_json
 from trialhouse.plan.fits import ALL_WAVES, Fit
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.model.plan import Plan
@@ -22,6 +22,7 @@ T = TypeVar("T")
 
 _ADDED_SINCE_FORMAT_1: Row = {"note_facts": None, "alternative": "two_sided", "margin": 0}
 """What `explain` reads of an estimate that a warehouse of the first release lacks."""
+_BEFORE_A_NUMBER = re.compile(r"(?<=[a-z]{3})(?=\d)")
 
 
 def grouped(found: Iterable[Row], key: Callable[[Row], T]) -> dict[T, list[Row]]:
@@ -122,6 +123,11 @@ class Context:
         known = self.resolved.variables.get(name)
         return known.label if known and known.label != name else words(name)
 
+    def outcome(self, row: Row) -> str:
+        """The label of a row's outcome. A time is named for its event."""
+        event = self.fit(row).extras.get("event")
+        return f"Time to {self.variable(event.name)}" if event else self.variable(row["outcome"])
+
     def level(self, name: str, code: str) -> str:
         """A code's label."""
         variable = self.resolved.variables[name]
@@ -132,13 +138,15 @@ class Context:
         """A wave's label."""
         if wave == ALL_WAVES and wave not in self.plan.waves:
             return "All waves"
-        return wave and (self.plan.waves[wave].label or words(wave))
+        return wave and (self.plan.waves[wave].label or words(_BEFORE_A_NUMBER.sub(" ", wave)))
 
     def arm(self, arm: str | None) -> str:
-        """An arm's label. A bare number is no name."""
+        """An arm's label. A bare number, or a yes or no, is no name."""
         if arm is None or not self.plan.design.arm:
             return "All"
         label = self.plan.design.arm_label(arm)
+        if label.lower() in ("yes", "no", "true", "false"):
+            return f"{words(self.plan.design.arm[0])} = {label}"
         return f"Arm {label}" if label.isdecimal() else label
 
     def columns_of_arms(self, present: Collection[str | None]) -> list[str | None]:
@@ -219,8 +227,11 @@ class Context:
     def notes(self, row: Row, *, only_warnings: bool = False) -> str | None:
         """An estimate's note, with labels for names and without small counts."""
         notes = (n for n in from_json(row["note_facts"]) if n.is_warning or not only_warnings)
-        text = " ".join(note.worded(self.masking.count, self._label) for note in notes)
-        return text.replace("`", "") or None
+        return " ".join(map(self.worded, notes)) or None
+
+    def worded(self, note: Note) -> str:
+        """One note, in the same way."""
+        return note.worded(self.masking.count, self._label).replace("`", "")
 
     def _label(self, name: str) -> str:
         if name in self.plan.waves:

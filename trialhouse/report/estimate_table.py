@@ -1,12 +1,12 @@
 """Rows of `results.estimates` as a table. A column appears only if some row has it."""
 
 from collections.abc import Collection
-from math import exp
 
 from trialhouse.estimate_notes import from_json
 from trialhouse.report import formats
 from trialhouse.report.content import Cell, Number, Table
 from trialhouse.report.context import Context
+from trialhouse.report.footnotes import footnotes
 from trialhouse.report.masking import MASKED
 from trialhouse.report.option_words import SPECIFICATIONS
 from trialhouse.study.warehouse import Row
@@ -21,7 +21,6 @@ _SCALES = {
 }
 _NOT_MADE = {"no_data": "No data", "not_estimable": "Not estimable", "not_run": "Not run"}
 _ALL_ARMS = "n counts everyone in the model, and so also arms that a row does not compare."
-ENDOGENOUS = "Something after randomisation decides who is in this sample, which may bias it."
 MEANS = ("Treatment mean", "Control mean", "Earlier mean", "Later mean")
 EXTRAS = (
     *("Treatment events", "Control events", "Number needed to treat"),
@@ -62,11 +61,25 @@ def estimate_table(
         {renamed.get(k, k): cell for k, cell in record.items() if k not in dropped}
         for record in records
     ]
+    notes = [None] * len(rows) if "Note" in without else footnotes(context, rows)
     return Table.of(
         "; ".join([caption, *(each for each in common if each != "Change")]),
-        kept,
+        [{**record, "Note": own} for record, own in zip(kept, notes, strict=True)],
         *[_ALL_ARMS] * any(counts_other_arms(context, row) for row in rows),
     )
+
+
+def digits(error: float | None, *values: float | None) -> int:
+    """Decimals for two digits of an error, and however vast that is, for figures below ten."""
+    is_small = any(value is not None and abs(value) < 10 for value in values)
+    return max(formats.decimals_for(error), 2 * is_small)
+
+
+def scale_of(context: Context, row: Row) -> str:
+    """A count model of a binary outcome gives a ratio of risks, unless it has an exposure."""
+    is_risk = context.resolved.variables[row["outcome"]].is_binary
+    is_risk &= "exposure" not in context.fit(row).extras
+    return "log_risk_ratio" if is_risk and row["scale"] == "log_rate_ratio" else str(row["scale"])
 
 
 def is_masked(context: Context, row: Row) -> bool:
@@ -101,12 +114,13 @@ def _names(context: Context, row: Row, by_variant: bool) -> dict[str, Cell]:
 
 
 def _figures(context: Context, row: Row) -> dict[str, Cell]:
-    masking, decimals = context.masking, formats.decimals_for(row["std_error"])
+    masking, decimals = context.masking, digits(row["std_error"], row["estimate"])
     is_share, is_paired = (
         context.resolved.variables[row["outcome"]].is_binary,
         not context.sides(row),
     )
-    plain = formats.decimals_for(row["marginal_effect_se"]) if row["ratio"] else decimals
+    error = row["marginal_effect_se"] if row["ratio"] else row["std_error"]
+    plain = digits(error, row["adjusted_mean_treatment"], row["adjusted_mean_control"])
     first, second = (
         masking.mean(row[f"adjusted_mean_{side}"], row[f"n_{side}"] or row["n"], is_share, plain)
         for side in ("treatment", "control")
@@ -130,7 +144,7 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
         ),
         "Treatment events": _events(row, "treatment"),
         "Control events": _events(row, "control"),
-        "Scale": None if row["estimate"] is None else _SCALES[row["scale"]],
+        "Scale": None if row["estimate"] is None else _SCALES[scale_of(context, row)],
         "Estimate": formats.number(row["estimate"], decimals),
         "Standard error": formats.number(row["std_error"], decimals),
         "Interval": formats.interval(row["ci_low"], row["ci_high"], decimals),
@@ -139,8 +153,7 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
         "Number needed to treat": formats.number(row["number_needed_to_treat"], 1),
         "Marginal effect": formats.number(row["marginal_effect"], plain),
         "Effect size": formats.number(row["effect_size"]),
-        "p": formats.p_of(row, "p_value"),
-        "Adjusted p": formats.p_of(row, "p_adjusted"),
+        **p_values(row),
         "Exact p": formats.p_value(row["p_exact"], row["alpha"]),
         "Log-rank p": formats.p_value(row["log_rank_p"], row["alpha"]),
         "Proportional hazards p": formats.p_value(row["proportional_hazards_p"]),
@@ -158,19 +171,17 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
             "Note": None,
         }
     departures = [what for what in ("sign", "significance") if row[f"{what}_departs"]]
-    failed = (
-        f"{row['failed_draws']:,} of {row['replications']:,} draws failed."
-        if row["failed_draws"]
-        else None
-    )
-    notes = [context.notes(row), hypothesis(row), failed, ENDOGENOUS * is_selected(context, row)]
     return figures | {
         "Reading": _NOT_MADE.get(row["status"])
         or (row["verdict"] and formats.words(row["verdict"])),
         "Caution": caution(row),
         "Departs in": " and ".join(departures) or None,
-        "Note": " ".join(filter(None, notes)) or None,
     }
+
+
+def p_values(row: Row) -> dict[str, Cell]:
+    """Its own, and the adjusted."""
+    return {"p": formats.p_of(row, "p_value"), "Adjusted p": formats.p_of(row, "p_adjusted")}
 
 
 def _events(row: Row, side: str) -> Number | None:
@@ -179,23 +190,10 @@ def _events(row: Row, side: str) -> Number | None:
 
 
 def _risk_ratio(row: Row) -> Number | None:
-    if row["risk_ratio_low"] is None or row["scale"] == "log_risk_ratio":
+    if row["risk_ratio_low"] is None or row["scale"] in ("log_risk_ratio", "log_rate_ratio"):
         return None
     ends = formats.interval(row["risk_ratio_low"], row["risk_ratio_high"])
     return Number(f"{formats.number(row['risk_ratio'])} ({ends})")
-
-
-def hypothesis(row: Row) -> str:
-    """What a row's p tests, unless it is two-sided and against zero."""
-    margin = (
-        f"{row['margin']:g}"
-        if row["scale"] == "difference"
-        else f"a ratio of {exp(row['margin']):.3g}"
-    )
-    side = {"lower": "below", "higher": "above"}.get(row["alternative"])
-    if side:
-        return f"The p is one-sided, for an effect {side} {margin}."
-    return f"The p tests the estimate against {margin}." * bool(row["margin"])
 
 
 def caution(row: Row) -> str | None:
@@ -204,6 +202,7 @@ def caution(row: Row) -> str | None:
     return formats.words("; ".join(tags)) or None
 
 
-def is_selected(context: Context, row: Row) -> bool:
-    """Whether the sample is chosen after randomisation, and the method does not allow for it."""
-    return bool(row["is_endogenous"]) and not context.fit(row).record.keeps_missing_outcomes
+def equals(p_value: object) -> str:
+    """What follows `p` in a sentence. A bound brings its own sign."""
+    text = str(p_value)
+    return f"= {text}" if text[0].isdigit() else f"{text[0]} {text[1:].strip()}"

@@ -1,14 +1,22 @@
 """Puts the report's sections in order, and writes every form of it."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from trialhouse import __version__
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.report.checklist import checklist_section
 from trialhouse.report.codebook import codebook_sections
-from trialhouse.report.content import Document, Section
+from trialhouse.report.content import Document, Figure, Section
 from trialhouse.report.context import Context
 from trialhouse.report.listings import write_listings
+from trialhouse.report.main.baseline import baseline_section
+from trialhouse.report.main.closing import adherence_section, brief_methods_section, harms_section
+from trialhouse.report.main.figures_of_arms import ArmFigures
+from trialhouse.report.main.flow import flow_section
+from trialhouse.report.main.results import primary_section, secondary_section
+from trialhouse.report.main.robustness import sensitivity_section, subgroups_section
+from trialhouse.report.main.summary import summary_section
 from trialhouse.report.renderers.excel import write_excel
 from trialhouse.report.renderers.html import write_html
 from trialhouse.report.renderers.word import write_word
@@ -19,23 +27,18 @@ from trialhouse.report.sections.bayes import bayes_section
 from trialhouse.report.sections.descriptives import descriptives_section
 from trialhouse.report.sections.deviations import deviations_section
 from trialhouse.report.sections.disposition import disposition_section
-from trialhouse.report.sections.findings import findings_section
-from trialhouse.report.sections.flow import flow_section
 from trialhouse.report.sections.implementation import implementation_section
 from trialhouse.report.sections.methods import methods_section
-from trialhouse.report.sections.plan_notes import notes_section
 from trialhouse.report.sections.provenance import provenance_section
 from trialhouse.report.sections.quality import quality_section
 from trialhouse.report.sections.rating import rating_section
 from trialhouse.report.sections.scales import scales_section
 from trialhouse.study.notices import notices
 from trialhouse.study.warehouse import Connection
+from trialhouse.text import long_date
 
-_SECTIONS = [
-    findings_section,
-    notes_section,
+_SUPPLEMENT = [
     deviations_section,
-    flow_section,
     attrition_section,
     balance_section,
     rating_section,
@@ -56,25 +59,53 @@ _SECTIONS = [
 
 
 def write_reports(connection: Connection, resolved: ResolvedPlan, folder: Path) -> None:
-    """Write the report as HTML, Word and Excel, the codebook, and any listings."""
+    """Write the main report and its supplement, their figures, the codebook, and any listings."""
     context, title = Context(connection, resolved), resolved.plan.title or resolved.plan.id
-    report = _document(context, title, (build(context) for build in _SECTIONS))
-    write_html(report, folder / "report.html")
-    write_word(report, folder / "report.docx")
-    write_excel(report, folder / "report.xlsx")
-    write_html(
-        _document(context, f"Codebook: {title}", codebook_sections(context)),
-        folder / "codebook.html",
+    arms = ArmFigures(context)
+    main = _document(
+        context,
+        title,
+        "",
+        [
+            summary_section(context, arms),
+            brief_methods_section(context),
+            flow_section(context),
+            baseline_section(context),
+            primary_section(context, arms),
+            secondary_section(context, arms),
+            sensitivity_section(context),
+            subgroups_section(context),
+            harms_section(context),
+            adherence_section(context),
+        ],
     )
+    sections = [*(build(context) for build in _SUPPLEMENT), checklist_section(context, main)]
+    supplement = _document(context, "Supplement", "S", sections)
+    write_html([main, supplement], folder / "report.html")
+    write_word(main, folder / "report.docx", contents_at=1)
+    write_word(
+        replace(supplement, title=f"{title}: supplement"), folder / "supplement.docx", is_wide=True
+    )
+    write_excel(main, supplement, folder / "report.xlsx")
+    (folder / "figures").mkdir(exist_ok=True)
+    for block in (*main.blocks(), *supplement.blocks()):
+        if isinstance(block, Figure):
+            (folder / "figures" / f"{block.label.lower().replace(' ', '_')}.png").write_bytes(
+                block.png
+            )
+    codebook = _document(context, f"Codebook: {title}", None, codebook_sections(context))
+    write_html([codebook], folder / "codebook.html")
     write_listings(context, folder)
 
 
-def _document(context: Context, title: str, sections: Iterable[Section]) -> Document:
+def _document(
+    context: Context, title: str, prefix: str | None, sections: list[Section]
+) -> Document:
     footer = f"Made by Trialhouse {__version__}."
     if minimum := context.masking.minimum:
         footer += (
             f" Counts of people below {minimum} are masked, with the figures that rest on them."
         )
-    return Document(
-        title, notices(context.connection), [each for each in sections if each.blocks], footer
-    )
+    (run,) = context.rows("from history.runs order by run desc limit 1")
+    subtitle = f"Statistical report, from run {run['run']} of {long_date(run['started_at'])}"
+    return Document(title, notices(context.connection), sections, footer, subtitle, prefix)

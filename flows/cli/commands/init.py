@@ -29,6 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="draft only these variables; `score` stands for `score_pre` and `score_post`",
     )
+    parser.add_argument(
+        "--wwc", action="store_true", help="have the report give What Works Clearinghouse ratings"
+    )
 
 
 def execute(arguments: argparse.Namespace) -> None:
@@ -36,8 +39,9 @@ def execute(arguments: argparse.Namespace) -> None:
 
     origins, studies = arguments.origins, bundled_studies()
     if len(origins) == 1 and origins[0] in studies and not Path(origins[0]).is_file():
-        if arguments.keep:
-            raise UsageError("A bundled study is copied whole. Leave out `--keep`.")
+        if arguments.keep or arguments.wwc:
+            flag = "--keep" if arguments.keep else "--wwc"
+            raise UsageError(f"A bundled study is copied whole. Leave out `{flag}`.")
         study = copy_bundled(origins[0], arguments.folder)
         print(f"Wrote {study.plan}. Try it on simulated data: trialhouse simulate {study.root}")
         return
@@ -47,7 +51,12 @@ def execute(arguments: argparse.Namespace) -> None:
         if not Path(origin).is_file():
             advice = "" if Path(origin).suffix else suggestion(origin, studies)
             raise UsageError(f"There is no file or bundled study `{origin}`. {advice}".strip())
-    _draft(arguments.folder, [Path(origin) for origin in origins], _names(arguments.keep))
+    _draft(
+        arguments.folder,
+        [Path(origin) for origin in origins],
+        _names(arguments.keep),
+        arguments.wwc,
+    )
 
 
 def _names(written: list[str]) -> list[str]:
@@ -60,13 +69,13 @@ def _names(written: list[str]) -> list[str]:
         raise UsageError(f"--keep: {error}") from None
 
 
-def _draft(folder: Path, paths: list[Path], keep: list[str]) -> None:
+def _draft(folder: Path, paths: list[Path], keep: list[str], wwc: bool) -> None:
     from trialhouse.drafting import draft_study
     from trialhouse.drafting.writing import left_out
     from trialhouse.study.folder import StudyFolder
     from trialhouse.study.ignoring import keep_out_of_git
 
-    draft, copies = draft_study(folder, paths, keep)
+    draft, copies = draft_study(folder, paths, keep, wwc=wwc)
     keep_out_of_git(
         StudyFolder(folder),
         [path.name for path in paths if path.parent.resolve() == folder.resolve()],

@@ -55,6 +55,9 @@ class Method:
     """What its rows hold, for the reference page."""
     estimator: str
     """`module:function`, within `stats.methods`."""
+    formula: str = "{mean} = α + βT{rest}"
+    """For the plan's document. `mean` is the outcome on its link's scale, and `rest` the terms for
+    covariates, blocks, waves and random intercepts."""
     is_arm_model: bool = False
     """Whether the function fits a `Design` and returns `Coefficients`, off which all contrasts and
     subgroups are read. Otherwise it takes the sample and returns the rows itself."""

@@ -81,6 +81,7 @@ LIN = replace(
     estimator="least_squares:lin",
     keys=_OF_A_MODEL | _IMPUTED | {"weights"},
     refit="interacted",
+    formula=("{mean} = α + βT{rest} + T × (the same terms, centred)"),
 )
 LIN_WEIGHTED = replace(
     LIN,
@@ -142,6 +143,7 @@ CONDITIONAL_LOGIT = Method(
     link=Link.LOGIT,
     refit="conditional",
     stata="clogit",
+    formula=("{mean} = α(block) + βT{rest}"),
 )
 POISSON = replace(
     LOGIT,
@@ -177,6 +179,10 @@ ZERO_INFLATED_POISSON = Method(
     in_small_blocks="`method: poisson`",
     parts=("count part", "zero part"),
     stata="zip",
+    formula=(
+        "P(Y = y) = π·1(y = 0) + (1 − π)·f(y; μ), with log μ = α + βT{rest}, and logit π "
+        "linear in T and X"
+    ),
 )
 ZERO_INFLATED_NEGBIN = replace(
     ZERO_INFLATED_POISSON,
@@ -191,6 +197,10 @@ HURDLE_POISSON = replace(
     words="a hurdle Poisson model",
     estimator="generalised:hurdle_poisson",
     stata="",
+    formula=(
+        "P(Y = 0) = π and P(Y = y | Y > 0) = f(y; μ) / (1 − f(0; μ)), with log μ = α + "
+        "βT{rest}, and logit π linear in T and X"
+    ),
 )
 HURDLE_NEGBIN = replace(
     HURDLE_POISSON,
@@ -211,6 +221,7 @@ ORDINAL = Method(
     in_small_blocks="`method: rank_sum`",
     refit="proportional_odds",
     stata="ologit",
+    formula=("logit P(Y > k) = α(k) + βT{rest}"),
 )
 COX = Method(
     name="cox",
@@ -226,6 +237,7 @@ COX = Method(
     needs=("event",),
     refit="hazards",
     stata="stcox",
+    formula=("log h(t) = log h₀(t) + βT{rest}"),
 )
 MIXED = Method(
     name="mixed",
@@ -291,6 +303,7 @@ IV = Method(
     among="among compliers",
     refit="two_stage",
     stata="ivregress 2sls",
+    formula=("D = a + bT + …, and then Y = α + βD̂{rest} + ε"),
 )
 PRINCIPAL_SCORE = replace(
     IV,
@@ -303,6 +316,9 @@ PRINCIPAL_SCORE = replace(
     needs_binary_receipt=True,
     refit=None,
     stata="",
+    formula=(
+        "{mean} = α + βT{rest}, on the treated with D = 1 and the controls weighted by P(D = 1 | X)"
+    ),
 )
 PRINCIPAL_SCORE_SANDWICH = replace(
     PRINCIPAL_SCORE,
@@ -327,6 +343,7 @@ PRINCIPAL_STRATIFICATION = Method(
     needs_strata=True,
     section="compliers",
     among="among those for whom it would be defined in either arm",
+    formula=("{mean} = α + βT{rest}, weighted to those for whom Y is defined"),
 )
 MEDIATION = Method(
     name="mediation",
@@ -338,6 +355,7 @@ MEDIATION = Method(
     needs=("mediators",),
     is_bootstrapped=True,
     section="mediators",
+    formula=("M = a + bT + …, and {mean} = α + βT + θM{rest}"),
 )
 LEE_BOUNDS = Method(
     name="lee_bounds",
@@ -353,6 +371,9 @@ LEE_BOUNDS = Method(
     is_bootstrapped=True,
     keeps_missing_outcomes=True,
     stata="leebounds",
+    formula=(
+        "E(Y | T = 1) − E(Y | T = 0), with the arm that responds more trimmed from each end in turn"
+    ),
 )
 EXTREME_BOUNDS = replace(
     LEE_BOUNDS,
@@ -378,6 +399,7 @@ CHI_SQUARED = Method(
     keys=_SIDED,
     refit="pearson",
     stata="cs",
+    formula=("P(Y = 1 | T = 1) − P(Y = 1 | T = 0)"),
 )
 FISHER = replace(
     CHI_SQUARED,
@@ -397,6 +419,7 @@ RANK_SUM = Method(
     blocks="strata",
     errors=_UNCLUSTERED,
     stata="ranksum",
+    formula=("P(Y₁ > Y₀) + ½·P(Y₁ = Y₀) − ½, for one person from each arm"),
 )
 PAIRED_T = Method(
     name="paired_t",
@@ -409,6 +432,7 @@ PAIRED_T = Method(
     keys=_EARLIER | _SIDED | {"normality_p", "cluster_by"},
     refit="mean_change",
     stata="ttest",
+    formula=("E(Y − Y₀)"),
 )
 SIGNED_RANK = replace(
     PAIRED_T,
@@ -421,6 +445,7 @@ SIGNED_RANK = replace(
     is_median=True,
     refit="median_change",
     stata="signrank",
+    formula=("The pseudo-median of Y − Y₀"),
 )
 MCNEMAR = replace(
     PAIRED_T,
@@ -444,6 +469,7 @@ CHANGE = Method(
     errors=None,
     keys=_OF_PREDICTORS | _EARLIER,
     is_effect=False,
+    formula=("{mean} = α{rest}"),
 )
 ASSOCIATION = replace(
     CHANGE,
@@ -464,6 +490,7 @@ SAMPLE_MEAN = Method(
     keys=frozenset({"cluster_by"}),
     is_effect=False,
     is_tested=False,
+    formula="E(Y)",
 )
 
 METHODS = {each.name: each for each in list(vars().values()) if isinstance(each, Method)}

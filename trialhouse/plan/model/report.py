@@ -19,6 +19,8 @@ class Report(Section):
     """Maps a log with `per_participant: false` to the fields that the report lists, row by row."""
     free_text: Several[Text] = []
     """The items and fields of type `text` that the report may quote. It quotes no others."""
+    wwc: bool = True
+    """Rate attrition and baseline equivalence by the What Works Clearinghouse's standards."""
 
     def withholds(self, name: str, codebook: Mapping[str, Attribute]) -> bool:
         """Whether an item or field is free text that the report may not quote."""

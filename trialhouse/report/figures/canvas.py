@@ -13,7 +13,8 @@ from matplotlib.figure import Figure as Canvas
 
 from trialhouse.report.content import Figure
 
-WIDTH = 8.6
+WIDTH = 6.6
+"""In inches: that of the text on a portrait page."""
 INK, ACCENT, MUTED = "#1c2430", "#1f5a96", "#7a8594"
 GOOD, DOUBTFUL, BAD = "#dcefe0", "#fdf1cf", "#f8dedb"
 MARKERS = "osD^vPX<>*"
@@ -24,7 +25,7 @@ COLOURS = [ACCENT, "#c4600a", "#2a7f62", "#8a4f9e", "#a3303b", "#5b6470"]
 def drawing() -> Iterator[None]:
     """Draw inside this. A `$` in a label is then a dollar, not mathematics."""
     style: Any = {
-        "font.size": 9,
+        "font.size": 8.5,
         "text.parse_math": False,
         "text.color": INK,
         "axes.edgecolor": MUTED,
@@ -46,14 +47,27 @@ def blank(height: float, width: float = WIDTH) -> Canvas:
     return Canvas((width, height), dpi=160)
 
 
-def finished(canvas: Canvas, caption: str, stamp: str | None) -> Figure:
+def finished(canvas: Canvas, caption: str, stamp: str | None, description: str = "") -> Figure:
     """The canvas as a picture. The stamp goes wherever the picture is copied to."""
     if stamp:
         canvas.text(0.995, 0.995, stamp, ha="right", va="top", size=7, color="#a3303b")
     png = io.BytesIO()
     FigureCanvasAgg(canvas).print_png(png, pil_kwargs={"compress_level": 3})  # type: ignore[no-untyped-call]
     width, height = canvas.get_size_inches()
-    return Figure(caption, png.getvalue(), (float(width), float(height)))
+    return Figure(caption, png.getvalue(), (float(width), float(height)), description)
+
+
+def series_style(position: int) -> dict[str, Any]:
+    """Series differ in marker and line, so that they stay apart in grey."""
+    colour = [MUTED, *COLOURS][position % (len(COLOURS) + 1)]
+    return {
+        "color": colour,
+        "marker": MARKERS[position % len(MARKERS)],
+        "linestyle": ["--", "-", ":", "-."][position % 4],
+        "markerfacecolor": colour if position else "white",
+        "markersize": 4.5,
+        "linewidth": 1.2,
+    }
 
 
 def wrapped(text: str, width: int, most_lines: int = 3) -> str:

@@ -9,8 +9,8 @@ from matplotlib.patches import Rectangle
 from trialhouse.report.content import Figure
 from trialhouse.report.figures import canvas as look
 
-_LINE, _PADDING, _GAP = 0.16, 0.07, 0.22
-_CHARACTERS_PER_INCH = 12.5
+_LINE, _PADDING, _GAP = 0.15, 0.06, 0.2
+_CHARACTERS_PER_INCH = 14.5
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class _Box:
 def flow_diagram(caption: str, flow: Flow, stamp: str | None) -> Figure:
     """Boxes from top to bottom, with a column per arm."""
     arms = len(flow.stages[0])
-    width = max(look.WIDTH, 2.0 * arms)
+    width = max(look.WIDTH, 1.7 * arms)
     middle, top = width / 2, 0.2
     boxes: list[_Box] = []
     arrows: list[list[tuple[float, float]]] = []
@@ -80,7 +80,7 @@ def flow_diagram(caption: str, flow: Flow, stamp: str | None) -> Figure:
         boxes.append(screened := _Box.of(flow.screened, middle, top, 3.4))
         top = screened.bottom + _GAP
         if flow.excluded:
-            boxes.append(side := _Box.of(flow.excluded, middle + 2.3, top - _GAP / 2, 3.8))
+            boxes.append(side := _Box.of(flow.excluded, middle + 1.8, top - _GAP / 2, 2.8))
             level, top = (side.top + side.bottom) / 2, side.bottom + _GAP / 2
             arrows.append([(middle, level), (middle + 0.4, level)])
         arrows.append([(middle, screened.bottom), (middle, top)])
@@ -114,4 +114,5 @@ def flow_diagram(caption: str, flow: Flow, stamp: str | None) -> Figure:
             (x, y), is_sideways = path[-1], path[-1][1] == path[0][1]
             tip = (x - 0.03, y) if is_sideways else (x, y - 0.03)
             axes.plot(*tip, ">" if is_sideways else "v", color=look.MUTED, markersize=4)
-        return look.finished(canvas, caption, stamp)
+        told = "; ".join(" ".join(line for line, _ in box.lines) for box in boxes)
+        return look.finished(canvas, caption, stamp, f"{told}.")

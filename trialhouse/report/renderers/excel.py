@@ -14,6 +14,7 @@ from trialhouse.report.content import (
     Document,
     Figure,
     Group,
+    Heading,
     Number,
     Section,
     Table,
@@ -24,12 +25,13 @@ _ROW_INCHES = 15 / 72
 _PROSE_WIDTH = 150
 
 
-def write_excel(document: Document, path: Path) -> None:
+def write_excel(main: Document, supplement: Document, path: Path) -> None:
     """Write the workbook. Text is only ever written as a string, so none can be a formula."""
     with path.open("wb") as file, Workbook(file, {"in_memory": True}) as workbook:
-        workbook.set_properties({"title": document.title[:255], "author": "Trialhouse"})
-        writer = _Writer(workbook, document)
-        for section in document.sections:
+        workbook.set_properties({"title": main.title[:255], "author": "Trialhouse"})
+        writer = _Writer(workbook, main)
+        writer.section(Section("Main report", main.subtitle, list(main.blocks())))
+        for section in supplement.sections:
             writer.section(section)
 
 
@@ -44,7 +46,7 @@ class _Writer:
         self.contents, self.listed = self.sheet, self.row
 
     def section(self, section: Section) -> None:
-        self._start(section.heading[:31], section.heading)
+        self._start(section.sheet or section.heading, section.heading)
         self._list(section.heading, indent=0)
         self._prose(section.introduction)
         widths: dict[int, int] = {}
@@ -57,17 +59,19 @@ class _Writer:
             elif isinstance(block, Figure):
                 image = {
                     "image_data": io.BytesIO(block.png),
-                    "description": block.caption,
+                    "description": block.alternative,
                     "object_position": 2,
                 }
                 self.sheet.insert_image(self.row, 0, "figure.png", image)
                 self.row += math.ceil(block.inches[1] / _ROW_INCHES) + 1
-                self._prose(block.caption)
+                self._prose(f"{block.label}. {block.caption}")
             elif isinstance(block, Group):
                 if not block.names(block.blocks[0]):
                     self._prose(block.heading, bold=True, font_size=13)
+            elif isinstance(block, Heading):
+                self._prose(block.text, bold=True, font_size=13)
             else:
-                self._prose(block)
+                self._prose(str(block))
         for column, width in widths.items():
             self.sheet.set_column(column, column, width + 2)
 
@@ -95,8 +99,8 @@ class _Writer:
         self.row += gap
 
     def _table(self, table: Table) -> None:
-        self._list(table.caption, indent=1)
-        self._prose(table.caption, gap=0, bold=True)
+        self._list(table.title, indent=1)
+        self._prose(table.title, gap=0, bold=True)
         aligns = ["right" if is_numeric else "left" for is_numeric in table.is_numeric]
         for column, heading in enumerate(table.headings):
             style = self.format(
@@ -104,8 +108,13 @@ class _Writer:
             )
             self.sheet.write_string(self.row, column, heading, style)
         plain = [self.format(align=align, text_wrap=True) for align in aligns]
-        for cells in table.rows:
+        for at, cells in enumerate(table.rows):
             self.row += 1
+            if table.marks and table.marks[at]:
+                note = f"({table.marks[at]}) {table.row_notes[at]}"
+                self.sheet.write_string(
+                    self.row, len(cells), note, self.format(font_color="#55606e")
+                )
             for column, cell in enumerate(cells):
                 if isinstance(cell, Number) and cell.value is not None:
                     self.sheet.write_number(

@@ -1,8 +1,8 @@
-"""The report as a Word document."""
+"""A document for Word, with real headings, numbered captions, cross-references and contents."""
 
 import io
-import re
-from itertools import pairwise
+from datetime import UTC, datetime
+from itertools import count
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -10,153 +10,189 @@ from xml.sax.saxutils import escape
 import docx
 from docx.enum.section import WD_ORIENT
 from docx.enum.style import WD_STYLE_TYPE
+from docx.enum.text import WD_TAB_ALIGNMENT, WD_TAB_LEADER
 from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls
+from docx.oxml.ns import nsdecls, qn
 from docx.shared import Inches, Pt, RGBColor
 
-from trialhouse.report.content import Document, Figure, Group, Table, flattened
+from trialhouse.report.content import Block, Document, Figure, Group, Heading, Prose, Table
+from trialhouse.report.renderers.word_tables import SIZE, clean, table_xml
 
-_PAGE = (11.69, 8.27)
-_MARGIN = 0.6
-_TEXT_WIDTH, _FIGURE_HEIGHT = _PAGE[0] - 2 * _MARGIN, 5.9
-_TWIPS = 1440
-_CHARACTER, _CELL_PADDING = 0.076, 0.16
-"""In inches, at the tables' size of type."""
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_A4, _MARGIN = (8.27, 11.69), 0.8
+_INK, _ACCENT, _MUTED = (RGBColor.from_string(each) for each in ("1C2430", "1F5A96", "55606E"))
 
 
-def write_word(document: Document, path: Path) -> None:
-    """Write the document, on landscape pages, with each notice at the head of every page."""
-    word = _blank_document(document)
-    # python-docx searches the whole body for its end on every append, so insert before a marker.
-    end = word.add_paragraph(_clean(document.footer), "Table Note")
+def write_word(
+    document: Document, path: Path, *, is_wide: bool = False, contents_at: int | None = 0
+) -> None:
+    """Each notice heads every page. The contents stand before the section at `contents_at`."""
+    writer = _Writer(document, _A4[::-1] if is_wide else _A4)
+    writer.add(document.title, "Title")
+    writer.add(document.subtitle, "Subtitle")
+    for position, section in enumerate(document.sections):
+        if position == contents_at:
+            writer.contents(starts_page=bool(position))
+        heading = writer.add("", "Heading1")
+        writer.marked(heading, f"_Toc{position}", _text(section.heading))
+        if section.introduction:
+            writer.add(section.introduction).paragraph_format.keep_with_next = True
+        writer.blocks(section.blocks, depth=2)
+    writer.word.save(str(path))
 
-    def add(text: str, style: str | None = None) -> Any:
-        paragraph = end.insert_paragraph_before(_clean(text))
+
+def _text(text: str) -> str:
+    return f'<w:r><w:t xml:space="preserve">{escape(clean(text))}</w:t></w:r>'
+
+
+def _turn(kind: str) -> str:
+    return f'<w:r><w:fldChar w:fldCharType="{kind}"/></w:r>'
+
+
+def _field(instruction: str, shown: str) -> str:
+    code = f'<w:r><w:instrText xml:space="preserve"> {instruction} </w:instrText></w:r>'
+    return _turn("begin") + code + _turn("separate") + _text(shown) + _turn("end")
+
+
+def _append(paragraph: Any, xml: str) -> None:
+    paragraph._p.extend(list(parse_xml(f"<w:p {nsdecls('w')}>{xml}</w:p>")))
+
+
+def _bookmark(block: Table | Figure) -> str:
+    return "_Ref" + block.label.replace(" ", "")
+
+
+class _Writer:
+    def __init__(self, document: Document, page: tuple[float, ...]) -> None:
+        self.document, self.bookmarks = document, count()
+        self.width, self.height = page[0] - 2 * _MARGIN, page[1] - 2 * _MARGIN - 1.1
+        self.word = _blank(document, page)
+        # python-docx searches the whole body for its end on every append, so insert before a mark.
+        self.end = self.word.add_paragraph(clean(document.footer), "Table Note")
+
+    def add(self, text: str, style: str | None = None) -> Any:
+        paragraph = self.end.insert_paragraph_before(clean(text))
         paragraph._p.style = style
         return paragraph
 
-    add(document.title, "Title")
-    for section in document.sections:
-        add(section.heading, "Heading1")
-        add(section.introduction).paragraph_format.keep_with_next = True
-        for before, block in pairwise([section.introduction, *flattened(section.blocks)]):
+    def marked(self, paragraph: Any, name: str, xml: str) -> None:
+        number = next(self.bookmarks)
+        start = f'<w:bookmarkStart w:id="{number}" w:name="{name}"/>'
+        _append(paragraph, f'{start}{xml}<w:bookmarkEnd w:id="{number}"/>')
+
+    def contents(self, starts_page: bool) -> None:
+        """Only a program that lays out the pages can number them, so it is left to fill them in."""
+        self.add("Contents", "TOCHeading").paragraph_format.page_break_before = starts_page
+        # Within a TOC field, LibreOffice would leave the page numbers empty.
+        for position, section in enumerate(self.document.sections):
+            page = "<w:r><w:tab/></w:r>" + _field(f"PAGEREF _Toc{position} \\h", "")
+            entry = f"{_text(section.heading)}{page}"
+            link = f'<w:hyperlink w:anchor="_Toc{position}">{entry}</w:hyperlink>'
+            _append(self.add("", "toc1"), link)
+
+    def blocks(self, blocks: list[Block], depth: int) -> None:
+        for block in blocks:
             if isinstance(block, Table):
-                if not (isinstance(before, Group) and before.names(block)):
-                    add(block.caption, "Caption").paragraph_format.keep_with_next = True
-                end._p.addprevious(parse_xml(_table_xml(block)))
+                self._caption(block).paragraph_format.keep_with_next = True
+                self.end._p.addprevious(parse_xml(table_xml(block, self.width)))
                 for note in block.notes or [""]:
-                    add(note, "TableNote")
+                    self.add(note, "TableNote")
             elif isinstance(block, Figure):
-                scale = min(1, _TEXT_WIDTH / block.inches[0], _FIGURE_HEIGHT / block.inches[1])
-                holder = add("")
-                holder.paragraph_format.keep_with_next = True
-                picture = holder.add_run().add_picture(
-                    io.BytesIO(block.png), Inches(block.inches[0] * scale)
-                )
-                picture._inline.docPr.set("descr", _clean(block.caption))
-                add(block.caption, "TableNote")
+                self._figure(block)
             elif isinstance(block, Group):
-                add(block.heading, "Heading2")
+                if not block.names(block.blocks[0]):
+                    self.add(block.heading, f"Heading{min(depth, 3)}")
+                self.blocks(block.blocks, depth + 1)
+            elif isinstance(block, Heading):
+                self.add(block.text, "Heading2")
+            elif isinstance(block, Prose):
+                parts = (
+                    _text(part)
+                    if isinstance(part, str)
+                    else _field(f"REF {_bookmark(part)} \\h", part.label)
+                    for part in block.parts
+                )
+                style = "Warning" if block.is_warning else "Formula" if block.is_formula else None
+                _append(paragraph := self.add("", style), "".join(parts))
+                if not all(isinstance(part, str) for part in block.parts):
+                    paragraph.paragraph_format.keep_with_next = True
             else:
-                add(block)
-    word.save(str(path))
+                self.add(block)
+
+    def _figure(self, figure: Figure) -> None:
+        scale = min(1, self.width / figure.inches[0], self.height / figure.inches[1])
+        holder = self.add("")
+        holder.paragraph_format.keep_with_next, holder.paragraph_format.space_after = True, Pt(0)
+        picture = holder.add_run().add_picture(
+            io.BytesIO(figure.png), Inches(figure.inches[0] * scale)
+        )
+        picture._inline.docPr.set("descr", clean(figure.alternative))
+        self._caption(figure).paragraph_format.space_before = Pt(2)
+
+    def _caption(self, block: Table | Figure) -> Any:
+        if not block.label:
+            return self.add(block.caption, "Caption")
+        paragraph, kind, prefix = (
+            self.add("", "Caption"),
+            type(block).__name__,
+            self.document.prefix,
+        )
+        number = _field(f"SEQ {kind} \\* ARABIC", block.label.removeprefix(f"{kind} {prefix}"))
+        self.marked(paragraph, _bookmark(block), _text(f"{kind} {prefix}") + number)
+        _append(paragraph, _text(f". {block.caption}"))
+        return paragraph
 
 
-def _blank_document(document: Document) -> Any:
+def _blank(document: Document, size: tuple[float, ...]) -> Any:
     word: Any = docx.Document()
-    word.core_properties.title, word.core_properties.author = (
-        _clean(document.title)[:255],
-        "Trialhouse",
-    )
-    word.core_properties.comments = ""
+    facts = word.core_properties
+    facts.title, facts.author, facts.comments = clean(document.title)[:255], "Trialhouse", ""
+    facts.last_modified_by, facts.created = facts.author, datetime.now(UTC)
+    facts.modified = facts.created
+    # Without this, Word opens the file in the mode of its 2010 version.
+    for setting in word.settings.element.iter(qn("w:compatSetting")):
+        if setting.get(qn("w:name")) == "compatibilityMode":
+            setting.set(qn("w:val"), "15")
     page = word.sections[0]
-    page.orientation, page.page_width, page.page_height = WD_ORIENT.LANDSCAPE, *map(Inches, _PAGE)
-    page.left_margin = page.right_margin = Inches(_MARGIN)
-    page.top_margin = page.bottom_margin = Inches(0.8)
+    page.orientation = WD_ORIENT.LANDSCAPE if size[0] > size[1] else WD_ORIENT.PORTRAIT
+    page.page_width, page.page_height = map(Inches, size)
+    page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Inches(_MARGIN)
+    page.header_distance = page.footer_distance = Inches(0.4)
     page.header.paragraphs[0].add_run(" ".join(document.notices)).font.color.rgb = RGBColor(
         163, 48, 59
     )
-    page.footer.paragraphs[0]._p.append(
-        parse_xml(
-            f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'
-        )
-    )
-    normal = word.styles["Normal"]
-    normal.font.name, normal.font.size, normal.paragraph_format.space_after = (
-        "Calibri",
-        Pt(10),
-        Pt(6),
-    )
-    for name, space in (("Table Text", 1), ("Table Note", 3)):
-        style = word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
-        style.base_style, style.font.size = normal, Pt(8)
-        style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(space)
-        style.paragraph_format.line_spacing = 1
+    _append(page.footer.paragraphs[0], _field("PAGE", "1"))
+    _set_styles(word.styles, size[0] - 2 * _MARGIN)
     return word
 
 
-def _clean(text: str) -> str:
-    return _NOT_IN_XML.sub(" ", text)
-
-
-def _widths(table: Table, texts: list[list[str]]) -> list[int]:
-    """Every column gets room for its longest word. What is left goes to those that would wrap."""
-    least, most = [], []
-    for heading, is_numeric, cells in zip(
-        table.headings, table.is_numeric, zip(*texts, strict=True), strict=True
+def _set_styles(styles: Any, width: float) -> None:
+    for name in ("Table Text", "Table Note", "Warning", "Formula", "toc 1"):
+        styles.add_style(
+            name, WD_STYLE_TYPE.PARAGRAPH, builtin=name == "toc 1"
+        ).base_style = styles["Normal"]
+    for name, size, colour, before, after in (
+        ("Normal", 10, _INK, 0, 6),
+        ("Title", 20, _INK, 0, 4),
+        ("Subtitle", 10, _MUTED, 0, 6),
+        ("Heading 1", 14, _ACCENT, 16, 4),
+        ("TOC Heading", 14, _ACCENT, 16, 4),
+        ("Heading 2", 11, _ACCENT, 12, 3),
+        ("Caption", 9, _INK, 10, 4),
+        ("Table Text", SIZE, _INK, 1, 1),
+        ("Table Note", 8, _MUTED, 2, 2),
+        ("toc 1", 10, _INK, 0, 2),
     ):
-        distinct = set(cells)
-        word = max(len(word) for text in (heading, *distinct) for word in (text.split() or [""]))
-        longest = max(map(len, distinct))
-        least.append(min(max(word, min(longest, 16) * is_numeric), 30) * _CHARACTER + _CELL_PADDING)
-        most.append(
-            max(least[-1], max(longest, min(len(heading), 18)) * _CHARACTER + _CELL_PADDING)
-        )
-    spare = min(1, max(_TEXT_WIDTH - sum(least), 0) / max(sum(most) - sum(least), 1e-9))
-    squeeze = min(1, _TEXT_WIDTH / sum(least))
-    return [
-        int((low + spare * (high - low)) * squeeze * _TWIPS)
-        for low, high in zip(least, most, strict=True)
-    ]
-
-
-def _table_xml(table: Table) -> str:
-    """Written whole, because python-docx takes minutes to fill thousands of cells one by one."""
-    texts = table.texts
-    widths = _widths(table, texts)
-    openings = [
-        f'<w:tc><w:tcPr><w:tcW w:w="{width}" '
-        f'w:type="dxa"/>{{fill}}</w:tcPr><w:p><w:pPr><w:pStyle w:val="TableText"/>{{keep}}'
-        f'<w:jc w:val="{"right" if is_numeric else "left"}"/></w:pPr><w:r>{{bold}}<w:t '
-        'xml:space="preserve">'
-        for width, is_numeric in zip(widths, table.is_numeric, strict=True)
-    ]
-    shading = '<w:shd w:val="clear" w:color="auto" w:fill="E6EDF5"/>'
-    heads = [
-        each.format(fill=shading, keep="<w:keepNext/>", bold="<w:rPr><w:b/></w:rPr>")
-        for each in openings
-    ]
-    bodies = [each.format(fill="", keep="", bold="") for each in openings]
-
-    def row(starts: list[str], cells: list[str], properties: str = "") -> str:
-        filled = (
-            f"{start}{escape(cell)}</w:t></w:r></w:p></w:tc>"
-            for start, cell in zip(starts, cells, strict=True)
-        )
-        return f"<w:tr><w:trPr><w:cantSplit/>{properties}</w:trPr>{''.join(filled)}</w:tr>"
-
-    rules = "".join(
-        f'<w:{side} w:val="single" w:sz="4" w:color="C5CCD6"/>'
-        for side in ("top", "bottom", "insideH")
+        font, layout = styles[name].font, styles[name].paragraph_format
+        font.size, font.color.rgb, font.italic = Pt(size), colour, False
+        layout.space_before, layout.space_after, layout.line_spacing = Pt(before), Pt(after), 1
+    styles["Normal"].font.name, styles["Normal"].paragraph_format.line_spacing = "Calibri", 1.08
+    styles["Formula"].font.italic, styles["Formula"].paragraph_format.left_indent = (
+        True,
+        Inches(0.4),
     )
-    margins = '<w:left w:w="70" w:type="dxa"/><w:right w:w="70" w:type="dxa"/>'
-    grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
-    head = row(heads, table.headings, "<w:tblHeader/>")
-    body = "".join(row(bodies, cells) for cells in texts)
-    return _clean(
-        f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblW w:w="{sum(widths)}" w:type="dxa"/>'
-        f'<w:tblBorders>{rules}</w:tblBorders><w:tblLayout w:type="fixed"/>'
-        f"<w:tblCellMar>{margins}</w:tblCellMar></w:tblPr><w:tblGrid>{grid}</w:tblGrid>"
-        f"{head}{body}</w:tbl>"
+    bar = '<w:left w:val="single" w:sz="18" w:space="6" w:color="C4600A"/>'
+    styles["Warning"].element.get_or_add_pPr().append(
+        parse_xml(f"<w:pBdr {nsdecls('w')}>{bar}</w:pBdr>")
     )
+    stops = styles["toc 1"].paragraph_format.tab_stops
+    stops.add_tab_stop(Inches(width), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS)

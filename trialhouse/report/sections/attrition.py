@@ -17,8 +17,10 @@ def attrition_section(context: Context) -> Section:
         Group("Other outcomes", [_table(context, "Attrition of the other outcomes", rest)]),
     ]
     introduction = (
-        "Each treatment arm is taken with control, and rated by the What Works Clearinghouse's "
-        "cautious and optimistic boundaries."
+        "Each treatment arm is taken with control"
+        + ", and rated by the What Works Clearinghouse's cautious and optimistic boundaries"
+        * context.plan.report.wwc
+        + "."
         if context.plan.design.arm
         else "The share of those enrolled who have no value at each later wave."
     )
@@ -63,7 +65,7 @@ def _plot(context: Context, rows: list[Row]) -> list[Block]:
     shown = [
         row for row in rows if row["differential"] is not None and not _is_masked(context, row)
     ]
-    if not shown:
+    if not shown or not context.plan.report.wwc:
         return []
     series = {
         str(context.wave(wave)): [(row["overall"], row["differential"]) for row in own]
@@ -99,8 +101,8 @@ def _table(context: Context, caption: str, rows: list[Row]) -> Table:
                 if _is_masked(context, row)
                 else figures
             ),
-            "Cautious": row["wwc_cautious"],
-            "Optimistic": row["wwc_optimistic"],
+            "Cautious": row["wwc_cautious"] if context.plan.report.wwc else None,
+            "Optimistic": row["wwc_optimistic"] if context.plan.report.wwc else None,
         }
 
     return Table.of(caption, list(map(record, rows)))

@@ -6,7 +6,7 @@ from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.report import formats
 from trialhouse.report.content import Block, Cell, Group, Section, Table
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.figures.intervals import balance_plot
+from trialhouse.report.figures.balance import balance_plot
 from trialhouse.report.masking import MASKED
 from trialhouse.study.warehouse import Row
 from trialhouse.text import listing
@@ -61,13 +61,15 @@ def balance_section(context: Context) -> Section:
     filled = ", or on the filled ones where the methods say so" * any(
         fit.settings.balance_filled for fit in context.resolved.fits
     )
+    standard = (
+        " Up to 0.05 standard deviations meets the standard, and up to 0.25 does if the model "
+        "adjusts for the variable."
+    ) * context.plan.report.wwc
     return Section(
         "Baseline equivalence",
-        f"Each analytic sample is compared on its observed baseline values{filled}. Up to 0.05 "
-        "standard deviations meets the standard, and up to 0.25 does if the model adjusts for the "
-        "variable.",
+        f"Each analytic sample is compared on its observed baseline values{filled}.{standard}",
         [
-            *_plots(context, primary),
+            *(_plots(context, primary) if standard else []),
             *tables[:1],
             Group("The other primary samples", tables[1:]),
             Group("Every other sample in full", _other_samples(context, both)),
@@ -119,6 +121,10 @@ def _other_samples(context: Context, both: dict[tuple[str, ...], list[Row]]) -> 
         if not context.is_primary(rows[0]):
             analyses.setdefault(rows[0]["analysis"], []).append(_table(context, rows))
     return [Group(context.analysis(name), tables) for name, tables in analyses.items()]
+
+
+def _standard(context: Context, rating: str | None) -> str | None:
+    return formats.words(rating) if rating and context.plan.report.wwc else None
 
 
 def _name(context: Context, row: Row) -> str:
@@ -186,7 +192,7 @@ def _table(context: Context, rows: list[Row]) -> Table:
                 if "values" in row
                 else None,
                 **(dict.fromkeys(figures, MASKED) if row["is_masked"] else figures),
-                "Standard": row["rating"] and formats.words(row["rating"]),
+                "Standard": _standard(context, row["rating"]),
                 "Note": context.labelled(row["note"]),
             }
         )
@@ -214,5 +220,5 @@ def _worst(context: Context, row: Row) -> dict[str, Cell]:
         "Effect size": context.masking.unless_small(
             formats.number(row["largest"]), row["fewest"], *(row["cells"] or [])
         ),
-        "Standard": row["worst"] and formats.words(RATINGS[row["worst"] - 1]),
+        "Standard": _standard(context, row["worst"] and RATINGS[row["worst"] - 1]),
     }

@@ -20,6 +20,7 @@ def fit_tables(context: Context, analysis: str) -> list[Block]:
     """The comparison of an analysis's models, where a variant changes the method or the outcome."""
     models = context.rows("from results.model_fit where analysis = ? order by rowid", analysis)
     counts = context.rows("from results.count_fit where analysis = ? order by rowid", analysis)
+    counts = [row for row in counts if not context.resolved.variables[row["outcome"]].is_binary]
     fits = grouped(counts, _fit_of)
     rivals = {
         name

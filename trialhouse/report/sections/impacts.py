@@ -44,6 +44,12 @@ def _by_analysis(
     return shown
 
 
+def _whole(context: Context, name: str, row: Row) -> str:
+    """An analysis of subgroups has estimates for everyone too, which are not of any group."""
+    label = context.analysis(name)
+    return f"Whole sample ({label})" if context.fit(row).subgroups else label
+
+
 def _has_variants(rows: list[Row]) -> bool:
     return any(row["variant"] != BENCHMARK for row in rows)
 
@@ -53,7 +59,7 @@ def impacts_section(context: Context) -> Section:
 
     def blocks(name: str, rows: list[Row]) -> list[Block]:
         return [
-            estimate_table(context, context.analysis(name), rows),
+            estimate_table(context, _whole(context, name, rows[0]), rows),
             *qq_figures(context, name),
             *variance_tables(context, name, BENCHMARK),
             *survival_tables(context, name),
@@ -92,7 +98,7 @@ def variants_section(context: Context) -> Section:
             beside = [row for each in grouped(own, context.comparison).values() for row in each]
             tables.append(
                 estimate_table(
-                    context, context.analysis(name), beside, by_variant=True, without=_DETAIL
+                    context, _whole(context, name, own[0]), beside, by_variant=True, without=_DETAIL
                 )
             )
         return [*tables, *fit_tables(context, name), *variance_tables(context, name, None)]
@@ -123,7 +129,7 @@ def subgroups_section(context: Context) -> Section:
         return [
             estimate_table(
                 context,
-                context.analysis(name),
+                f"{context.analysis(name)}, within groups",
                 own,
                 by_variant=_has_variants(rows),
                 without=_DETAIL,
@@ -144,7 +150,7 @@ def _plain(context: Context, place: str) -> list[Block]:
         return [
             estimate_table(
                 context,
-                context.analysis(name),
+                _whole(context, name, rows[0]),
                 rows,
                 by_variant=_has_variants(rows),
                 without=(*MEANS, *EXTRAS, "ICC"),
@@ -163,6 +169,7 @@ def compliers_section(context: Context) -> Section:
         "either arm. Unlike the impacts, they rest on assumptions that randomisation does "
         "not secure.",
         _plain(context, "compliers"),
+        sheet="Compliers and strata",
     )
 
 

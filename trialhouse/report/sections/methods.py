@@ -6,7 +6,7 @@ from trialhouse.plan.methods import MODELS, method_of
 from trialhouse.plan.model.analysis import BENCHMARK, Variant
 from trialhouse.report.content import Block, Group, Section
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.estimate_table import hypothesis
+from trialhouse.report.footnotes import hypothesis
 from trialhouse.report.model_words import imputation_sentence, model_sentences
 from trialhouse.report.option_words import ADJUSTMENTS, BLOCKS, ERRORS, TESTS
 from trialhouse.study.warehouse import Row
@@ -22,20 +22,18 @@ _FLAGS = {
 
 def methods_section(context: Context) -> Section:
     """The design and the cleaning, then each analysis and how its variants differ."""
-    blocks: list[Block] = [" ".join(_design(context)), " ".join(_cleaning(context))]
+    blocks: list[Block] = [
+        " ".join(design_sentences(context)),
+        " ".join(cleaning_sentences(context)),
+    ]
     for name, rows in grouped(context.estimates, lambda row: str(row["analysis"])).items():
-        variants = grouped(rows, lambda row: row["variant"])
-        benchmark = list(analysis_sentences(context, variants.pop(BENCHMARK)))
-        own: list[Block] = [f"{context.analysis(name)}. {' '.join(filter(None, benchmark))}"]
-        for each in variants.values():
-            changed = zip(analysis_sentences(context, each), benchmark, _UNDONE, strict=True)
-            differences = [new or undone for new, old, undone in changed if new != old]
-            told = " ".join(filter(None, differences))
-            own.append(
-                f"Variant: {context.variant(each[0])}. As the benchmark"
-                + (f", except as follows. {told}" if told else " in all that is described here.")
-                + _changed_keys(context, each[0])
-            )
+        benchmark, variants = described(context, rows)
+        own: list[Block] = [f"{context.analysis(name)}. {benchmark}"]
+        own += [
+            f"Variant: {label}. As the benchmark"
+            + (f", except as follows. {told}" if told else " in all that is described here.")
+            for label, told in variants
+        ]
         blocks += (
             own if name in context.plan.primary_analyses else [Group(context.analysis(name), own)]
         )
@@ -70,7 +68,20 @@ def _value(context: Context, value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else " ".join(str(value).split())
 
 
-def _design(context: Context) -> Iterator[str]:
+def described(context: Context, rows: list[Row]) -> tuple[str, list[tuple[str, str]]]:
+    """One analysis's benchmark in words, and each variant's label with how it differs."""
+    variants = grouped(rows, lambda row: row["variant"])
+    benchmark, told = list(analysis_sentences(context, variants.pop(BENCHMARK))), []
+    for each in variants.values():
+        changed = zip(analysis_sentences(context, each), benchmark, _UNDONE, strict=True)
+        differences = [new or undone for new, old, undone in changed if new != old]
+        differences.append(_changed_keys(context, each[0]).strip())
+        told.append((context.variant(each[0]), " ".join(filter(None, differences))))
+    return " ".join(filter(None, benchmark)), told
+
+
+def design_sentences(context: Context) -> Iterator[str]:
+    """Who was randomised to what, and when they were asked."""
     design, arms = context.plan.design, context.arms
     people = f"{context.masking.count(sum(arm['randomised'] for arm in arms))} participants"
     if design.arm:
@@ -93,6 +104,11 @@ def _design(context: Context) -> Iterator[str]:
         )
     else:
         yield f"{people} were enrolled in a study with one arm."
+    yield from wave_sentences(context)
+
+
+def wave_sentences(context: Context) -> Iterator[str]:
+    """The waves and their windows."""
     yield f"The waves are {listing(map(context.wave, context.plan.waves), _EVERY)}."
     for name, wave in context.plan.waves.items():
         ends = [
@@ -114,27 +130,28 @@ def _design(context: Context) -> Iterator[str]:
             yield f"Counted from {start}, the window of {context.wave(name)} {listing(ends)}."
 
 
-def _cleaning(context: Context) -> Iterator[str]:
+def cleaning_sentences(context: Context) -> Iterator[str]:
+    """The kinds of rule that the plan has."""
     plan, resolved = context.plan, context.resolved
-    yield "Answers outside the codebook were set to missing."
+    yield "Answers outside the codebook are set to missing."
     if any(wave.closes for wave in plan.waves.values()):
-        yield "Questionnaires completed after their window closed were not used."
+        yield "Questionnaires completed after their window closes are not used."
     if plan.corrections:
-        yield "The study team's signed corrections were applied first."
+        yield "The study team's signed corrections are applied first."
     if count := sum(bool(check.inconsistent) for check in plan.checks.values()):
-        yield f"Contradictory answers were set to missing, under {counted(count, 'rule')}."
+        yield f"Contradictory answers are set to missing, under {counted(count, 'rule')}."
     if any(check.never_decreases for check in plan.checks.values()):
-        yield "Where a lifetime answer fell between waves, both values were set to missing."
+        yield "Where a lifetime answer falls between waves, both values are set to missing."
     if edited := {*resolved.skips, *resolved.inferences, *resolved.fieldwork.previous}:
         yield (
-            f"For {counted(len(edited), 'item')}, a blank was filled where another "
-            "answer implied its value."
+            f"For {counted(len(edited), 'item')}, a blank is filled where another "
+            "answer implies its value."
         )
     if any(check.unreliable for check in plan.checks.values()):
-        yield "Questionnaires that met a rule for unreliability were flagged."
+        yield "Questionnaires that meet a rule for unreliability are flagged."
     if any(each.flags_outliers for each in resolved.variables.values()):
         yield (
-            "Values more than three fourth-spreads beyond Tukey's fourths were flagged as outliers."
+            "Values more than three fourth-spreads beyond Tukey's fourths are flagged as outliers."
         )
     yield "The codebook gives each rule and each measure's derivation."
 
@@ -173,12 +190,14 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
         dict.fromkeys(context.wave(wave) for fit in fits for wave in fit.waves or [fit.wave]),
         _EVERY,
     )
-    yield f"The outcomes are {labels([fit.outcome for fit in fits])}, at {waves}."
+    outcomes = list(dict.fromkeys(fit.outcome for fit in fits))
+    yield f"The {'outcomes are' if outcomes[1:] else 'outcome is'} {labels(outcomes)}, at {waves}."
     yield " ".join(_estimators(context, rows))
     yield " ".join(dict.fromkeys(each for fit in fits for each in model_sentences(context, fit)))
     yield " ".join(dict.fromkeys(imputation_sentence(fit) for fit in fits)).strip()
+    terms = list(dict.fromkeys(map(context.comparison, rows)))
     yield (
-        f"The comparisons are {listing(dict.fromkeys(map(context.comparison, rows)), _EVERY)}."
+        f"The {'comparisons are' if terms[1:] else 'comparison is'} {listing(terms, _EVERY)}."
         * (first.record.compares != "waves")
     )
     adjusted = [fit for fit in fits if fit.covariates]

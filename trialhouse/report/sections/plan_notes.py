@@ -14,7 +14,7 @@ def rests_on(numbers: list[int]) -> str:
     return f"It rests on {which} on the plan." * bool(numbers)
 
 
-def notes_section(context: Context) -> Section:
+def notes_section(context: Context, *, with_counts: bool = True) -> Section:
     """Each note, with how many estimates rest on it."""
     notes, records = list(context.plan.notes.values()), []
     every, primary = (
@@ -27,8 +27,8 @@ def notes_section(context: Context) -> Section:
             "Kind": formats.words(note.kind),
             "Section": note.section,
             "What was decided": " ".join(note.text.split()),
-            "Estimates": formats.whole(every[number]),
-            "Primary estimates": formats.whole(primary[number]),
+            "Estimates": formats.whole(every[number]) if with_counts else None,
+            "Primary estimates": formats.whole(primary[number]) if with_counts else None,
         }
         records.append(record)
     placeholders = sum(note.kind == "placeholder" for note in notes)

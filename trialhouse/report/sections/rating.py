@@ -25,7 +25,7 @@ def rating_section(context: Context) -> Section:
         lambda row: (row["analysis"], row["outcome"], row["wave"], row["term"]),
     )
     records: list[dict[str, Cell]] = []
-    for row in context.primary:
+    for row in context.primary if context.plan.report.wwc else ():
         key = (row["outcome"], context.fit(row).wave, row["term"])
         if row["status"] != "ok" or key not in attrition:
             continue

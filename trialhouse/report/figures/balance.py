@@ -1,7 +1,6 @@
-"""Figures with a labelled row for each estimate: the forest plot and the balance plot."""
+"""The plot of baseline differences."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
@@ -10,22 +9,11 @@ from trialhouse.report.content import Figure
 from trialhouse.report.figures import canvas as look
 
 _LINE = 0.15
-_LABELS = 3.7
-
-
-@dataclass(frozen=True)
-class Point:
-    """An estimate, with its interval."""
-
-    label: str
-    value: float
-    low: float
-    high: float
-    is_significant: bool
+_LABELS = 3.0
 
 
 def _rows(labels: Sequence[str], right: float, below: float) -> tuple[Canvas, Axes]:
-    texts = ["\n".join(look.wrapped(line, 48, 2) for line in label.split("\n")) for label in labels]
+    texts = ["\n".join(look.wrapped(line, 44, 2) for line in label.split("\n")) for label in labels]
     body = len(texts) * (0.12 + _LINE * max(text.count("\n") + 1 for text in texts))
     height = body + below + 0.25
     canvas = look.blank(height)
@@ -39,20 +27,6 @@ def _rows(labels: Sequence[str], right: float, below: float) -> tuple[Canvas, Ax
     axes.axvline(0, color=look.MUTED, linewidth=0.8)
     axes.locator_params(axis="x", nbins=6)
     return canvas, axes
-
-
-def forest_plot(caption: str, axis: str, points: Sequence[Point], stamp: str | None) -> Figure:
-    """Estimates and intervals. A filled marker is significant."""
-    with look.drawing():
-        canvas, axes = _rows([point.label for point in points], right=1.75, below=0.55)
-        for row, point in enumerate(points):
-            axes.plot([point.low, point.high], [row, row], color=look.ACCENT, linewidth=1.4)
-            fill = look.ACCENT if point.is_significant else "white"
-            axes.plot(point.value, row, "o", color=look.ACCENT, markerfacecolor=fill)
-            text = f"{point.value:z.2f} ({point.low:z.2f} to {point.high:z.2f})"
-            axes.text(1.04, row, text, transform=axes.get_yaxis_transform(), va="center")
-        axes.set_xlabel(axis)
-        return look.finished(canvas, caption, stamp)
 
 
 def balance_plot(caption: str, sizes: dict[str, list[float]], stamp: str | None) -> Figure:

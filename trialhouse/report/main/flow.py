@@ -1,9 +1,12 @@
 """Who was screened, randomised, assessed and analysed."""
 
-from trialhouse.report.content import Cell, Section, Table
+from trialhouse.report.content import Cell, Prose, Section, Table
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.figures.flow import Flow, flow_diagram
 from trialhouse.report.formats import words
+from trialhouse.report.traces import trace
+from trialhouse.sql import quoted
+from trialhouse.study.warehouse import Row
 from trialhouse.text import counted
 
 _BY_WAVE = """
@@ -14,9 +17,13 @@ _BY_WAVE = """
         count(*) filter (where not is_assessed and wave_completed is null and not is_pending)
             as lost,
         count(*) filter (where is_pending) as pending,
-        count(distinct design_cluster) filter (where is_assessed) as clusters
+        count(distinct design_cluster) filter (where is_assessed) as clusters,
+        histogram(reason)
+            filter (where not is_assessed and wave_completed is null and not is_pending) as reasons
     from (
-        select participant_id, wave, wave_order, arm, is_assessed, wave_completed, design_cluster
+        select
+            participant_id, wave, wave_order, arm, is_assessed, wave_completed, design_cluster,
+            {reason}::varchar as reason
         from marts.analysis
     )
     inner join marts.arms using (arm)
@@ -52,14 +59,18 @@ def flow_section(context: Context) -> Section:
         for arm in arms
     }
     records: list[dict[str, Cell]] = []
-    by_wave = context.rows(_BY_WAVE)
+    plan, because = context.plan, context.plan.disposition.left_because
+    asked = {wave for item in plan.items.values() for wave in plan.waves_of_item(item)}
+    by_wave = context.rows(_BY_WAVE.format(reason=quoted(because) if because else "null"))
+    # A wave that has only attributes has no questionnaire to miss.
+    by_wave = [row for row in by_wave if row["wave"] in asked]
     states = _STATES | ({"pending": "Still awaited"} if any(r["pending"] for r in by_wave) else {})
     for row in by_wave:
         counts = dict(
             zip(states.values(), context.masking.parts([row[key] for key in states]), strict=True)
         )
         lines = [
-            f"{state}: {count}"
+            f"{state}: {count}" + _reasons(context, row) * (state == _STATES["lost"])
             for state, count in counts.items()
             if state == "Assessed" or str(count) != "0"
         ]
@@ -72,6 +83,9 @@ def flow_section(context: Context) -> Section:
                 "Wave": context.wave(row["wave"]),
                 "Arm": context.arm(row["arm"]) if is_randomised else None,
                 **counts,
+                "Trace": trace(
+                    "sql", "select wave, arm, status, count(*) from marts.follow_up group by all"
+                ),
             }
         )
     for arm, sizes in analysed(context).items():
@@ -110,14 +124,28 @@ def flow_section(context: Context) -> Section:
         + f"{words(row['label'])} ({context.arm(row['arm'])}): {context.masking.count(row['n'])}."
         for row in irregular
     ]
+    figure = flow_diagram("The flow of participants.", flow, context.stamp)
+    figure.trace = trace("sql", "from marts.disposition")
     return Section(
         "Participant flow",
-        f"Everyone {entered.lower()} is followed through each wave.",
+        "",
         [
-            flow_diagram("CONSORT diagram.", flow, context.stamp),
+            Prose([figure, f" follows everyone {entered.lower()} through each wave."]),
+            figure,
             Table.of("Questionnaires by wave", records, *notes),
         ],
     )
+
+
+def _reasons(context: Context, row: Row) -> str:
+    """Why those with no questionnaire have none. The reasons add up to their number."""
+    because, counts = context.plan.disposition.left_because, dict(row["reasons"] or {})
+    # Reasons recur at later waves, where their growth would give a small count away.
+    if not because or context.masking.minimum:
+        return ""
+    named = {words(context.level(because, code)): n for code, n in counts.items()}
+    named |= {"Reason not recorded": rest} if (rest := row["lost"] - sum(counts.values())) else {}
+    return f" ({'; '.join(f'{reason}: {n:,}' for reason, n in named.items())})"
 
 
 def _screened(context: Context, screened: int, randomised: object) -> str:

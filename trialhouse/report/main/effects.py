@@ -1,0 +1,109 @@
+"""An estimate as a reader takes it: a difference in the outcome's units, and a ratio."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+from trialhouse.report import formats
+from trialhouse.report.content import Number
+from trialhouse.report.context import Context
+from trialhouse.report.estimate_table import digits, is_masked, scale_of
+from trialhouse.report.figures.forest import Point
+from trialhouse.study.warehouse import Row
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A figure with its interval."""
+
+    kind: str
+    """Such as `difference` or `odds ratio`."""
+    value: float
+    low: float | None
+    high: float | None
+    decimals: int = 2
+    unit: str = ""
+
+    @property
+    def interval(self) -> Number | None:
+        """Its two ends."""
+        return formats.interval(self.low, self.high, self.decimals)
+
+    @property
+    def cell(self) -> Number:
+        """The value, and the interval in brackets."""
+        ends = self.interval
+        return Number(f"{formats.number(self.value, self.decimals)}{f' ({ends})' * bool(ends)}")
+
+
+def is_significant(row: Row) -> bool:
+    """By its verdict."""
+    return row["verdict"] not in (None, "not_significant")
+
+
+def _reach(row: Row) -> float:
+    """How many standard errors a row's interval reaches."""
+    if row["std_error"] and row["ci_low"] is not None and row["ci_high"] is not None:
+        return float((row["ci_high"] - row["ci_low"]) / 2 / row["std_error"])
+    return NormalDist().inv_cdf(1 - row["alpha"] / 2)
+
+
+def difference(context: Context, row: Row) -> Effect | None:
+    """Of a model on a log scale, that of its adjusted means. Shares are in percentage points."""
+    value, low, high, error = (row[key] for key in ("estimate", "ci_low", "ci_high", "std_error"))
+    if row["scale"].startswith("log_"):
+        value, error = row["marginal_effect"], row["marginal_effect_se"]
+        low, high = (value + side * _reach(row) * error if error else None for side in (-1, 1))
+    if value is None:
+        return None
+    if row["scale"] == "superiority" or context.resolved.variables[row["outcome"]].is_binary:
+        ends = (None if end is None else 100 * end for end in (low, high))
+        decimals = 1 + (error is not None and error < 0.002)
+        return Effect(
+            "difference", 100 * value, next(ends), next(ends), decimals, "percentage points"
+        )
+    return Effect("difference", value, low, high, digits(error, value))
+
+
+def ratio(context: Context, row: Row) -> Effect | None:
+    """The model's own, or else that of the risks."""
+    if row["ratio"]:
+        kind = scale_of(context, row).removeprefix("log_").replace("_", " ")
+        return Effect(kind, row["ratio"], row["ratio_low"], row["ratio_high"])
+    if row["risk_ratio_low"] is None:
+        return None
+    return Effect("risk ratio", row["risk_ratio"], row["risk_ratio_low"], row["risk_ratio_high"])
+
+
+def standardised(row: Row) -> Effect | None:
+    """The effect size."""
+    size, error = row["effect_size"], row["effect_size_se"]
+    if size is None or row["ci_low"] is None or row["ci_high"] is None:
+        return None
+    if row["scale"] != "difference":
+        reach = _reach(row) * (error or 0)
+        return Effect("effect size", size, size - reach, size + reach) if reach else None
+    per_unit = error / row["std_error"] if error else size / row["estimate"] if size else None
+    if not per_unit:
+        return None
+    return Effect("effect size", size, row["ci_low"] * per_unit, row["ci_high"] * per_unit)
+
+
+def point(context: Context, label: str, row: Row, effect: Effect | None) -> Point:
+    """A row of a forest plot, which says so if there is nothing to show."""
+    if is_masked(context, row):
+        return Point(label, "masked")
+    if not effect:
+        reasons = {"ok": "on another scale", "not_run": "not run"}
+        return Point(label, reasons.get(row["status"], "no estimate"))
+    return Point(
+        label, str(effect.cell), effect.value, effect.low, effect.high, is_significant(row)
+    )
+
+
+def tests(context: Context, rows: list[Row]) -> list[Row]:
+    """Two bounds share one interval, and so are one test."""
+    return [
+        r
+        for r in rows
+        if r["verdict"] and not (context.fit(r).record.gives_bounds and r["part"] == "upper")
+    ]

@@ -1,0 +1,148 @@
+"""Outcomes by arm in their own units: over the waves, or over time to an event."""
+
+from statistics import NormalDist
+
+from matplotlib.ticker import MaxNLocator
+
+from trialhouse.plan.fits import Fit
+from trialhouse.plan.model.analysis import BENCHMARK
+from trialhouse.report.content import Figure
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.estimate_table import is_masked
+from trialhouse.report.figures.curves import Mark, Panel, curves
+from trialhouse.report.traces import trace
+from trialhouse.sql import quoted
+from trialhouse.study.warehouse import Row
+
+_MEANS = """
+    with members as (
+        select participant_id, outcome_value, ($1)[list_position($2, sample_id)] as wave
+        from marts.sample_members
+        where left_out is null and outcome_value is not null and list_contains($2, sample_id)
+    ),
+    seen as (
+        select
+            wave, arm, coalesce(design_cluster, participant_id) as unit, {outcome}::double as value
+        from marts.analysis
+        where {outcome} is not null and if(
+            list_contains($1, wave),
+            (participant_id, wave) in (select (participant_id, wave) from members),
+            participant_id in (select participant_id from members)
+        )
+    ),
+    units as (
+        select wave, arm, count(*) as n, sum(value) as total,
+            sum(sum(value)) over arms / sum(count(*)) over arms as mean
+        from seen
+        group by wave, arm, unit
+        window arms as (partition by wave, arm)
+    )
+    select wave, arm, sum(n)::bigint as n, any_value(mean) as mean,
+        sqrt(sum((total - n * mean) ** 2) * count(*) / nullif(count(*) - 1, 0)) / sum(n) as error
+    from units
+    group by wave, arm
+"""
+_REACH = NormalDist().inv_cdf(0.975)
+_TIMES_AT_RISK = 5
+
+
+def outcome_figures(context: Context, rows: list[Row], most: int) -> list[Figure]:
+    """For the first of some estimates' outcomes. One with any masked estimate has none."""
+    outcomes = grouped(rows, lambda row: row["outcome"])
+    shown = [own for own in outcomes.values() if not any(is_masked(context, row) for row in own)]
+    shown = [own for own in shown if context.fit(own[0]).record.section == "impacts"][:most]
+    timed = [own for own in shown if "event" in context.fit(own[0]).extras]
+    means = [panel for own in shown if own not in timed and (panel := _over_waves(context, own))]
+    steps = [panel for own in timed if (panel := _survival(context, own[0]))]
+    names = [context.arm(each["arm"]) for each in context.arms]
+    clustered = ", which allow for clusters" * bool(context.plan.design.cluster)
+    which = f" It shows the first {len(shown)} of {len(outcomes)} outcomes." * (
+        len(outcomes) > most
+    )
+    by_arm = " in each arm" * bool(context.plan.design.arm)
+    figures = [
+        curves(caption, panels, context.stamp, names)
+        for caption, panels in (
+            (
+                f"Observed means{by_arm}, among those analysed, with 95% intervals"
+                f"{clustered}.{which}",
+                means,
+            ),
+            ("Kaplan-Meier curves, with the numbers at risk below.", steps),
+        )
+        if panels
+    ]
+    for figure in figures:
+        figure.trace = trace("explain", "--analysis", rows[0]["analysis"])
+    return figures
+
+
+def _over_waves(context: Context, rows: list[Row]) -> Panel | None:
+    resolved, first = context.resolved, context.fit(rows[0])
+    variable, fits = resolved.variables[first.outcome], _fits_of(context, first)
+    found = context.rows(
+        _MEANS.format(outcome=quoted(first.outcome)),
+        [fit.wave for fit in fits],
+        [resolved.sample_ids[fit.sample] for fit in fits],
+    )
+    is_once = variable.kind == "attribute" or variable.follows_randomisation
+    waves = [w for w in context.plan.waves if any(row["wave"] == w for row in found)]
+    waves = [w for w in waves if not is_once or w in {fit.wave for fit in fits}]
+    scale = 100 if variable.is_binary else 1
+    series: dict[str, list[Mark]] = {context.arm(each["arm"]): [] for each in context.arms}
+    for wave, own in grouped(found, lambda row: row["wave"]).items():
+        counts = [
+            n
+            for row in own
+            for n in (
+                row["n"],
+                *[row["n"] * row["mean"], row["n"] * (1 - row["mean"])] * variable.is_binary,
+            )
+        ]
+        for row in own if wave in waves and not context.masking.is_small(*counts) else ():
+            mean, reach = scale * row["mean"], scale * _REACH * (row["error"] or 0)
+            low, high = mean - reach, mean + reach
+            low, high = (max(low, 0), min(high, 100)) if variable.is_binary else (low, high)
+            series[context.arm(row["arm"])].append((waves.index(wave), mean, low, high))
+    if not any(series.values()):
+        return None
+    ticks, units = (
+        [str(context.wave(wave)) for wave in waves],
+        "%" if variable.is_binary else "Mean",
+    )
+    ordered = {name: sorted(marks) for name, marks in series.items() if marks}
+    return Panel(context.variable(first.outcome), "", units, ordered, ticks)
+
+
+def _fits_of(context: Context, first: Fit) -> list[Fit]:
+    key = (first.analysis, BENCHMARK, first.outcome)
+    return [fit for fit in context.resolved.fits if (fit.analysis, fit.variant, fit.outcome) == key]
+
+
+def _survival(context: Context, row: Row) -> Panel | None:
+    """Its steps are people, so masking drops it."""
+    steps = context.rows(
+        "from results.survival where (analysis, variant, outcome, wave) = (?, ?, ?, ?) "
+        "order by rowid",
+        *(row[key] for key in ("analysis", "variant", "outcome", "wave")),
+    )
+    if context.masking.minimum or not steps:
+        return None
+    longest = max(step["time"] for step in steps)
+    times = [t for t in MaxNLocator(_TIMES_AT_RISK).tick_values(0, longest) if 0 <= t <= longest]
+    panel = Panel(
+        context.variable(context.fit(row).extras["event"].name),
+        context.variable(row["outcome"]),
+        "% without the event",
+        {},
+        is_stepped=True,
+    )
+    for arm, own in grouped(steps, lambda step: context.arm(step["arm"])).items():
+        panel.series[arm] = [
+            (0, 100, None, None),
+            *((s["time"], 100 * s["survival"], None, None) for s in own),
+        ]
+        panel.at_risk[arm] = [
+            (t, next((s["at_risk"] for s in own if s["time"] >= t), 0)) for t in times
+        ]
+    return panel

@@ -1,0 +1,197 @@
+"""The primary and the secondary results."""
+
+from trialhouse.plan.model.analysis import BENCHMARK
+from trialhouse.report.content import Block, Figure, Heading, Prose, Section
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.estimate_table import is_masked, level
+from trialhouse.report.figures.curves import Mark, Panel, curves
+from trialhouse.report.figures.forest import Point, forest_plot
+from trialhouse.report.main import effects
+from trialhouse.report.main.figures_of_arms import ArmFigures
+from trialhouse.report.main.results_table import results_table
+from trialhouse.report.traces import trace
+from trialhouse.study.warehouse import Row
+from trialhouse.text import listing
+
+_MOST_ROWS, _MOST_IN_ONE = 130, 45
+"""Of secondary estimates. The rest are in the supplement alone."""
+_FEWEST_POINTS, _POINTS_PER_PLOT = 3, 44
+_MOST_PANELS = 6
+
+
+def primary_section(context: Context, arms: ArmFigures) -> Section:
+    """A table and a forest plot for each family."""
+    blocks: list[Block] = []
+    for name, rows in grouped(context.primary, lambda row: str(row["analysis"])).items():
+        blocks += _family(context, arms, name, rows)
+    is_one = len(context.plan.primary_analyses) == 1
+    return Section("Primary results", "", blocks[is_one:])
+
+
+def secondary_section(context: Context, arms: ArmFigures) -> Section:
+    """The other analyses' benchmarks, in the plan's order, for as long as there is room."""
+    primary = {(row["outcome"], context.fit(row).wave) for row in context.primary}
+    seen = {_identity(row) for row in context.primary}
+    rows = [r for r in context.estimates if r["variant"] == BENCHMARK and not r["subgroup"]]
+    blocks: list[Block] = []
+    room, elsewhere = _MOST_ROWS, []
+    for name, own in grouped(rows, lambda row: str(row["analysis"])).items():
+        fresh = [row for row in own if _identity(row) not in seen]
+        if name in context.plan.primary_analyses or not fresh:
+            continue
+        shown = [row for row in fresh if _is_for_the_reader(context, row, primary)]
+        if not any(row["status"] == "ok" for row in shown) or len(shown) > min(room, _MOST_IN_ONE):
+            elsewhere.append(context.analysis(name))
+            continue
+        seen |= set(map(_identity, shown))
+        room -= len(shown)
+        blocks += _family(context, arms, name, shown, is_whole=len(shown) == len(fresh))
+    doses = _dose_figures(
+        context, [row for row in rows if (row["outcome"], row["wave"]) in primary]
+    )
+    if elsewhere:
+        blocks.append(
+            f"These analyses are in the supplement alone: {listing(elsewhere, len(elsewhere))}."
+        )
+    return Section("Secondary results", "", [*blocks, *doses])
+
+
+def _identity(row: Row) -> tuple[object, ...]:
+    """An analysis of subgroups repeats another's estimate for the whole sample."""
+    failed = row["analysis"] if row["estimate"] is None else None
+    return *(row[key] for key in ("outcome", "wave", "term", "estimate", "std_error")), failed
+
+
+def _is_for_the_reader(context: Context, row: Row, primary: set[tuple[str, str]]) -> bool:
+    """The choice rests on what was estimated, never on what came out."""
+    fit = context.fit(row)
+    if fit.record.section == "mediators":
+        return str(row["part"]).startswith("indirect") and row["status"] != "not_run"
+    is_at_baseline = fit.wave == context.plan.baseline and len(context.plan.waves) > 1
+    is_at_baseline &= not context.resolved.variables[fit.outcome].follows_randomisation
+    is_at_baseline &= context.resolved.variables[fit.outcome].kind != "attribute" or bool(
+        fit.sample.population
+    )
+    return not is_at_baseline and (
+        not fit.record.takes("received") or (fit.outcome, fit.wave) in primary
+    )
+
+
+def _family(
+    context: Context, arms: ArmFigures, name: str, rows: list[Row], is_whole: bool = True
+) -> list[Block]:
+    label = context.analysis(name)
+    table, plots = results_table(context, arms, label, rows), _forests(context, name, rows)
+    tested = effects.tests(context, [row for row in rows if not is_masked(context, row)])
+    significant = list(filter(effects.is_significant, tested))
+    among = context.fit(rows[0]).record.among
+    count = f" Statistically significant: {len(significant)} of {len(tested)}." * (len(tested) > 1)
+    pointer = Prose(
+        [
+            table,
+            " gives the " + ("estimates" if is_whole else "main estimates") + f" {among}".rstrip(),
+            *(part for plot in plots[:1] for part in (", and ", plot, " their effect sizes")),
+            f".{count}",
+        ]
+    )
+    return [Heading(label), pointer, table, *plots]
+
+
+def _forests(context: Context, name: str, rows: list[Row]) -> list[Figure]:
+    """In standard deviations, so that outcomes can share an axis."""
+    sized = [
+        row
+        for row in rows
+        if effects.standardised(row) and not is_masked(context, row) and not row["part"]
+    ]
+    if len(sized) < _FEWEST_POINTS or len({row["outcome"] for row in sized}) < 2:
+        return []
+    comparisons = grouped(sized, context.comparison)
+    has_waves, points = len({row["wave"] for row in sized}) > 1, list[Point]()
+    for comparison, own in comparisons.items():
+        points += [Point(comparison, is_heading=True)] * (len(comparisons) > 1)
+        for row in own:
+            label = context.variable(row["outcome"]) + f", {context.wave(row['wave'])}" * has_waves
+            points.append(effects.point(context, label, row, effects.standardised(row)))
+    axis = "Effect size" if context.plan.design.arm else "Mean change over its standard deviation"
+    caption = (
+        f"{context.analysis(name)}: effects in standard deviations, with "
+        f"{' or '.join(dict.fromkeys(map(level, sized)))} intervals. A filled marker is significant"
+        + ", after correction for multiple tests"
+        * any(row["p_adjusted"] is not None for row in sized)
+        + "."
+    )
+    size = -(-len(points) // -(-len(points) // _POINTS_PER_PLOT))
+    plots = [
+        forest_plot(caption, axis, points[at : at + size], context.stamp)
+        for at in range(0, len(points), size)
+    ]
+    for plot in plots:
+        plot.trace = trace("explain", "--analysis", name)
+    return plots
+
+
+def _panels(
+    context: Context, rows: list[Row], along: str, places: list[float], series: list[str]
+) -> list[Panel]:
+    """Differences against some setting, a panel for each outcome, wave and comparison."""
+    panels: dict[str, Panel] = {}
+    for row, place, name in zip(rows, places, series, strict=True):
+        if is_masked(context, row) or not (effect := effects.difference(context, row)):
+            continue
+        title = f"{context.variable(row['outcome'])}, {context.wave(row['wave'])}"
+        title += f", {context.comparison(row)}" * (len(context.arms) > 2)
+        panel = panels.setdefault(
+            title, Panel(title, along, (effect.unit or "difference").capitalize(), {}, null=0)
+        )
+        mark: Mark = (place, effect.value, effect.low, effect.high)
+        panel.series[name] = sorted([*panel.series.get(name, []), mark], key=lambda each: each[0])
+    return list(panels.values())[:_MOST_PANELS]
+
+
+def _dose_figures(context: Context, rows: list[Row]) -> list[Block]:
+    figures: list[Block] = []
+    dosed = [
+        row
+        for row in rows
+        if " >= " in (row["part"] or "") and len(context.fit(row).settings.thresholds) > 1
+    ]
+    for dose, own in grouped(dosed, lambda row: context.fit(row).settings.received).items():
+        places = [float(row["part"].rpartition(" ")[2]) for row in own]
+        names = [context.fit(row).record.words.partition(",")[0].capitalize() for row in own]
+        if panels := _panels(
+            context, own, f"{context.variable(str(dose))}, at least", places, names
+        ):
+            caption = (
+                f"Effects among those who would receive each dose, with {level(own[0])} intervals."
+            )
+            figures.append(figure := curves(caption, panels, context.stamp))
+            figure.trace = trace("explain", "--analysis", own[0]["analysis"])
+    return [Heading("Effect against dose"), *figures] if figures else []
+
+
+def tipping_points(context: Context) -> list[Block]:
+    """Of every analysis and variant that shifts its imputations."""
+    figures: list[Block] = []
+    imputed = [
+        row
+        for row in context.estimates
+        if context.fit(row).is_imputed
+        and context.fit(row).settings.imputation.shifts
+        and not row["subgroup"]
+    ]
+    for (name, variant), own in grouped(
+        imputed, lambda row: (row["analysis"], row["variant"])
+    ).items():
+        places = [float((row["part"] or "0").rpartition(" ")[2]) for row in own]
+        if panels := _panels(
+            context, own, "Shift of the treated's imputed values", places, ["Effect"] * len(own)
+        ):
+            caption = (
+                f"{context.analysis(name)}: the tipping point. The effect, with its "
+                f"{level(own[0])} interval, had those lost from treatment differed from those "
+                "who stayed."
+            )
+            figures.append(figure := curves(caption, panels, context.stamp))
+            figure.trace = trace("explain", "--analysis", name, "--variant", variant)
+    return figures

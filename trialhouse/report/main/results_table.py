@@ -1,0 +1,195 @@
+"""Estimates as a table that can go into a paper: each arm's own figures, and then the effect."""
+
+import math
+
+from trialhouse.plan.fits import ALL_WAVES, Fit
+from trialhouse.report import formats
+from trialhouse.report.content import Cell, Footnotes, Indented, Number, Strong, Table
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.estimate_table import digits, is_masked, level, p_values
+from trialhouse.report.footnotes import footnotes
+from trialhouse.report.main import effects
+from trialhouse.report.main.figures_of_arms import ArmFigures
+from trialhouse.report.masking import MASKED
+from trialhouse.report.option_words import SPECIFICATIONS
+from trialhouse.report.traces import trace_of
+from trialhouse.study.warehouse import Row
+from trialhouse.text import listing
+
+Line = dict[str, Cell | Footnotes]
+
+_NOT_MADE = {"no_data": "No data", "not_estimable": "Not estimable", "not_run": "Not run"}
+_IN_THE_SUPPLEMENT = (
+    *("collinear", "no_cox", "no_hedges_g", "family_incomplete", "shares_alpha", "full_leverage"),
+    *("beside", "ratio_beside"),
+)
+"""Notes that do not bear on what this table shows, or that it has a line for."""
+
+
+def results_table(context: Context, arms: ArmFigures, caption: str, rows: list[Row]) -> Table:
+    """What all rows have in common moves to the caption."""
+    return _Builder(context, arms, rows).table(caption)
+
+
+class _Builder:
+    def __init__(self, context: Context, arms: ArmFigures, rows: list[Row]) -> None:
+        self.context, self.arms, self.rows = context, arms, rows
+        self.waves = list(dict.fromkeys(row["wave"] for row in rows))
+        self.comparisons = list(dict.fromkeys(map(context.comparison, rows)))
+        named = context.sides(rows[0]) if len(self.comparisons) == 1 else None
+        self.is_paired = context.fit(rows[0]).record.compares == "waves"
+        self.sides = (
+            ("Earlier", "Later") if self.is_paired else named or ("First arm", "Second arm")
+        )
+        if self.sides[0] == self.sides[1]:
+            self.sides = ("Treatment", "Control")
+        covers = " or ".join(dict.fromkeys(map(level, rows)))
+        self.kinds = {each.kind for row in rows if (each := effects.ratio(context, row))}
+        kind = next(iter(self.kinds)) if len(self.kinds) == 1 else "ratio"
+        self.is_tested = context.fit(rows[0]).record.is_tested
+        name = "Change" if self.is_paired else "Difference"
+        self.difference = f"{name if self.is_tested else 'Mean or %'} ({covers} interval)"
+        self.ratio = f"{kind.capitalize()} ({covers} interval)"
+        self.shown: set[str] = set()
+
+    def table(self, caption: str) -> Table:
+        context, lines = self.context, list[Line]()
+        notes = dict(
+            zip(map(id, self.rows), footnotes(context, self.rows, _IN_THE_SUPPLEMENT), strict=True)
+        )
+        for own in grouped(self.rows, lambda row: row["outcome"]).values():
+            name = context.outcome(own[0])
+            is_grouped = len(own) > 1 or own[0]["wave"] == ALL_WAVES
+            lines += [{"Outcome": Strong(name)}] if is_grouped else []
+            for row in own:
+                lines += self._at_each_wave(row) if row["wave"] == ALL_WAVES else []
+                detail = ", ".join(self._details(row))
+                label = (
+                    Indented(detail or context.wave(row["wave"]))
+                    if is_grouped
+                    else ", ".join(filter(None, [name, detail]))
+                )
+                lines.append(self._line(label, row, notes[id(row)]))
+                lines += self._remedy(row)
+        order = ["Outcome", *self.sides, "n", self.difference, self.ratio, "p", "Adjusted p"]
+        lines[0] = {key: lines[0].get(key) for key in order} | lines[0]
+        common = (
+            [context.wave(self.waves[0])]
+            if len(self.waves) == 1 and self.waves != [ALL_WAVES]
+            else []
+        )
+        caption = ", ".join([caption, *map(str, common)])
+        return Table.of(caption, lines, self._legend(), self._plan_notes())
+
+    def _plan_notes(self) -> str:
+        """The supplement gives each estimate's own."""
+        numbers = sorted({each for row in self.rows for each in self.context.note_numbers(row)})
+        which = listing(numbers, len(numbers))
+        return f"Notes on the plan that bear on this table: {which}." * bool(numbers)
+
+    def _details(self, row: Row) -> list[str]:
+        context = self.context
+        parts = [
+            context.wave(row["wave"]) if len(self.waves) > 1 or row["wave"] == ALL_WAVES else None,
+            context.comparison(row) if len(self.comparisons) > 1 else None,
+            context.part(row),
+        ]
+        return list(filter(None, parts))
+
+    def _at_each_wave(self, row: Row) -> list[Line]:
+        """A common effect stands under what each of its waves shows."""
+        context, last, lines = self.context, self.context.fit(row), []
+        for wave in (
+            last.waves if len(self.comparisons) == 1 and not is_masked(context, row) else ()
+        ):
+            fit = context.resolved.fit_of[last.analysis, last.variant, last.outcome, wave]
+            line: Line = {"Outcome": Indented(context.wave(wave)), "Trace": trace_of(row)}
+            lines.append(line | self._own_figures(row, fit) | self._nothing_more())
+        return lines
+
+    def _nothing_more(self) -> Line:
+        """Empty cells under the headings that some estimate fills."""
+        filled = {key for row in self.rows for key, cell in self._figures(row).items() if cell}
+        return dict.fromkeys(filled - {"n"}, "")
+
+    def _own_figures(self, row: Row, fit: Fit | None = None) -> Line:
+        context = self.context
+        if sides := self.arms.sides(row, fit):
+            self.shown.add("shares" if sides[0].is_share else "means")
+            return dict(zip(self.sides, self.arms.texts(sides), strict=True))
+        n = context.masking.count(row["n"])
+        if not self.is_paired or row["adjusted_mean_control"] is None:
+            return {"n": n}
+        is_share = context.resolved.variables[row["outcome"]].is_binary
+        means = [row["adjusted_mean_control"], row["adjusted_mean_treatment"]]
+        cells = (
+            context.masking.mean(each, row["n"], is_share, digits(row["std_error"], *means))
+            for each in means
+        )
+        return {**dict(zip(self.sides, cells, strict=True)), "n": n}
+
+    def _figures(self, row: Row) -> Line:
+        if row["status"] != "ok":
+            return {self.difference: Number(_NOT_MADE[row["status"]])}
+        difference, ratio = effects.difference(self.context, row), effects.ratio(self.context, row)
+        self.shown |= {"points"} if difference and difference.unit and self.is_tested else set()
+        return {
+            self.difference: difference.cell if difference else None,
+            self.ratio: ratio.cell if ratio else None,
+            **p_values(row),
+        }
+
+    def _line(self, label: str, row: Row, notes: Footnotes) -> Line:
+        context = self.context
+        own: Line = (
+            {"n": context.masking.count(row["n"])}
+            if row["wave"] == ALL_WAVES
+            else self._own_figures(row)
+        )
+        if (row["part"] or "").startswith("shift ") or row["part"] in context.fit(row).record.parts:
+            own = {key: "" for key in own if key != "n"}
+        figures = own | self._figures(row)
+        if is_masked(context, row):
+            return {"Outcome": label, **{key: cell and MASKED for key, cell in figures.items()}}
+        facts, ratio = list(notes.facts), effects.ratio(context, row)
+        if ratio and len(self.kinds) > 1:
+            facts.append(f"The ratio is {'an' if ratio.kind[0] == 'o' else 'a'} {ratio.kind}.")
+        if row["scale"] == "superiority":
+            facts.append("The difference is the chance of a higher value, less 50%.")
+        if row["specification"] in ("amended", "post_hoc"):
+            facts.append(
+                f"{SPECIFICATIONS[row['specification']]}: it departs from the locked plan."
+            )
+        return {
+            "Outcome": label,
+            **figures,
+            "Note": Footnotes(facts, notes.in_full),
+            "Trace": trace_of(row),
+        }
+
+    def _remedy(self, row: Row) -> list[Line]:
+        if not row["remedy_se"] or is_masked(self.context, row):
+            return []
+        ends = {"ci_low": row["remedy_ci_low"], "ci_high": row["remedy_ci_high"]}
+        if row["ratio"]:
+            ends = {f"ratio_{key[3:]}": math.exp(min(end, 50)) for key, end in ends.items()}
+        effect = (effects.ratio if row["ratio"] else effects.difference)(self.context, row | ends)
+        line: Line = {
+            "Outcome": Indented(f"with {row['remedy_se'].upper()} errors"),
+            "Trace": trace_of(row),
+        }
+        line |= dict.fromkeys(self._own_figures(row), "") | self._nothing_more()
+        line[self.ratio if row["ratio"] else self.difference] = effect.cell if effect else None
+        return [line | {"p": formats.p_value(row["remedy_p_value"], row["alpha"])}]
+
+    def _legend(self) -> str:
+        parts = {
+            "shares": "events of those seen (%)",
+            "means": "mean ± SD (n)",
+        }
+        own = " or ".join(text for key, text in parts.items() if key in self.shown)
+        sentences = [f"Each arm's figures are {own}, as observed; effects are the model's."] * bool(
+            own
+        )
+        sentences += ["Differences in shares are in percentage points."] * ("points" in self.shown)
+        return " ".join(sentences)

@@ -1,0 +1,205 @@
+"""The first page: the primary findings in sentences, their warnings, and a figure."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from trialhouse.plan.methods import method_of
+from trialhouse.report import formats
+from trialhouse.report.content import Block, Cell, Prose, Section, Table
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.estimate_table import caution, digits, equals, is_masked, level, p_values
+from trialhouse.report.footnotes import ENDOGENOUS, hypothesis, is_selected
+from trialhouse.report.main import effects
+from trialhouse.report.main.figures_of_arms import ArmFigures
+from trialhouse.report.main.outcome_figures import outcome_figures
+from trialhouse.report.sections.methods import design_sentences, sample_limits
+from trialhouse.report.sections.plan_notes import rests_on
+from trialhouse.report.traces import trace, trace_of
+from trialhouse.study.warehouse import Row, has_table
+from trialhouse.text import counted
+
+_MOST_SENTENCES, _MOST_PANELS, _MOST_WARNINGS = 6, 3, 2
+_VERDICTS = {
+    "favourable": "This is statistically significant, in the favourable direction.",
+    "unfavourable": "This is statistically significant, in the unfavourable direction.",
+    "significant": "This is statistically significant.",
+    "non_inferior": "This shows non-inferiority.",
+    "not_significant": "This is not statistically significant.",
+}
+_DEPARTURES = {
+    "amended": "It follows an amendment to the locked plan.",
+    "post_hoc": "It is post hoc: it departs from the locked plan, with no reason given.",
+}
+
+
+def summary_section(context: Context, arms: ArmFigures) -> Section:
+    """Many primary estimates are counted by family, since a choice among them would mislead."""
+    rows = [row for row in context.primary if not is_masked(context, row)]
+    tested = effects.tests(context, rows)
+    significant, adjusted = (
+        sum(map(effects.is_significant, tested)),
+        sum(r["p_adjusted"] is not None for r in tested),
+    )
+    counts = (
+        f"Of {counted(len(tested), 'primary test')}, {significant or 'none'} "
+        f"{'is' if significant < 2 else 'are'} statistically significant"
+        + " after correcting for multiple tests" * (0 < adjusted == len(tested))
+        + "."
+        + f" A correction for multiple tests covers {adjusted:,} of them."
+        * (0 < adjusted < len(tested))
+    )
+    opening = [next(design_sentences(context)), counts * (len(tested) > 1)]
+    opening += _caveats(context, len(context.primary) - len(rows))
+    blocks: list[Block] = [" ".join(filter(None, opening))]
+    if len(rows) <= _MOST_SENTENCES:
+        blocks += [Prose([sentence(context, arms, row)], trace_of(row)) for row in rows]
+    else:
+        blocks.append(_families(context, tested))
+    return Section(
+        "Summary",
+        "",
+        [
+            *blocks,
+            *_warnings(context, rows),
+            *outcome_figures(context, context.primary, _MOST_PANELS),
+        ],
+    )
+
+
+def _families(context: Context, tested: list[Row]) -> Table:
+    is_one = len({row["analysis"] for row in tested}) == 1
+    families = grouped(
+        tested,
+        lambda r: context.variable(r["outcome"]) if is_one else context.analysis(r["analysis"]),
+    )
+    columns = {"Favourable": "favourable", "Unfavourable": "unfavourable"}
+    records: list[dict[str, Cell]] = [
+        {
+            "Outcome" if is_one else "Family": name,
+            "Tests": formats.whole(len(own)),
+            "Significant": formats.whole(sum(map(effects.is_significant, own))),
+            **{
+                heading: formats.whole(sum(row["verdict"] == verdict for row in own))
+                for heading, verdict in columns.items()
+                if any(context.fit(row).favourable for row in own)
+            },
+            "Trace": trace("explain", "--analysis", own[0]["analysis"]),
+        }
+        for name, own in families.items()
+    ]
+    return Table.of("The primary tests, whose estimates are under Primary results", records)
+
+
+def _caveats(context: Context, masked: int) -> Iterator[str]:
+    """What someone who reads no further must still know."""
+    if masked:
+        yield f"Masked for resting on few people, and not counted: {counted(masked, 'estimate')}."
+    if not context.plan.design.arm:
+        yield "The study has no comparison group, so a change is not necessarily an effect."
+    if context.is_provisional:
+        yield "Questionnaires are still awaited, so the findings are provisional."
+    if has_table(context.connection, "results.deviations") and context.rows(
+        "from results.deviations where part = 'report.primary'"
+    ):
+        yield "These are not the analyses that were primary when the plan was locked."
+
+
+def _warnings(context: Context, rows: list[Row]) -> list[Block]:
+    doubted = [row for row in rows if row["warning"]]
+    blocks: list[Block] = []
+    if len(doubted) <= _MOST_WARNINGS:
+        for row in doubted:
+            text = f"Caution on {_subject(context, row)}. {context.notes(row, only_warnings=True)}"
+            blocks.append(Prose([text], trace_of(row), is_warning=True))
+    else:
+        tags = "; ".join(dict.fromkeys(filter(None, map(caution, doubted)))).lower()
+        text = f"Caution on {len(doubted):,} of these estimates: {tags}. "
+        text += "Their tables' footnotes give the remedy."
+        blocks.append(Prose([text], is_warning=True))
+    late = [row for row in rows if row["specification"] in _DEPARTURES]
+    if late and len(rows) > _MOST_SENTENCES:
+        blocks.append(
+            Prose([f"Estimates that depart from the locked plan: {len(late):,}."], is_warning=True)
+        )
+    return blocks
+
+
+def _subject(context: Context, row: Row) -> str:
+    interaction = context.comparison(row) if row["is_interaction"] else None
+    which = "; ".join(filter(None, [context.primary_name(row), interaction, context.part(row)]))
+    subject = f"{context.outcome(row)}, {context.wave(row['wave'])}"
+    return subject + f" ({which})" * bool(which)
+
+
+def sentence(context: Context, arms: ArmFigures, row: Row) -> str:
+    """One estimate in plain words: each arm's own figures, the difference, and the ratio."""
+    subject, fit = _subject(context, row), context.fit(row)
+    if row["status"] != "ok":
+        return (
+            f"{subject}: there is no estimate for {context.comparison(row)}. {context.notes(row)}"
+        )
+    tests = [f"{name.lower()} {equals(p)}" for name, p in p_values(row).items() if p]
+    figures = [
+        _in_words(context, row, each)
+        for each in (effects.difference(context, row), effects.ratio(context, row))
+        if each
+    ]
+    claim = ", and ".join(figures) or (
+        "the ranks were compared" if context.sides(row) else "the arms were tested jointly"
+    )
+    own = _own_figures(context, arms, row)
+    remarks = [
+        f"{subject}: {own}.",
+        f"{claim[0].upper()}{claim[1:]}{''.join(f'; {each}' for each in tests)}.",
+        hypothesis(row),
+        _VERDICTS.get(row["verdict"]),
+        sample_limits(context, fit.settings),
+        ENDOGENOUS * is_selected(context, row),
+        _DEPARTURES.get(row["specification"] or ""),
+        rests_on(context.note_numbers(row)),
+    ]
+    return " ".join(filter(None, remarks))
+
+
+def _own_figures(context: Context, arms: ArmFigures, row: Row) -> str:
+    names, sides, fit = context.sides(row), arms.sides(row), context.fit(row)
+    if names and sides:
+        first, second = arms.texts(sides, in_a_sentence=True)
+        lead = "" if sides[0].is_share else "a mean of "
+        lead = "an event for " if "event" in fit.extras else lead
+        wave = f", at {context.wave(fit.wave)}" * (row["wave"] != fit.wave)
+        return f"{lead}{first} in {names[0]}, against {second} in {names[1]}{wave}"
+    means = [row["adjusted_mean_control"], row["adjusted_mean_treatment"]]
+    if fit.record.compares == "waves" and None not in means:
+        is_share, decimals = (
+            context.resolved.variables[fit.outcome].is_binary,
+            digits(row["std_error"], *means),
+        )
+        earlier, later = (
+            context.masking.mean(each, row["n"], is_share, decimals) for each in means
+        )
+        return f"from {earlier} to {later}, among {counted(row['n'], 'participant')}"
+    return f"{f'{context.comparison(row)}, with ' * bool(names)}{counted(row['n'], 'participant')}"
+
+
+def _in_words(context: Context, row: Row, effect: effects.Effect) -> str:
+    fit, kind = context.fit(row), effect.kind
+    among = f" {fit.record.among}".rstrip()
+    dose = fit.settings.received if fit.record.takes("received") and not row["part"] else None
+    if dose and not context.resolved.variables[dose].is_binary:
+        among = f" per unit of {context.variable(dose)}"
+    if not fit.record.is_tested:
+        kind, effect = (
+            "share" if effect.unit else "mean",
+            replace(effect, unit="%" * bool(effect.unit)),
+        )
+    elif kind == "difference" and fit.record.compares == "waves":
+        kind = f"{'median' if method_of(row['method']).is_median else 'mean'} change"
+    elif row["scale"] == "superiority":
+        kind = "chance of a higher value, less a half,"
+    elif fit.covariates or fit.sample.needs_block:
+        kind = f"adjusted {kind}"
+    value = f"{formats.number(effect.value, effect.decimals)} {effect.unit}".rstrip()
+    value = value.replace(" %", "%")
+    ends = f" ({level(row)} interval {effect.interval})" * bool(effect.interval)
+    return f"the {kind}{among} was {value}{ends}"

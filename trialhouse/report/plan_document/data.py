@@ -1,0 +1,147 @@
+"""The document's first half: the design, the outcomes, the cleaning and the populations."""
+
+from trialhouse.plan.lineage import upstream
+from trialhouse.report.codebook import derivation
+from trialhouse.report.content import Cell, Heading, Section, Table
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.formats import words
+from trialhouse.report.sections.methods import cleaning_sentences, wave_sentences
+from trialhouse.text import listing
+
+Records = list[dict[str, Cell]]
+
+
+def _all(names: list[str]) -> str:
+    return listing(names, len(names))
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def design_section(context: Context) -> Section:
+    """Who is randomised to what, and when they are asked."""
+    design, screening = context.plan.design, context.plan.screening
+    arms = [each["arm"] for each in context.arms]
+    told = ["The study has one arm, so it describes change and cannot show an effect."]
+    if design.arm:
+        units = f"Clusters ({context.variable(design.cluster)})" if design.cluster else "People"
+        ratio = ":".join(f"{design.arms[arm].ratio:g}" for arm in arms if arm in design.arms)
+        blocks = _all([context.variable(name) for name in design.blocks])
+        told = [
+            f"{units} are randomised to {_all([context.arm(arm) for arm in arms])}"
+            + f", in the ratio {ratio}" * (len(design.arms) == len(arms))
+            + f", within blocks by {blocks}" * bool(blocks)
+            + ".",
+            f"{context.arm(design.control)} is the control.",
+            "Assignments are checked against the allocation list." * bool(design.allocation),
+            "The analysts work with shuffled arms until they unblind." * context.plan.blind,
+        ]
+    criteria: Records = [
+        {
+            "Criterion": words(name),
+            "Met when": "; ".join(
+                [
+                    _one_line(each.met),
+                    *(f"from {day}: {_one_line(rule)}" for day, rule in each.amended.items()),
+                ]
+            ),
+            "Tolerated when": each.tolerated and _one_line(each.tolerated),
+        }
+        for name, each in (screening.criteria if screening else {}).items()
+    ]
+    paragraphs = [" ".join(filter(None, told)), " ".join(wave_sentences(context))]
+    return Section("Design", "", [*paragraphs, Table.of("Eligibility", criteria)])
+
+
+def outcomes_section(context: Context) -> Section:
+    """The outcomes, and every measure that any of them is built from."""
+    plan, resolved = context.plan, context.resolved
+    primary = {row["outcome"] for row in context.primary}
+    outcomes = grouped(context.estimates, lambda row: str(row["outcome"]))
+    records: Records = []
+    for name in sorted(outcomes, key=lambda each: each not in primary):
+        fit, waves = context.fit(outcomes[name][0]), {row["wave"] for row in outcomes[name]}
+        records.append(
+            {
+                "Outcome": context.variable(name),
+                "Role": "Primary" if name in primary else "Other",
+                "Type": words(fit.outcome_type),
+                "Waves": ", ".join(str(context.wave(w)) for w in plan.waves if w in waves),
+                "Better": fit.favourable and words(fit.favourable),
+            }
+        )
+    read = [(fit.outcome, fit.wave) for fit in resolved.fits]
+    read += [(name, plan.baseline) for fit in resolved.fits for name in fit.baseline_variables]
+    read += [(each.name, fit.wave) for fit in resolved.fits for each in fit.references]
+    needed = {name for name, _ in upstream(resolved, list(dict.fromkeys(read)))}
+    derived: Records = [
+        {
+            "Measure": f"{measure.label} ({name})" if measure.label else name,
+            "Derivation": " ".join(derivation(measure)),
+        }
+        for name, measure in plan.measures.items()
+        if name in needed
+    ]
+    return Section(
+        "Outcomes",
+        "",
+        [
+            Table.of("The outcomes", records),
+            *[Heading("Derivation")] * bool(derived),
+            Table.of(
+                "The measures that the analyses rest on",
+                derived,
+                "Expressions are SQL, and are run as they stand here.",
+            ),
+        ],
+    )
+
+
+def cleaning_section(context: Context) -> Section:
+    """Each rule, with what it does."""
+    rules: Records = []
+    for name, check in context.plan.checks.items():
+        falls = f"{_all(check.never_decreases)} falls between waves"
+        rules.append(
+            {
+                "Rule": check.label or words(name),
+                "When": _one_line(check.inconsistent or check.unreliable or falls),
+                "Then": "The questionnaire is flagged as unreliable"
+                if check.unreliable
+                else f"Set to missing: {_all(check.items) or 'both values'}",
+            }
+        )
+    skipped = [
+        {"name": name, "when": _one_line(each.skip.when), "value": each.skip.value}
+        for name, each in context.resolved.codebook.items()
+        if each.skip
+    ]
+    edits: Records = [
+        {"When": when, "A blank in": _all([each["name"] for each in own]), "Becomes": str(value)}
+        for (when, value), own in grouped(skipped, lambda s: (s["when"], s["value"])).items()
+    ]
+    return Section(
+        "Cleaning rules",
+        "",
+        [
+            " ".join(cleaning_sentences(context)),
+            Table.of("Checks of consistency and reliability", rules),
+            Table.of("Logical edits", edits),
+        ],
+    )
+
+
+def populations_section(context: Context) -> Section:
+    """Everyone, and each named set."""
+    records: Records = [
+        {"Population": context.population(name), "Condition": _one_line(each.where)}
+        for name, each in context.plan.populations.items()
+    ]
+    everyone = (
+        "everyone randomised, in the arm they were assigned"
+        if context.plan.design.arm
+        else "everyone enrolled"
+    )
+    text = f"An analysis covers {everyone}, unless it names a population or a condition."
+    return Section("Populations", "", [text, Table.of("The named populations", records)])

@@ -1,0 +1,83 @@
+"""Puts the document's sections in the order of Gamble et al. (JAMA 2017), and writes it."""
+
+from pathlib import Path
+
+from trialhouse import __version__
+from trialhouse.evidence.locks import SEEN, follows, read_locks
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.report.content import Block, Cell, Document, Section, Table
+from trialhouse.report.context import Context
+from trialhouse.report.plan_document import analyses, data
+from trialhouse.report.plan_document.planned import PlannedContext
+from trialhouse.report.renderers.html import write_html
+from trialhouse.report.renderers.word import write_word
+from trialhouse.report.sections.plan_notes import notes_section
+from trialhouse.study.folder import StudyFolder
+
+
+def _notes_section(context: Context) -> Section:
+    return notes_section(context, with_counts=False)
+
+
+_SECTIONS = [
+    data.design_section,
+    data.outcomes_section,
+    data.cleaning_section,
+    data.populations_section,
+    analyses.models_section,
+    analyses.multiplicity_section,
+    analyses.missing_data_section,
+    analyses.sensitivity_section,
+    analyses.shells_section,
+    _notes_section,
+]
+
+
+def write_plan_document(study: StudyFolder, resolved: ResolvedPlan) -> list[Path]:
+    """Write plan.docx and plan.html among the reports."""
+    context, plan = PlannedContext(resolved), resolved.plan
+    status, lock = _lock_section(study, resolved)
+    document = Document(
+        plan.title or plan.id,
+        [],
+        [*(build(context) for build in _SECTIONS), lock],
+        f"Written by Trialhouse {__version__} from the plan file that it runs.",
+        f"Statistical analysis plan: {status}",
+        prefix="",
+    )
+    study.reports.mkdir(exist_ok=True)
+    word, page = study.reports / "plan.docx", study.reports / "plan.html"
+    write_word(document, word)
+    write_html([document], page)
+    return [word, page]
+
+
+def _lock_section(study: StudyFolder, resolved: ResolvedPlan) -> tuple[str, Section]:
+    """A hash is never shown as if it covered a plan that has changed since."""
+    locks = read_locks(study)
+    status, text = "a draft, not locked", "The plan is not locked, so it has no hash yet."
+    if locks:
+        last, day = locks[-1], locks[-1].locked_at[:10]
+        status, text = f"locked on {day}", f"This document describes the plan as locked on {day}."
+        if not follows(study, resolved, last) or last.is_reworded(resolved.plan):
+            status = f"changed since the lock of {day}"
+            text = (
+                f"The plan has changed since it was locked on {day}. This document describes it "
+                "as it is now, and the hash is that of the locked plan."
+            )
+    blocks: list[Block] = [text]
+    for lock in reversed(locks):
+        why = f" It supersedes the one before: {lock.reason}" * bool(lock.reason)
+        blocks += [
+            f"Lock {lock.number}, at {lock.locked_at}. {SEEN.get(lock.seen, '')}{why}",
+            f"SHA-256: {lock.sha256}",
+        ]
+    amendments: list[dict[str, Cell]] = [
+        {
+            "Date": each.date.isoformat() if each.date else None,
+            "Parts": ", ".join(each.changes),
+            "Reason": each.reason,
+        }
+        for each in resolved.plan.amendments
+    ]
+    return status, Section("Lock and amendments", "", [*blocks, Table.of("Amendments", amendments)])
