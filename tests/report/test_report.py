@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import docx
 import pytest
+from docx.oxml.ns import qn
 from python_calamine import CalamineWorkbook
 
 from tests.support.browser import opened
@@ -62,19 +63,20 @@ def shown(example):
 
 
 def test_only_the_sections_that_the_plan_calls_for_appear(shown):
-    assert shown["headings"][:7] == [
-        "Primary findings", "Participant flow", "Attrition", "Baseline equivalence",
-        "Indicative rating", "Impacts", "Sensitivity analyses",
+    assert shown["headings"][:13] == [
+        "Summary", "Methods", "Participant flow", "Baseline", "Primary results",
+        "Secondary results", "Sensitivity analyses", "Harms", "Deviations and notes",
+        "Attrition", "Baseline equivalence", "Indicative rating", "Impacts",
     ]  # fmt: skip
     assert not {"Subgroups", "Mediation", "Bayesian reading", "Implementation"} & set(
         shown["headings"]
     )
 
 
-def test_it_fits_a_phone_and_prints_what_is_folded(shown):
+def test_it_fits_a_phone_and_prints_what_is_folded(example, shown):
     assert shown["width"] == 375
     assert shown["folded"] == [False, True]
-    assert len(shown["images"]) == 4
+    assert len(shown["images"]) == len(list(example.root.glob("reports/figures/*.png"))) > 4
     assert all(alt and width for alt, width in shown["images"])
 
 
@@ -82,11 +84,18 @@ def test_it_opens_with_the_warehouses_numbers_in_words(example, shown):
     estimate, low, high, n = example.rows(
         "select estimate, ci_low, ci_high, n from results.estimates order by rowid"
     )[0]
+    arms = example.rows(
+        "select avg(sleep_hours), stddev(sleep_hours), count(sleep_hours) from marts.analysis "
+        "where wave = 'month3' and not is_unreliable group by arm order by arm"
+    )
+    assert sum(size for _, _, size in arms) == n
+    first, second = (f"{mean:.2f} (SD {sd:.2f}, n = {size})" for mean, sd, size in arms)
     assert (
-        f"Hours of sleep on school nights, 3 months: Sleep programme was {estimate:.2f} higher than Usual lessons "
-        f"(95% interval for the difference {low:.2f} to {high:.2f}; p < 0.001; adjusted p < 0.001; n = {n})"
+        f"Hours of sleep on school nights, 3 months: a mean of {first} in Sleep programme, against "
+        f"{second} in Usual lessons. The adjusted difference was {estimate:.2f} "
+        f"(95% interval {low:.2f} to {high:.2f}); p < 0.001; adjusted p < 0.001."
     ) in shown["text"]
-    assert "sleep_hours" not in shown["text"]
+    assert "sleep_hours" not in shown["text"].partition("Tracing the numbers")[0]
 
 
 def test_the_methods_say_how_each_variant_differs(shown):
@@ -99,19 +108,31 @@ def test_the_methods_say_how_each_variant_differs(shown):
 
 
 def test_word_has_the_same_tables_and_figures(example, shown):
-    word = docx.Document(str(example.root / "reports/report.docx"))
-    assert [
-        [[cell.text for cell in row.cells] for row in table.rows] for table in word.tables
-    ] == shown["tables"]
-    assert len(word.inline_shapes) == len(shown["images"])
-    texts = [each.text for each in word.paragraphs if each.text]
-    assert not [first for first, second in pairwise(texts) if first == second]
-    assert "SIMULATED DATA" in word.sections[0].header.paragraphs[0].text
+    words = [
+        docx.Document(str(example.root / f"reports/{name}.docx"))
+        for name in ("report", "supplement")
+    ]
+
+    def letters(table):
+        return "".join("".join(map("".join, table)).split()).replace("\N{MINUS SIGN}", "-")
+
+    tables = [
+        [[node.text or "" for node in row._tr.iter(qn("w:t"))] for row in table.rows]
+        for word in words
+        for table in word.tables
+    ]
+    assert list(map(letters, tables)) == list(map(letters, shown["tables"]))
+    assert sum(len(word.inline_shapes) for word in words) == len(shown["images"])
+    for word in words:
+        texts = [each.text for each in word.paragraphs if each.text]
+        assert not [first for first, second in pairwise(texts) if first == second]
+        assert "SIMULATED DATA" in word.sections[0].header.paragraphs[0].text
 
 
 def test_excel_holds_every_estimate_in_full(example, shown):
     workbook = sheets(example)
-    assert list(workbook) == ["Contents", *shown["headings"]]
+    supplement = shown["headings"][shown["headings"].index("Attrition") : -1]
+    assert list(workbook) == ["Contents", "Main report", *supplement]
     numbers = [
         cell
         for rows in workbook.values()
@@ -225,5 +246,11 @@ def test_an_estimate_of_a_rare_outcome_is_masked_in_every_format(masked):
     ) == pytest.approx(5 / 30 - 4 / 28)
     assert "Masked for resting on few people, and not counted: 1 estimate." in text
     assert "percentage points" not in text
+    figures = [
+        each for each in docx.Document(str(study.root / "reports/report.docx")).paragraphs
+        if each.text.startswith("Figure")
+    ]  # fmt: skip
+    assert figures
+    assert not any("Harmed" in each.text for each in figures)
     cells = [cell for rows in sheets(study).values() for row in rows for cell in row]
     assert pytest.approx(5 / 30 - 4 / 28) not in [each for each in cells if isinstance(each, float)]

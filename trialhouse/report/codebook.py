@@ -104,12 +104,13 @@ def _asked(context: Context, name: str, codebook: Attribute) -> dict[str, Cell]:
 
 def derivation(measure: Measure) -> Iterator[str]:
     """How a measure is made, in words."""
+    others = _keys(measure, {"sql", *_SCALES})
     if measure.sql:
-        yield " ".join(measure.sql.split())
+        yield " ".join(measure.sql.split()) + "." * bool(others)
     for key, words in _SCALES.items():
         if parts := getattr(measure, key):
             yield f"{words} of {listing(parts, most=len(parts))}."
-    yield _keys(measure, {"sql", *_SCALES})
+    yield others
 
 
 def _keys(section: BaseModel, said: set[str]) -> str:

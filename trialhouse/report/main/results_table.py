@@ -132,7 +132,8 @@ class _Builder:
         if row["status"] != "ok":
             return {self.difference: Number(_NOT_MADE[row["status"]])}
         difference, ratio = effects.difference(self.context, row), effects.ratio(self.context, row)
-        self.shown |= {"points"} if difference and difference.unit and self.is_tested else set()
+        if difference and difference.unit and self.is_tested and not is_masked(self.context, row):
+            self.shown.add("points")
         return {
             self.difference: difference.cell if difference else None,
             self.ratio: ratio.cell if ratio else None,

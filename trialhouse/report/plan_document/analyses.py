@@ -44,9 +44,12 @@ def models_section(context: Context) -> Section:
         is_marked = name in context.plan.primary_analyses and "primary" not in label.lower()
         blocks += [Heading(label + " (primary)" * is_marked), described(context, rows)[0]]
         formulas = grouped(rows, lambda row: formula(context.fit(row)))
-        for text, own in formulas.items():
+        for left, (text, own) in enumerate(
+            sorted(formulas.items(), key=lambda each: len(each[1])), 1 - len(formulas)
+        ):
             outcomes = list(dict.fromkeys(context.variable(row["outcome"]) for row in own))
-            blocks.append(f"For {listing(outcomes, len(outcomes))}:" * (len(formulas) > 1))
+            which = listing(outcomes, len(outcomes)) if left or len(outcomes) < 5 else "the rest"
+            blocks.append(f"For {which}:" * (len(formulas) > 1))
             blocks.append(Prose([text], is_formula=True))
     return Section("Models", KEY, blocks)
 

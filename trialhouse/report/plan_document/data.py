@@ -1,5 +1,7 @@
 """The document's first half: the design, the outcomes, the cleaning and the populations."""
 
+from itertools import pairwise
+
 from trialhouse.plan.lineage import upstream
 from trialhouse.report.codebook import derivation
 from trialhouse.report.content import Cell, Heading, Section, Table
@@ -103,6 +105,9 @@ def cleaning_section(context: Context) -> Section:
     rules: Records = []
     for name, check in context.plan.checks.items():
         falls = f"{_all(check.never_decreases)} falls between waves"
+        falls += "".join(
+            f"; {code} may become {' or '.join(later)}" for code, later in check.may_become.items()
+        )
         rules.append(
             {
                 "Rule": check.label or words(name),
@@ -112,8 +117,19 @@ def cleaning_section(context: Context) -> Section:
                 else f"Set to missing: {_all(check.items) or 'both values'}",
             }
         )
+    items = context.plan.items
     skipped = [
-        {"name": name, "when": _one_line(each.skip.when), "value": each.skip.value}
+        {"name": name, "when": _one_line(when), "value": value}
+        for name, each in items.items()
+        for value, when in each.inferred.items()
+    ]
+    skipped += [
+        {"name": name, "when": f"{above} = {answer}", "value": value}
+        for above, name in pairwise(items)
+        for answer, value in items[name].from_previous.items()
+    ]
+    skipped += [
+        {"name": name, "when": _one_line(each.skip.when), "value": str(each.skip.value)}
         for name, each in context.resolved.codebook.items()
         if each.skip
     ]

@@ -152,6 +152,10 @@ def _blank(document: Document, size: tuple[float, ...]) -> Any:
     for setting in word.settings.element.iter(qn("w:compatSetting")):
         if setting.get(qn("w:name")) == "compatibilityMode":
             setting.set(qn("w:val"), "15")
+    # Word numbers the contents only if it is asked to on opening.
+    word.settings.element.find(qn("w:compat")).addprevious(
+        parse_xml(f'<w:updateFields {nsdecls("w")} w:val="true"/>')
+    )
     page = word.sections[0]
     page.orientation = WD_ORIENT.LANDSCAPE if size[0] > size[1] else WD_ORIENT.PORTRAIT
     page.page_width, page.page_height = map(Inches, size)

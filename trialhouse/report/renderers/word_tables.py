@@ -12,6 +12,8 @@ SIZE, _SMALLEST = 8.5, 5
 _TWIPS = 1440
 _CHARACTER, _PADDING, _INDENT = 0.00745, 0.11, 0.12
 """In inches. A character's is for each point of size."""
+_BOLD = 1.2
+"""How much wider a heading's type is."""
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SIGN = re.compile(r"(?<![\w)%-])-(?=[\d∞])")
 _KEEP, _RIGHT = "<w:keepNext/>", '<w:jc w:val="right"/>'
@@ -47,7 +49,11 @@ def _fit(table: Table, texts: list[list[str]], room: float) -> tuple[list[int], 
     for at, heading in enumerate(table.headings):
         cells = {row[at] for row, own in zip(texts, table.rows, strict=True) if not _spans(own)}
         extra = 3 if not at else 0
-        word = max(len(word) for text in (heading, *cells) for word in text.split(" "))
+        word = max(
+            len(word) * weight
+            for text, weight in ((heading, _BOLD), *((each, 1) for each in cells))
+            for word in text.split(" ")
+        )
         least.append(min(word, 40) + 1.2 + extra)
         most.append(
             max(least[-1], min(len(heading), 14) + 1, *(len(each) + 1.2 + extra for each in cells))

@@ -1,5 +1,6 @@
 """A methods section, written from the plan and from what was run."""
 
+import re
 from collections.abc import Iterator
 
 from trialhouse.plan.methods import MODELS, method_of
@@ -12,7 +13,11 @@ from trialhouse.report.option_words import ADJUSTMENTS, BLOCKS, ERRORS, TESTS
 from trialhouse.study.warehouse import Row
 from trialhouse.text import counted, listing
 
-_EVERY = 10_000
+_EVERY, _MOST_NAMED = 10_000, 4
+_ALWAYS_WORDED = {
+    *("label", "outcomes", "waves", "method", "covariates", "baseline", "missing_covariates"),
+    *("blocks", "exclude", "exclude_baseline", "where", "population", "mediators", "mediator_wave"),
+}
 _FLAGS = {
     "unreliable": "unreliable questionnaires",
     "late": "late questionnaires",
@@ -42,16 +47,16 @@ def methods_section(context: Context) -> Section:
     )
 
 
-def _changed_keys(context: Context, row: Row) -> str:
-    """Every key in which a variant differs, so that none can go unsaid."""
+def _changed_keys(context: Context, row: Row, said: set[str]) -> str:
+    """Every other key in which a variant differs, so that none can go unsaid."""
     own = context.fit(row).settings
     benchmark = context.plan.analyses[row["analysis"]]
     keys = [key for key in Variant.model_fields if getattr(own, key) != getattr(benchmark, key)]
-    said = (
+    changes = (
         f"{key.replace('_', ' ')}: {_value(context, value)}"
-        for key, value in own.model_dump(include=set(keys) - {"label"}).items()
+        for key, value in own.model_dump(include=set(keys) - said).items()
     )
-    return f" Its own settings are {text}." if (text := "; ".join(said)) else ""
+    return f"It sets {text}." if (text := "; ".join(changes)) else ""
 
 
 def _value(context: Context, value: object) -> str:
@@ -74,10 +79,16 @@ def described(context: Context, rows: list[Row]) -> tuple[str, list[tuple[str, s
     benchmark, told = list(analysis_sentences(context, variants.pop(BENCHMARK))), []
     for each in variants.values():
         changed = zip(analysis_sentences(context, each), benchmark, _UNDONE, strict=True)
-        differences = [new or undone for new, old, undone in changed if new != old]
-        differences.append(_changed_keys(context, each[0]).strip())
+        differences = [_news(new, old) or undone for new, old, undone in changed if new != old]
+        said = _ALWAYS_WORDED if any(differences) else {"label"}
+        differences.append(_changed_keys(context, each[0], said))
         told.append((context.variant(each[0]), " ".join(filter(None, differences))))
     return " ".join(filter(None, benchmark)), told
+
+
+def _news(new: str, old: str) -> str:
+    """The sentences that are not in `old`, or all of them if it only had more."""
+    return " ".join(each for each in re.split(r"(?<=\.) (?=[A-Z])", new) if each not in old) or new
 
 
 def design_sentences(context: Context) -> Iterator[str]:
@@ -285,7 +296,10 @@ def _estimators(context: Context, rows: list[Row]) -> Iterator[str]:
         [row for row in rows if not row["subgroup"]],
         lambda row: (row["method"], context.fit(row).model),
     )
-    for (method, model), own in used.items():
+    # A long list of outcomes is left unnamed, and so comes last.
+    longest = max(used, key=lambda key: len({row["outcome"] for row in used[key]}), default=None)
+    rest = longest if longest and len({r["outcome"] for r in used[longest]}) > _MOST_NAMED else None
+    for (method, model), own in sorted(used.items(), key=lambda each: each[0] == rest):
         fit = context.fit(own[0])
         text = method_of(method).words
         if fit.record.takes("model"):
@@ -297,6 +311,7 @@ def _estimators(context: Context, rows: list[Row]) -> Iterator[str]:
             )
         others = [row for each in used.values() if each is not own for row in each]
         which = listing(dict.fromkeys(_apart(context, row, others) for row in own), _EVERY)
+        which = "the rest" if (method, model) == rest else which
         yield f"For {which}, the method is {text}." if len(used) > 1 else f"The method is {text}."
     fit = context.fit(rows[0])
     settings, inputs = (
