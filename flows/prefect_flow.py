@@ -15,6 +15,7 @@ from prefect.states import Completed
 from flows.discretion import discreetly
 from flows.steps.arrivals import have_settled
 from flows.steps.artifacts import publish_artifacts
+from flows.steps.logged import logged
 from flows.steps.options import Options, day_of
 from flows.steps.receipt import up_to_date
 from trialhouse.errors import TrialhouseError
@@ -55,7 +56,7 @@ def _as_task(study: StudyFolder, name: str, step: Callable[[], None]) -> None:
     )
     def run_step() -> None:
         with discreetly(study):
-            step()
+            logged(name, step, get_run_logger().info)
 
     run_step()
 

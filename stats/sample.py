@@ -130,7 +130,7 @@ def stacked(samples: dict[str, AnalyticSample]) -> AnalyticSample:
         return replace(own[0], values=values, is_missing=is_missing)
 
     wave = np.repeat(np.arange(len(parts), dtype=float), [part.size for part in parts])
-    shared = set.intersection(*(set(part.baseline) for part in parts))
+    shared = [name for name in parts[0].baseline if all(name in part.baseline for part in parts)]
     return replace(
         parts[0],
         **{n: joined(n) for n in ("outcome", "arm", "block", "cluster", "person", "is_applicable")},

@@ -14,8 +14,8 @@ from trialhouse.study.spreadsheets import write_csv
 from trialhouse.study.warehouse import OFFLINE, Connection, Row
 from trialhouse.text import counted
 
-_KEY = ["Analysis", "Variant", "Outcome", "Wave", "Term", "Subgroup"]
-_SHOWN = {"estimate": "Estimate", "std_error": "SE", "p_value": "p", "p_adjusted": "Adjusted p"}
+KEY = ["Analysis", "Variant", "Outcome", "Wave", "Term", "Subgroup"]
+SHOWN = {"estimate": "Estimate", "std_error": "SE", "p_value": "p", "p_adjusted": "Adjusted p"}
 
 
 def show_differences(
@@ -85,13 +85,14 @@ def _show_cells(cells: CellComparison, listing: Path | None) -> None:
 
 def _show_estimates(connection: Connection, history: History, old: Run, new: Run) -> None:
     lines = [
-        [*key, *(_figure(name, before, after) for name in (*_SHOWN, "n", "status"))]
+        [*key, *(figure(name, before, after) for name in (*SHOWN, "n", "status"))]
         for key, before, after in changed_estimates(connection, history, old, new)
     ]
-    _show("Estimates", [*_KEY, *_SHOWN.values(), "n", "Status"], lines)
+    _show("Estimates", [*KEY, *SHOWN.values(), "n", "Status"], lines)
 
 
-def _figure(name: str, before: Row | None, after: Row | None) -> str:
+def figure(name: str, before: Row | None, after: Row | None) -> str:
+    """One column of an estimate, as it was and as it is."""
     if name == "status" and not (before and after):
         return "added" if after else "removed"
     values = [row[name] for row in (before, after) if row]

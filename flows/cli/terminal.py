@@ -1,17 +1,23 @@
 """What a run shows on the terminal."""
 
+import sys
 import time
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
+from typing import TypeVar
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from flows.steps.logged import logged
 from flows.steps.receipt import Summary
+from trialhouse.progress import listening
 from trialhouse.study.folder import StudyFolder
 from trialhouse.text import counted
+
+T = TypeVar("T")
 
 
 def _console(*, stderr: bool = False) -> Console:
@@ -21,25 +27,38 @@ def _console(*, stderr: bool = False) -> Console:
     return console
 
 
-def show_progress(name: str, step: Callable[[], None]) -> None:
-    """Run a step under a spinner. Off a terminal it is silent."""
+def show_progress(name: str, step: Callable[[], T]) -> T:
+    """Run a step under a spinner, or off a terminal with a line now and then."""
     console = _console(stderr=True)
     if not console.is_terminal:
-        step()
-        return
-    started = time.monotonic()
-    with console.status(name):
-        step()
-    console.print(
-        Text.assemble(("done ", "green"), name, (f" {time.monotonic() - started:.1f} s", "dim"))
-    )
+        return logged(name, step, _log)
+    started, said = time.monotonic(), ""
+
+    def hear(state: str) -> None:
+        nonlocal said
+        spinner.update(Text(name + (said := f": {state}")))
+
+    with console.status(name) as spinner, listening(hear):
+        result = step()
+    seconds = f" {time.monotonic() - started:.1f} s"
+    console.print(Text.assemble(("done ", "green"), name, said, (seconds, "dim")))
+    return result
+
+
+def _log(line: str) -> None:
+    print(time.strftime("%H:%M:%S"), line, file=sys.stderr, flush=True)
+
+
+def show_warnings(warnings: list[str]) -> None:
+    """Print a run's warnings."""
+    for warning in warnings:
+        _console(stderr=True).print(Text.assemble(("Warning: ", "yellow"), warning), soft_wrap=True)
 
 
 def show_results(study: StudyFolder, summary: Summary) -> None:
     """Print the warnings, the main estimates and where everything is."""
     console, errors = _console(), _console(stderr=True)
-    for warning in summary.warnings:
-        errors.print(Text.assemble(("Warning: ", "yellow"), warning), soft_wrap=True)
+    show_warnings(summary.warnings)
     for notice in summary.notices:
         console.print(notice, style="bold yellow")
     for table in summary.estimates:

@@ -12,11 +12,13 @@ from pathlib import Path
 from flows.dbt.failures import raise_failures
 from flows.discretion import withheld
 from trialhouse.errors import TrialhouseError
+from trialhouse.progress import tell
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import NO_ROOM
 
 RESULT = "trialhouse-failures: "
 """What precedes the worker's report in its output."""
+PROGRESS = "trialhouse-progress: "
 
 
 class Dbt:
@@ -35,7 +37,12 @@ class Dbt:
     def finish_build(self) -> None:
         """Wait for the build, and raise what went wrong in it."""
         assert self.process.stdout
-        output = self.process.stdout.read().decode(errors="replace")
+        output = ""
+        for line in (each.decode(errors="replace") for each in self.process.stdout):
+            if line.startswith(PROGRESS):
+                tell(line.removeprefix(PROGRESS).strip())
+            else:
+                output += line
         _, found, failures = output.rpartition(RESULT)
         if (status := self.process.wait()) or not found:
             if full := NO_ROOM.search(output):

@@ -13,7 +13,7 @@ from dbt.cli.main import dbtRunner
 
 from flows.dbt.failures import PARSING
 from flows.dbt.manifest import parse
-from flows.dbt.process import RESULT
+from flows.dbt.process import PROGRESS, RESULT
 from flows.parent import follow_parent
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import Build
@@ -32,11 +32,18 @@ def _failures(result: Any) -> list[tuple[str, str]]:
     ]
 
 
-def build(manifest: Any, options: list[str]) -> list[tuple[str, str]]:
+def _tell(event: Any) -> None:
+    if event.info.name in ("LogModelResult", "LogSeedResult", "LogTestResult"):
+        total = getattr(event.data, "total", 0) or event.data.num_models
+        print(f"{PROGRESS}{event.data.index} of {total} models and tests", flush=True)
+
+
+def build(manifest: Any, options: list[str], *callbacks: Any) -> list[tuple[str, str]]:
     """Build a parsed project. Each failure is a node's name and a message."""
     selection = Build(StudyFolder(Path(os.environ["TRIALHOUSE_STUDY"]))).selection
     only = ["--select", selection.read_text()] if selection.exists() else []
-    return _failures(dbtRunner(manifest).invoke(["build", *only, *_NOT_IN_A_RUN, *options]))
+    runner = dbtRunner(manifest, list(callbacks))
+    return _failures(runner.invoke(["build", *only, *_NOT_IN_A_RUN, *options]))
 
 
 def _parse_then_build(options: list[str]) -> list[tuple[str, str]]:
@@ -44,7 +51,9 @@ def _parse_then_build(options: list[str]) -> list[tuple[str, str]]:
     told_to_build = follow_parent(lambda: os._exit(1))
     parsed = parse(options)
     told_to_build.wait()
-    return build(parsed.result, options) if parsed.success else [(PARSING, str(parsed.exception))]
+    if not parsed.success:
+        return [(PARSING, str(parsed.exception))]
+    return build(parsed.result, options, _tell)
 
 
 if __name__ == "__main__":

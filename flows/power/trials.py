@@ -13,6 +13,7 @@ from trialhouse.errors import UsageError
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.progress import tell
 from trialhouse.text import suggestion
 
 _TRIALS_PER_JOB = 20
@@ -51,9 +52,10 @@ def study_power(
         for first in range(0, trials, _TRIALS_PER_JOB)
     )
     found: dict[tuple[str | None, ...], list[Estimate]] = {}
-    for rows in mapper(run_trials, jobs):
+    for done, rows in enumerate(mapper(run_trials, jobs), 1):
         for row in rows:
             found.setdefault(_key(row), []).append(row)
+        tell(f"{min(done * _TRIALS_PER_JOB, trials):,} of {trials:,} trials")
     spreads = {}
     for fit in resolved.fits:
         sample = population.samples[resolved.sample_ids[fit.sample]].respondents()

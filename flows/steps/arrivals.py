@@ -9,24 +9,27 @@ from trialhouse.study.folder import StudyFolder
 
 _MOST_WAITS = 10
 
+States = dict[str, tuple[int, ...]]
+
 
 def have_settled(study: StudyFolder, seconds: float) -> bool:
     """Wait until no export has been written to for `seconds`. False if copying goes on and on."""
     patterns = export_patterns(load_plan(study.plan).plan)
-    before = _states(study, patterns)
+    before = file_states(study, patterns)
     for _ in range(_MOST_WAITS):
         # A file server's clock may differ from this one, so files are watched, not dated.
         time.sleep(seconds)
-        if (now := _states(study, patterns)) == before:
+        if (now := file_states(study, patterns)) == before:
             return True
         before = now
     return False
 
 
-def _states(study: StudyFolder, patterns: list[str]) -> dict[str, tuple[int, ...]]:
-    states: dict[str, tuple[int, ...]] = {}
+def file_states(study: StudyFolder, patterns: list[str]) -> States:
+    """For each file that matches, what any write to it changes."""
+    states: States = {}
     for name in (name for pattern in patterns for name in study.files(pattern)):
-        with suppress(FileNotFoundError):
+        with suppress(OSError):
             stat = (study.root / name).stat()
             states[name] = (stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)
     return states

@@ -33,7 +33,7 @@ Job = tuple[Sequence[Task], AnalyticSample]
 Spread = Callable[[Iterator[Job]], Iterable[list[FitResult]]]
 """Carries out `fit_sample` on each job, in any place, and gives the results in order."""
 
-_TABLES: dict[str, type[FitRow]] = {
+TABLES: dict[str, type[FitRow]] = {
     "estimates": Estimate,
     "balance": Balance,
     "balance_beside": BalanceBeside,
@@ -63,7 +63,7 @@ def estimate_all(
 ) -> None:
     """Write the result tables, in the plan's order."""
     rows = estimate_rows(connection, resolved, spread)
-    for table, record in _TABLES.items():
+    for table, record in TABLES.items():
         write_records(
             connection, f"results.{table}", record, (r for r in rows if type(r) is record)
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
-StepRunner = Callable[[str, Callable[[], None]], None]
+StepRunner = Callable[[str, Callable[[], None]], object]
 """Carries out a named step. Steps take and return nothing, so no data passes through it."""
 
 

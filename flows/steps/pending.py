@@ -4,15 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from flows.steps.estimation import Job, Spread
-from flows.steps.spreading import Mapper
-from stats.fitting.dispatch import fit_sample
 from stats.task import Task
 from trialhouse.estimate_notes import Note
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.warehouse import Connection
 
 
-def unless_pending(connection: Connection, resolved: ResolvedPlan, mapper: Mapper) -> Spread:
+def unless_pending(connection: Connection, resolved: ResolvedPlan, spread: Spread) -> Spread:
     """A Spread whose rows say so, even where a measure would fill in for the absent answers."""
     waves = {wave for (wave,) in connection.execute("select wave from raw.pending").fetchall()}
 
@@ -26,4 +24,4 @@ def unless_pending(connection: Connection, resolved: ResolvedPlan, mapper: Mappe
     def held_jobs(jobs: Iterator[Job]) -> Iterator[Job]:
         return ((list(map(held, tasks)), sample) for tasks, sample in jobs)
 
-    return lambda jobs: mapper(fit_sample, held_jobs(jobs))
+    return lambda jobs: spread(held_jobs(jobs))

@@ -51,6 +51,12 @@ class Recorder:
         )
         self.run.inputs.files["plan"] = self.plans
 
+    @property
+    def has_published_data(self) -> bool:
+        """Whether a published run read these very exports, and was as blind as this one."""
+        own = self.run.exports_sha256, self.resolved.plan.blind
+        return own in [(e.exports_sha256, e.is_blind) for e in self.earlier if not e.failed_at]
+
     def look_again(self, also: list[str]) -> Hashes:
         """Hash the exports anew, with files that were read beside them."""
         self.companions = also

@@ -4,16 +4,21 @@ Heavy libraries are imported by the step that needs them, while dbt works in its
 """
 
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
+
+import duckdb
 
 from expectations.findings import Finding, messages
 from flows.dbt.process import Dbt
 from flows.steps import reuse
+from flows.steps.onlooker import Onlooker
 from flows.steps.options import Options
 from flows.steps.receipt import Receipt, Summary, last_receipt
 from flows.steps.recording import Recorder
-from flows.steps.spreading import spreading
+from flows.steps.spreading import Cores, Mapper, spreading
 from trialhouse.blinding.landing import land_study
 from trialhouse.errors import DataError
 from trialhouse.evidence.deviations import label_results
@@ -21,12 +26,20 @@ from trialhouse.intake.exports import open_exports
 from trialhouse.intake.pending import land_as_of, land_pending
 from trialhouse.intake.records import open_records
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.cache import Cache
 from trialhouse.study.folder import WAREHOUSE, StudyFolder
 from trialhouse.study.publishing import Build
 from trialhouse.study.records import write_records
-from trialhouse.study.warehouse import connect
+from trialhouse.study.warehouse import Connection, connect
 
 _MANY_FITS = 150
+_LIBRARIES = ("flows.steps.kept_fits", "expectations.suite", "trialhouse.report.writing")
+
+
+def import_libraries() -> None:
+    """Import what the later steps need, while there is nothing else to do."""
+    for name in _LIBRARIES:
+        import_module(name)
 
 
 @dataclass
@@ -39,6 +52,9 @@ class Run:
     dbt: Dbt
     recorder: Recorder
     options: Options
+    cache: Cache
+    cores: Cores
+    onlooker: Onlooker | None = None
     file_findings: list[Finding] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     last: Receipt = field(init=False)
@@ -57,6 +73,22 @@ class Run:
         self.last = last
         self.recorder.look_again(last.companions)
         return reuse.cleaning_hash(self.resolved, self.recorder.run.inputs) == last.cleaning
+
+    def can_preview(self) -> bool:
+        """Given that it can keep. A study's own models may write to the marts, and need dbt."""
+        is_known = self.onlooker and self.onlooker.plan_of(self.last.run)
+        return bool(is_known) and not self.study.models.is_dir()
+
+    def preview(self) -> None:
+        from flows.steps.preview import edited, with_samples
+
+        before = self.onlooker and self.onlooker.plan_of(self.last.run)
+        assert self.onlooker and before
+        if (resolved := edited(before, self.resolved)).fits:
+            # If a condition fails on the data, the run goes on to say so.
+            with suppress(duckdb.Error), with_samples(self.build, resolved) as connection:
+                self._fit(connection, resolved, self.cores)
+                self.onlooker.see(connection, resolved, is_preview=True)
 
     def keep(self) -> None:
         shutil.copyfile(self.study.warehouse, self.build.warehouse)
@@ -87,8 +119,9 @@ class Run:
 
     def transform(self) -> None:
         self.dbt.start_build()
-        for needed_later in ("flows.steps.estimation", "trialhouse.report.writing"):
-            import_module(needed_later)
+        import_libraries()
+        if len(self.resolved.fits) >= _MANY_FITS:
+            self.cores.start()
         self.dbt.finish_build()
 
     def check(self) -> None:
@@ -121,14 +154,24 @@ class Run:
             write_records(connection, "results.quality_checks", Finding, self.findings)
 
     def estimate(self) -> None:
-        from flows.steps.estimation import estimate_all
-        from flows.steps.pending import unless_pending
-
-        cores = spreading(self.options.dask, is_heavy=len(self.resolved.fits) >= _MANY_FITS)
-        with connect(self.build.warehouse) as connection, cores as mapper:
-            spread = unless_pending(connection, self.resolved, mapper)
-            estimate_all(connection, self.resolved, spread)
+        with (
+            connect(self.build.warehouse) as connection,
+            spreading(self.options.dask, self.cores) as mapper,
+        ):
+            self._fit(connection, self.resolved, mapper)
             label_results(connection, self.study, self.resolved)
+            # The history must tell of any data whose results were seen, should this run not end.
+            if self.onlooker and self.recorder.has_published_data:
+                self.onlooker.see(connection, self.resolved, is_preview=False)
+
+    def _fit(self, connection: Connection, resolved: ResolvedPlan, mapper: Mapper) -> None:
+        from flows.steps.estimation import estimate_all
+        from flows.steps.kept_fits import KeptFits
+        from flows.steps.pending import unless_pending
+        from stats.fitting.dispatch import fit_sample
+
+        spread = KeptFits(self.cache, len(resolved.fits)).around(partial(mapper, fit_sample))
+        estimate_all(connection, resolved, unless_pending(connection, resolved, spread))
 
     def record(self) -> None:
         with connect(self.build.warehouse) as connection:

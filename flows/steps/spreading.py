@@ -5,14 +5,17 @@ tasks, whose parameters and results the server could record.
 """
 
 import os
+import signal
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
+from importlib import import_module
 from importlib.util import find_spec
-from itertools import starmap
+from itertools import chain, starmap
 from multiprocessing import get_context, parent_process
 from typing import Any, Protocol, TypeVar
 
@@ -23,6 +26,7 @@ R = TypeVar("R")
 
 _JOBS_PER_THREAD = 4
 _MOST_PROCESSES = 8
+_SECONDS_ALONE = 2.0
 
 
 class Mapper(Protocol):
@@ -33,22 +37,47 @@ class Mapper(Protocol):
     ) -> Iterator[R]: ...
 
 
-@contextmanager
-def spreading(dask: str | None, is_heavy: bool = False) -> Iterator[Mapper]:
-    """A Mapper. `dask` is a number of local workers, a scheduler's address, or None for no Dask.
+class Cores:
+    """A Mapper on this machine. Only heavy work repays the time that processes take to start."""
 
-    Without Dask, only heavy work repays the second or two that other processes take to start.
-    """
-    cores = min(os.cpu_count() or 1, _MOST_PROCESSES)
-    if not dask and is_heavy and cores > 1:
-        with ProcessPoolExecutor(cores, get_context("spawn"), _follow_parent) as pool:
-            try:
-                yield partial(_in_order, pool.submit, cores)
-            finally:
-                pool.shutdown(cancel_futures=True)
-        return
+    def __init__(self, *needed: str) -> None:
+        """`needed` are the modules that other processes import as soon as they start."""
+        self.count, self.needed = min(os.cpu_count() or 1, _MOST_PROCESSES), needed
+        self._pool: ProcessPoolExecutor | None = None
+        self._starting: list[Future[None]] = []
+        self._spent = 0.0
+
+    def start(self) -> None:
+        """Start the other processes, ahead of work that is known to be heavy."""
+        if not self._pool and self.count > 1:
+            self._pool = ProcessPoolExecutor(self.count, get_context("spawn"), _follow_parent)
+            self._starting = [self._pool.submit(_import, self.needed) for _ in range(self.count)]
+
+    def close(self) -> None:
+        """Let them end. Jobs write nothing, so one that is under way need not be waited for."""
+        if self._pool:
+            self._pool.shutdown(wait=False, cancel_futures=True)
+
+    def __call__(
+        self, function: Callable[..., R], jobs: Iterable[tuple[Any, ...]], /
+    ) -> Iterator[R]:
+        for job in (jobs := iter(jobs)):
+            if self._pool and any(each.done() for each in self._starting):
+                yield from _in_order(self._pool.submit, self.count, function, chain([job], jobs))
+                return
+            started = time.monotonic()
+            result = function(*job)
+            self._spent += time.monotonic() - started
+            if self._spent > _SECONDS_ALONE:
+                self.start()
+            yield result
+
+
+@contextmanager
+def spreading(dask: str | None, otherwise: Mapper = starmap) -> Iterator[Mapper]:
+    """A Mapper. `dask` is a number of local workers, a scheduler's address, or None for no Dask."""
     if not dask:
-        yield starmap
+        yield otherwise
         return
     require_dask()
     from prefect_dask import DaskTaskRunner
@@ -83,7 +112,8 @@ def _cluster(dask: str) -> dict[str, Any]:
 
 
 def _follow_parent() -> None:
-    """A worker would otherwise outlive a run that is killed."""
+    """A worker would otherwise outlive a run that is killed, and print Ctrl+C as a traceback."""
+    signal.signal(signal.SIGINT, lambda *_: os._exit(1))
 
     def watch() -> None:
         if parent := parent_process():
@@ -91,6 +121,11 @@ def _follow_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _import(modules: Iterable[str]) -> None:
+    for name in modules:
+        import_module(name)
 
 
 def _version() -> str:
@@ -118,7 +153,10 @@ def _in_order(
     waiting: deque[Any] = deque()
     for job in jobs:
         waiting.append(submit(_call, function, _Parcel(job)))
-        if len(waiting) > _JOBS_PER_THREAD * threads:
+        # One long job must not keep the other threads idle, so those that are done do not count.
+        while sum(not each.done() for each in waiting) > _JOBS_PER_THREAD * threads:
+            time.sleep(0.005)
+        while waiting and waiting[0].done():
             yield waiting.popleft().result()
     while waiting:
         yield waiting.popleft().result()

@@ -37,7 +37,7 @@ def fit_sample(tasks: Sequence[Task], sample: AnalyticSample) -> list[FitResult]
     results = []
     for task in tasks:
         fit, limit = task.fit, task.fit.settings.only_below_n
-        own = sample if is_stacked else as_read_by(fit, sample)
+        own = as_read_by(fit, sample)
         if "cluster_by" in own.extras:
             own = own.grouped_by(own.extras["cluster_by"])
         reason = task.closed_gate
@@ -75,9 +75,12 @@ def fit_sample(tasks: Sequence[Task], sample: AnalyticSample) -> list[FitResult]
 
 
 def as_read_by(fit: Fit, sample: AnalyticSample) -> AnalyticSample:
-    """A shared sample, with just one fit's inputs, and its extras by their roles."""
+    """A shared sample, with just one fit's variables, and its extras by their roles."""
+    if "wave" in sample.extras:
+        return sample
     return replace(
         sample,
+        baseline={n: sample.baseline[n] for n in fit.baseline_variables if n in sample.baseline},
         inputs={each.column: sample.inputs[each.column] for each in fit.inputs},
         extras={role: sample.inputs[each.column] for role, each in fit.extras.items()},
     )

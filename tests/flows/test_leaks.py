@@ -118,7 +118,7 @@ def marked(new_study, api):
         outcomes = [study.run().succeeded()]
     for words in (["check"], ["docs", "checks"], ["docs", "lineage"], ["history"], ["export"]):
         outcomes.append(study.command(*words).succeeded())
-    study.printed = "".join(each.out + each.err for each in outcomes)
+    study.printed = "".join(each.out + each.err + "".join(each.progress) for each in outcomes)
     return study
 
 

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
@@ -18,6 +19,7 @@ from trialhouse.study.bundled import copy_bundled
 
 ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent
+_PROGRESS = re.compile(r"^\d\d:\d\d:\d\d ([A-Z].*)\n", re.M)
 
 
 @dataclass
@@ -25,6 +27,11 @@ class Outcome:
     status: int
     out: str
     err: str
+
+    def __post_init__(self):
+        """Lines of progress hold times, so they are kept apart from the messages."""
+        self.progress = _PROGRESS.findall(self.err)
+        self.err = _PROGRESS.sub("", self.err)
 
     def succeeded(self):
         assert self.status == 0, self.out + self.err

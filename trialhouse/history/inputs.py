@@ -19,7 +19,7 @@ from trialhouse.study.hashing import file_hash
 Hashes = dict[str, str]
 """Maps a path, counted from the study folder, to the SHA-256 of its content."""
 
-_BESIDE_THE_PLAN = {"model": "models/**/*", "lock": "locks/*.json", "blinding": "blinding.json"}
+BESIDE_THE_PLAN = {"model": "models/**/*", "lock": "locks/*.json", "blinding": "blinding.json"}
 _PACKAGES = (
     "dbt-core",
     "dbt-duckdb",
@@ -70,7 +70,7 @@ def read_inputs(
     matches = {pattern: study.files(pattern) for pattern in patterns}
     exports = list(dict.fromkeys(name for names in matches.values() for name in names))
     names = {"plan": [name for name in plans if (study.root / name).is_file()], "export": exports}
-    names |= {kind: study.files(pattern) for kind, pattern in _BESIDE_THE_PLAN.items()}
+    names |= {kind: study.files(pattern) for kind, pattern in BESIDE_THE_PLAN.items()}
     hashes = _hashes(study, [name for each in names.values() for name in each])
     return Inputs(
         {kind: {name: hashes[name] for name in each} for kind, each in names.items()},

@@ -61,6 +61,11 @@ class StudyFolder:
         return self.workspace / "receipt.json"
 
     @property
+    def cache(self) -> Path:
+        """What earlier runs worked out that a later one may use again."""
+        return self.workspace / "cache"
+
+    @property
     def models(self) -> Path:
         """The study's own dbt models, if it has any."""
         return self.root / "models"

@@ -56,6 +56,7 @@ def execute(arguments: argparse.Namespace) -> None:
     plan = plan.model_copy(update={"simulation": plan.simulation.model_copy(update=given)})
 
     from flows.cli.power_table import show_power, write_power
+    from flows.cli.terminal import show_progress
     from flows.power.population import build_population
     from flows.power.trials import narrowed, study_power
     from flows.steps.spreading import spreading
@@ -64,8 +65,13 @@ def execute(arguments: argparse.Namespace) -> None:
         replace(resolved, plan=plan), arguments.analysis or [], variants=arguments.variants
     )
     with spreading(arguments.dask) as mapper:
-        population = build_population(chosen, arguments.population)
-        rows = study_power(population, arguments.trials, arguments.target, mapper)
+        population = show_progress(
+            "Simulate the population", lambda: build_population(chosen, arguments.population)
+        )
+        rows = show_progress(
+            "Analyse the trials",
+            lambda: study_power(population, arguments.trials, arguments.target, mapper),
+        )
     show_power(population, rows, arguments.target)
     if target:
         write_power(target, rows)

@@ -15,14 +15,41 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="publish although randomised participants have vanished or changed arm",
     )
+    parser.add_argument(
+        "--watch",
+        action="store_true",
+        help="run again whenever the plan or an export is saved, and print what changed",
+    )
     add_as_of(parser)
     add_dask(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    run_and_show(
+    (_watch if arguments.watch else run_and_show)(
         arguments.folder, arguments.force, arguments.as_of, arguments.dask, arguments.accept_changes
     )
+
+
+def _watch(
+    folder: Path, force: bool, as_of: str | None, dask: str | None, accept_changes: bool
+) -> None:
+    from flows.cli.changes import Changes
+    from flows.cli.terminal import show_progress
+    from flows.launch import prefect_api
+    from flows.steps.options import Options
+    from flows.steps.spreading import require_dask
+    from flows.watching import Watch
+    from trialhouse.study.folder import StudyFolder
+
+    screen = Changes(study := StudyFolder.at(folder))
+    if dask:
+        require_dask()
+    if prefect_api():
+        screen.say("Prefect does not record the runs of --watch. It does those of `serve`.")
+    try:
+        Watch(study, show_progress, screen, Options(force, as_of, dask, accept_changes)).forever()
+    except KeyboardInterrupt:
+        screen.say("Stopped watching.")
 
 
 def run_and_show(

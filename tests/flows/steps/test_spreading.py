@@ -27,7 +27,7 @@ def test_a_cluster_gives_identical_results(tmp_path):
     here = study.run().succeeded()
     expected = study.rows("from results.estimates")
     study.put("plan.yml", PLAN + MORE + "# Again\n")
-    there = study.command("run", "--dask", "2").succeeded()
+    there = study.command("run", "--dask", "2", "--force").succeeded()
     assert (there.out, there.err) == (here.out, here.err)
     assert study.rows("from results.estimates") == expected
     assert study.value("select max(run) from history.runs") == 2

@@ -1,0 +1,61 @@
+"""The estimates of edited analyses alone, ahead of the run that checks and publishes them.
+
+It uses the same models and estimators, but renders their SQL without dbt and for few samples.
+"""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from flows.dbt.rendering import Renderer
+from flows.steps.reuse import rewrite_plan
+from trialhouse.plan.fits import Fit
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.publishing import Build
+from trialhouse.study.warehouse import Connection, connect
+
+_MODELS = {
+    "intermediate.int_baseline": "table",
+    "marts.sample_members": "table",
+    "marts.analytic_samples": "view",
+}
+
+
+def edited(before: ResolvedPlan, now: ResolvedPlan) -> ResolvedPlan:
+    """The plan with only its new and changed variants, those that they gate, and their gates."""
+    was, variants = _variants(before), _variants(now)
+    gates = {
+        name: (gate.analysis, gate.variant)
+        for name, fits in variants.items()
+        if (gate := fits[0].settings.gate)
+    }
+    wanted = {name for name, fits in variants.items() if was.get(name) != fits}
+    wanted |= {name for name, gate in gates.items() if gate in wanted}
+    wanted |= {gate for name, gate in gates.items() if name in wanted}
+    return replace(now, fits=[fit for fit in now.fits if (fit.analysis, fit.variant) in wanted])
+
+
+def _variants(resolved: ResolvedPlan) -> dict[tuple[str, str], list[Fit]]:
+    variants: dict[tuple[str, str], list[Fit]] = {}
+    for fit in resolved.fits:
+        variants.setdefault((fit.analysis, fit.variant), []).append(fit)
+    return variants
+
+
+@contextmanager
+def with_samples(build: Build, resolved: ResolvedPlan) -> Iterator[Connection]:
+    """A scratch copy of the published warehouse, with this plan's samples in place of its own."""
+    with TemporaryDirectory(dir=build.folder) as scratch:
+        copy = shutil.copyfile(build.study.warehouse, Path(scratch, build.warehouse.name))
+        with connect(copy) as connection:
+            # Nothing is committed, so nothing is written.
+            connection.begin()
+            rewrite_plan(connection, resolved)
+            renderer = Renderer(connection, resolved)
+            for name, kind in _MODELS.items():
+                query = renderer.model(name.partition(".")[2])
+                connection.execute(f"create or replace {kind} {name} as {query}").fetchall()
+            yield connection

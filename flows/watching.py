@@ -1,0 +1,170 @@
+"""Runs a study whenever its files change, in a process that stays warm."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from typing import Protocol
+
+from flows.dbt.process import Dbt, dbt_for
+from flows.discretion import discreetly
+from flows.pipeline import run_study
+from flows.steps.arrivals import States, file_states
+from flows.steps.options import Options, StepRunner, day_of
+from flows.steps.receipt import Receipt, up_to_date
+from flows.steps.run import import_libraries
+from trialhouse.errors import TrialhouseError
+from trialhouse.history.inputs import BESIDE_THE_PLAN
+from trialhouse.history.plan_inputs import export_patterns, plan_files
+from trialhouse.plan import load_plan
+from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.progress import listening
+from trialhouse.study.folder import StudyFolder
+from trialhouse.study.publishing import finish_publishing
+from trialhouse.study.replacing import Busy
+from trialhouse.study.warehouse import Connection, connect
+
+# In seconds. Files are polled, which works alike on every system and on a network drive.
+_BETWEEN_LOOKS = 0.1
+_PLAN_AT_REST, _EXPORT_AT_REST = 0.05, 2.0
+_FIRST_RETRY, _LONGEST_RETRY = 2.0, 60.0
+
+
+class Screen(Protocol):
+    """Where it is all shown."""
+
+    def estimates(self, connection: Connection, resolved: ResolvedPlan, is_preview: bool) -> None:
+        """Those of a run that is under way."""
+
+    def published(self, connection: Connection, resolved: ResolvedPlan, receipt: Receipt) -> None:
+        """A run that has not been shown yet."""
+
+    def say(self, text: str) -> None:
+        """An error, or what happens next."""
+
+
+class _Superseded(BaseException):
+    """The plan was saved again. It is no failure, so the history does not record one."""
+
+
+class Watch:
+    """One study, and what is known of its last run."""
+
+    def __init__(
+        self, study: StudyFolder, run_step: StepRunner, screen: Screen, options: Options
+    ) -> None:
+        """`options.as_of` may be `today`, which is read anew for each run."""
+        self.study, self.run_step, self.screen, self.options = study, run_step, screen, options
+        self._plans = [study.plan.name]
+        self._patterns = {"data/**/*", *BESIDE_THE_PLAN.values()}
+        self._seen: States = {}
+        self._shown: dict[int, ResolvedPlan] = {}
+        self._reading: ResolvedPlan | None = None
+        self._held, self._spare = ExitStack(), list[Dbt]()
+
+    def forever(self) -> None:
+        """Until it is interrupted."""
+        retry, last_error = _FIRST_RETRY, None
+        with self._held:
+            while True:
+                wait = None
+                try:
+                    self._catch_up()
+                    retry, last_error = _FIRST_RETRY, None
+                except _Superseded:
+                    self.screen.say("The plan was saved again, so this run gives way.")
+                except TrialhouseError as error:
+                    if isinstance(error, Busy):
+                        wait, retry = retry, min(2 * retry, _LONGEST_RETRY)
+                    if not wait or str(error) != last_error:
+                        self.screen.say(last_error := str(error))
+                        self.screen.say("Trying again shortly." if wait else "Still watching.")
+                self._warm_up()
+                self._await_change(wait)
+
+    def _catch_up(self) -> None:
+        # Each is a decision about the study as it stood, so it does not carry over to later edits.
+        options = replace(self.options, as_of=day_of(self.options.as_of))
+        self.options = replace(self.options, force=False, accept_changes=False)
+        self._seen, study = self._states(), self.study
+        with discreetly(study):
+            finish_publishing(study)
+            receipt = None if options.force else up_to_date(study, options.as_of)
+            if receipt and receipt.run in self._shown:
+                self.screen.say(f"Nothing has changed since run {receipt.run}.")
+                return
+            if receipt:
+                self.begins(load_plan(study.plan))
+                receipt = up_to_date(study, options.as_of)
+            if not receipt:
+                step = self.run_step if options.force or options.accept_changes else self._yielding
+                receipt = run_study(study, step, options, self)
+            assert self._reading
+            with connect(study.warehouse, read_only=True) as connection:
+                self.screen.published(connection, self._reading, receipt)
+            self._shown = {receipt.run: self._reading}
+        self._warm_up()
+        self.screen.say(f"Watching {study.root}. Ctrl+C stops.")
+
+    def _yielding(self, name: str, step: Callable[[], None]) -> None:
+        self._give_way()
+        with listening(lambda _: self._give_way()):
+            self.run_step(name, step)
+
+    def _give_way(self) -> None:
+        now = file_states(self.study, self._plans)
+        if any(now.get(name) != self._seen.get(name) for name in self._plans):
+            raise _Superseded
+
+    def _states(self) -> States:
+        return file_states(self.study, [*self._plans, *self._patterns])
+
+    def _await_change(self, most_seconds: float | None) -> None:
+        """Then wait until writing has stopped, as an editor or a copy may be halfway."""
+        started, day = time.monotonic(), day_of(self.options.as_of)
+        while (now := self._states()) == self._seen:
+            is_due = most_seconds and time.monotonic() - started > most_seconds
+            if is_due or day != day_of(self.options.as_of):
+                return
+            time.sleep(_BETWEEN_LOOKS)
+        while True:
+            moved = {name for name in now | self._seen if now.get(name) != self._seen.get(name)}
+            is_plan = moved <= set(self._plans) & now.keys()
+            time.sleep(_PLAN_AT_REST if is_plan else _EXPORT_AT_REST)
+            if now == (now := self._states()):
+                break
+        # A plan with a mistake in it may be mended in the one that it extends.
+        with suppress(TrialhouseError, OSError):
+            self._plans = list(dict.fromkeys([*self._plans, *plan_files(self.study)]))
+
+    def _warm_up(self) -> None:
+        import_libraries()
+        # A study's own models may change before dbt is needed, so it cannot parse them now.
+        if not self._spare and not self.study.models.is_dir():
+            self._spare.append(self._held.enter_context(dbt_for(self.study)))
+
+    def begins(self, resolved: ResolvedPlan) -> None:
+        """Watch whatever the plan names, from now on."""
+        self._reading = resolved
+        self._patterns |= set(export_patterns(resolved.plan))
+        self._plans = list(dict.fromkeys([*self._plans, *plan_files(self.study)]))
+        self._seen = self._states() | self._seen
+
+    @contextmanager
+    def dbt(self) -> Iterator[Dbt]:
+        """The one that was started while nothing happened, if it will do."""
+        spare, self._spare = self._spare, []
+        with self._held.pop_all():
+            if spare and not self.study.models.is_dir():
+                yield spare[0]
+                return
+        with dbt_for(self.study) as dbt:
+            yield dbt
+
+    def plan_of(self, run: int) -> ResolvedPlan | None:
+        """The plan of the run that was shown last."""
+        return self._shown.get(run)
+
+    def see(self, connection: Connection, resolved: ResolvedPlan, *, is_preview: bool) -> None:
+        """Show estimates ahead of their reports."""
+        self.screen.estimates(connection, resolved, is_preview)

@@ -1,0 +1,221 @@
+"""Reusing fits changes no result, whatever is edited."""
+
+import copy
+import json
+import os
+import random
+import shutil
+from functools import partial
+from itertools import starmap
+from unittest.mock import patch
+
+import duckdb
+import pytest
+
+from flows.steps.estimation import TABLES, estimate_rows
+from flows.steps.kept_fits import KeptFits
+from flows.steps.preview import edited, with_samples
+from stats.fitting.dispatch import fit_sample
+from tests.support.studies import Study
+from trialhouse.plan import load_plan
+from trialhouse.study.cache import Cache, caching
+from trialhouse.study.folder import StudyFolder
+from trialhouse.study.publishing import building, files_in
+
+FEW = {"replications": 40}
+PLAN = {
+    "format": 1,
+    "id": "edited",
+    "synthetic": True,
+    "design": {"participant": "id", "arm": "arm", "control": "c", "blocks": ["site"]},
+    "waves": ["w0", "w1", "w2"],
+    "sources": [{"file": f"data/w{n}.csv", "wave": f"w{n}"} for n in range(3)],
+    "attributes": {"age": {"type": "integer"}, "sex": {"type": "category"}},
+    "items": {
+        **{name: {"type": "integer", "min": 0, "max": 99} for name in "yz"},
+        "took": {"type": "integer", "min": 0, "max": 1},
+    },
+    "analyses": {
+        "main": {"outcomes": ["y"], "adjust": "holm", "prior": {"sd": 0.2}, **FEW},
+        "drawn": {"outcomes": ["y", "z"], "waves": ["w1"], "adjust": "romano_wolf", **FEW},
+        "gated": {"outcomes": ["z"], "gate": "main", "subgroups": ["sex"], **FEW},
+        "mixed": {"outcomes": ["y"], "method": "mixed", "repeated": "by_wave"},
+        "bounds": {"outcomes": ["y"], "waves": ["w2"], "method": "lee_bounds", **FEW},
+        "complier": {"outcomes": ["z"], "waves": ["w1"], "method": "iv", "received": "took"},
+        "filled": {"outcomes": ["z"], "waves": ["w2"], "missing_outcomes": "impute", "imputation": {"draws": 3}},
+        "paired": {"outcomes": ["y"], "waves": ["w1"], "method": "paired_t"},
+    },
+}  # fmt: skip
+LINEAR = ["main", "drawn", "gated"]
+CHOICES = {
+    "outcomes": (["main", "drawn"], [["y"], ["y", "z"], ["z", "y", "took"]]),
+    "covariates": ([*LINEAR, "mixed", "complier", "filled"], [[], ["age"], ["sex", "age"], ["took"]]),
+    "where": (list(PLAN["analyses"]), ["age > 13", "sex = 'f'", "age is not null"]),
+    "adjust": (LINEAR, ["none", "holm", "bh", "romano_wolf"]),
+    "alpha": (LINEAR, [0.05, 1e-9, 0.5]),
+    "se": (LINEAR, ["hc1", "hc3"]),
+    "test": (["gated"], ["wald", "randomisation"]),
+    "replications": (["drawn", "bounds"], [40, 60]),
+    "fill": (LINEAR, ["mean", "median"]),
+    "balance": (LINEAR, [[], ["sex"], ["z"]]),
+    "variants": (LINEAR, [{}, {"plain": {"blocks": False}}]),
+}  # fmt: skip
+RESULTS = [f"results.{name}" for name in TABLES]
+
+
+def exports():
+    draw, people = random.Random(1), range(60)
+    files = {}
+    for wave in range(3):
+        rows = [
+            {
+                "id": f"p{n:02}",
+                "arm": "ct"[n % 2],
+                "site": "ab"[n // 30],
+                "age": "" if n % 11 == 0 else 12 + n % 7,
+                "sex": "fm"[n // 2 % 2],
+                "y": draw.randint(0, 9) + 3 * (n % 2) * bool(wave),
+                "z": draw.randint(0, 9),
+                "took": int(draw.random() < 0.2 + 0.6 * (n % 2)),
+            }
+            for n in people
+        ]
+        files[f"data/w{wave}.csv"] = [row for row in rows if not wave or draw.random() > 0.1]
+    return files
+
+
+def as_csv(rows):
+    return "\n".join(",".join(map(str, each)) for each in [rows[0], *map(dict.values, rows)]) + "\n"
+
+
+def edit_plan(plan, draw):
+    key = draw.choice(list(CHOICES))
+    names, values = CHOICES[key]
+    analysis = plan["analyses"][draw.choice(names)]
+    analysis[key] = draw.choice([each for each in values if each != analysis.get(key)])
+
+
+def reused(outcome):
+    (line,) = (each for each in outcome.progress if each.startswith("Estimate:") and "done" in each)
+    return int(line.partition("(")[2].split()[0]), int(line.split()[3])
+
+
+@pytest.fixture(scope="module")
+def first(new_study):
+    study = new_study(json.dumps(PLAN), {name: as_csv(rows) for name, rows in exports().items()})
+    assert reused(study.run().succeeded()) == (0, 12)
+    return study
+
+
+@pytest.fixture
+def study(first, tmp_path):
+    return Study(shutil.copytree(first.root, tmp_path / "study"))
+
+
+def test_a_run_after_random_edits_gives_what_force_gives(study):
+    draw, plan, files = random.Random(19), copy.deepcopy(PLAN), exports()
+    for has_new_data in (False, True):
+        edit_plan(plan, draw)
+        edit_plan(plan, draw)
+        study.put("plan.yml", json.dumps(plan))
+        if has_new_data:
+            name = draw.choice(["data/w1.csv", "data/w2.csv"])
+            draw.choice(files[name])[draw.choice("yz")] += 1
+            study.put(name, as_csv(files[name]))
+        kept, fits = reused(study.run().succeeded())
+        found = [study.rows(f"from {table}") for table in RESULTS]
+        assert 0 < kept < fits
+        assert reused(study.command("run", "--force").succeeded()) == (0, fits)
+        assert found == [study.rows(f"from {table}") for table in RESULTS]
+
+
+def test_many_more_edits_give_what_fitting_afresh_gives(study):
+    """Without dbt, so that there can be many. Each edit of the data is to a cleaned cell."""
+    draw, plan = random.Random(7), copy.deepcopy(PLAN)
+    folder, gates, counts = StudyFolder(study.root), set(), []
+    for kind in draw.sample(
+        kinds := ["plan"] * 14 + ["cell"] * 12 + ["seed", "gate"] * 2, len(kinds)
+    ):
+        if kind == "plan":
+            edit_plan(plan, draw)
+        elif kind == "gate":
+            main = plan["analyses"]["main"]
+            main["alpha"] = 0.05 if main.get("alpha") == 1e-9 else 1e-9
+        elif kind == "seed":
+            plan["seed"] = draw.randint(1, 99)
+        else:
+            name, waves = draw.choice([("age", "012"), *((n, w) for n in ("y", "z", "took") for w in "012")])  # fmt: skip
+            value = "null" if draw.random() < 0.2 else f"({name} + 1) % {2 + 97 * (name != 'took')}"
+            where = f"participant_id = 'p{draw.randrange(60):02}' and contains('{waves}', wave[2])"
+            with duckdb.connect(str(folder.warehouse)) as connection:
+                connection.execute(
+                    f"update intermediate.int_measured set {name} = {value} where {where}"
+                )
+        study.put("plan.yml", json.dumps(plan))
+        resolved = load_plan(folder.plan)
+        kept = KeptFits(Cache(folder.cache / "own"), len(resolved.fits))
+        with building(folder) as build, with_samples(build, resolved) as connection:
+            found = estimate_rows(connection, resolved, kept.around(partial(starmap, fit_sample)))
+            assert found == estimate_rows(connection, resolved)
+        gates |= {row.status for row in found if row.analysis == "gated" and hasattr(row, "status")}
+        counts.append(kept.reused / kept.fits)
+    assert gates >= {"ok", "not_run"}
+    assert sum(0 < share < 1 for share in counts) > 18
+
+
+def test_a_new_member_of_a_family_corrects_the_reused_ones_again(study):
+    query = "select p_value, p_adjusted from results.estimates where analysis = 'main' order by 1"
+    plan = copy.deepcopy(PLAN)
+    plan["analyses"]["main"] |= {"outcomes": ["y", "z"], "label": "Both"}
+    before = study.rows(query)[0]
+    study.put("plan.yml", json.dumps(plan))
+    outcome = study.run().succeeded()
+    # Holm multiplies the lowest p by the number of tests. The gate now goes by `z`.
+    assert before[1] == pytest.approx(2 * before[0])
+    assert study.rows(query)[0] == (before[0], pytest.approx(4 * before[0]))
+    assert reused(outcome) == (11, 14)
+    gated = (
+        "select wave, status from results.estimates where analysis = 'gated' and subgroup is null"
+    )
+    assert study.rows(gated) == [("w1", "not_run"), ("w2", "ok")]
+
+
+def test_an_edit_reaches_gates_in_both_directions(first, tmp_path):
+    def previewed(name):
+        plan = copy.deepcopy(PLAN)
+        plan["analyses"][name]["alpha"] = 0.1
+        (tmp_path / "plan.yml").write_text(json.dumps(plan))
+        fits = edited(load_plan(first.root / "plan.yml"), load_plan(tmp_path / "plan.yml")).fits
+        return {fit.analysis for fit in fits}
+
+    assert previewed("main") == previewed("gated") == {"main", "gated"}
+    assert previewed("drawn") == {"drawn"}
+
+
+def test_a_blind_run_reuses_and_leaves_nothing_from_the_true_arms(study):
+    true = files_in(study.root / ".trialhouse/cache")
+    study.put("plan.yml", json.dumps(PLAN | {"blind": True}))
+    assert reused(study.run().succeeded()) == (0, 12)
+    assert true
+    assert not any(file.exists() for file in true)
+
+
+def test_what_is_damaged_or_misplaced_is_not_read(tmp_path):
+    cache = Cache(tmp_path / "one")
+    for key in "abcd":
+        cache.write(key, key.encode() * 99)
+    files = {key: cache.folder / key for key in "abcd"}
+    files["a"].write_bytes(files["a"].read_bytes()[:-1])
+    files["b"].write_bytes(files["d"].read_bytes())
+    files["c"].unlink()
+    assert [cache.read(key) for key in "abcd"] == [None, None, None, b"d" * 99]
+    assert Cache(shutil.copytree(cache.folder, tmp_path / "two")).read("d") is None
+
+
+def test_the_cache_keeps_what_was_used_last(tmp_path):
+    with patch("trialhouse.study.cache._MOST_BYTES", 9000), caching(StudyFolder(tmp_path), "x", afresh=False) as cache:  # fmt: skip
+        for age, key in enumerate("abcd"):
+            cache.write(key, b"fit")
+            os.utime(cache.folder / key, (age, age))
+        cache.read("a")
+    assert sorted(file.name for file in cache.folder.iterdir()) == ["a", "d"]
