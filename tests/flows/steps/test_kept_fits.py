@@ -160,7 +160,7 @@ def test_many_more_edits_give_what_fitting_afresh_gives(study):
         gates |= {row.status for row in found if row.analysis == "gated" and hasattr(row, "status")}
         counts.append(kept.reused / kept.fits)
     assert gates >= {"ok", "not_run"}
-    assert sum(0 < share < 1 for share in counts) > 18
+    assert sum(0 < share < 1 for share in counts) > len(counts) / 2
 
 
 def test_a_new_member_of_a_family_corrects_the_reused_ones_again(study):
