@@ -27,6 +27,7 @@ def matrix():
         ("lin", "test: wild_bootstrap", "Fours", 80),
         ("conditional_logit", "se: classical", "Pairs", 150),
         ("signed_rank", "", "Few clusters", 120),
+        ("cox", "se: cr2", "Paired clusters", 200),
     ],
 )
 def test_a_cell_holds_its_rate_and_has_power(method, options, design, trials):
@@ -98,6 +99,11 @@ KEYS = {
     "normality_p": {"normality_p": 0.9999},
     "predictors": {"predictors": ["m1"]},
     "min_per_parameter": {"min_per_parameter": 500},
+    "when_too_few": {
+        "when_too_few": "one_at_a_time",
+        "predictors": ["m1", "b1"],
+        "min_per_parameter": 30,
+    },
     "cluster_by": {"cluster_by": "k"},
     "random": {"random": ["k"]},
     "likelihood": {"likelihood": "ml"},

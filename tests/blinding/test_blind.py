@@ -198,7 +198,7 @@ def test_nor_does_any_byte_or_message(blind, exported):
         ):
             assert word not in content
     assert "BLIND" in blind.said.out
-    for file in (*blind.root.glob("reports/*"), *exported.glob("refit.*")):
+    for file in (*blind.root.glob("reports/*.*"), *exported.glob("refit.*")):
         assert b"BLIND" in contents(file), file.name
 
 

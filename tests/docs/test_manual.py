@@ -20,7 +20,7 @@ def blocks(page):
 
 
 def commands(block):
-    lines = block.replace("&&", "\n").splitlines()
+    lines = block.replace("&&", "\n").replace(" > ", " # ").splitlines()
     words = [shlex.split(line, comments=True) for line in lines]
     return [each[1:] for each in words if each[:1] == ["trialhouse"]]
 

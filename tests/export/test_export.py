@@ -1,4 +1,5 @@
 import csv
+import re
 import subprocess
 
 import pandas as pd
@@ -164,9 +165,10 @@ def test_the_report_counts_only_those_whom_the_model_used(study):
 
 def test_the_findings_and_methods_say_what_was_estimated(study):
     report = (study.root / "reports/report.html").read_text(encoding="utf-8")
-    assert "n = 480 in all arms" in report
-    assert "Y, Post (Ols): a was" in report
-    assert "per unit of An item with a name too long for stata (95%" in report
+    assert re.search(
+        r"Y, Post \(Ols\): a mean of .*n = 144\) in a, against .* 230\) in c\.", report
+    )
+    assert "per unit of An item with a name too long for stata was" in report
     assert (
         "The sample is limited to those who meet the condition girl = 1."
         in report.partition("<h2>Participant")[0]

@@ -90,4 +90,4 @@ def test_a_note_keeps_its_counts_apart_from_its_words():
 
 def test_every_note_is_used():
     code = "".join(file.read_text("utf-8") for file in SOURCES if file.stem != "estimate_notes")
-    assert {each for each in WORDINGS if f'"{each}"' not in code} == {"no_cox", "no_hedges_g"}
+    assert {each for each in WORDINGS if f'"{each}"' not in code} == set()

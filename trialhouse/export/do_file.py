@@ -56,9 +56,12 @@ def _combinations(model: Model) -> Iterator[str]:
     """The terms that are not coefficients already."""
     for term in (each for each in model.terms if each.arms[1:] != [0]):
         at = f"#{model.fit.waves.index(term.wave) + 1}.wave" if term.wave in model.fit.waves else ""
-        yield "lincom " + " ".join(
-            f"{by:+g}*{arm}.arm{at}" for arm, by in term.signs.items() if arm
+        signed = (
+            f"{'-' if by < 0 else '+'} {f'{abs(by):g}*' * (abs(by) != 1)}{arm}.arm{at}"
+            for arm, by in sorted(term.signs.items(), key=lambda each: each[1] < 0)
+            if arm
         )
+        yield "lincom " + " ".join(signed).removeprefix("+ ")
 
 
 def _lacks_cr2(model: Model) -> bool:
