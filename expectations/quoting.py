@@ -31,7 +31,8 @@ def _printed(resolved: ResolvedPlan) -> list[str]:
         *plan.descriptives.variables,
         plan.disposition.left_because,
         *(indicator.by for indicator in plan.implementation.values() if not indicator.log),
-        *(name for fit in resolved.fits for name in fit.covariates),
+        *(name for fit in resolved.fits for name in (*fit.covariates, *fit.balance)),
+        *(name for fit in resolved.fits for name in fit.settings.predictors),
         *(subgroup.name for fit in resolved.fits for subgroup in fit.subgroups),
     }
     return [

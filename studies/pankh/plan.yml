@@ -90,6 +90,7 @@ items:
 measures:
   # Ages are counted on the day each round began, so nothing after randomisation decides who has an outcome.
   age: {sql: "completed_years(born, date '2016-01-01')", type: count, label: Age at baseline}
+  exact_age: {sql: (date '2016-01-01' - born) / 365.25, label: Exact age at baseline}
   endline_age: {sql: "completed_years(born, date '2018-01-01')", type: count, label: Age at endline}
   age_by_school:
     sql: age || case coalesce(in_school, round(median(in_school) over (partition by wave))) when 1 then ', in school' else ', out of school' end
@@ -253,7 +254,7 @@ analyses:
           label: by subgroup
           contrasts: control
           subgroups: scheduled
-          median_splits: [age, wealth]
+          median_splits: [exact_age, wealth]
           baseline_subgroup: true
           adjust: none
         response_weighted: {label: weighted for attrition, weights: response, gate: attrition}
@@ -279,7 +280,7 @@ analyses:
     covariates: [age_by_school, school_imputed, caste, wealth, mother_schooling, base_mental_health]
     variants:
       <<: *variants
-      heterogeneity: {<<: *heterogeneity, median_splits: [age, wealth, base_mental_health]}
+      heterogeneity: {<<: *heterogeneity, median_splits: [exact_age, wealth, base_mental_health]}
   skills:
     label: Socio-emotional and non-cognitive skills
     <<: *impact
@@ -287,7 +288,7 @@ analyses:
     covariates: [age_by_school, school_imputed, caste, wealth, mother_schooling, self_efficacy, self_esteem, peer_relations, base_skills]
     variants:
       <<: *variants
-      heterogeneity: {<<: *heterogeneity, median_splits: [age, wealth, base_skills]}
+      heterogeneity: {<<: *heterogeneity, median_splits: [exact_age, wealth, base_skills]}
   gender_attitudes:
     label: Gender attitudes
     <<: *impact
@@ -314,7 +315,7 @@ analyses:
       {knowledge_index: base_contraception_knowledge, contraception_knowledge: base_contraception_knowledge}
     variants:
       <<: *variants
-      heterogeneity: {<<: *heterogeneity, median_splits: [age, wealth, base_puberty_knowledge, base_contraception_knowledge]}
+      heterogeneity: {<<: *heterogeneity, median_splits: [exact_age, wealth, base_puberty_knowledge, base_contraception_knowledge]}
   violence:
     label: Attitudes and responses to violence (secondary)
     <<: *impact
@@ -346,7 +347,7 @@ analyses:
     outcome_covariates: {sport_attitudes: base_sport_attitudes, sport_minutes: sport_frequency}
     variants:
       <<: *variants
-      heterogeneity: {<<: *heterogeneity, median_splits: [age, wealth, base_sport_attitudes, sport_frequency]}
+      heterogeneity: {<<: *heterogeneity, median_splits: [exact_age, wealth, base_sport_attitudes, sport_frequency]}
   restrictions:
     label: Restrictions during menstruation (secondary)
     <<: *impact
@@ -390,7 +391,7 @@ notes:
   ages:
     kind: placeholder
     section: "Table 3"
-    about: [measures.age, measures.endline_age]
+    about: [measures.age, measures.exact_age, measures.endline_age]
     text: >
       No dates are given for the two rounds. Ages are counted on 1 January 2016 and 1 January 2018.
   baseline_scales:
@@ -482,9 +483,9 @@ notes:
     section: "4.3"
     about: [analyses.*.variants.heterogeneity]
     text: >
-      No dividing points are given. Numbers are split at the median, and scheduled castes and tribes are set
-      against the rest. Where an outcome has no baseline value, its baseline control is used if it has one.
-      These tests are not corrected.
+      No dividing points are given. Numbers are split at the median of each outcome's sample, and scheduled
+      castes and tribes are set against the rest. Where an outcome has no baseline value, its baseline control
+      is used if it has one. These tests are not corrected.
   attrition:
     kind: assumption
     section: "4.1"

@@ -6,8 +6,10 @@ import subprocess
 import time
 import zipfile
 from contextlib import closing
+from unittest.mock import patch
 
 import pytest
+from matplotlib.text import Text
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from flows.dbt.failures import PARSING, raise_failures
@@ -49,15 +51,21 @@ measures:
   said: {sql: remark, type: category}
 safety: {log: harms, event: what, action: done, relationship: cause, grade: grade}
 descriptives: {patterns: [score, remark]}
+follow_up: {site: address}
 analyses:
-  main: {outcomes: [score], waves: [after], baseline: true}
+  main:
+    outcomes: [score]
+    waves: [after]
+    baseline: true
+    subgroups: [mood]
+    variants: {plain: {baseline: false}}
 """
-PEOPLE = range(1, 25)
+PEOPLE, MOODS = range(1, 25), ("low", "high", "high")
 
 
 def answers(n):
     """Each coded field has one stray answer."""
-    score, mood, born = ["@", "@", "@"] if n == 3 else [n * n % 17, "low", "2010-02-03"]
+    score, mood, born = ["@", "@", "@"] if n == 3 else [n * n % 17, MOODS[n % 3], "2010-02-03"]
     return f"{score},{mood},{'1,' if n % 2 else '@,'}{born},@ said {n}"
 
 
@@ -108,23 +116,31 @@ def contents(file):
 
 @pytest.fixture(scope="module")
 def marked(new_study, api):
-    """Published under Prefect. All that the commands printed is in `printed`."""
+    """Published under Prefect. What the commands printed is in `printed`, and drew in `drawn`."""
     study = new_study(PLAN, FILES)
     with (
         temporary_settings({PREFECT_API_URL: str(api.base_url)}),
         pytest.MonkeyPatch.context() as m,
+        # A picture cannot be searched, so its words are caught as they are set.
+        patch.object(Text, "set_text", autospec=True, side_effect=Text.set_text) as drawing,
     ):
         m.setenv("PREFECT_API_URL", str(api.base_url))
         outcomes = [study.run().succeeded()]
-    for words in (["check"], ["docs", "checks"], ["docs", "lineage"], ["history"], ["export"]):
-        outcomes.append(study.command(*words).succeeded())
+    commands = (
+        "check, document, docs checks, docs lineage, history, export, explain --analysis main"
+    )
+    outcomes += [study.command(*each.split()).succeeded() for each in commands.split(", ")]
+    study.drawn = "\n".join(str(call.args[1]) for call in drawing.call_args_list)
     study.printed = "".join(each.out + each.err + "".join(each.progress) for each in outcomes)
     return study
 
 
 def test_only_the_files_that_say_so_hold_the_marker(marked):
     files = [*files_in(marked.root / "reports"), *files_in(marked.root / "history/runs")]
-    assert {"report.html", "report.docx", "report.xlsx", "lineage.html"} < {f.name for f in files}
+    assert {file.name for file in files} > {
+        *("report.html", "report.docx", "supplement.docx", "report.xlsx", "codebook.html"),
+        *("plan.docx", "plan.html", "checks.html", "lineage.html", "figure_1.png"),
+    }
     assert {file.name for file in files if holds_marker(contents(file) + bytes(file))} == {
         "PARTICIPANT_LEVEL_corrections.csv",
         "PARTICIPANT_LEVEL_safety_events.csv",
@@ -133,6 +149,11 @@ def test_only_the_files_that_say_so_hold_the_marker(marked):
         marked.printed.encode() + (marked.root / ".trialhouse/receipt.json").read_bytes()
     )
     assert not holds_marker(repr(marked.rows("from results.estimates")).encode())
+
+
+def test_no_figure_is_drawn_with_the_marker(marked):
+    assert all(word in marked.drawn for word in ("Screened", "Benchmark", "Mood"))
+    assert not holds_marker(marked.drawn.encode())
 
 
 def test_events_in_free_text_are_counted_without_it(marked):

@@ -190,7 +190,15 @@ def waiting(published, tmp_path_factory):
 
 
 @pytest.mark.parametrize("refused", [("replace", "rename", "unlink"), ("replace", "unlink")])
-@pytest.mark.parametrize("name", ["reports/report.xlsx", "reports/checks.html", "warehouse.duckdb"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "reports/supplement.docx",
+        "reports/figures/figure_1.png",
+        "reports/checks.html",
+        "warehouse.duckdb",
+    ],
+)
 def test_a_held_file_changes_nothing_and_publishing_resumes(waiting, tmp_path, name, refused):
     study = Study(shutil.copytree(waiting.root, tmp_path / "study"))
     with held(study.root / name, refused):
@@ -239,3 +247,12 @@ def test_an_export_with_a_held_file_changes_nothing(study):
         outcome = study.command("export", "--format", "csv")
     assert outcome.err.startswith(f"{folder / 'analysis.sav'} cannot be replaced. Close it")
     assert {file: file.read_bytes() for file in files_in(folder)} == before
+
+
+def test_a_held_plan_document_is_named_and_neither_form_changes(tmp_path):
+    study = field_study(tmp_path)
+    for name in ("plan.docx", "plan.html"):
+        study.put(f"reports/{name}", "the earlier plan")
+    with held(word := tmp_path / "reports/plan.docx"):
+        assert study.command("document").err.startswith(f"{word} cannot be replaced. Close it")
+    assert {file.read_text() for file in files_in(tmp_path / "reports")} == {"the earlier plan"}

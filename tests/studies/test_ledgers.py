@@ -1,12 +1,10 @@
-"""Each ledger covers its document, and every reference in it is true."""
+"""Each ledger covers its document and its plan. Each study's own tests follow it into the report."""
 
-import ast
-import re
 from functools import cache
 
 import pytest
 
-from tests.support.studies import ROOT
+from tests.studies.ledgers import ledger, quoted
 from trialhouse.plan import load_plan
 from trialhouse.plan.notes import keys_of, paths_of
 from trialhouse.study.bundled import bundled_studies
@@ -32,15 +30,6 @@ def resolved(name):
     return load_plan(bundled_studies()[name] / "plan.yml")
 
 
-def column(name, position):
-    lines = (bundled_studies()[name] / "ledger.md").read_text(encoding="utf-8").splitlines()
-    return [line.split("|")[1 + position].strip() for line in lines if line.startswith("| ")][1:]
-
-
-def named(name, position):
-    return re.findall("`(.+?)`", " ".join(column(name, position)))
-
-
 def is_written(plan, path):
     part = plan
     for key in path:
@@ -52,31 +41,18 @@ def is_written(plan, path):
 
 @each_study
 def test_every_section_has_a_row(name):
-    assert {each.replace(" ", "_") for each in column(name, 0)} == set(SECTIONS[name].split())
+    assert {row["Section"].replace(" ", "_") for row in ledger(name)} == set(SECTIONS[name].split())
 
 
 @each_study
 def test_every_key_is_in_the_plan_and_every_analysis_in_the_ledger(name):
     plan = resolved(name).plan
-    found = {key: paths_of(plan, key) for key in named(name, 2)}
+    found = {key: paths_of(plan, key) for row in ledger(name) for key in quoted(row["Plan key"])}
     assert [key for key, own in found.items() if not any(is_written(plan, p) for p in own)] == []
     paths = [path for key, own in found.items() if "*" not in key for path in own]
     assert {path[1] for path in paths if path[0] == "analyses"} == set(plan.analyses)
     indicators = {path[1] for path in paths if path[0] == "implementation"}
     assert indicators >= set(plan.implementation) - {"by_phone"}
-
-
-@each_study
-def test_every_table_and_heading_exists(name, example):
-    query = "select table_schema || '.' || table_name from information_schema.tables"
-    assert set(named(name, 3)) <= {table for (table,) in example.rows(query)}
-    written = {
-        node.value
-        for file in (ROOT / "trialhouse/report").rglob("*.py")
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
-        if isinstance(node, ast.Constant)
-    }
-    assert set(column(name, 4)) - {"-"} <= written
 
 
 @each_study

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.support.worked import numbered, primary, status, values, worked_study
+from tests.studies.ledgers import false_references
+from tests.support.worked import numbered, primary, status, unmade, values, worked_study
 
 ENROLLED = {"enrolled_on": "2022-01-10", "state": "99", "coordinator": "1"}
 ARMS = {"A": "marssi", "B": "podcast", "C": "marssi"}
@@ -66,7 +67,14 @@ ROWS = {
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    return worked_study("marssi", tmp_path_factory.mktemp("marssi"), ROWS, participants=600)
+    return worked_study(
+        "marssi",
+        tmp_path_factory.mktemp("marssi"),
+        ROWS,
+        participants=600,
+        secondary="depression",
+        subgroups="adult",
+    )
 
 
 @pytest.mark.parametrize(
@@ -129,13 +137,22 @@ def test_planted_effects_are_recovered_by_iptw(study):
     verdicts = primary(study)
     assert (verdicts["condomless"], verdicts["contraception"]) == ("favourable", "favourable")
     assert study.rows(
-        "select distinct method from results.estimates where variant = 'benchmark'"
+        "select distinct method from results.estimates "
+        "where analysis = 'primary' and variant = 'benchmark'"
     ) == [("iptw",)]
+
+
+def test_complier_and_principal_models_follow_the_switch_to_weights(study):
+    assert study.rows(
+        "select distinct note_facts like '%switched_to_iptw%' from results.estimates "
+        "where method similar to 'iv|principal.*' and subgroup is null"
+    ) == [(True,)]
 
 
 def test_a_missing_binary_covariate_is_zero_and_a_count_the_mean(study):
     assert study.rows(
         "select distinct female_filled, partners_filled > 1 from marts.analytic_samples "
+        "semi join (from marts.fits where analysis = 'primary') using (sample_id) "
         "where female_missing and partners_missing"
     ) == [(0, True)]
 
@@ -158,6 +175,21 @@ def test_the_report_lists_events_and_gives_equivalence_both_ways(study):
         > 0
     )
     assert "Treatment, adjusted" in report
+    assert "It rests on note 20 on the plan." in report
     for table in ("balance", "balance_beside"):
         query = f"select count(distinct variable) from results.{table} where outcome = 'partners'"
         assert study.value(query) == 4 + 3
+
+
+def test_the_ledger_is_true_of_the_report(study):
+    assert false_references("marssi", study) == []
+
+
+def test_an_estimate_is_lacking_only_for_a_cause_that_real_data_could_share(study):
+    # Partners were given no effect to mediate, and no more zeros than a negative binomial has.
+    assert {(analysis, cause) for analysis, _, cause in unmade(study)} == {
+        ("mediation_partners", "gate_closed"),
+        ("primary", "infinite"),
+    }
+    query = "select variant, outcome, part from results.estimates where status = 'not_estimable'"
+    assert study.rows(query) == [("zero_inflated", "partners", "zero part")]

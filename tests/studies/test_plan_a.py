@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.support.worked import primary, status, values, worked_study
+from tests.studies.ledgers import false_references
+from tests.support.worked import primary, status, unmade, values, worked_study
 
 # Screened on 2017-03-15: a month short of 18, a day more, a month past 20, a day more.
 BORN = {"A": "1999-04-15", "B": "1999-04-16", "C": "1997-02-15", "D": "1997-02-14"}
@@ -49,7 +50,13 @@ ROWS = {
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    return worked_study("plan_a", tmp_path_factory.mktemp("plan_a"), ROWS, participants=1200)
+    return worked_study(
+        "plan_a",
+        tmp_path_factory.mktemp("plan_a"),
+        ROWS,
+        participants=1200,
+        antecedents="knowledge",
+    )
 
 
 @pytest.mark.parametrize(
@@ -128,3 +135,11 @@ def test_fences_leave_zeros_out_only_where_there_is_no_spread(study):
 def test_an_inference_is_explained(study):
     story = study.command("explain", "--participant", "E", "--measure", "dual_share").succeeded()
     assert "inferred (1 when greatest(vaginal" in story.out
+
+
+def test_the_ledger_is_true_of_the_report(study):
+    assert false_references("plan_a", study) == []
+
+
+def test_every_estimate_is_made(study):
+    assert unmade(study) == []

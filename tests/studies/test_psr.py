@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.support.worked import primary, values, worked_study
+from tests.studies.ledgers import false_references
+from tests.support.worked import primary, unmade, values, worked_study
 
 RACES = {
     "A": ("1,3", "white", 1),
@@ -62,7 +63,9 @@ ROWS = {
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    return worked_study("psr", tmp_path_factory.mktemp("psr"), ROWS, participants=400)
+    return worked_study(
+        "psr", tmp_path_factory.mktemp("psr"), ROWS, participants=400, antecedents="distress"
+    )
 
 
 @pytest.mark.parametrize("participant", RACES)
@@ -99,3 +102,11 @@ def test_lifetime_contact_can_only_widen(study, participant):
 
 def test_no_contact_contradicts_having_had_sex(study):
     assert values(study, "D", "month9", "contact, ever_oral") == (None, None)
+
+
+def test_the_ledger_is_true_of_the_report(study):
+    assert false_references("psr", study) == []
+
+
+def test_every_estimate_is_made(study):
+    assert unmade(study) == []

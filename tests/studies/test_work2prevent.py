@@ -5,7 +5,9 @@ import io
 
 import pytest
 
+from tests.studies.ledgers import false_references
 from tests.support.studies import Study
+from tests.support.worked import unmade
 from trialhouse.plan import load_plan
 
 
@@ -224,7 +226,41 @@ def test_phase_3_differs_in_its_window_and_criteria(study):
 def test_the_report_opens_with_completion_and_lists_the_notes(study):
     report = (study.root / "reports/report.html").read_text(encoding="utf-8")
     # Three of the four who came to any workshop came to two.
-    assert "the share was 75.0%" in report
+    assert "The share was 75.0%" in report
     assert "It rests on notes 5, 9 and 11 on the plan." in report
     assert "A make-up is allowed only after a missed workshop." in report
     assert "The waves at which each variable is missing" in report
+
+
+@pytest.fixture(scope="module")
+def simulated(tmp_path_factory):
+    """Phase 3, whose 40 people are the harder case."""
+    study = Study.bundled("w2p_phase3", tmp_path_factory.mktemp("simulated"))
+    study.command("simulate").succeeded()
+    study.run().succeeded()
+    return study
+
+
+@pytest.mark.parametrize("name", ["w2p_phase2", "w2p_phase3"])
+def test_the_ledgers_are_true_of_the_report(simulated, name):
+    assert false_references(name, simulated) == []
+
+
+def test_a_model_fails_only_where_its_outcome_or_variable_is_constant(simulated):
+    assert {cause for *_, cause in unmade(simulated)} <= {
+        "constant_model_outcome",
+        "collinear_predictor",
+    }
+    assert simulated.rows(
+        "select distinct analysis, wave, method from results.estimates "
+        "where status = 'ok' and part = 'completeness' and variant = 'benchmark' "
+        "and analysis <> 'hiv_model' order by all"
+    ) == [
+        ("acceptability_model", "t2", "association_ols"),
+        ("change_models", "t3", "change_ols"),
+        ("completion_model", "t2", "association_firth"),
+        ("infection_models", "t3", "change_firth"),
+    ]
+    assert "Coefficient (90% interval)" in (simulated.root / "reports/report.html").read_text(
+        "utf-8"
+    )

@@ -6,11 +6,13 @@ import re
 from tests.support.studies import Study
 
 
-def worked_study(name, root, rows, *, participants):
-    """Build it once, with its primary analysis only. `rows` maps a file to the rows to append."""
+def worked_study(name, root, rows, *, participants, **shortened):
+    """Build it once. `rows` maps a file to the rows to append, and `shortened` an anchor to its list."""
     study = Study.bundled(name, root)
     plan = (root / "plan.yml").read_text(encoding="utf-8")
-    study.put("plan.yml", re.sub(r"(?ms)^  response_time:.*?(?=^simulation:)", "", plan))
+    for anchor, names in shortened.items():
+        plan = re.sub(rf"(?s)&{anchor}\s+\[.*?\]", f"&{anchor} [{names}]", plan)
+    study.put("plan.yml", plan)
     study.command("simulate", "--participants", participants).succeeded()
     for file, added in rows.items():
         path = root / "data" / f"{file}.csv"
@@ -43,8 +45,14 @@ def status(study, participant, wave, name):
 
 
 def primary(study):
-    """Each outcome's benchmark verdict, once every primary fit is known to have been made."""
-    assert not study.rows("select variant, note from results.estimates where status <> 'ok'")
-    return dict(
-        study.rows("select outcome, verdict from results.estimates where variant = 'benchmark'")
+    """Each primary outcome's benchmark verdict."""
+    query = "select outcome, verdict from results.estimates where analysis = ? and variant = ?"
+    return dict(study.rows(query, "primary", "benchmark"))
+
+
+def unmade(study):
+    """Each analysis, variant and first note of an estimate that is missing."""
+    return study.rows(
+        "select distinct analysis, variant, note_facts ->> '$[0].code' from results.estimates "
+        "where status <> 'ok' order by all"
     )

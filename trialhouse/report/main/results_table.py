@@ -48,6 +48,7 @@ class _Builder:
         kind = next(iter(self.kinds)) if len(self.kinds) == 1 else "ratio"
         self.is_tested = context.fit(rows[0]).record.is_tested
         name = "Change" if self.is_paired else "Difference"
+        name = "Coefficient" if context.fit(rows[0]).record.takes("predictors") else name
         self.difference = f"{name if self.is_tested else 'Mean or %'} ({covers} interval)"
         self.ratio = f"{kind.capitalize()} ({covers} interval)"
         self.shown: set[str] = set()

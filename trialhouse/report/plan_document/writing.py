@@ -1,6 +1,7 @@
 """Puts the document's sections in the order of Gamble et al. (JAMA 2017), and writes it."""
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from trialhouse import __version__
 from trialhouse.evidence.locks import SEEN, follows, read_locks
@@ -13,6 +14,7 @@ from trialhouse.report.renderers.html import write_html
 from trialhouse.report.renderers.word import write_word
 from trialhouse.report.sections.plan_notes import notes_section
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.replacing import replacing
 
 
 def _notes_section(context: Context) -> Section:
@@ -46,10 +48,12 @@ def write_plan_document(study: StudyFolder, resolved: ResolvedPlan) -> list[Path
         prefix="",
     )
     study.reports.mkdir(exist_ok=True)
-    word, page = study.reports / "plan.docx", study.reports / "plan.html"
-    write_word(document, word)
-    write_html([document], page)
-    return [word, page]
+    word, page = names = ["plan.docx", "plan.html"]
+    with TemporaryDirectory(dir=study.root, prefix=".docs") as scratch:
+        write_word(document, Path(scratch, word))
+        write_html([document], Path(scratch, page))
+        with replacing(Path(scratch), study.reports, names, []):
+            return [study.reports / name for name in names]
 
 
 def _lock_section(study: StudyFolder, resolved: ResolvedPlan) -> tuple[str, Section]:

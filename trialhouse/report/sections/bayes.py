@@ -4,6 +4,7 @@ from trialhouse.report import formats
 from trialhouse.report.content import Block, Cell, Group, Section, Table
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.estimate_table import is_masked
+from trialhouse.report.sections.plan_notes import rests_on
 from trialhouse.study.warehouse import Row
 
 
@@ -33,11 +34,13 @@ def bayes_section(context: Context) -> Section:
         prior = context.fit(rows[0]).settings.prior
         if not prior or (variant != "benchmark" and prior == context.plan.analyses[name].prior):
             continue
+        own = ("variants", variant) * (variant != "benchmark")
         table = Table.of(
             f"{context.analysis(name)}: {context.variant(rows[0])}",
             [_record(context, row, posteriors[_key(row)]) for row in rows],
             f"The prior is normal, with a mean of {prior.mean:g} and a standard deviation "
             f"of {prior.sd:g}. {prior.source or ''}",
+            rests_on(sorted(context.reliance.on("analyses", name, *own, "prior"))),
         )
         blocks.append(
             table if name in context.plan.primary_analyses else Group(table.caption, [table])

@@ -22,13 +22,15 @@ def notes_section(context: Context, *, with_counts: bool = True) -> Section:
         for rows in (context.estimates, context.primary)
     )
     for number, note in enumerate(notes, 1):
+        # A note on no part bears on the plan as a whole.
+        is_counted = with_counts and note.about
         record: dict[str, Cell] = {
             "Number": formats.whole(number),
             "Kind": formats.words(note.kind),
             "Section": note.section,
             "What was decided": " ".join(note.text.split()),
-            "Estimates": formats.whole(every[number]) if with_counts else None,
-            "Primary estimates": formats.whole(primary[number]) if with_counts else None,
+            "Estimates": formats.whole(every[number]) if is_counted else None,
+            "Primary estimates": formats.whole(primary[number]) if is_counted else None,
         }
         records.append(record)
     placeholders = sum(note.kind == "placeholder" for note in notes)
