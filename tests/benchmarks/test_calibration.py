@@ -102,7 +102,7 @@ KEYS = {
     "when_too_few": {
         "when_too_few": "one_at_a_time",
         "predictors": ["m1", "b1"],
-        "min_per_parameter": 30,
+        "min_per_parameter": 50,
     },
     "cluster_by": {"cluster_by": "k"},
     "random": {"random": ["k"]},
