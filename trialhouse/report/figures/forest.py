@@ -11,6 +11,8 @@ from trialhouse.report.figures import canvas as look
 
 _LINE, _GAP = 0.135, 0.04
 _LABELS, _FIGURES, _CHARACTERS = 2.7, 1.5, 44
+_PAGE = 9.2
+"""The inches of rows that a page holds."""
 _WIDEST = 4
 """An interval that reaches further than this many typical widths runs off the axis."""
 
@@ -28,6 +30,29 @@ class Point:
     is_heading: bool = False
 
 
+def paged(groups: Sequence[Sequence[Point]]) -> list[list[Point]]:
+    """Groups of rows, dealt evenly to as few plots as fit a page each. A long group is split."""
+    total = sum(_height(each) for group in groups for each in group)
+    even, pages = total / math.ceil(total / _PAGE), [list[Point]()]
+    for group in groups:
+        used = sum(map(_height, pages[-1]))
+        if used and (used >= even or used + sum(map(_height, group)) > _PAGE):
+            pages.append([])
+        for each in group:
+            if sum(map(_height, pages[-1])) > _PAGE:
+                pages.append([group[0]] * group[0].is_heading)
+            pages[-1].append(each)
+    return pages
+
+
+def _label(point: Point) -> str:
+    return look.wrapped(point.label, _CHARACTERS - 3 * point.is_heading, 3)
+
+
+def _height(point: Point) -> float:
+    return _GAP + _LINE * (_label(point).count("\n") + 1)
+
+
 def forest_plot(
     caption: str,
     axis: str,
@@ -38,9 +63,8 @@ def forest_plot(
     reference: float | None = None,
 ) -> Figure:
     """A filled marker is significant. `reference` gets a dotted line."""
-    labels = [look.wrapped(each.label, _CHARACTERS - 3 * each.is_heading, 3) for each in points]
-    heights = [_GAP + _LINE * (label.count("\n") + 1) for label in labels]
-    body, below = sum(heights), 0.45 + _LINE * (len(axis) > 60)
+    labels, heights = list(map(_label, points)), list(map(_height, points))
+    body, below = sum(heights), 0.45 + _LINE * (len(axis) > 76)
     height, is_grouped = body + below + 0.15, any(each.is_heading for each in points)
     with look.drawing():
         canvas = look.blank(height)
@@ -48,7 +72,7 @@ def forest_plot(
         axes = canvas.add_axes(
             (_LABELS / look.WIDTH, below / height, width / look.WIDTH, body / height)
         )
-        axes.set(ylim=(body, 0), yticks=[], xlabel=look.wrapped(axis, 60, 2))
+        axes.set(ylim=(body, 0), yticks=[], xlabel=look.wrapped(axis, 76, 2))
         axes.spines["left"].set_visible(False)
         if is_ratio:
             axes.set_xscale("log")

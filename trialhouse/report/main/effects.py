@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from statistics import NormalDist
 
+from trialhouse.plan.fits import Fit
 from trialhouse.report import formats
 from trialhouse.report.content import Number
 from trialhouse.report.context import Context
@@ -33,6 +34,13 @@ class Effect:
         """The value, and the interval in brackets."""
         ends = self.interval
         return Number(f"{formats.number(self.value, self.decimals)}{f' ({ends})' * bool(ends)}")
+
+
+def name_of(fit: Fit) -> str:
+    """What a fit's estimates are, in the outcome's units."""
+    if fit.record.takes("predictors"):
+        return "coefficient"
+    return "change" if fit.record.compares == "waves" else "difference"
 
 
 def is_significant(row: Row) -> bool:

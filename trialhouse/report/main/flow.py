@@ -112,17 +112,15 @@ def flow_section(context: Context) -> Section:
         stages=[list(stage) for stage in zip(*columns.values(), strict=True)][not is_randomised :]
         or [[["No questionnaires"]]],
     )
-    irregular = [
-        row
-        for stage, rows in stages.items()
-        if stage.startswith("randomised_")
-        for row in rows
-        if row["n"]
-    ]
     notes = [
-        "Randomised though ineligible. " * (row["stage"] == "randomised_ineligible")
-        + f"{words(row['label'])} ({context.arm(row['arm'])}): {context.masking.count(row['n'])}."
-        for row in irregular
+        "Randomised though ineligible. " * (stage == "randomised_ineligible")
+        + " ".join(
+            f"{words(row['label'])} ({context.arm(row['arm'])}): {context.masking.count(row['n'])}."
+            for row in rows
+            if row["n"]
+        )
+        for stage, rows in stages.items()
+        if stage.startswith("randomised_") and any(row["n"] for row in rows)
     ]
     figure = flow_diagram("The flow of participants.", flow, context.stamp)
     figure.trace = trace("sql", "from marts.disposition")

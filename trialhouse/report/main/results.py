@@ -5,7 +5,7 @@ from trialhouse.report.content import Block, Figure, Heading, Prose, Section
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.estimate_table import is_masked, level
 from trialhouse.report.figures.curves import Mark, Panel, curves
-from trialhouse.report.figures.forest import Point, forest_plot
+from trialhouse.report.figures.forest import Point, forest_plot, paged
 from trialhouse.report.main import effects
 from trialhouse.report.main.figures_of_arms import ArmFigures
 from trialhouse.report.main.results_table import results_table
@@ -15,8 +15,7 @@ from trialhouse.text import listing
 
 _MOST_ROWS, _MOST_IN_ONE = 130, 45
 """Of secondary estimates. The rest are in the supplement alone."""
-_FEWEST_POINTS, _POINTS_PER_PLOT = 3, 44
-_MOST_PANELS = 6
+_FEWEST_POINTS, _MOST_PANELS = 3, 6
 
 
 def primary_section(context: Context, arms: ArmFigures) -> Section:
@@ -106,13 +105,16 @@ def _forests(context: Context, name: str, rows: list[Row]) -> list[Figure]:
     ]
     if len(sized) < _FEWEST_POINTS or len({row["outcome"] for row in sized}) < 2:
         return []
-    comparisons = grouped(sized, context.comparison)
-    has_waves, points = len({row["wave"] for row in sized}) > 1, list[Point]()
-    for comparison, own in comparisons.items():
-        points += [Point(comparison, is_heading=True)] * (len(comparisons) > 1)
+    has_waves = len({row["wave"] for row in sized}) > 1
+    is_by_outcome = has_waves and len(set(map(context.comparison, sized))) == 1
+    groups = grouped(sized, context.outcome if is_by_outcome else context.comparison)
+    parts: list[list[Point]] = []
+    for heading, own in groups.items():
+        parts.append([Point(heading, is_heading=True)] * (len(groups) > 1))
         for row in own:
-            label = context.variable(row["outcome"]) + f", {context.wave(row['wave'])}" * has_waves
-            points.append(effects.point(context, label, row, effects.standardised(row)))
+            names = [context.outcome(row)] * (not is_by_outcome)
+            label = ", ".join(names + [str(context.wave(row["wave"]))] * has_waves)
+            parts[-1].append(effects.point(context, label, row, effects.standardised(row)))
     axis = "Effect size" if context.plan.design.arm else "Mean change over its standard deviation"
     caption = (
         f"{context.analysis(name)}: effects in standard deviations, with "
@@ -121,11 +123,7 @@ def _forests(context: Context, name: str, rows: list[Row]) -> list[Figure]:
         * any(row["p_adjusted"] is not None for row in sized)
         + "."
     )
-    size = -(-len(points) // -(-len(points) // _POINTS_PER_PLOT))
-    plots = [
-        forest_plot(caption, axis, points[at : at + size], context.stamp)
-        for at in range(0, len(points), size)
-    ]
+    plots = [forest_plot(caption, axis, page, context.stamp) for page in paged(parts)]
     for plot in plots:
         plot.trace = trace("explain", "--analysis", name)
     return plots

@@ -47,8 +47,7 @@ class _Builder:
         self.kinds = {each.kind for row in rows if (each := effects.ratio(context, row))}
         kind = next(iter(self.kinds)) if len(self.kinds) == 1 else "ratio"
         self.is_tested = context.fit(rows[0]).record.is_tested
-        name = "Change" if self.is_paired else "Difference"
-        name = "Coefficient" if context.fit(rows[0]).record.takes("predictors") else name
+        name = effects.name_of(context.fit(rows[0])).capitalize()
         self.difference = f"{name if self.is_tested else 'Mean or %'} ({covers} interval)"
         self.ratio = f"{kind.capitalize()} ({covers} interval)"
         self.shown: set[str] = set()
@@ -74,12 +73,9 @@ class _Builder:
                 lines += self._remedy(row)
         order = ["Outcome", *self.sides, "n", self.difference, self.ratio, "p", "Adjusted p"]
         lines[0] = {key: lines[0].get(key) for key in order} | lines[0]
-        common = (
-            [context.wave(self.waves[0])]
-            if len(self.waves) == 1 and self.waves != [ALL_WAVES]
-            else []
-        )
-        caption = ", ".join([caption, *map(str, common)])
+        wave = str(context.wave(self.waves[0]))
+        is_said = wave.casefold() in caption.casefold() or self.waves == [ALL_WAVES]
+        caption += f", {wave}" * (len(self.waves) == 1 and not is_said)
         return Table.of(caption, lines, self._legend(), self._plan_notes())
 
     def _plan_notes(self) -> str:

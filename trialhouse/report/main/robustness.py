@@ -1,13 +1,11 @@
 """Whether the primary results hold in other variants, and in subgroups."""
 
-from itertools import pairwise
-
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.report import formats
 from trialhouse.report.content import Block, Cell, Figure, Prose, Section, Table
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.estimate_table import equals, is_masked, level, p_values
-from trialhouse.report.figures.forest import Point, forest_plot
+from trialhouse.report.figures.forest import Point, forest_plot, paged
 from trialhouse.report.main import effects
 from trialhouse.report.main.results import tipping_points
 from trialhouse.report.traces import trace, trace_of
@@ -15,7 +13,7 @@ from trialhouse.study.warehouse import Row
 from trialhouse.text import counted
 
 _MOST_PLOTS, _POINTS_PER_PAGE = 3, 44
-_MOST_LEVELS, _MOST_POINTS = 8, 52
+_MOST_LEVELS = 8
 
 
 def _key(context: Context, row: Row) -> tuple[str, ...]:
@@ -144,28 +142,15 @@ def subgroups_section(context: Context) -> Section:
     plots: list[Block] = []
     for key in keys[:_MOST_PLOTS]:
         whole = wholes[_fit_key(results[key][0])]
-        points = [effects.point(context, "Everyone", whole, _effect(context, whole, whole))]
+        groups = [[effects.point(context, "Everyone", whole, _effect(context, whole, whole))]]
         variables = grouped(results[key], lambda row: row["subgroup"].partition(" ")[0].rstrip(":"))
-        for name, own in variables.items():
-            points += _levels(
-                context, name, [r for r in own if _fit_key(r) == _fit_key(own[0])], whole
-            )
-        pages = -(-len(points) // _MOST_POINTS)
-        headings = [at for at, each in enumerate(points) if each.is_heading]
-        cuts = [
-            0,
-            *(
-                min(headings, key=lambda at: abs(at - page * len(points) / pages))
-                for page in range(1, pages)
-            ),
-            len(points),
+        groups += [
+            _levels(context, name, [r for r in own if _fit_key(r) == _fit_key(own[0])], whole)
+            for name, own in variables.items()
         ]
-        for start, end in pairwise(cuts):
-            plots.append(
-                plot := _plot(
-                    context, f"{_subject(context, whole)}: subgroups", points[start:end], whole
-                )
-            )
+        for page in paged(groups):
+            plot = _plot(context, f"{_subject(context, whole)}: subgroups", page, whole)
+            plots.append(plot)
             plot.trace = trace_of(whole)
     tests = [
         row

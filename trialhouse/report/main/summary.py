@@ -52,7 +52,11 @@ def summary_section(context: Context, arms: ArmFigures) -> Section:
     opening += _caveats(context, len(context.primary) - len(rows))
     blocks: list[Block] = [" ".join(filter(None, opening))]
     if len(rows) <= _MOST_SENTENCES:
-        blocks += [Prose([sentence(context, arms, row)], trace_of(row)) for row in rows]
+        limits = {sample_limits(context, context.fit(row).settings) for row in rows}
+        shared = limits.pop() if len(limits) == 1 and len(rows) > 1 else ""
+        blocks += [Prose([_sentence(context, arms, row, shared)], trace_of(row)) for row in rows]
+        numbers = sorted({each for row in rows for each in context.note_numbers(row)})
+        blocks.append(f"{shared} {rests_on(numbers, 'This summary')}".strip())
     else:
         blocks.append(_families(context, tested))
     return Section(
@@ -131,7 +135,7 @@ def _subject(context: Context, row: Row) -> str:
     return subject + f" ({which})" * bool(which)
 
 
-def sentence(context: Context, arms: ArmFigures, row: Row) -> str:
+def _sentence(context: Context, arms: ArmFigures, row: Row, said_elsewhere: str) -> str:
     """One estimate in plain words: each arm's own figures, the difference, and the ratio."""
     subject, fit = _subject(context, row), context.fit(row)
     if row["status"] != "ok":
@@ -156,9 +160,8 @@ def sentence(context: Context, arms: ArmFigures, row: Row) -> str:
         sample_limits(context, fit.settings),
         ENDOGENOUS * is_selected(context, row),
         _DEPARTURES.get(row["specification"] or ""),
-        rests_on(context.note_numbers(row)),
     ]
-    return " ".join(filter(None, remarks))
+    return " ".join(each for each in remarks if each and each != said_elsewhere)
 
 
 def _own_figures(context: Context, arms: ArmFigures, row: Row) -> str:
@@ -193,6 +196,8 @@ def _in_words(context: Context, row: Row, effect: effects.Effect) -> str:
             "share" if effect.unit else "mean",
             replace(effect, unit="%" * bool(effect.unit)),
         )
+    elif kind == "difference" and fit.record.takes("predictors"):
+        kind = effects.name_of(fit)
     elif kind == "difference" and fit.record.compares == "waves":
         kind = f"{'median' if method_of(row['method']).is_median else 'mean'} change"
     elif row["scale"] == "superiority":

@@ -122,6 +122,7 @@ class _Writer:
         scale = min(1, self.width / figure.inches[0], self.height / figure.inches[1])
         holder = self.add("")
         holder.paragraph_format.keep_with_next, holder.paragraph_format.space_after = True, Pt(0)
+        holder.paragraph_format.space_before = Pt(8)
         picture = holder.add_run().add_picture(
             io.BytesIO(figure.png), Inches(figure.inches[0] * scale)
         )

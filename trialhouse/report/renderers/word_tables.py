@@ -16,6 +16,7 @@ _BOLD = 1.2
 """How much wider a heading's type is."""
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SIGN = re.compile(r"(?<![\w)%-])-(?=[\d∞])")
+_STATED = re.compile(r"\b([np]) ([=<≤]) ")
 _KEEP, _RIGHT = "<w:keepNext/>", '<w:jc w:val="right"/>'
 _HEAD = (
     '<w:tcBorders><w:bottom w:val="single" w:sz="6" w:color="1C2430"/></w:tcBorders>'
@@ -33,7 +34,8 @@ _MARGINS = (
 
 def clean(text: str) -> str:
     """As XML can hold it. Word would break a line after a hyphen, so a sign is a minus."""
-    return _SIGN.sub("\N{MINUS SIGN}", _NOT_IN_XML.sub(" ", text))
+    text = _SIGN.sub("\N{MINUS SIGN}", _NOT_IN_XML.sub(" ", text))
+    return _STATED.sub("\\1\N{NO-BREAK SPACE}\\2\N{NO-BREAK SPACE}", text) if " " in text else text
 
 
 def _shown(cell: Cell, text: str) -> str:
@@ -51,7 +53,7 @@ def _fit(table: Table, texts: list[list[str]], room: float) -> tuple[list[int], 
         extra = 3 if not at else 0
         word = max(
             len(word) * weight
-            for text, weight in ((heading, _BOLD), *((each, 1) for each in cells))
+            for text, weight in ((clean(heading), _BOLD), *((each, 1) for each in cells))
             for word in text.split(" ")
         )
         least.append(min(word, 40) + 1.2 + extra)

@@ -8,10 +8,10 @@ from trialhouse.report.context import Context
 from trialhouse.text import counted, listing
 
 
-def rests_on(numbers: list[int]) -> str:
+def rests_on(numbers: list[int], subject: str = "It") -> str:
     """A sentence, or nothing."""
     which = f"note{'s' * (len(numbers) > 1)} {listing(numbers, len(numbers))}"
-    return f"It rests on {which} on the plan." * bool(numbers)
+    return f"{subject} rests on {which} on the plan." * bool(numbers)
 
 
 def notes_section(context: Context, *, with_counts: bool = True) -> Section:
@@ -25,10 +25,10 @@ def notes_section(context: Context, *, with_counts: bool = True) -> Section:
         # A note on no part bears on the plan as a whole.
         is_counted = with_counts and note.about
         record: dict[str, Cell] = {
-            "Number": formats.whole(number),
-            "Kind": formats.words(note.kind),
-            "Section": note.section,
-            "What was decided": " ".join(note.text.split()),
+            "No.": formats.whole(number),
+            "What was decided": formats.words(note.kind)
+            + f" ({note.section})" * bool(note.section)
+            + f": {' '.join(note.text.split())}",
             "Estimates": formats.whole(every[number]) if is_counted else None,
             "Primary estimates": formats.whole(primary[number]) if is_counted else None,
         }
@@ -40,5 +40,11 @@ def notes_section(context: Context, *, with_counts: bool = True) -> Section:
         "estimate gives the numbers of those that it rests on."
         + f" {counted(placeholders, 'placeholder')} must be replaced before real data is used."
         * bool(placeholders),
-        [Table.of("Assumptions, placeholders, readings and departures", records)],
+        [
+            Table.of(
+                "Assumptions, placeholders, readings and departures",
+                records,
+                "The document's section is in brackets." * any(note.section for note in notes),
+            )
+        ],
     )
