@@ -179,7 +179,7 @@ def analysis_of(method: Method, options: Options, has_clusters: bool) -> Options
     kind = "s" if method.needs_strata else "t" if method.takes("event") else kind
     kind = "b" if method.takes("link") else "o" if method.needs_range else kind
     is_repeated = "repeated" in options or (method.models_clusters and not has_clusters)
-    covariate = "g" if method.takes("from_wave") else "x"
+    covariate = "g" if method.compares == "waves" else "x"
     return {
         "method": method.name,
         "outcomes": [f"{kind}{n}" for n in range(FAMILY if "adjust" in options else 1)],

@@ -68,8 +68,9 @@ def test_marssi_takes_at_most_35_portrait_pages(tmp_path):
     assert 10 < len(pages_of(report, tmp_path)) <= 35
     assert all(each.page_width < each.page_height for each in docx.Document(str(report)).sections)
     with opened(report.with_suffix(".html"), viewport={"width": 1366, "height": 768}) as page:
+        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
         clipped = page.evaluate(
-            "[...document.querySelectorAll('section:not([id*=S]) .wide')]"
+            "[...document.querySelectorAll('.wide')]"
             ".filter(each => each.scrollWidth > each.clientWidth).map(each => each.ariaLabel)"
         )
     assert clipped == []
@@ -114,6 +115,11 @@ def test_any_row_can_be_found_and_every_trace_runs(example, monkeypatch):
         page.fill("#search", "energy drinks past month 9 months without outliers")
         page.locator("#found tbody tr").first.click()
         assert page.locator("tr.sought").is_visible()
+        page.fill("#search", "primary results daytime alertness 9 months")
+        assert page.locator("#found td:first-child").all_inner_texts() == [
+            "Daytime alertness",
+            "9 months",
+        ]
         page.fill("#search", "no such words")
         assert "Rows found: 0." in page.inner_text("#found")
         links = page.evaluate("[...document.querySelectorAll('a[href^=\"#\"]')].map(a => a.hash)")

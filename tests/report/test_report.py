@@ -210,7 +210,7 @@ def test_small_cells_are_masked_with_what_would_give_them_away(masked):
     assert ["", "rare", "<5", "<5"] in rows
     assert ["", "some", "masked", "masked"] in rows
     assert ["", "most", "18 (60.0%)", "18 (60.0%)"] in rows
-    assert ["Post", "c", "masked", "<5", "0"] in rows
+    assert ["Post", "c", "masked", "<5"] in rows
     about_rare = [row for row in rows if row[0] == "Kind: rare"]
     assert len(about_rare) == 2
     assert not any(character.isdigit() for row in about_rare for cell in row for character in cell)

@@ -75,6 +75,13 @@ def digits(error: float | None, *values: float | None) -> int:
     return max(formats.decimals_for(error), 2 * is_small)
 
 
+def digits_of_means(*groups: tuple[float, float | None, float | None]) -> int:
+    """For groups' n, mean and SD. A wide spread does not round away what a mean can tell."""
+    spread = max(sd or 0 for _, _, sd in groups)
+    error = max((sd or 0) / max(n, 1) ** 0.5 for n, _, sd in groups)
+    return max(digits(spread, *(mean for _, mean, _ in groups)), min(digits(error), 2))
+
+
 def scale_of(context: Context, row: Row) -> str:
     """A count model of a binary outcome gives a ratio of risks, unless it has an exposure."""
     is_risk = context.resolved.variables[row["outcome"]].is_binary

@@ -42,7 +42,7 @@ def curves(
     counted = 0.16 * max(len(each.at_risk) + bool(each.at_risk) for each in panels)
     with look.drawing():
         canvas = look.blank(0.4 + down * (2.15 + counted), look.WIDTH if across > 1 else 5)
-        canvas.set_layout_engine("constrained", rect=(0, 0, 1, 0.97))
+        canvas.set_layout_engine("constrained", rect=(0, 0, 1, 1 - 0.14 / canvas.get_figheight()))
         handles: dict[str, Artist] = {}
         for at, panel in enumerate(panels, 1):
             axes = canvas.add_subplot(down, across, at)

@@ -4,7 +4,7 @@ from trialhouse.plan.variables import Variable
 from trialhouse.report import formats
 from trialhouse.report.content import Cell, Indented, Number, Prose, Section, Strong, Table
 from trialhouse.report.context import Context
-from trialhouse.report.estimate_table import digits
+from trialhouse.report.estimate_table import digits_of_means
 from trialhouse.report.traces import trace
 from trialhouse.sql import quoted
 from trialhouse.study.warehouse import Row
@@ -90,9 +90,7 @@ def _lines(context: Context, variable: Variable, columns: dict[str, Row]) -> lis
     if variable.is_numeric and not variable.is_binary:
         figures = {heading: row[name] for heading, row in columns.items()}
         seen = {heading: int(n) for heading, (n, _, _) in figures.items()}
-        decimals = digits(
-            max(sd or 0 for _, _, sd in figures.values()), *(m for _, m, _ in figures.values())
-        )
+        decimals = digits_of_means(*figures.values())
         line: dict[str, Cell] = {first: label}
         for heading, (n, mean, sd) in figures.items():
             text = " ± ".join(str(formats.number(x, decimals)) for x in (mean, sd) if x is not None)

@@ -38,6 +38,8 @@ class Effect:
 
 def name_of(fit: Fit) -> str:
     """What a fit's estimates are, in the outcome's units."""
+    if not fit.record.is_tested:
+        return "mean or %"
     if fit.record.takes("predictors"):
         return "coefficient"
     return "change" if fit.record.compares == "waves" else "difference"

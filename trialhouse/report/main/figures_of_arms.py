@@ -9,7 +9,7 @@ from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.report import formats
 from trialhouse.report.content import Number
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.estimate_table import digits
+from trialhouse.report.estimate_table import digits_of_means
 from trialhouse.report.masking import MASKED
 from trialhouse.study.warehouse import Row
 
@@ -80,7 +80,7 @@ class ArmFigures:
 
     def texts(self, sides: tuple[Side, Side], *, in_a_sentence: bool = False) -> list[Number]:
         """With the same decimals on both sides."""
-        decimals = digits(max(side.sd or 0 for side in sides), *(side.mean for side in sides))
+        decimals = digits_of_means(*((side.n, side.mean, side.sd) for side in sides))
         cells = []
         for side in sides:
             mean, sd = formats.number(side.mean, decimals), formats.number(side.sd, decimals)

@@ -38,7 +38,12 @@ _IN_SAMPLES = """
     where list_contains(?, sample_id)
     group by sample_id, arm
 """
-_STATES = {"assessed": "Assessed", "lost": "No questionnaire", "too_late": "Outside the window"}
+_STATES = {
+    "assessed": "Assessed",
+    "lost": "No questionnaire",
+    "too_late": "Outside the window",
+    "pending": "Still awaited",
+}
 
 
 def flow_section(context: Context) -> Section:
@@ -64,7 +69,11 @@ def flow_section(context: Context) -> Section:
     by_wave = context.rows(_BY_WAVE.format(reason=quoted(because) if because else "null"))
     # A wave that has only attributes has no questionnaire to miss.
     by_wave = [row for row in by_wave if row["wave"] in asked]
-    states = _STATES | ({"pending": "Still awaited"} if any(r["pending"] for r in by_wave) else {})
+    states = {
+        key: label
+        for key, label in _STATES.items()
+        if key in ("assessed", "lost") or any(row[key] for row in by_wave)
+    }
     for row in by_wave:
         counts = dict(
             zip(states.values(), context.masking.parts([row[key] for key in states]), strict=True)

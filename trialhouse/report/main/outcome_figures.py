@@ -50,13 +50,16 @@ def outcome_figures(context: Context, rows: list[Row], most: int) -> list[Figure
     """For the first of some estimates' outcomes. One with any masked estimate has none."""
     outcomes = grouped(rows, lambda row: row["outcome"])
     shown = [own for own in outcomes.values() if not any(is_masked(context, row) for row in own)]
-    shown = [own for own in shown if context.fit(own[0]).record.section == "impacts"][:most]
+    shown = [own for own in shown if context.fit(own[0]).record.section == "impacts"]
+    # Each family's first outcome comes before any family's second.
+    shown.sort(key=lambda own: _place(context, own[0]))
+    shown = shown[:most]
     timed = [own for own in shown if "event" in context.fit(own[0]).extras]
     means = [panel for own in shown if own not in timed and (panel := _over_waves(context, own))]
     steps = [panel for own in timed if (panel := _survival(context, own[0]))]
     names = [context.arm(each["arm"]) for each in context.arms]
     clustered = ", which allow for clusters" * bool(context.plan.design.cluster)
-    which = f" It shows the first {len(shown)} of {len(outcomes)} outcomes." * (
+    which = f" Of {len(outcomes)} outcomes, these come first in their families." * (
         len(outcomes) > most
     )
     by_arm = " in each arm" * bool(context.plan.design.arm)
@@ -75,6 +78,11 @@ def outcome_figures(context: Context, rows: list[Row], most: int) -> list[Figure
     for figure in figures:
         figure.trace = trace("explain", "--analysis", rows[0]["analysis"])
     return figures
+
+
+def _place(context: Context, row: Row) -> int:
+    family = (each["outcome"] for each in context.primary if each["analysis"] == row["analysis"])
+    return [*dict.fromkeys(family), row["outcome"]].index(row["outcome"])
 
 
 def _over_waves(context: Context, rows: list[Row]) -> Panel | None:

@@ -31,6 +31,10 @@ def results_table(context: Context, arms: ArmFigures, caption: str, rows: list[R
     return _Builder(context, arms, rows).table(caption)
 
 
+def _analysed(row: Row) -> int:
+    return int((row["n_treatment"] or 0) + (row["n_control"] or 0))
+
+
 class _Builder:
     def __init__(self, context: Context, arms: ArmFigures, rows: list[Row]) -> None:
         self.context, self.arms, self.rows = context, arms, rows
@@ -48,7 +52,7 @@ class _Builder:
         kind = next(iter(self.kinds)) if len(self.kinds) == 1 else "ratio"
         self.is_tested = context.fit(rows[0]).record.is_tested
         name = effects.name_of(context.fit(rows[0])).capitalize()
-        self.difference = f"{name if self.is_tested else 'Mean or %'} ({covers} interval)"
+        self.difference = f"{name} ({covers} interval)"
         self.ratio = f"{kind.capitalize()} ({covers} interval)"
         self.shown: set[str] = set()
 
@@ -114,6 +118,8 @@ class _Builder:
         if sides := self.arms.sides(row, fit):
             self.shown.add("shares" if sides[0].is_share else "means")
             return dict(zip(self.sides, self.arms.texts(sides), strict=True))
+        if row["status"] == "not_run":
+            return {}
         n = context.masking.count(row["n"])
         if not self.is_paired or row["adjusted_mean_control"] is None:
             return {"n": n}
@@ -152,6 +158,11 @@ class _Builder:
         facts, ratio = list(notes.facts), effects.ratio(context, row)
         if ratio and len(self.kinds) > 1:
             facts.append(f"The ratio is {'an' if ratio.kind[0] == 'o' else 'a'} {ratio.kind}.")
+        sides = self.arms.sides(row)
+        if ratio and sides and sum(each.n for each in sides) > _analysed(row) > 0:
+            facts.append(
+                "The effect is among those left in the model; the arms' figures are of all."
+            )
         if row["scale"] == "superiority":
             facts.append("The difference is the chance of a higher value, less 50%.")
         if row["specification"] in ("amended", "post_hoc"):

@@ -35,11 +35,13 @@ def _effect(context: Context, row: Row, like: Row) -> effects.Effect | None:
 
 def _plot(context: Context, caption: str, points: list[Point], like: Row) -> Figure:
     effect = _effect(context, like, like)
-    axis = (
-        f"{effect.kind}{f', in {effect.unit}' * bool(effect.unit)}".capitalize() if effect else ""
-    )
+    fit, axis = context.fit(like), ""
+    if effect:
+        kind = effects.name_of(fit) if effect.kind == "difference" else effect.kind
+        axis = f"{kind}{f', in {effect.unit}' * bool(effect.unit)}".capitalize()
     axis += f": {context.comparison(like)}" * bool(context.sides(like))
-    caption += f", with {level(like)} intervals. A filled marker is significant."
+    caption += f", with {level(like)} intervals. A filled marker is significant"
+    caption += ", after any correction for multiple tests" * (like["p_adjusted"] is not None) + "."
     is_shown = effect and not is_masked(context, like)
     return forest_plot(
         caption,

@@ -12,6 +12,13 @@ function above(table) {
   return words.join(" ");
 }
 
+// The 9 of "9 months" is not that of 0.19 or 95%.
+function finder(word) {
+  if (!/^\d+$/.test(word)) return (text) => text.includes(word);
+  const whole = new RegExp(`(?<![\\d.,])${word}(?![.,]?\\d)`);
+  return (text) => whole.test(text);
+}
+
 function reveal(target) {
   for (let group = target.closest("details"); group; group = group.parentElement.closest("details")) {
     group.open = true;
@@ -42,16 +49,20 @@ box.hidden = false;
 box.addEventListener("input", () => {
   index ??= [...document.querySelectorAll("section table")].flatMap((table) => {
     const context = above(table);
+    let head;
     return [...table.tBodies[0].rows].map((row) => {
+      const { classList } = row.cells[0];
+      head = classList.contains("head") ? row : classList.contains("in") ? head : undefined;
       const own = [...row.cells].map((cell) => cell.textContent).join(" ");
-      return { table, row, text: `${context} ${own}`.toLowerCase() };
+      return { table, row, head, text: `${context} ${head?.textContent ?? ""} ${own}`.toLowerCase() };
     });
   });
   const words = box.value.toLowerCase().split(/\s+/).filter(Boolean);
-  const matches = words.length ? index.filter(({ text }) => words.every((word) => text.includes(word))) : [];
+  const tests = words.map(finder);
+  const matches = words.length ? index.filter(({ text }) => tests.every((test) => test(text))) : [];
   const byTable = new Map();
-  for (const { table, row } of matches.slice(0, MOST_SHOWN)) {
-    byTable.set(table, [...(byTable.get(table) ?? []), row]);
+  for (const { table, row, head } of matches.slice(0, MOST_SHOWN)) {
+    byTable.set(table, (byTable.get(table) ?? new Set()).add(head ?? row).add(row));
   }
   const more = matches.length > MOST_SHOWN ? ` The first ${MOST_SHOWN} are shown; add a word.` : "";
   const count = `Rows found: ${matches.length}.${more} Choose one to see it in its table.`;

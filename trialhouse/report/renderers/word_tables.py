@@ -12,8 +12,8 @@ SIZE, _SMALLEST = 8.5, 5
 _TWIPS = 1440
 _CHARACTER, _PADDING, _INDENT = 0.00745, 0.11, 0.12
 """In inches. A character's is for each point of size."""
-_BOLD = 1.2
-"""How much wider a heading's type is."""
+_BOLD, _NAME = 1.2, 18
+"""How much wider a heading's type is, and the characters that a row's name may claim."""
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SIGN = re.compile(r"(?<![\w)%-])-(?=[\d∞])")
 _STATED = re.compile(r"\b([np]) ([=<≤]) ")
@@ -56,6 +56,8 @@ def _fit(table: Table, texts: list[list[str]], room: float) -> tuple[list[int], 
             for text, weight in ((clean(heading), _BOLD), *((each, 1) for each in cells))
             for word in text.split(" ")
         )
+        # A row's name that wraps at every word makes the whole table tall.
+        word = max(word, min(max(map(len, cells), default=0), _NAME) * (not at))
         least.append(min(word, 40) + 1.2 + extra)
         most.append(
             max(least[-1], min(len(heading), 14) + 1, *(len(each) + 1.2 + extra for each in cells))

@@ -273,13 +273,14 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
     )
     yield "Equivalence is judged on filled values." * settings.balance_filled
     unmade = [
-        sum(row["status"] in each for row in rows)
-        for each in (("not_run",), ("no_data", "not_estimable"))
+        f"{count:,} {words}"
+        for words, statuses in (
+            ("were not run", ("not_run",)),
+            ("could not be made", ("no_data", "not_estimable")),
+        )
+        if (count := sum(row["status"] in statuses for row in rows))
     ]
-    yield (
-        f"Of its {len(rows):,} estimates, {unmade[0]:,} were not run and {unmade[1]:,} "
-        "could not be made." * any(unmade)
-    )
+    yield f"Of its {len(rows):,} estimates, {' and '.join(unmade)}." * bool(unmade)
 
 
 def sample_limits(context: Context, settings: Variant) -> str:
