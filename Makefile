@@ -1,6 +1,6 @@
 # Each target is a task of tasks.py, which says what it does.
 PYTHON ?= python3
-TASKS := demo test lint benchmarks install generated constraints
+TASKS := demo test slow lint benchmarks install generated constraints
 
 .PHONY: $(TASKS)
 $(TASKS):

@@ -50,12 +50,21 @@ def demo():
 
 
 def test():
-    """Run the tests."""
+    """Run the tests, but for the slow ones."""
+    pytest("not slow")
+
+
+def slow():
+    """Run the slow tests: whole studies, servers and simulations."""
+    pytest("slow")
+
+
+def pytest(marks):
     # One test opens a warehouse with the oldest DuckDB that has a wheel for this Python.
     if not (VENV / "duckdb1" / "duckdb").is_dir():
         oldest = ("--resolution", "lowest-direct", "--only-binary", ":all:", "duckdb>=1.2.2,<2")
         add("--target", VENV / "duckdb1", *oldest)
-    run(BIN / "pytest", "-n", "2")
+    run(BIN / "pytest", "-n", "2", "-m", marks, "-ra")
 
 
 def lint():
@@ -91,7 +100,7 @@ def main():
         sys.exit("Python 3.11 or later is needed. Run this with one, or give make PYTHON=one.")
     parser = argparse.ArgumentParser(description=__doc__)
     tasks = parser.add_subparsers(metavar="TASK", required=True)
-    for task in (demo, test, lint, install, generated, constraints, benchmarks):
+    for task in (demo, test, slow, lint, install, generated, constraints, benchmarks):
         tasks.add_parser(task.__name__, help=task.__doc__).set_defaults(task=task)
     task = parser.parse_args().task
     install()

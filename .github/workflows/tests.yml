@@ -11,7 +11,7 @@ permissions:
 jobs:
   linux:
     runs-on: ubuntu-latest
-    # .ci/run installs Chromium and R from Debian's packages.
+    # .ci/run installs Chromium, LibreOffice and R from Debian's packages.
     container: python:3.11
     steps:
       - uses: actions/checkout@v4
@@ -24,7 +24,7 @@ jobs:
         system: [macos-latest, windows-latest]
     runs-on: ${{ matrix.system }}
     env:
-      # The tests that need Chromium or R are skipped here.
+      # The tests that need Chromium, LibreOffice or R are skipped here.
       CI: ""
     steps:
       - run: git config --global core.autocrlf false
@@ -34,3 +34,4 @@ jobs:
           python-version: "3.11"
       - run: python tasks.py demo
       - run: python tasks.py test
+      - run: python tasks.py slow

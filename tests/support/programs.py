@@ -1,4 +1,4 @@
-"""Programs that the Makefile cannot install. CI installs them, so there their lack is a failure."""
+"""Programs that tasks.py cannot install. CI installs them, so there their lack is a failure."""
 
 import os
 import shutil
