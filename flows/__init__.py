@@ -12,3 +12,6 @@ os.environ["PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY"] = "false"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The libraries make millions of lasting objects, which the default would scan over and over.
 gc.set_threshold(200_000, 20, 20)
+# Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise each array of
+# a bootstrap is new memory, and a third of the time goes to page faults.
+bytes(31_000_000)

@@ -11,6 +11,8 @@ Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+_FEW_CELLS = 10_000
+
 
 def group_codes(labels: NDArray[Any]) -> Codes:
     """Number the distinct labels from 0, in sorted order."""
@@ -24,6 +26,11 @@ def group_codes(labels: NDArray[Any]) -> Codes:
 def group_sums(values: Floats, groups: Codes) -> Floats:
     """The sum of each column within each group, a row per group."""
     rows = len(groups)
+    if values.size <= _FEW_CELLS and values.ndim == 2 and values.size:
+        # It adds in the same order, without the cost of setting up a sparse matrix.
+        count, width = groups.max() + 1, values.shape[1]
+        cells = (groups[:, None] * width + np.arange(width)).ravel()
+        return np.bincount(cells, values.ravel(), count * width).reshape(count, width)
     members = csc_array((np.ones(rows), groups, np.arange(rows + 1)), (groups.max() + 1, rows))
     return np.asarray(members @ values)
 

@@ -46,6 +46,7 @@ class Design:
         intercepts = [rows.astype(float) for rows in self.groups[1:]]
         effects = [(rows & (arm == each)).astype(float) for rows in self.groups for each in arms]
         self.by_block: Floats | None = None
+        self._sides: dict[tuple[int, int], Floats] = {}
         self.named = covariate_columns(self.sample, self.covariates)
         if self.by_wave:
             waves = self.sample.extras["wave"].groups().values()
@@ -82,18 +83,27 @@ class Design:
         """The combination of coefficients that is an arm's effect in a group."""
         weights = np.zeros(self.columns.shape[1])
         if arm:
-            weights[len(self.groups) - 1 + group * (len(self.sample.arms) - 1) + arm - 1] = 1
+            weights[self._first_effect(group) + arm - 1] = 1
         return weights
 
     def weights(self, term: Term, group: int) -> Floats:
         """The combination of coefficients that is a term in a group."""
-        return np.asarray(sum(by * self.arm_weights(arm, group) for arm, by in term.signs.items()))
+        weights, first = np.zeros(self.columns.shape[1]), self._first_effect(group)
+        for arm, by in term.signs.items():
+            if arm:
+                weights[first + arm - 1] += by
+        return weights
+
+    def _first_effect(self, group: int) -> int:
+        return len(self.groups) - 1 + group * (len(self.sample.arms) - 1)
 
     def side(self, arm: int, group: int) -> Floats:
         """The outcomes of one arm in one group."""
-        sample = self.sample
-        rows: Mask = self.groups[group] & (sample.arm == arm) & ~np.isnan(sample.outcome)
-        return sample.outcome[rows]
+        if (arm, group) not in self._sides:
+            sample = self.sample
+            rows: Mask = self.groups[group] & (sample.arm == arm) & ~np.isnan(sample.outcome)
+            self._sides[arm, group] = sample.outcome[rows]
+        return self._sides[arm, group]
 
     def assigned_to(self, arm: int, group: int) -> Floats:
         """The group's rows of the design, had they all been assigned to one arm."""

@@ -229,10 +229,11 @@ class Estimate(TermRow):
     def add_notes(self, *notes: Note) -> None:
         """Append to the note."""
         if notes:
-            self.note = " ".join(filter(None, [self.note, *map(str, notes)]))
-            doubts = (str(note) for note in notes if note.is_warning)
+            texts, facts = list(map(str, notes)), as_json(notes)
+            self.note = " ".join(filter(None, [self.note, *texts]))
+            doubts = (text for note, text in zip(notes, texts, strict=True) if note.is_warning)
             self.warning = " ".join(filter(None, [self.warning, *doubts])) or None
-            self.note_facts = as_json([*self.notes, *notes])
+            self.note_facts = f"{self.note_facts[:-1]}, {facts[1:]}" if self.note_facts else facts
 
     def add_note(self, code: str, /, **values: object) -> None:
         """Append one."""

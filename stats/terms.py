@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import combinations
+from operator import or_
 
 import numpy as np
 
@@ -49,12 +51,13 @@ class Term:
         self, sample: AnalyticSample, part: str | None = None, among: Mask | bool = True
     ) -> Estimate:
         """An empty estimate of this term, with the sample's sizes and events."""
-        seen = among & ~np.isnan(sample.outcome)
-        sides = [seen & np.any([sample.arm == arm for arm in each], axis=0) for each in self.sides]
+        has_outcome = ~np.isnan(sample.outcome)
+        seen = among & has_outcome
+        sides = [seen & reduce(or_, (sample.arm == arm for arm in each)) for each in self.sides]
         row = Estimate(
             term=f"{self.name}: {part}" if part else self.name,
             part=part,
-            n=sample.people(~np.isnan(sample.outcome)),
+            n=sample.people(has_outcome),
         )
         row.n_treatment, row.n_control = map(sample.people, sides)
         row.is_interaction = self.is_interaction

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import reduce
 from itertools import combinations, product
+from operator import or_
 
 import numpy as np
 
@@ -46,6 +48,7 @@ class Reader:
     """The same model with another `se`."""
     wave: str = ""
     """Of its rows, when one model covers several."""
+    _estimable: set[tuple[object, ...]] = field(default_factory=set)
 
     def read_into(
         self, result: FitResult, terms: list[Term], part: str | None, has_joint: bool
@@ -106,7 +109,7 @@ class Reader:
     ) -> Estimate:
         """A row with its sizes. It has failed already if a side is empty."""
         design, sample = self.design, self.design.sample
-        row = term.row(sample, part, np.any([design.groups[each] for each in groups], axis=0))
+        row = term.row(sample, part, reduce(or_, (design.groups[g] for g in groups), False))
         row.subgroup, row.is_interaction = label, term.is_interaction or len(groups) > 1
         if min(term.signs) < 0:
             row.fail("not_estimable", Note("not_two_by_two"))
@@ -173,6 +176,8 @@ class Reader:
         self, fitted: Coefficients, term: Term, group: int, part: str | None, is_compared: bool
     ) -> None:
         """What rests on an effect that cannot be estimated cannot be either."""
+        if (asked := (term, group, part, is_compared)) in self._estimable:
+            return
         try:
             if is_compared:
                 self._test(fitted, term, {group: 1}, part)
@@ -183,6 +188,7 @@ class Reader:
         except NotEstimable as failure:
             failure.notes[:0] = [Note("rests_on_a_group")] * is_compared
             raise
+        self._estimable.add(asked)
 
     def _test(
         self, fitted: Coefficients, term: Term, signs: Signs, part: str | None

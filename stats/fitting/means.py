@@ -36,14 +36,13 @@ def describe(
         np.concatenate([design.side(arm, group) for arm in arms]) for arms in term.sides
     )
     control_mean, difference, error = float(control.mean()), row.estimate, row.std_error
-    shift = design.assigned_to(term.control, group) - design.columns[design.groups[group]]
     if fitted.first_stage_f:
         row.first_stage_f = fitted.first_stage_f[group]
         if row.first_stage_f is not None and row.first_stage_f < _WEAK_F:
             row.add_note("weak_first_stage", limit=_WEAK_F)
         if is_binary:
             return
-    elif fitted.identifies(shift.mean(axis=0)):
+    elif _has_means(design, fitted, term.control, group):
         (treatment_mean, first), (control_mean, second) = (
             _mean_of(design, fitted, arms, group) for arms in term.sides
         )
@@ -62,6 +61,12 @@ def describe(
         return
     sides = Group.of(treatment), Group.of(control)
     set_effect_size(row, difference, error, control_mean, *sides, is_binary=is_binary)
+
+
+def _has_means(design: Design, fitted: Coefficients, arm: int, group: int) -> bool:
+    return not len(fitted.unidentified) or fitted.identifies(
+        (design.assigned_to(arm, group) - design.columns[design.groups[group]]).mean(axis=0)
+    )
 
 
 def _mean_of(

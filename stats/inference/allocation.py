@@ -12,9 +12,9 @@ from trialhouse.plan.fits import Fit
 def arm_sizes_by_block(sample: AnalyticSample, of_units: bool = False) -> Floats:
     """For each row, how many of each arm its block holds: people, or units of assignment."""
     blocks, rows = group_codes(sample.block), _first_of_units(sample) if of_units else slice(None)
-    sizes = np.zeros((blocks.max(initial=0) + 1, len(sample.arms)))
-    np.add.at(sizes, (blocks[rows], sample.arm[rows]), 1)
-    return sizes[blocks]
+    count, arms = blocks.max(initial=0) + 1, len(sample.arms)
+    sizes = np.bincount(blocks[rows] * arms + sample.arm[rows], minlength=count * arms)
+    return np.asarray(sizes.reshape(count, arms)[blocks], float)
 
 
 def in_one_arm_blocks(sample: AnalyticSample) -> Mask:

@@ -86,6 +86,8 @@ class Coefficients:
 
     def identifies(self, weights: Floats) -> bool:
         """Whether the data tell this combination of coefficients apart from the rest."""
+        if not len(self.unidentified):
+            return True
         scale = np.abs(self.unidentified).max(axis=1, initial=0)
         leading = weights[: self.unidentified.shape[1]]
         return bool(np.all(np.abs(self.unidentified @ leading) <= 1e-7 * scale))

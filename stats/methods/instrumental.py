@@ -8,7 +8,7 @@ from stats.arrays import Floats
 from stats.design import Design
 from stats.inference.allocation import switch_to_weights, treatment_weights
 from stats.inference.coefficients import Coefficients
-from stats.models.linear import fit_linear
+from stats.models.linear import Regressors, factorised
 from stats.result_rows import NotEstimable
 from stats.task import Task
 
@@ -20,24 +20,18 @@ def two_stage(task: Task, design: Design) -> Coefficients:
     if switch := switch_to_weights(task.fit, sample):
         design.weigh_by_block(treatment_weights(sample))
 
-    def regress(outcome: Floats, columns: Floats, se: str) -> Coefficients:
-        blocks = None if switch else task.blocks(sample)
-        return fit_linear(
-            outcome,
-            columns,
-            se=se,
-            blocks=blocks,
-            clusters=sample.cluster,
-            weights=design.row_weights,
-            essential=design.essential,
-        )
+    blocks = None if switch else task.blocks(sample)
 
+    def regress(outcome: Floats, on: Regressors, se: str) -> Coefficients:
+        return on.fit(outcome, se, sample.cluster, design.essential)
+
+    assigned = factorised(design.columns, blocks, design.row_weights)
     predicted, actual = design.columns.copy(), design.columns.copy()
     strengths: list[float | None] = []
     for group, rows in enumerate(design.groups):
         assignment = design.arm_weights(1, group)
         column = int(np.argmax(assignment))
-        first = regress(received * rows, design.columns, "hc1" if se == "hc0" else se)
+        first = regress(received * rows, assigned, "hc1" if se == "hc0" else se)
         actual[:, column] = received * rows
         predicted[:, column] = design.columns @ first.values[:-1]
         strengths.append(None)
@@ -50,8 +44,9 @@ def two_stage(task: Task, design: Design) -> Coefficients:
             predicted[:, column] = 0
 
     # The errors need the residuals of actual receipt, which this outcome has about the same fit.
-    values = regress(sample.outcome, predicted, "hc0").values[:-1]
-    fit = regress(sample.outcome - (actual - predicted) @ values, predicted, se)
+    second = factorised(predicted, blocks, design.row_weights)
+    values = regress(sample.outcome, second, "hc0").values[:-1]
+    fit = regress(sample.outcome - (actual - predicted) @ values, second, se)
     fit.why_unidentified = "no_block_has_receipt"
     if not fit.kept:
         raise NotEstimable(fit.why_unidentified)

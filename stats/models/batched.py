@@ -5,6 +5,7 @@ A loop over statsmodels would refit a dummy for every block in every draw.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from trialhouse.plan.methods import Link
 
 _ITERATIONS = 40
 _CERTAIN = 30.0
+# Arrays of this size stay in the processor's cache.
+_CELLS_AT_ONCE = 100_000
 # Newton's step squares the error, so a draw's last step leaves far less than its Monte Carlo error.
 _GAIN_OF_AN_ESTIMATE, _GAIN_OF_A_DRAW = 1e-7, 1e-2
 
@@ -21,20 +24,31 @@ def inverse_link(link: Link, index: Floats) -> Floats:
     """The mean for a linear predictor."""
     if link is Link.IDENTITY:
         return index
-    rate = np.exp(np.minimum(index, _CERTAIN))
-    return np.asarray(rate / (1 + rate) if link is Link.LOGIT else rate)
+    rate = np.asarray(np.minimum(index, _CERTAIN))
+    np.exp(rate, out=rate)
+    return np.divide(rate, 1 + rate, out=rate) if link is Link.LOGIT else rate
 
 
 @dataclass
 class Fitted:
     """A row per draw."""
 
-    coefficients: Floats
-    """NaN where a draw does not pin one down."""
     index: Floats
     """The linear predictor of every row, whatever its weight."""
     slopes: Floats
     """The coefficients of the standardised columns, pinned down or not."""
+    information: Floats
+    """About the slopes. NaN where a draw did not converge."""
+    scale: Floats
+    largest_variance: float
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        """NaN where a draw does not pin one down."""
+        variances = np.full(self.slopes.shape, np.inf)
+        is_known = np.isfinite(self.information).all(axis=(1, 2))
+        variances[is_known] = np.diagonal(np.linalg.inv(self.information[is_known]), 0, 1, 2)
+        return np.where(variances < self.largest_variance, self.slopes / self.scale, np.nan)
 
 
 class BatchedModel:
@@ -47,37 +61,53 @@ class BatchedModel:
         self.centre, spread = columns.mean(axis=0), columns.std(axis=0)
         self.scale = np.where(spread > 0, spread, 1)
         self.columns = (columns - self.centre) / self.scale
-        self.products = (self.columns[:, :, None] * self.columns[:, None, :]).reshape(rows, -1)
+        # The cross-products are symmetric, so each pair of columns is multiplied once.
+        left, right = np.triu_indices(columns.shape[1])
+        self.products = self.columns[:, left] * self.columns[:, right]
+        self.pairs = np.zeros((columns.shape[1],) * 2, np.intp)
+        self.pairs[left, right] = self.pairs[right, left] = np.arange(len(left))
         self.totals = self._by_block(np.column_stack([self.columns, np.ones(rows)]))
         self.block_sum = self._by_block(np.ones((rows, 1)))
 
     def fit(self, weights: Floats, near: Fitted | None = None) -> Fitted:
-        """Newton's method, on the draws that have not yet converged. Draws start `near` a fit."""
-        draws, width = len(weights), self.columns.shape[1]
-        index, slopes, is_certain = self._start(weights, near)
-        weights, start = weights * ~is_certain, index.copy()
-        variances, active = np.full((draws, width), np.inf), np.arange(draws)
-        for _ in range(_ITERATIONS):
-            own = weights if len(active) == draws else weights[active]
-            step, change, gain, inverse = self._step(own, index[active])
-            if self.link is not Link.IDENTITY:
-                damping = 3 / np.maximum(np.abs(change * (own > 0)).max(axis=1, keepdims=True), 3)
-                step, change = step * damping, change * damping
-            slopes[active] += step
-            index[active] += change
-            is_done = (gain < (_GAIN_OF_A_DRAW if near else _GAIN_OF_AN_ESTIMATE)) | (
-                self.link is Link.IDENTITY
-            )
-            variances[active[is_done]] = np.diagonal(inverse[is_done], axis1=1, axis2=2)
-            active = active[~is_done]
-            if not len(active):
-                break
-        # A certain block's intercept is infinite, so no slope, however steep, moves its rows.
-        index = np.where(is_certain, start, index)
+        """A fit for each row of weights. Draws start `near` a fit."""
+        size = max(_CELLS_AT_ONCE // weights.shape[1], 32)
+        parts = [self._fit(weights[at : at + size], near) for at in range(0, len(weights), size)]
+        index, slopes, information = map(np.concatenate, zip(*parts, strict=True))
         # A parameter on its way to infinity has a variance of about one over the gain, even
         # when its column is standardised.
         limit = 1 if near and self.link is not Link.IDENTITY else 1e3
-        return Fitted(np.where(variances < limit, slopes / self.scale, np.nan), index, slopes)
+        return Fitted(index, slopes, information, self.scale, limit)
+
+    def _fit(self, weights: Floats, near: Fitted | None) -> tuple[Floats, Floats, Floats]:
+        """Newton's method, on the draws that have not yet converged."""
+        start, slopes, is_certain = self._start(weights, near)
+        index, active = np.empty(weights.shape), np.arange(len(weights))
+        weights, moving = weights * ~is_certain, start.copy()
+        grams = np.full((len(weights), *self.pairs.shape), np.nan)
+        for _ in range(_ITERATIONS):
+            step, change, gain, gram = self._step(weights, moving)
+            if self.link is not Link.IDENTITY:
+                largest = np.abs(change * (weights > 0)).max(axis=1, keepdims=True)
+                if largest.max() > 3:
+                    damping = 3 / np.maximum(largest, 3)
+                    step *= damping
+                    change *= damping
+            slopes[active] += step
+            moving += change
+            is_done = (gain < (_GAIN_OF_A_DRAW if near else _GAIN_OF_AN_ESTIMATE)) | (
+                self.link is Link.IDENTITY
+            )
+            if is_done.any():
+                grams[active[is_done]], index[active[is_done]] = gram[is_done], moving[is_done]
+                active, weights, moving = active[~is_done], weights[~is_done], moving[~is_done]
+            if not len(active):
+                break
+        index[active] = moving
+        # A certain block's intercept is infinite, so no slope, however steep, moves its rows.
+        if is_certain.any():
+            index = np.where(is_certain, start, index)
+        return index, slopes, grams
 
     def index_of(self, fitted: Fitted, columns: Floats) -> Floats:
         """The linear predictor of other rows, in a model without blocks."""
@@ -117,21 +147,23 @@ class BatchedModel:
         return index, slopes, is_certain
 
     def _step(self, weights: Floats, index: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        mean, width = inverse_link(self.link, index), self.columns.shape[1]
-        scores = weights * (self.outcome - mean)
+        mean = inverse_link(self.link, index)
+        scores = self.outcome - mean
+        scores *= weights
         if self.link is not Link.IDENTITY:
-            weights = weights * (mean * (1 - mean) if self.link is Link.LOGIT else mean)
+            if self.link is Link.LOGIT:
+                mean *= 1 - mean
+            weights = np.multiply(weights, mean, out=mean)
         totals = self.totals(weights)
         block_weight = np.maximum(totals[..., -1], 1e-12)
         means = totals[..., :-1] / block_weight[..., None]
         block_scores = self.block_sum(scores)[..., 0]
-        gram = (weights @ self.products).reshape(len(weights), width, width) - means.mT @ totals[
-            ..., :-1
-        ]
-        score = scores @ self.columns - (block_scores[:, None] @ means)[:, 0]
+        gram = (weights @ self.products)[:, self.pairs] - means.mT @ totals[..., :-1]
         # The ridge stands in for dropping a column that a draw leaves constant.
-        inverse = np.linalg.inv(gram + 1e-8 * np.eye(width))
-        step = (inverse @ score[..., None])[..., 0]
+        gram += 1e-8 * np.eye(len(self.pairs))
+        score = scores @ self.columns - (block_scores[:, None] @ means)[:, 0]
+        step = np.linalg.solve(gram, score[..., None])[..., 0]
         intercepts = block_scores / block_weight - (means @ step[..., None])[..., 0]
-        change = step @ self.columns.T + intercepts[:, self.blocks]
-        return step, change, np.einsum("ij,ij->i", scores, change), inverse
+        change = step @ self.columns.T
+        change += intercepts[:, self.blocks]
+        return step, change, np.einsum("ij,ij->i", scores, change), gram

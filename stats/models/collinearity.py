@@ -17,7 +17,7 @@ def independent_columns(gram: Floats) -> list[int]:
         if pivot > COLLINEAR:
             kept.append(column)
             rest = remaining[column + 1 :, column]
-            remaining[column + 1 :, column + 1 :] -= np.outer(rest, rest) / pivot
+            remaining[column + 1 :, column + 1 :] -= rest[:, None] * rest / pivot
     return kept
 
 

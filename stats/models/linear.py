@@ -1,5 +1,7 @@
 """Least squares with absorbed blocks."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from stats.arrays import Codes, Floats, group_codes, group_sums
@@ -9,6 +11,8 @@ from stats.inference.working import Working
 from stats.models.collinearity import independent_columns, null_directions
 from stats.result_rows import NotEstimable
 from trialhouse.estimate_notes import Note
+
+_MOST_CELLS_SHARED = 50_000
 
 
 def fit_linear(
@@ -26,49 +30,94 @@ def fit_linear(
     Of collinear columns the later are left out. The first `essential` columns (default: all) are
     the ones whose combinations are checked for being identified.
     """
-    n, width = columns.shape
-    groups = np.zeros(n, np.intp) if blocks is None else group_codes(blocks)
-    weights = np.ones(n) if weights is None else weights
-    root = np.sqrt(weights)[:, None]
-    data = np.column_stack([outcome, columns])
-    # Shifting by a row makes a constant column exactly zero, which subtracting its mean may not.
-    data = data - data[0]
-    scale = np.linalg.norm(root * (data - np.average(data, axis=0, weights=weights)), axis=0)
-    scale[scale == 0] = 1
-    block_weight = np.bincount(groups, weights)
-    block_means = group_sums(data * weights[:, None], groups) / block_weight[:, None]
-    within = root * (data - block_means[groups]) / scale
+    return factorised(columns, blocks, weights).fit(outcome, se, clusters, essential)
 
-    gram = within[:, 1:].T @ within[:, 1:]
-    kept = independent_columns(gram)
-    df = n - len(kept) - len(block_weight)
-    if df < 1:
-        raise NotEstimable("too_many_parameters", parameters=n - df, people=n)
-    basis, triangle = np.linalg.qr(within[:, 1:][:, kept])
-    to_columns = np.linalg.inv(triangle) / scale[1:][kept, None]
-    explained = basis.T @ within[:, 0] * scale[0]
-    working = Working(
-        basis, to_columns, weights, groups, within[:, 0] * scale[0] - basis @ explained
+
+def factorised(columns: Floats, blocks: Codes | None, weights: Floats | None) -> "Regressors":
+    """A sample's subgroup, complier and threshold fits meet the same columns again and again.
+
+    They are matched by content, so a result does not depend on what was fitted before it.
+    """
+    n = len(columns)
+    blocks = np.zeros(n, np.intp) if blocks is None else blocks
+    weights = np.ones(n) if weights is None else weights
+    if columns.size + 2 * n > _MOST_CELLS_SHARED:
+        return Regressors(columns, blocks, weights)
+    arrays = (columns.astype(float), blocks.astype(np.intp), weights.astype(float))
+    return _shared(columns.shape, *(each.tobytes() for each in arrays))
+
+
+@lru_cache(64)
+def _shared(shape: tuple[int, int], columns: bytes, blocks: bytes, weights: bytes) -> "Regressors":
+    return Regressors(
+        np.frombuffer(columns).reshape(shape),
+        np.frombuffer(blocks, np.intp),
+        np.frombuffer(weights),
     )
-    sandwich = Sandwich.of(working, se, clusters, df)
-    # The outcome's mean follows the columns, so that adjusted means have errors too.
-    levers = np.zeros((n, width + 1))
-    levers[:, kept], levers[:, -1] = basis @ to_columns.T, root[:, 0] / weights.sum()
-    fit = Coefficients(
-        np.append(np.zeros(width), np.average(outcome, weights=weights)),
-        sandwich.covariance(levers),
-        sandwich.n_clusters - 1 if sandwich.n_clusters else df,
-        kept,
-        null_directions(gram, kept, width if essential is None else essential) / scale[1:],
-        n_clusters=sandwich.n_clusters,
-        negligible=1e-9 * scale[0] / n,
-        sandwich=sandwich,
-    )
-    fit.values[kept] = to_columns @ explained
-    if se == "cr2":
-        fit.df_of = lambda weights: sandwich.satterthwaite(levers @ weights)
-    if se == "classical":
-        fit.robust_covariance = Sandwich.of(working, "hc2", None, df).covariance(levers)
-    if se in ("hc2", "hc3") and sandwich.is_full.any():
-        fit.notes.append(Note("full_leverage", people=int(sandwich.is_full.sum())))
-    return fit
+
+
+class Regressors:
+    """All of a regression that does not depend on its outcome."""
+
+    def __init__(self, columns: Floats, blocks: Codes, weights: Floats) -> None:
+        n, width = columns.shape
+        self.groups, self.weights, self.root = group_codes(blocks), weights, np.sqrt(weights)
+        self.block_weight = np.bincount(self.groups, weights)
+        within, self.scale = self._within(columns)
+        self.gram = within.T @ within
+        self.kept = kept = independent_columns(self.gram)
+        self.df = n - len(kept) - len(self.block_weight)
+        if self.df < 1:
+            raise NotEstimable("too_many_parameters", parameters=n - self.df, people=n)
+        self.basis, triangle = np.linalg.qr(within[:, kept])
+        self.to_columns = np.linalg.inv(triangle) / self.scale[kept, None]
+        # The outcome's mean follows the columns, so that adjusted means have errors too.
+        self.levers = np.zeros((n, width + 1))
+        self.levers[:, kept] = self.basis @ self.to_columns.T
+        self.levers[:, -1] = self.root / weights.sum()
+        for shared in (self.groups, self.basis, self.to_columns, self.levers):
+            shared.flags.writeable = False
+
+    def _within(self, columns: Floats) -> tuple[Floats, Floats]:
+        """Weighted columns less their block's mean, over their spread, and that spread."""
+        root, weights = self.root[:, None], self.weights
+        # Shifting by a row makes a constant column exactly zero, which subtracting its mean may not.
+        data = columns - columns[0]
+        scale = np.linalg.norm(root * (data - weights @ data / weights.sum()), axis=0)
+        scale[scale == 0] = 1
+        means = group_sums(data * weights[:, None], self.groups) / self.block_weight[:, None]
+        return root * (data - means[self.groups]) / scale, scale
+
+    def fit(
+        self, outcome: Floats, se: str, clusters: Codes | None, essential: int | None
+    ) -> Coefficients:
+        """As `fit_linear`."""
+        (n,), width, kept, levers = outcome.shape, len(self.gram), list(self.kept), self.levers
+        scaled, (scale,) = self._within(outcome[:, None].astype(float))
+        within = scaled[:, 0] * scale
+        explained = self.basis.T @ within
+        working = Working(
+            self.basis, self.to_columns, self.weights, self.groups, within - self.basis @ explained
+        )
+        sandwich = Sandwich.of(working, se, clusters, self.df)
+        values = np.zeros(width + 1)
+        values[kept] = self.to_columns @ explained
+        values[-1] = (outcome * self.weights).sum() / self.weights.sum()
+        fit = Coefficients(
+            values,
+            sandwich.covariance(levers),
+            sandwich.n_clusters - 1 if sandwich.n_clusters else self.df,
+            kept,
+            null_directions(self.gram, kept, width if essential is None else essential)
+            / self.scale,
+            n_clusters=sandwich.n_clusters,
+            negligible=1e-9 * scale / n,
+            sandwich=sandwich,
+        )
+        if se == "cr2":
+            fit.df_of = lambda weights: sandwich.satterthwaite(levers @ weights)
+        if se == "classical":
+            fit.robust_covariance = Sandwich.of(working, "hc2", None, self.df).covariance(levers)
+        if se in ("hc2", "hc3") and sandwich.is_full.any():
+            fit.notes.append(Note("full_leverage", people=int(sandwich.is_full.sum())))
+        return fit
