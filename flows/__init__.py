@@ -1,5 +1,6 @@
 """Prefect flows and the command line: the only place that knows the order of steps."""
 
+import atexit
 import gc
 import os
 
@@ -12,6 +13,7 @@ os.environ["PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY"] = "false"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The libraries make millions of lasting objects, which the default would scan over and over.
 gc.set_threshold(200_000, 20, 20)
+atexit.register(gc.freeze)
 # Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise each array of
 # a bootstrap is new memory, and a third of the time goes to page faults.
 bytes(31_000_000)

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from importlib import import_module
 from typing import Protocol
 
 from flows.dbt.process import Dbt, dbt_for
@@ -12,7 +13,7 @@ from flows.pipeline import run_study
 from flows.steps.arrivals import States, file_states
 from flows.steps.options import Options, StepRunner, day_of
 from flows.steps.receipt import Receipt, up_to_date
-from flows.steps.run import import_libraries
+from flows.steps.run import LIBRARIES
 from trialhouse.errors import TrialhouseError
 from trialhouse.history.inputs import BESIDE_THE_PLAN
 from trialhouse.history.plan_inputs import export_patterns, plan_files
@@ -138,7 +139,8 @@ class Watch:
             self._plans = list(dict.fromkeys([*self._plans, *plan_files(self.study)]))
 
     def _warm_up(self) -> None:
-        import_libraries()
+        for name in (*LIBRARIES, "flows.steps.preview", "expectations.suite"):
+            import_module(name)
         # A study's own models may change before dbt is needed, so it cannot parse them now.
         if not self._spare and not self.study.models.is_dir():
             self._spare.append(self._held.enter_context(dbt_for(self.study)))

@@ -58,11 +58,8 @@ def in_this_process(jobs: Iterator[Job]) -> Iterable[list[FitResult]]:
     return starmap(fit_sample, jobs)
 
 
-def estimate_all(
-    connection: Connection, resolved: ResolvedPlan, spread: Spread = in_this_process
-) -> None:
-    """Write the result tables, in the plan's order."""
-    rows = estimate_rows(connection, resolved, spread)
+def write_rows(connection: Connection, rows: list[FitRow]) -> None:
+    """Write the result tables."""
     for table, record in TABLES.items():
         write_records(
             connection, f"results.{table}", record, (r for r in rows if type(r) is record)
@@ -72,7 +69,7 @@ def estimate_all(
 def estimate_rows(
     connection: Connection, resolved: ResolvedPlan, spread: Spread = in_this_process
 ) -> list[FitRow]:
-    """The rows of all result tables."""
+    """The rows of all result tables, in the plan's order."""
     return fit_all(SampleReader(connection, resolved), resolved, spread)
 
 
@@ -86,7 +83,7 @@ def fit_all(
     results: dict[int, FitResult] = {}
     for is_gated in (False, True):
         families = [fits for fits in variants.values() if bool(fits[0].settings.gate) == is_gated]
-        earlier = [row for result in results.values() for row in result.estimates]
+        earlier = [row for r in results.values() for row in r.estimates if not row.subgroup]
         sharing: dict[int, list[Task]] = {}
         for fits in families:
             for fit in fits:

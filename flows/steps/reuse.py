@@ -1,6 +1,7 @@
-"""Decides what dbt need not build again when only the analyses have changed."""
+"""Decides what need not be built or checked again when only the analyses have changed."""
 
 import json
+from dataclasses import replace
 
 from trialhouse.history.inputs import Inputs, digest
 from trialhouse.intake.plan_tables import write_plan
@@ -44,6 +45,29 @@ def cleaning_hash(resolved: ResolvedPlan, inputs: Inputs) -> str:
             {kind: inputs.files[kind] for kind in kinds},
             inputs.absent,
             inputs.software,
+        ]
+    )
+
+
+def without_analyses(resolved: ResolvedPlan) -> ResolvedPlan:
+    """What the checks of the data are given, so that no analysis can change what they find."""
+    return replace(resolved, plan=resolved.plan.model_copy(update={"analyses": {}}), fits=[])
+
+
+def checking_hash(connection: Connection, resolved: ResolvedPlan, inputs: Inputs) -> str:
+    """A hash of all that the checks depend on. Two of them read a little of the analyses."""
+    printed = {
+        name
+        for fit in resolved.fits
+        for name in (*fit.covariates, *(s.name for s in fit.subgroups))
+    }
+    return digest(
+        [
+            cleaning_hash(resolved, inputs),
+            resolved.plan.model_dump_json(exclude={"analyses"}, warnings=False),
+            [inputs.as_of, connection.execute("select max(as_of) from marts.follow_up").fetchall()],
+            resolved.warnings,
+            sorted(printed & resolved.plan.measures.keys()),
         ]
     )
 

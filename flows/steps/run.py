@@ -3,11 +3,14 @@
 Heavy libraries are imported by the step that needs them, while dbt works in its own process.
 """
 
+import json
 import shutil
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 import duckdb
 
@@ -18,10 +21,11 @@ from flows.steps.onlooker import Onlooker
 from flows.steps.options import Options
 from flows.steps.receipt import Receipt, Summary, last_receipt
 from flows.steps.recording import Recorder
-from flows.steps.spreading import Cores, Mapper, spreading
+from flows.steps.spreading import Cores, meanwhile, spreading
 from trialhouse.blinding.landing import land_study
 from trialhouse.errors import DataError
 from trialhouse.evidence.deviations import label_results
+from trialhouse.history.losses import Losses
 from trialhouse.intake.exports import open_exports
 from trialhouse.intake.pending import land_as_of, land_pending
 from trialhouse.intake.records import open_records
@@ -32,14 +36,12 @@ from trialhouse.study.publishing import Build
 from trialhouse.study.records import write_records
 from trialhouse.study.warehouse import Connection, connect
 
+if TYPE_CHECKING:
+    from stats.result_rows import FitRow
+
 _MANY_FITS = 150
-_LIBRARIES = ("flows.steps.kept_fits", "expectations.suite", "trialhouse.report.writing")
-
-
-def import_libraries() -> None:
-    """Import what the later steps need, while there is nothing else to do."""
-    for name in _LIBRARIES:
-        import_module(name)
+LIBRARIES = ("flows.steps.kept_fits", "flows.steps.scales", "trialhouse.report.writing")
+"""What is slow to import, and needed after dbt."""
 
 
 @dataclass
@@ -54,7 +56,10 @@ class Run:
     options: Options
     cache: Cache
     cores: Cores
+    stack: ExitStack
+    """It closes before the build folder is removed."""
     onlooker: Onlooker | None = None
+    await_rows: "Callable[[], list[FitRow]] | None" = None
     file_findings: list[Finding] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     last: Receipt = field(init=False)
@@ -80,6 +85,7 @@ class Run:
         return bool(is_known) and not self.study.models.is_dir()
 
     def preview(self) -> None:
+        from flows.steps.estimation import write_rows
         from flows.steps.preview import edited, with_samples
 
         before = self.onlooker and self.onlooker.plan_of(self.last.run)
@@ -87,7 +93,7 @@ class Run:
         if (resolved := edited(before, self.resolved)).fits:
             # If a condition fails on the data, the run goes on to say so.
             with suppress(duckdb.Error), with_samples(self.build, resolved) as connection:
-                self._fit(connection, resolved, self.cores)
+                write_rows(connection, self._fit(connection, resolved))
                 self.onlooker.see(connection, resolved, is_preview=True)
 
     def keep(self) -> None:
@@ -119,12 +125,38 @@ class Run:
 
     def transform(self) -> None:
         self.dbt.start_build()
-        import_libraries()
-        if len(self.resolved.fits) >= _MANY_FITS:
+        if len(self.resolved.fits) >= _MANY_FITS and not (
+            self.recorder.run.reused_run or self.options.dask
+        ):
             self.cores.start()
+        for needed_later in LIBRARIES:
+            import_module(needed_later)
         self.dbt.finish_build()
 
     def check(self) -> None:
+        from flows.steps.scales import describe_scales
+
+        with connect(self.build.warehouse) as connection:
+            if self.cores.are_started:
+                # The fits need only the marts. If a check fails, they are never looked at.
+                work = partial(self._fit_all, connect(self.build.warehouse))
+                self.await_rows = self.stack.enter_context(meanwhile(work))
+            describe_scales(connection, self.resolved)
+            key = reuse.checking_hash(connection, self.resolved, self.recorder.run.inputs)
+            # A study's own models are built again, and may write to the marts.
+            is_same = self.recorder.run.reused_run and not self.study.models.is_dir()
+            if is_same and (stored := self.cache.read(key)):
+                self._gate([Finding(**each) for each in json.loads(stored)])
+            else:
+                losses = self.recorder.losses(connection)
+                self._gate(findings := self._validate(connection, losses))
+                if losses:
+                    self.recorder.run.accepted = losses.people
+                else:
+                    self.cache.write(key, json.dumps(list(map(vars, findings))).encode())
+            write_records(connection, "results.quality_checks", Finding, self.findings)
+
+    def _validate(self, connection: Connection, losses: Losses | None) -> list[Finding]:
         from expectations.answers import answer_suites
         from expectations.fieldwork import fieldwork_suites
         from expectations.losses import loss_suites
@@ -134,44 +166,45 @@ class Run:
         from expectations.roster import roster_suites
         from expectations.scales import scale_suites
         from expectations.suite import validate
-        from flows.steps.scales import describe_scales
 
-        plan = self.resolved.plan
-        with connect(self.build.warehouse) as connection:
-            suites = [
+        bare = reuse.without_analyses(self.resolved)
+        return validate(
+            [
                 option_suite(self.resolved),
-                *roster_suites(connection, plan),
-                *answer_suites(connection, plan),
-                *fieldwork_suites(connection, plan),
-                *mart_suites(connection, self.resolved),
+                *roster_suites(connection, bare.plan),
+                *answer_suites(connection, bare.plan),
+                *fieldwork_suites(connection, bare.plan),
+                *mart_suites(connection, bare),
                 *quoting_suites(connection, self.resolved),
+                *(loss_suites(losses, self.options.accept_changes) if losses else []),
+                *scale_suites(connection, bare),
             ]
-            if losses := self.recorder.losses(connection):
-                suites += loss_suites(losses, self.options.accept_changes)
-                self.recorder.run.accepted = losses.people
-            describe_scales(connection, self.resolved)
-            self._gate(validate([*suites, *scale_suites(connection, self.resolved)]))
-            write_records(connection, "results.quality_checks", Finding, self.findings)
+        )
 
     def estimate(self) -> None:
-        with (
-            connect(self.build.warehouse) as connection,
-            spreading(self.options.dask, self.cores) as mapper,
-        ):
-            self._fit(connection, self.resolved, mapper)
+        from flows.steps.estimation import write_rows
+
+        with connect(self.build.warehouse) as connection:
+            rows = self.await_rows() if self.await_rows else self._fit(connection, self.resolved)
+            write_rows(connection, rows)
             label_results(connection, self.study, self.resolved)
             # The history must tell of any data whose results were seen, should this run not end.
             if self.onlooker and self.recorder.has_published_data:
                 self.onlooker.see(connection, self.resolved, is_preview=False)
 
-    def _fit(self, connection: Connection, resolved: ResolvedPlan, mapper: Mapper) -> None:
-        from flows.steps.estimation import estimate_all
+    def _fit_all(self, connection: Connection) -> "list[FitRow]":
+        with connection:
+            return self._fit(connection, self.resolved)
+
+    def _fit(self, connection: Connection, resolved: ResolvedPlan) -> "list[FitRow]":
+        from flows.steps.estimation import estimate_rows
         from flows.steps.kept_fits import KeptFits
         from flows.steps.pending import unless_pending
         from stats.fitting.dispatch import fit_sample
 
-        spread = KeptFits(self.cache, len(resolved.fits)).around(partial(mapper, fit_sample))
-        estimate_all(connection, resolved, unless_pending(connection, resolved, spread))
+        with spreading(self.options.dask, self.cores) as mapper:
+            spread = KeptFits(self.cache, len(resolved.fits)).around(partial(mapper, fit_sample))
+            return estimate_rows(connection, resolved, unless_pending(connection, resolved, spread))
 
     def record(self) -> None:
         with connect(self.build.warehouse) as connection:

@@ -76,7 +76,7 @@ def write_table(
     import pyarrow
 
     records = list(records)
-    if unknown := {key for record in records for key in record} - columns.keys():
+    if unknown := set().union(*records) - columns.keys():
         raise KeyError(f"{table} has no column {sorted(unknown)}")
     definitions = ", ".join(f"{quoted(name)} {kind}" for name, (kind, _) in columns.items())
     statements = [
@@ -91,9 +91,9 @@ def write_table(
     connection.execute(";".join(statements)).fetchall()
     if records:
         # from_pandas makes NaN a NULL.
-        arrays = [
-            pyarrow.array([r.get(name) for r in records], from_pandas=True) for name in columns
-        ]
-        connection.register("new_rows", pyarrow.table(arrays, names=list(columns)))
+        blank, names = dict.fromkeys(columns), list(columns)
+        full = (r.values() if list(r) == names else (blank | r).values() for r in records)
+        arrays = [pyarrow.array(each, from_pandas=True) for each in zip(*full, strict=True)]
+        connection.register("new_rows", pyarrow.table(arrays, names=names))
         connection.execute(f"insert into {table} select * from new_rows").fetchall()
         connection.unregister("new_rows")

@@ -1,5 +1,6 @@
 """What is estimated."""
 
+from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
@@ -241,8 +242,12 @@ class Variant(Section):
 
     def is_set(self, key: str) -> bool:
         """Whether a key differs from its default."""
-        default = Variant.model_fields[key].get_default(call_default_factory=True)
-        return bool(getattr(self, key) != default)
+        return bool(getattr(self, key) != _default(key))
+
+
+@cache
+def _default(key: str) -> Any:
+    return Variant.model_fields[key].get_default(call_default_factory=True)
 
 
 class Analysis(Variant):
