@@ -10,6 +10,7 @@ import flows  # noqa: F401
 
 _MODULES = {
     **dict.fromkeys(("small_run", "marssi", "pankh", "changed_analysis"), "runs"),
+    **dict.fromkeys(("added_analysis", "watched_edit", "check"), "runs"),
     "linear_fits": "linear_fits",
     "stepdown": "stepdown",
     **dict.fromkeys(("hundred_thousand", "million", "items", "blocks"), "sizes"),

@@ -14,7 +14,7 @@ from benchmarks.timing import command, report, timed
 from flows.steps.samples import SampleReader
 from stats.arrays import Codes, Floats, dummies
 from stats.design import Design
-from stats.models.linear import fit_linear
+from stats.models.linear import _shared, fit_linear
 from trialhouse.plan import load_plan
 from trialhouse.plan.methods.table import OLS as LEAST_SQUARES
 from trialhouse.study.warehouse import connect
@@ -44,6 +44,8 @@ def linear_fits(scratch: Path) -> None:
         for y, columns, block in problems
     ]
     _with_pyfixest(tables[0])
+    # Choosing the columns has factorised some of them already.
+    _shared.cache_clear()
     own, expected = timed(lambda: [_with_trialhouse(*each) for each in problems])
     peers = {
         "statsmodels": timed(lambda: [_with_statsmodels(*each) for each in problems]),

@@ -30,7 +30,9 @@ def group_sums(values: Floats, groups: Codes) -> Floats:
         # It adds in the same order, without the cost of setting up a sparse matrix.
         count, width = groups.max() + 1, values.shape[1]
         cells = (groups[:, None] * width + np.arange(width)).ravel()
-        return np.bincount(cells, values.ravel(), count * width).reshape(count, width)
+        return np.asarray(np.bincount(cells, values.ravel(), count * width), float).reshape(
+            -1, width
+        )
     members = csc_array((np.ones(rows), groups, np.arange(rows + 1)), (groups.max() + 1, rows))
     return np.asarray(members @ values)
 

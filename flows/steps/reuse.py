@@ -16,6 +16,7 @@ _AFTER_CLEANING = {
     "amendments",
     "descriptives",
     "follow_up",
+    "notes",
     "quality",
     "report",
     "simulation",
@@ -56,18 +57,15 @@ def without_analyses(resolved: ResolvedPlan) -> ResolvedPlan:
 
 def checking_hash(connection: Connection, resolved: ResolvedPlan, inputs: Inputs) -> str:
     """A hash of all that the checks depend on. Two of them read a little of the analyses."""
-    printed = {
-        name
-        for fit in resolved.fits
-        for name in (*fit.covariates, *(s.name for s in fit.subgroups))
-    }
+    printed = {name for fit in resolved.fits for name in fit.covariates}
+    printed |= {subgroup.name for fit in resolved.fits for subgroup in fit.subgroups}
     return digest(
         [
             cleaning_hash(resolved, inputs),
             resolved.plan.model_dump_json(exclude={"analyses"}, warnings=False),
             [inputs.as_of, connection.execute("select max(as_of) from marts.follow_up").fetchall()],
             resolved.warnings,
-            sorted(printed & resolved.plan.measures.keys()),
+            sorted(name for name in printed if resolved.variables[name].type == "category"),
         ]
     )
 

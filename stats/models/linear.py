@@ -81,7 +81,7 @@ class Regressors:
     def _within(self, columns: Floats) -> tuple[Floats, Floats]:
         """Weighted columns less their block's mean, over their spread, and that spread."""
         root, weights = self.root[:, None], self.weights
-        # Shifting by a row makes a constant column exactly zero, which subtracting its mean may not.
+        # Less one row, a constant column is exactly zero, which less its mean it may not be.
         data = columns - columns[0]
         scale = np.linalg.norm(root * (data - weights @ data / weights.sum()), axis=0)
         scale[scale == 0] = 1

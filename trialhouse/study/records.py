@@ -5,6 +5,7 @@ import inspect
 import textwrap
 from collections.abc import Iterable
 from dataclasses import is_dataclass
+from functools import cache
 from itertools import pairwise
 from typing import TypeVar
 
@@ -15,6 +16,7 @@ T = TypeVar("T")
 _SQL_TYPES = {"float": "double", "int": "bigint", "bool": "boolean", "datetime": "timestamp"}
 
 
+@cache
 def columns_of(record: type) -> Columns:
     """A dataclass's fields as columns. The string under a field is its comment."""
     columns: dict[str, tuple[str, str]] = {}

@@ -15,6 +15,8 @@ import pytest
 from flows.steps.estimation import TABLES, estimate_rows
 from flows.steps.kept_fits import KeptFits
 from flows.steps.preview import edited, with_samples
+from flows.steps.receipt import last_receipt
+from flows.steps.reuse import checking_hash
 from stats.fitting.dispatch import fit_sample
 from tests.support.studies import Study
 from trialhouse.plan import load_plan
@@ -60,7 +62,6 @@ CHOICES = {
     "balance": (LINEAR, [[], ["sex"], ["z"]]),
     "variants": (LINEAR, [{}, {"plain": {"blocks": False}}]),
 }  # fmt: skip
-RESULTS = [f"results.{name}" for name in TABLES]
 
 
 def exports():
@@ -95,6 +96,11 @@ def edit_plan(plan, draw):
     analysis[key] = draw.choice([each for each in values if each != analysis.get(key)])
 
 
+def outputs(study):
+    tables = [study.rows(f"from results.{name}") for name in (*TABLES, "quality_checks")]
+    return tables, {file.name: file.read_bytes() for file in study.root.glob("reports/figures/*")}
+
+
 def reused(outcome):
     (line,) = (each for each in outcome.progress if each.startswith("Estimate:") and "done" in each)
     return int(line.partition("(")[2].split()[0]), int(line.split()[3])
@@ -123,10 +129,10 @@ def test_a_run_after_random_edits_gives_what_force_gives(study):
             draw.choice(files[name])[draw.choice("yz")] += 1
             study.put(name, as_csv(files[name]))
         kept, fits = reused(study.run().succeeded())
-        found = [study.rows(f"from {table}") for table in RESULTS]
+        found = outputs(study)
         assert 0 < kept < fits
         assert reused(study.command("run", "--force").succeeded()) == (0, fits)
-        assert found == [study.rows(f"from {table}") for table in RESULTS]
+        assert found == outputs(study)
 
 
 def test_many_more_edits_give_what_fitting_afresh_gives(study):
@@ -190,6 +196,20 @@ def test_an_edit_reaches_gates_in_both_directions(first, tmp_path):
 
     assert previewed("main") == previewed("gated") == {"main", "gated"}
     assert previewed("drawn") == {"drawn"}
+
+
+def test_the_checks_run_again_for_an_edit_that_they_read(first, tmp_path):
+    def hashed(analysis, **more):
+        plan = PLAN | more | {"measures": {"group": {"sql": "sex", "type": "category"}}}
+        plan["analyses"] = PLAN["analyses"] | {"last": {"outcomes": ["y"], **analysis}}
+        (tmp_path / "plan.yml").write_text(json.dumps(plan))
+        with first.connect() as connection:
+            return checking_hash(connection, load_plan(tmp_path / "plan.yml"), inputs)
+
+    inputs = last_receipt(StudyFolder(first.root)).inputs
+    assert (plain := hashed({})) == hashed({"covariates": ["age"], "where": "age > 13"})
+    assert plain != hashed({"subgroups": ["group"]})
+    assert plain != hashed({}, quality={"max_missing": 0.01})
 
 
 def test_a_blind_run_reuses_and_leaves_nothing_from_the_true_arms(study):

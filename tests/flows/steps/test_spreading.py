@@ -1,10 +1,14 @@
 import os
+from contextlib import closing
+from itertools import repeat
+from unittest.mock import patch
 
 import pytest
 
-from flows.steps.spreading import spreading
+from flows.steps.spreading import Cores, meanwhile, spreading
 from tests.support.field import PLAN, field_study
 from tests.support.studies import call
+from trialhouse.progress import counting, listening
 
 MORE = """\
   drawn: {outcomes: [score], waves: [month3], adjust: romano_wolf, replications: 49}
@@ -20,6 +24,25 @@ def test_jobs_come_back_in_order_from_two_workers():
         assert list(mapper(pow, ((n, 2) for n in range(50)))) == [n * n for n in range(50)]
         workers = set(mapper(os.getpid, [()] * 50))
     assert len(workers - {os.getpid()}) == 2
+
+
+def test_other_cores_take_over_once_they_have_started():
+    with closing(Cores()) as cores, patch("flows.steps.spreading._SECONDS_ALONE", 0):
+        cores.count = 2
+        seen = cores(os.getpid, repeat(()))
+        assert next(seen) == os.getpid()
+        assert any(each != os.getpid() for each in seen)
+        assert list(cores(pow, ((n, 2) for n in range(50)))) == [n * n for n in range(50)]
+
+
+def test_work_on_a_thread_is_heard_and_ends_when_it_is_not_wanted():
+    heard = []
+    with meanwhile(lambda: list(counting("ab", "fits"))) as result, listening(heard.append):
+        assert (result(), heard[-1]) == (["a", "b"], "2 of 2 fits")
+    endless = iter(counting(range(10**12), "fits"))
+    with meanwhile(lambda: sum(endless)):
+        pass
+    assert next(endless, None) is None
 
 
 def test_a_cluster_gives_identical_results(tmp_path):
