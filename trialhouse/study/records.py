@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import is_dataclass
 from functools import cache
 from itertools import pairwise
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from trialhouse.study.warehouse import Columns, Connection, is_blind, is_simulated, write_table
 
@@ -37,7 +37,7 @@ def columns_of(record: type) -> Columns:
 def write_records(connection: Connection, table: str, record: type[T], rows: Iterable[T]) -> None:
     """Create or replace a table with a row per record."""
     simulated = is_simulated(connection)
-    columns = columns_of(record)
+    columns = columns_of(cast(type, record))
     marked = {"is_simulated": simulated} if "is_simulated" in columns else {}
     said = "SIMULATED DATA. " * simulated + "BLIND. " * is_blind(connection)
     comment = said + " ".join((record.__doc__ or "").split())
