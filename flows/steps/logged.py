@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextvars import copy_context
 from threading import Event, Thread
 from typing import TypeVar
 
@@ -25,7 +26,8 @@ def logged(name: str, step: Callable[[], T], write: Callable[[str], object]) -> 
             write(f"{name}:{said} {time.monotonic() - started:.0f} s so far")
 
     write(name)
-    (heart := Thread(target=beat, daemon=True)).start()
+    # Prefect keeps its settings in the context, and without them starts a server for the log.
+    (heart := Thread(target=copy_context().run, args=[beat], daemon=True)).start()
     try:
         with listening(hear):
             result = step()

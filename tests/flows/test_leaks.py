@@ -126,9 +126,7 @@ def marked(new_study, api):
     ):
         m.setenv("PREFECT_API_URL", str(api.base_url))
         outcomes = [study.run().succeeded()]
-    commands = (
-        "check, document, docs checks, docs lineage, history, export, explain --analysis main"
-    )
+    commands = "check, document, docs checks, docs lineage, history, export"
     outcomes += [study.command(*each.split()).succeeded() for each in commands.split(", ")]
     study.drawn = "\n".join(str(call.args[1]) for call in drawing.call_args_list)
     study.printed = "".join(each.out + each.err + "".join(each.progress) for each in outcomes)

@@ -6,6 +6,7 @@ import pytest
 
 from tests.studies.ledgers import ledger, quoted
 from trialhouse.plan import load_plan
+from trialhouse.plan.canonical import canonical, digest
 from trialhouse.plan.notes import keys_of, paths_of
 from trialhouse.study.bundled import bundled_studies
 
@@ -59,3 +60,8 @@ def test_every_key_is_in_the_plan_and_every_analysis_in_the_ledger(name):
 def test_no_option_is_idle_and_bootstraps_take_enough_draws(name):
     assert resolved(name).warnings == []
     assert all(fit.settings.replications >= 999 for fit in resolved(name).fits if fit.is_random)
+
+
+def test_the_example_has_the_hash_that_the_first_release_locked():
+    locked = "b94a62b15fb7a3827aa8fb7f8971902d5f6d214ecd4b81c42d312c0bc8d7d31a"
+    assert digest(canonical(resolved("example"))) == locked

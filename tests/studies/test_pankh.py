@@ -85,7 +85,10 @@ def test_the_whole_plan_runs_and_finds_what_was_planted(tmp_path):
         "select count(*) filter (where age_married < age), avg(married_before_13) < 0.01 "
         "from marts.analysis"
     ) == [(0, True)]
-    assert "Of 90 primary tests" in (study.root / "reports/report.html").read_text(encoding="utf-8")
+    report = (study.root / "reports/report.html").read_text(encoding="utf-8")
+    assert "Of 90 primary tests" in report
+    # Thirty outcomes, each with two whole-sample rows by subgroup, three weighted and two bounded.
+    assert f"Of {30 * (2 + 3 + 2)} estimates in the variants" in report
     planted = {
         ("in_school", "girls"): 0.25,
         ("depression", "girls"): 0,

@@ -5,6 +5,8 @@ import re
 
 from tests.support.studies import Study
 
+_FEW = "replications: 49"
+
 
 def worked_study(name, root, rows, *, participants, **shortened):
     """Build it once. `rows` maps a file to the rows to append, and `shortened` an anchor to its list."""
@@ -12,6 +14,11 @@ def worked_study(name, root, rows, *, participants, **shortened):
     plan = (root / "plan.yml").read_text(encoding="utf-8")
     for anchor, names in shortened.items():
         plan = re.sub(rf"(?s)&{anchor}\s+\[.*?\]", f"&{anchor} [{names}]", plan)
+    # Fewer draws, for speed.
+    plan = re.sub(
+        r"(?m)^    method: (mediation|principal_stratification)$", r"\g<0>\n    " + _FEW, plan
+    )
+    plan = re.sub(r"method: principal_(score|stratification)(?=})", r"\g<0>, " + _FEW, plan)
     study.put("plan.yml", plan)
     study.command("simulate", "--participants", participants).succeeded()
     for file, added in rows.items():

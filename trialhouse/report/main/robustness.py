@@ -90,7 +90,12 @@ def sensitivity_section(context: Context) -> Section:
         )
         plot.trace = trace_of(benchmark)
     compared = [
-        r for r in varied if r["significance_departs"] is not None and not is_masked(context, r)
+        row
+        for row in varied
+        if row["significance_departs"] is not None
+        and not is_masked(context, row)
+        # Two bounds are one estimate.
+        and not (row["part"] == "upper" and context.fit(row).record.gives_bounds)
     ]
     blocks: list[Block] = []
     if compared:
