@@ -75,6 +75,6 @@ def _set_up(
     cluster = options.dask if "://" in (options.dask or "") else None
     origin = digest([inputs.software, resolved.plan.blind, cluster, sys.platform, machine()])
     cache = stack.enter_context(caching(study, origin, afresh=options.force))
-    cores = stack.enter_context(closing(Cores("stats.fitting.dispatch")))
+    cores = stack.enter_context(closing(Cores()))
     recorder = Recorder(build, resolved, inputs.files["plan"], options.as_of)
     return Run(study, resolved, build, dbt, recorder, options, cache, cores, stack, onlooker)

@@ -128,7 +128,7 @@ class Run:
         if len(self.resolved.fits) >= _MANY_FITS and not (
             self.recorder.run.reused_run or self.options.dask
         ):
-            self.cores.start()
+            self.cores.start("stats.fitting.dispatch")
         for needed_later in LIBRARIES:
             import_module(needed_later)
         self.dbt.finish_build()
@@ -212,11 +212,15 @@ class Run:
 
     def report(self) -> None:
         from flows.steps.summary import summarise
+        from trialhouse.report.context import Context
         from trialhouse.report.writing import write_reports
 
+        if len(self.resolved.fits) >= _MANY_FITS:
+            self.cores.start("trialhouse.report.renderers.excel")
         with connect(self.build.warehouse, read_only=True) as connection:
-            write_reports(connection, self.resolved, self.build.reports)
-            self.summary = summarise(connection, self.resolved, self.findings)
+            context = Context(connection, self.resolved)
+            write_reports(context, self.build.reports, self.cache, self.cores.later)
+            self.summary = summarise(context, self.findings)
 
     def publish(self) -> None:
         self.receipt = self.recorder.publish(self.summary, self.file_findings)

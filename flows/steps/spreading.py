@@ -5,6 +5,7 @@ tasks, whose parameters and results the server could record.
 """
 
 import os
+import pickle
 import signal
 import threading
 import time
@@ -41,18 +42,22 @@ class Mapper(Protocol):
 class Cores:
     """A Mapper on this machine. Only heavy work repays the time that processes take to start."""
 
-    def __init__(self, *needed: str) -> None:
-        """`needed` are the modules that other processes import as soon as they start."""
-        self.count, self.needed = min(os.cpu_count() or 1, _MOST_PROCESSES), needed
+    def __init__(self) -> None:
+        self.count = min(os.cpu_count() or 1, _MOST_PROCESSES)
         self._pool: ProcessPoolExecutor | None = None
         self._starting: list[Future[None]] = []
         self._spent = 0.0
 
-    def start(self) -> None:
-        """Start the other processes, ahead of work that is known to be heavy."""
+    def start(self, module: str) -> None:
+        """Start the other processes, ahead of heavy work that needs a module."""
         if not self._pool and self.count > 1:
             self._pool = ProcessPoolExecutor(self.count, get_context("spawn"), _follow_parent)
-            self._starting = [self._pool.submit(_import, self.needed) for _ in range(self.count)]
+            self._starting = [self._pool.submit(_import, module) for _ in range(self.count)]
+
+    def later(self, work: Callable[[], R]) -> Callable[[], R]:
+        """Hand work to another process, if there is one. What is returned gives the result."""
+        # The pool would pickle it on a thread, while the caller may be changing it.
+        return self._pool.submit(_unpickled, pickle.dumps(work)).result if self._pool else work
 
     @property
     def are_started(self) -> bool:
@@ -75,7 +80,7 @@ class Cores:
             result = function(*job)
             self._spent += time.monotonic() - started
             if self._spent > _SECONDS_ALONE:
-                self.start()
+                self.start(function.__module__)
             yield result
 
 
@@ -167,9 +172,12 @@ def _follow_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _import(modules: Iterable[str]) -> None:
-    for name in modules:
-        import_module(name)
+def _import(module: str) -> None:
+    import_module(module)
+
+
+def _unpickled(work: bytes) -> Any:
+    return pickle.loads(work)()
 
 
 def _version() -> str:

@@ -4,13 +4,11 @@ from collections.abc import Iterator
 
 from expectations.findings import Finding, messages
 from flows.steps.receipt import PlainTable, Summary
-from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report import content
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.estimate_table import EXTRAS, MEANS, estimate_table, is_masked
 from trialhouse.report.sections.attrition import attrition_tables
 from trialhouse.study.notices import notices
-from trialhouse.study.warehouse import Connection
 from trialhouse.text import counted
 
 _DETAIL = (
@@ -27,13 +25,12 @@ _DETAIL = (
 _MOST_TOLD = 6
 
 
-def summarise(connection: Connection, resolved: ResolvedPlan, findings: list[Finding]) -> Summary:
+def summarise(context: Context, findings: list[Finding]) -> Summary:
     """Small counts are masked as in the report."""
-    context = Context(connection, resolved)
     checks = grouped(map(vars, findings), lambda row: (row["name"], row["severity"]))
     return Summary(
         warnings=[*messages(findings, "warn", most=3), *_doubts(context)],
-        notices=notices(connection),
+        notices=notices(context.connection),
         estimates=[
             _plain(estimate_table(context, context.analysis(name), primary, without=_DETAIL))
             for name, primary in grouped(context.primary, lambda row: row["analysis"]).items()

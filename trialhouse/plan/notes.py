@@ -56,6 +56,7 @@ class Reliance:
             for path in paths_of(self.plan, dotted)
         ]
         self.on = cache(self._on)
+        self._upstream = cache(lambda cell: upstream(resolved, [cell]))
         self._of_cell = cache(self._cell)
         self._found: dict[tuple[str | None, ...], list[int]] = {}
 
@@ -80,7 +81,7 @@ class Reliance:
             *read_by_fit(self.resolved, fit),
             *[(subgroup or "", plan.baseline)] * bool(subgroup),
         ]
-        cells_read = upstream(self.resolved, cells)
+        cells_read = set().union(*map(self._upstream, cells))
         paths: list[Path] = [("design", key) for key in keys_of(plan.design) if key != "allocation"]
         paths += [("populations", sample.population)] if sample.population else []
         paths += self._settings(fit, bool(subgroup))

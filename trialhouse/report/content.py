@@ -22,6 +22,10 @@ class Number:
     def __str__(self) -> str:
         return self.text
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # A supplement's cells go to another process, and the default way is several times slower.
+        return Number, (self.text, self.value, self.pattern)
+
 
 class Strong(str):
     """A table's first cell that heads the rows under it."""

@@ -79,10 +79,10 @@ class Context:
     @cached_property
     def estimates(self) -> list[Row]:
         """`results.estimates`, in the plan's order."""
-        return [
-            _ADDED_SINCE_FORMAT_1 | row
-            for row in self.rows("from results.estimates order by rowid")
-        ]
+        found = self.rows("from results.estimates order by rowid")
+        if found and _ADDED_SINCE_FORMAT_1.keys() - found[0].keys():
+            return [_ADDED_SINCE_FORMAT_1 | row for row in found]
+        return found
 
     @cached_property
     def primary(self) -> list[Row]:
@@ -226,8 +226,14 @@ class Context:
 
     def notes(self, row: Row, *, only_warnings: bool = False) -> str | None:
         """An estimate's note, with labels for names and without small counts."""
-        notes = (n for n in from_json(row["note_facts"]) if n.is_warning or not only_warnings)
-        return " ".join(map(self.worded, notes)) or None
+        if (key := (row["note_facts"], only_warnings)) not in self._notes:
+            notes = (n for n in from_json(key[0]) if n.is_warning or not only_warnings)
+            self._notes[key] = " ".join(map(self.worded, notes)) or None
+        return self._notes[key]
+
+    @cached_property
+    def _notes(self) -> dict[tuple[str | None, bool], str | None]:
+        return {}
 
     def worded(self, note: Note) -> str:
         """One note, in the same way."""

@@ -1,14 +1,17 @@
 """Puts the report's sections in order, and writes every form of it."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from trialhouse import __version__
-from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.progress import counting, tell
 from trialhouse.report.checklist import checklist_section
 from trialhouse.report.codebook import codebook_sections
 from trialhouse.report.content import Document, Figure, Section
 from trialhouse.report.context import Context
+from trialhouse.report.figures.deferring import Later, deferring
 from trialhouse.report.listings import write_listings
 from trialhouse.report.main.baseline import baseline_section
 from trialhouse.report.main.closing import adherence_section, brief_methods_section, harms_section
@@ -17,7 +20,7 @@ from trialhouse.report.main.flow import flow_section
 from trialhouse.report.main.results import primary_section, secondary_section
 from trialhouse.report.main.robustness import sensitivity_section, subgroups_section
 from trialhouse.report.main.summary import summary_section
-from trialhouse.report.renderers.excel import write_excel
+from trialhouse.report.renderers.excel import as_excel
 from trialhouse.report.renderers.html import write_html
 from trialhouse.report.renderers.word import write_word
 from trialhouse.report.sections import impacts
@@ -33,8 +36,8 @@ from trialhouse.report.sections.provenance import provenance_section
 from trialhouse.report.sections.quality import quality_section
 from trialhouse.report.sections.rating import rating_section
 from trialhouse.report.sections.scales import scales_section
+from trialhouse.study.cache import Cache
 from trialhouse.study.notices import notices
-from trialhouse.study.warehouse import Connection
 from trialhouse.text import long_date
 
 _SUPPLEMENT = [
@@ -58,11 +61,40 @@ _SUPPLEMENT = [
 ]
 
 
-def write_reports(connection: Connection, resolved: ResolvedPlan, folder: Path) -> None:
+def write_reports(context: Context, folder: Path, cache: Cache, later: Later[Any]) -> None:
     """Write the main report and its supplement, their figures, the codebook, and any listings."""
-    context, title = Context(connection, resolved), resolved.plan.title or resolved.plan.id
+    title = context.plan.title or context.plan.id
+    with deferring(cache, later):
+        main = _main(context, title)
+        sections = [build(context) for build in counting(_SUPPLEMENT, "sections")]
+    supplement = _document(
+        context, "Supplement", "S", [*sections, checklist_section(context, main)]
+    )
+    workbook = later(partial(as_excel, main, supplement))
+    tell("HTML")
+    write_html([main, supplement], folder / "report.html")
+    tell("Word")
+    write_word(main, folder / "report.docx", contents_at=1)
+    write_word(
+        replace(supplement, title=f"{title}: supplement"), folder / "supplement.docx", is_wide=True
+    )
+    (folder / "figures").mkdir(exist_ok=True)
+    for block in (*main.blocks(), *supplement.blocks()):
+        if isinstance(block, Figure):
+            (folder / "figures" / f"{block.label.lower().replace(' ', '_')}.png").write_bytes(
+                block.png
+            )
+    codebook = _document(context, f"Codebook: {title}", None, codebook_sections(context))
+    write_html([codebook], folder / "codebook.html")
+    write_listings(context, folder)
+    tell("Excel")
+    (folder / "report.xlsx").write_bytes(workbook())
+    tell("HTML, Word and Excel")
+
+
+def _main(context: Context, title: str) -> Document:
     arms = ArmFigures(context)
-    main = _document(
+    return _document(
         context,
         title,
         "",
@@ -79,23 +111,6 @@ def write_reports(connection: Connection, resolved: ResolvedPlan, folder: Path) 
             adherence_section(context),
         ],
     )
-    sections = [*(build(context) for build in _SUPPLEMENT), checklist_section(context, main)]
-    supplement = _document(context, "Supplement", "S", sections)
-    write_html([main, supplement], folder / "report.html")
-    write_word(main, folder / "report.docx", contents_at=1)
-    write_word(
-        replace(supplement, title=f"{title}: supplement"), folder / "supplement.docx", is_wide=True
-    )
-    write_excel(main, supplement, folder / "report.xlsx")
-    (folder / "figures").mkdir(exist_ok=True)
-    for block in (*main.blocks(), *supplement.blocks()):
-        if isinstance(block, Figure):
-            (folder / "figures" / f"{block.label.lower().replace(' ', '_')}.png").write_bytes(
-                block.png
-            )
-    codebook = _document(context, f"Codebook: {title}", None, codebook_sections(context))
-    write_html([codebook], folder / "codebook.html")
-    write_listings(context, folder)
 
 
 def _document(

@@ -4,7 +4,6 @@ import io
 import math
 import textwrap
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -25,14 +24,15 @@ _ROW_INCHES = 15 / 72
 _PROSE_WIDTH = 150
 
 
-def write_excel(main: Document, supplement: Document, path: Path) -> None:
-    """Write the workbook. Text is only ever written as a string, so none can be a formula."""
-    with path.open("wb") as file, Workbook(file, {"in_memory": True}) as workbook:
+def as_excel(main: Document, supplement: Document) -> bytes:
+    """The workbook. Text is only ever written as a string, so none can be a formula."""
+    with Workbook(file := io.BytesIO(), {"in_memory": True}) as workbook:
         workbook.set_properties({"title": main.title[:255], "author": "Trialhouse"})
         writer = _Writer(workbook, main)
         writer.section(Section("Main report", main.subtitle, list(main.blocks())))
         for section in supplement.sections:
             writer.section(section)
+    return file.getvalue()
 
 
 class _Writer:

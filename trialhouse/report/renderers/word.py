@@ -2,10 +2,11 @@
 
 import io
 from datetime import UTC, datetime
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import docx
 from docx.enum.section import WD_ORIENT
@@ -19,6 +20,7 @@ from trialhouse.report.content import Block, Document, Figure, Group, Heading, P
 from trialhouse.report.renderers.word_tables import SIZE, clean, table_xml
 
 _A4, _MARGIN = (8.27, 11.69), 0.8
+_TABLE = "<table/>"
 _INK, _ACCENT, _MUTED = (RGBColor.from_string(each) for each in ("1C2430", "1F5A96", "55606E"))
 
 
@@ -37,7 +39,7 @@ def write_word(
         if section.introduction:
             writer.add(section.introduction).paragraph_format.keep_with_next = True
         writer.blocks(section.blocks, depth=2)
-    writer.word.save(str(path))
+    writer.save(path)
 
 
 def _text(text: str) -> str:
@@ -65,9 +67,20 @@ class _Writer:
     def __init__(self, document: Document, page: tuple[float, ...]) -> None:
         self.document, self.bookmarks = document, count()
         self.width, self.height = page[0] - 2 * _MARGIN, page[1] - 2 * _MARGIN - 1.1
-        self.word = _blank(document, page)
+        self.word, self.tables = _blank(document, page), list[bytes]()
         # python-docx searches the whole body for its end on every append, so insert before a mark.
         self.end = self.word.add_paragraph(clean(document.footer), "Table Note")
+
+    def save(self, path: Path) -> None:
+        """Tables go in as text at the end, since parsing them took most of the time."""
+        self.word.save(draft := io.BytesIO())
+        with ZipFile(draft) as parts, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=3) as file:
+            for name in parts.namelist():
+                content = parts.read(name)
+                if name == "word/document.xml":
+                    pairs = zip(content.split(_TABLE.encode()), [*self.tables, b""], strict=True)
+                    content = b"".join(chain.from_iterable(pairs))
+                file.writestr(name, content)
 
     def add(self, text: str, style: str | None = None) -> Any:
         paragraph = self.end.insert_paragraph_before(clean(text))
@@ -93,7 +106,8 @@ class _Writer:
         for block in blocks:
             if isinstance(block, Table):
                 self._caption(block).paragraph_format.keep_with_next = True
-                self.end._p.addprevious(parse_xml(table_xml(block, self.width)))
+                self.end._p.addprevious(parse_xml(_TABLE))
+                self.tables.append(table_xml(block, self.width).encode())
                 for note in block.notes or [""]:
                     self.add(note, "TableNote")
             elif isinstance(block, Figure):

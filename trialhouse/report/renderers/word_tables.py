@@ -1,6 +1,7 @@
 """A table as Word's XML. python-docx takes minutes to fill thousands of cells one by one."""
 
 import re
+from functools import lru_cache
 from xml.sax.saxutils import escape
 
 from docx.oxml.ns import nsdecls
@@ -32,6 +33,7 @@ _MARGINS = (
 )
 
 
+@lru_cache(20_000)
 def clean(text: str) -> str:
     """As XML can hold it. Word would break a line after a hyphen, so a sign is a minus."""
     text = _SIGN.sub("\N{MINUS SIGN}", _NOT_IN_XML.sub(" ", text))

@@ -1,0 +1,71 @@
+"""Figures are slow to draw, so they come from the cache, or from another core meanwhile."""
+
+import hashlib
+import io
+import json
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial, wraps
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib
+
+from trialhouse.progress import counting
+from trialhouse.report.content import Figure
+from trialhouse.study.cache import Cache
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+Later = Callable[[Callable[[], R]], Callable[[], R]]
+"""Takes work that can be pickled, perhaps to another process, and gives a way to wait for it."""
+
+_order: ContextVar[Callable[["partial[Figure]"], Figure] | None] = ContextVar("order", default=None)
+
+
+def deferred(draw: Callable[P, Figure]) -> Callable[P, Figure]:
+    """For a function whose figure follows from its arguments alone."""
+
+    @wraps(draw)
+    def ordered(*arguments: P.args, **options: P.kwargs) -> Figure:
+        order = _order.get()
+        return (
+            order(partial(ordered, *arguments, **options)) if order else draw(*arguments, **options)
+        )
+
+    return ordered
+
+
+@contextmanager
+def deferring(cache: Cache, later: Later[Any]) -> Iterator[None]:
+    """A figure that is asked for inside this may be blank until it ends."""
+    awaited: list[tuple[Figure, str, Callable[[], Figure]]] = []
+
+    def order(work: "partial[Figure]") -> Figure:
+        pickler = pickle.Pickler(given := io.BytesIO())
+        # Or else equal arguments would differ by which of their parts are one object.
+        pickler.fast = True
+        pickler.dump([matplotlib.__version__, work.func, work.args, work.keywords])
+        if stored := cache.read(key := hashlib.sha256(given.getvalue()).hexdigest()):
+            head, _, png = stored.partition(b"\n")
+            caption, (width, height), description = json.loads(head)
+            return Figure(caption, png, (width, height), description)
+        awaited.append((blank := Figure("", b"", (0, 0)), key, later(work)))
+        return blank
+
+    token = _order.set(order)
+    try:
+        yield
+    finally:
+        _order.reset(token)
+    for figure, key, result in counting(awaited, "figures"):
+        drawn = result()
+        facts = figure.caption, figure.inches, figure.description = (
+            drawn.caption,
+            drawn.inches,
+            drawn.description,
+        )
+        figure.png = drawn.png
+        cache.write(key, json.dumps(facts).encode() + b"\n" + drawn.png)
