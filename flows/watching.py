@@ -157,7 +157,7 @@ class Watch:
         """The one that was started while nothing happened, if it will do."""
         spare, self._spare = self._spare, []
         with self._held.pop_all():
-            if spare and not self.study.models.is_dir():
+            if spare and spare[0].process.poll() is None and not self.study.models.is_dir():
                 yield spare[0]
                 return
         with dbt_for(self.study) as dbt:

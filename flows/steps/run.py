@@ -70,6 +70,11 @@ class Run:
     def as_of(self) -> str | None:
         return self.recorder.as_of or self.resolved.plan.follow_up.as_of
 
+    @property
+    def is_heavy(self) -> bool:
+        """Whether other processes will repay their start."""
+        return len(self.resolved.fits) >= _MANY_FITS
+
     def can_keep(self) -> bool:
         """Whether the published warehouse holds what cleaning would give again."""
         last = last_receipt(self.study)
@@ -106,6 +111,7 @@ class Run:
         self.build.selection.write_text(reuse.selection(self.last.inputs))
         self.file_findings = [Finding(**each) for each in self.last.file_findings]
         self.recorder.run.reused_run = self.last.run
+        self.dbt.start_build()
 
     def land(self) -> None:
         before = self.recorder.look_again([])
@@ -116,6 +122,8 @@ class Run:
             land_pending(connection, exports)
             land_as_of(connection, self.as_of)
         self.recorder.confirm(before, exports.hashes)
+        # Great Expectations is slow to import, so dbt does not wait for the files' own checks.
+        self.dbt.start_build()
 
         from expectations.files import file_suites
         from expectations.suite import validate
@@ -124,10 +132,7 @@ class Run:
         self._gate([])
 
     def transform(self) -> None:
-        self.dbt.start_build()
-        if len(self.resolved.fits) >= _MANY_FITS and not (
-            self.recorder.run.reused_run or self.options.dask
-        ):
+        if self.is_heavy and not (self.recorder.run.reused_run or self.options.dask):
             self.cores.start("stats.fitting.dispatch")
         for needed_later in LIBRARIES:
             import_module(needed_later)
@@ -215,7 +220,7 @@ class Run:
         from trialhouse.report.context import Context
         from trialhouse.report.writing import write_reports
 
-        if len(self.resolved.fits) >= _MANY_FITS:
+        if self.is_heavy:
             self.cores.start("trialhouse.report.renderers.excel")
         with connect(self.build.warehouse, read_only=True) as connection:
             context = Context(connection, self.resolved)

@@ -22,13 +22,16 @@ from trialhouse.study.publishing import files_in
 KILL_AT_EVERY_STEP = """
 import os, shutil, signal, sys
 from pathlib import Path
+from contextlib import suppress
 from flows.pipeline import run_study
 from flows.steps.options import Options
 from trialhouse.study.folder import StudyFolder
 
 study, kept = Path(sys.argv[1]), Path(sys.argv[2])
 def as_if_killed(name):
-    shutil.copytree(study, kept / f"{len(list(kept.iterdir())):02d} {name}")
+    # dbt may be at work, and its files come and go.
+    with suppress(*[shutil.Error] * (name == "Build the marts")):
+        shutil.copytree(study, kept / f"{len(list(kept.iterdir())):02d} {name}")
 def step(name, work):
     as_if_killed(name)
     work()
