@@ -19,7 +19,7 @@ from stats.result_rows import Estimate, FitResult, FitRow
 from stats.task import generator
 from trialhouse.plan import load_plan
 from trialhouse.plan.methods import METHODS, Link, Method
-from trialhouse.plan.methods.table import OLS
+from trialhouse.plan.methods.table import ASSOCIATION, OLS
 from trialhouse.plan.mistakes import PlanError
 from trialhouse.plan.resolved import ResolvedPlan
 
@@ -246,6 +246,9 @@ def cells() -> Iterator[Cell]:
         plan, defaults = plan_for(len(design.blocks) > 1, bool(design.cluster_size)), {}
         for name, (method, options) in zip(names, asked, strict=True):
             if "missing_outcomes" in options and not design.dropout:
+                continue
+            # It has no block effects, so there the arm truly goes with the outcome.
+            if method is ASSOCIATION and len(set(design.blocks)) > 1:
                 continue
             cell = Cell.of(design, method, options, plan, name)
             for fit in cell.resolved.fits[:1]:

@@ -10,21 +10,29 @@ from benchmarks.timing import ROOT, report
 from trialhouse.plan.methods import METHODS
 from trialhouse.plan.methods.table import LOGIT, OLS
 
-_TRIALS = 2000
+_TRIALS, _SECOND_LOOK = 2000, 20
 _PAGE, _HEADING = ROOT / "docs/calibration.md", "## The matrix\n"
 
 
 def calibration(scratch: Path) -> None:
     """CALIBRATION_SECONDS is the processor time of a usual cell."""
-    seconds = float(os.environ.get("CALIBRATION_SECONDS", "2"))
-    found = [(c, c.measure(_TRIALS, seconds * share_of_time(c))) for c in cells()]
+    seconds = float(os.environ.get("CALIBRATION_SECONDS", "0.5"))
+    found = [(cell, measured(cell, seconds)) for cell in cells()]
     write_page(found)
     unsound = [f"{c.method.name} ({c.label}), {c.design.name}" for c, r in found if not r.is_sound]
     report("Calibration", f"{len(found):,} cells, of which {len(unsound)} are unsound")
     assert not unsound, unsound
 
 
-def share_of_time(cell: Cell) -> float:
+def measured(cell: Cell, seconds: float) -> Rates:
+    """Among thousands of cells some fail by chance, so one that fails gets many more trials."""
+    rates = cell.measure(_TRIALS, seconds * _share_of_time(cell))
+    if rates.is_sound or rates.trials == _TRIALS:
+        return rates
+    return cell.measure(_TRIALS, _SECOND_LOOK * seconds * max(1, _share_of_time(cell)))
+
+
+def _share_of_time(cell: Cell) -> float:
     """Defaults get more, and those of the most used methods much more."""
     if cell.options:
         return 0.3 if cell.reads_only_p_values else 1

@@ -130,4 +130,4 @@ class _Hashes:
             return {name: self._spelled(each) for name, each in vars(value).items()}
         if isinstance(value, dict):
             return [(key, self._spelled(each)) for key, each in value.items()]
-        return tuple(map(self._spelled, value)) if isinstance(value, tuple) else value
+        return list(map(self._spelled, value)) if isinstance(value, tuple | list) else value

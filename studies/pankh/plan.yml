@@ -232,7 +232,7 @@ populations:
   endline_target: {where: "baseline_marital in (1, 2)", label: "Never married, or married without gauna, at baseline"}
   interviewed: {where: "baseline_marital in (1, 2) and endline.lost = 0", label: Interviewed at endline}
 
-report: {primary: [marriage, education, mental_health, skills, gender_attitudes]}
+report: {primary: [marriage, education, mental_health, skills, gender_attitudes], wwc: false}
 
 analyses:
   marriage:
