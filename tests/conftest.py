@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 
@@ -7,6 +8,11 @@ import flows  # noqa: F401
 from tests.support.studies import Study
 
 os.environ.pop("PREFECT_API_URL", None)
+
+# Under `&` or `nohup` these are ignored, and would be in the commands that tests send them to.
+for name, usual in (("SIGINT", signal.default_int_handler), ("SIGHUP", signal.SIG_DFL)):
+    if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_IGN:
+        signal.signal(number, usual)
 
 
 @pytest.fixture(scope="session", autouse=True)

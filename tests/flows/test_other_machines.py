@@ -132,7 +132,8 @@ def test_repeating_instruments_survive_export_and_an_edit_of_the_analyses(tmp_pa
 
 def test_the_readmes_commands_need_only_python():
     readme, ci = ((ROOT / name).read_text(encoding="utf-8") for name in ("README.md", ".ci/run"))
-    assert "python3 tasks.py test" in set(readme.splitlines()) & set(ci.splitlines())
+    for text in (readme, ci):
+        assert "python3 tasks.py test" in [line.split("#")[0].strip() for line in text.splitlines()]
     for task in ("demo", "test"):
         bare = [sys.executable, "-I", "-S", ROOT / "tasks.py", task, "--help"]
         assert subprocess.run(bare, capture_output=True).returncode == 0

@@ -40,6 +40,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.slow
 def test_layouts_agree(new_study):
     marts = []
     for sources in LAYOUTS.values():

@@ -59,6 +59,7 @@ def test_married_before_16_is_for_those_who_are_16(resolved, marital, age_marrie
     assert duckdb.execute(query, [marital, age_married, age]).fetchone() == expected
 
 
+@pytest.mark.slow
 def test_the_whole_plan_runs_and_finds_what_was_planted(tmp_path):
     # Fewer girls and draws than the document's, for speed.
     study, resampled = Study.bundled("pankh", tmp_path), "      adjust: romano_wolf\n"

@@ -113,6 +113,7 @@ def story(tmp_path_factory):
 
 
 @posix_only
+@pytest.mark.slow
 def test_serving_outlives_a_kill_and_a_closed_terminal(story):
     office = story.office
     assert story.slots == [1]
@@ -124,6 +125,7 @@ def test_serving_outlives_a_kill_and_a_closed_terminal(story):
 
 
 @posix_only
+@pytest.mark.slow
 def test_ctrl_c_pauses_the_schedule_though_the_server_is_in_the_same_session(story):
     office = story.office
     assert office.process.returncode == 0, office.log.read_text()
@@ -133,6 +135,7 @@ def test_ctrl_c_pauses_the_schedule_though_the_server_is_in_the_same_session(sto
 
 
 @posix_only
+@pytest.mark.slow
 def test_the_server_wants_its_password_and_its_own_origin(story):
     office, file = story.office, story.office.home / "trialhouse-password.txt"
     assert (story.stranger.status_code, story.signed_in.status_code) == (401, 200)
@@ -143,6 +146,7 @@ def test_the_server_wants_its_password_and_its_own_origin(story):
 
 
 @posix_only
+@pytest.mark.slow
 def test_prefect_gets_the_summaries_and_nothing_private(story):
     office = story.office
     artifacts = {each["key"].split("-")[0]: each["data"] for each in story.signed_in.json()}

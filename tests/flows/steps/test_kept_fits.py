@@ -118,7 +118,7 @@ def study(first, tmp_path):
     return Study(shutil.copytree(first.root, tmp_path / "study"))
 
 
-def test_a_run_after_random_edits_gives_what_force_gives(study):
+def test_a_run_after_random_edits_gives_what_force_gives(study, tmp_path):
     draw, plan, files = random.Random(19), copy.deepcopy(PLAN), exports()
     for has_new_data in (False, True):
         edit_plan(plan, draw)
@@ -128,13 +128,15 @@ def test_a_run_after_random_edits_gives_what_force_gives(study):
             name = draw.choice(["data/w1.csv", "data/w2.csv"])
             draw.choice(files[name])[draw.choice("yz")] += 1
             study.put(name, as_csv(files[name]))
+        # Some checks compare with the run before, so both start from the same one.
+        forced = Study(shutil.copytree(study.root, tmp_path / f"forced {has_new_data}"))
         kept, fits = reused(study.run().succeeded())
-        found = outputs(study)
         assert 0 < kept < fits
-        assert reused(study.command("run", "--force").succeeded()) == (0, fits)
-        assert found == outputs(study)
+        assert reused(forced.command("run", "--force").succeeded()) == (0, fits)
+        assert outputs(study) == outputs(forced)
 
 
+@pytest.mark.slow
 def test_many_more_edits_give_what_fitting_afresh_gives(study):
     """Without dbt, so that there can be many. Each edit of the data is to a cleaned cell."""
     draw, plan = random.Random(7), copy.deepcopy(PLAN)
