@@ -151,7 +151,7 @@ class Benchmarks:
         made: dict[tuple[object, ...], list[Row]] = {}
         for row in rows(
             connection,
-            "select analysis, outcome, wave, term, part, method, note_facts from results.estimates "
+            "from results.estimates "
             "where variant = ? and subgroup is null and status = 'ok' order by rowid",
             [BENCHMARK],
         ):
@@ -213,9 +213,9 @@ class Benchmarks:
 
     def _model(self, fit: Fit, is_pooled: bool, made: list[Row]) -> Model:
         model = Model(fit, method_of(made[0]["method"]), is_pooled)
-        model.is_switched = any(
-            note.code == "switched_to_iptw" for note in from_json(made[0]["note_facts"])
-        )
+        # A warehouse of the first release has no `note_facts`.
+        notes = from_json(made[0].get("note_facts"))
+        model.is_switched = any(note.code == "switched_to_iptw" for note in notes)
         if model.why_not:
             return model
         model.terms = self._terms(model, made)
