@@ -25,6 +25,7 @@ _FEWEST_DF = 4
 _FEWEST_TO_DRAW = 30
 _SMALL_BLOCK = 20
 _CONFOUNDED, _UNLIKELY = 0.05, 0.1
+_WITHOUT_ARMS = "`model: logit` for a binary outcome, or else a less skewed measure"
 
 
 def of_a_contrast(fit: Fit, fitted: Coefficients, weights: Floats, df: float | None) -> list[Note]:
@@ -70,7 +71,8 @@ def of_the_shape(fit: Fit, fitted: Coefficients, weights: Floats) -> Iterator[No
         return
     lever, residuals = fitted.lever(weights), fitted.sandwich.working.residuals
     if abs(_skewness(lever) * _skewness(residuals)) * len(lever) ** 0.5 > _SKEWED:
-        yield Note("skewed", remedy=_exact(fit))
+        is_of_arms = fit.record.compares != "waves"
+        yield Note("skewed", remedy=_exact(fit) if is_of_arms else _WITHOUT_ARMS)
 
 
 def of_the_sample(fit: Fit, sample: AnalyticSample) -> Iterator[Note]:

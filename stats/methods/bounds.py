@@ -77,9 +77,15 @@ def _trimmed(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estim
     _fill(rows, point, draws.std(axis=0, ddof=1), settings.alpha, None)
     responded = np.bincount(pair.arm, weights * ~np.isnan(pair.outcome))
     rates = sorted((responded / np.bincount(pair.arm, weights)).tolist())
+    # The interval is normal about the bounds, so skewness harms it as it does a plain difference.
+    seen, skewed = ~np.isnan(pair.outcome), []
+    if seen.sum() > 2 and np.ptp(pair.outcome[seen]):
+        side = pair.arm[seen, None].astype(float)
+        plain = fit_linear(pair.outcome[seen], side, se="hc0", weights=weights[seen])
+        skewed = list(of_the_shape(task.fit, plain, np.ones(1)))
     for row in rows:
         row.replications, row.failed_draws = settings.replications, failed
-        row.add_note("trimmed", share=1 - rates[0] / rates[1])
+        row.add_notes(Note("trimmed", share=1 - rates[0] / rates[1]), *skewed)
 
 
 def _filled(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estimate]) -> None:

@@ -46,6 +46,8 @@ def test_a_cell_holds_its_rate_and_has_power(method, options, design, trials):
         ("logit", "", "Pairs", "conditional_logit"),
         ("iv", "", "Fours", "se: hc1"),
         ("ols", "", "Rare", "test: randomisation"),
+        ("lee_bounds", "", "Rare", "test: randomisation"),
+        ("association", "", "Rare", "model: logit"),
         ("poisson", "se: classical", "Simple", "se: hc1"),
     ],
 )
@@ -54,7 +56,9 @@ def test_a_cell_that_does_not_names_the_remedy(method, options, design, remedy):
     assert sum(remedy in (row.warning or "") for row in rows) >= 18
 
 
-@pytest.mark.parametrize("method", ["ols", "lin", "logit", "poisson", "iv", "paired_t"])
+@pytest.mark.parametrize(
+    "method", ["ols", "lin", "logit", "poisson", "iv", "paired_t", "lee_bounds", "association"]
+)
 def test_a_plain_trial_gets_no_warning(method):
     assert not any(matrix()[method, "", "Simple"].rows(number)[0].warning for number in range(10))
 
