@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.sparse import csr_array
 
 from stats.arrays import Floats
 from stats.inference.allocation import in_one_arm_blocks, treatment_weights
@@ -127,19 +128,26 @@ def bounds(pair: AnalyticSample, counts: Floats) -> Floats:
         sides = []
         for arm in (0, 1):
             rows = np.flatnonzero((pair.arm == arm) & ~np.isnan(pair.outcome))
-            rows = rows[np.argsort(pair.outcome[rows], kind="stable")]
-            shares = counts[:, rows] / counts[:, pair.arm == arm].sum(axis=1, keepdims=True)
-            sides.append((pair.outcome[rows], shares))
-        kept = np.minimum(*(shares.sum(axis=1, keepdims=True) for _, shares in sides))
-        lowest = [_leading_mean(values, shares, kept) for values, shares in sides]
-        highest = [_leading_mean(values[::-1], shares[:, ::-1], kept) for values, shares in sides]
+            values, ranks = np.unique(pair.outcome[rows], return_inverse=True)
+            at_value = csr_array((np.ones(len(rows)), (ranks, rows)), (len(values), pair.size))
+            up_to = np.cumsum(at_value @ counts.T, axis=0)
+            sides.append((values, up_to / (counts @ (pair.arm == arm).astype(float))))
+        kept = np.minimum(*(up_to[-1] for _, up_to in sides))
+        lowest, highest = zip(*(_trimmed_means(*side, kept) for side in sides), strict=True)
     return np.column_stack([lowest[1] - highest[0], highest[1] - lowest[0]])
 
 
-def _leading_mean(values: Floats, shares: Floats, kept: Floats) -> Floats:
-    """The mean of the first values up to a total share. The one at the cut counts in part."""
-    taken = np.clip(kept - (np.cumsum(shares, axis=1) - shares), 0, shares)
-    return np.asarray(taken @ values / kept[:, 0])
+def _trimmed_means(values: Floats, up_to: Floats, kept: Floats) -> tuple[Floats, Floats]:
+    """The means of the lowest and of the highest `kept` share. The value at a cut counts in part.
+
+    `up_to` has the share at or below each value, a column per draw. A mean is an end of the range,
+    moved by each gap between values times the share that lies beyond that gap.
+    """
+    gaps, below = np.diff(values), up_to[:-1]
+    return (
+        values[-1] - gaps @ np.minimum(below, kept) / kept,
+        values[0] + gaps @ np.minimum(up_to[-1] - below, kept) / kept,
+    )
 
 
 def imbens_manski(width: float, alpha: float, df: float | None) -> float:
