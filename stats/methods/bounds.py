@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.sparse import csr_array
 
-from stats.arrays import Floats
+from stats.arrays import Floats, block_totals
 from stats.inference.allocation import in_one_arm_blocks, treatment_weights
 from stats.inference.cautions import of_a_contrast, of_the_shape
 from stats.inference.clusters import require_replication
@@ -129,8 +128,8 @@ def bounds(pair: AnalyticSample, counts: Floats) -> Floats:
         for arm in (0, 1):
             rows = np.flatnonzero((pair.arm == arm) & ~np.isnan(pair.outcome))
             values, ranks = np.unique(pair.outcome[rows], return_inverse=True)
-            at_value = csr_array((np.ones(len(rows)), (ranks, rows)), (len(values), pair.size))
-            up_to = np.cumsum(at_value @ counts.T, axis=0)
+            at_value = block_totals(np.ones((len(rows), 1)), ranks)(counts[:, rows])
+            up_to = np.cumsum(at_value[..., 0], axis=1).T
             sides.append((values, up_to / (counts @ (pair.arm == arm).astype(float))))
         kept = np.minimum(*(up_to[-1] for _, up_to in sides))
         lowest, highest = zip(*(_trimmed_means(*side, kept) for side in sides), strict=True)
