@@ -114,8 +114,11 @@ def _validity_suite(connection: Connection, resolved: ResolvedPlan) -> Suite:
                 f"{located(own)}: {counted(len(own), 'invalid answer')} to `{name}`"
                 f"{f' at {waves}' if waves else ''}, read as missing. Correct the file or the "
                 "codebook, or list the entry under `missing`."
-                + " Text written under Other needs the key `other`."
-                * (codebook.type == "choices" and not codebook.other)
+                + (
+                    " Text written under Other needs the key `other`."
+                    if codebook.type == "choices" and not codebook.other
+                    else ""
+                )
             )
 
     def mostly_invalid(rows: pd.DataFrame) -> Iterator[str]:

@@ -13,8 +13,11 @@ def quoting_suites(connection: Connection, resolved: ResolvedPlan) -> list[Suite
     texts = [
         f"`{name}` repeats `{field}` word for word, and the report prints its values, which may "
         "name someone. Group them with `case` before you circulate it."
-        + f" If they may be shown, add `{field}` to `report.free_text`."
-        * (field != "participant_id")
+        + (
+            f" If they may be shown, add `{field}` to `report.free_text`."
+            if field != "participant_id"
+            else ""
+        )
         for name in _printed(resolved)
         for table, field in _private_inputs(resolved, name)
         if connection.execute(

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from flows.discretion import discreetly
+from flows.redaction import redact_errors
 from flows.steps.options import Options, StepRunner
 from flows.steps.receipt import Receipt, last_receipt
 from trialhouse.errors import TrialhouseError
@@ -15,7 +15,7 @@ def run(study: StudyFolder, show_progress: StepRunner, options: Options) -> Rece
     if not (api := prefect_api()):
         from flows.pipeline import run_study
 
-        with discreetly(study):
+        with redact_errors(study):
             return run_study(study, show_progress, options)
 
     from flows.prefect_flow import run_flow

@@ -27,7 +27,7 @@ def run_study(
         run = _set_up(stack, study, options, onlooker)
         first = [("Land the exports", run.land)]
         if run.can_keep():
-            first = [("Preview the edited analyses", run.preview)] * run.can_preview()
+            first = [("Preview the edited analyses", run.preview)] if run.can_preview() else []
             first.append(("Keep the cleaned data", run.keep))
         for name, step in (
             *first,
@@ -54,9 +54,9 @@ def _set_up(
     starting = stack.enter_context(ExitStack())
     dbt = None if onlooker or study.models.is_dir() else starting.enter_context(dbt_for(study))
 
+    from flows.parallel import Cores, require_dask
     from flows.steps.recording import Recorder
     from flows.steps.run import Run
-    from flows.steps.spreading import Cores, require_dask
     from trialhouse.history.plan_inputs import export_patterns, plan_files
     from trialhouse.plan import load_plan
 

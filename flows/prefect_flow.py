@@ -12,7 +12,7 @@ from prefect.client.schemas.objects import State
 from prefect.context import FlowRunContext
 from prefect.states import Completed
 
-from flows.discretion import discreetly
+from flows.redaction import redact_errors
 from flows.steps.arrivals import have_settled
 from flows.steps.artifacts import publish_artifacts
 from flows.steps.logged import logged
@@ -55,7 +55,7 @@ def _as_task(study: StudyFolder, name: str, step: Callable[[], None]) -> None:
         retry_condition_fn=_may_pass,
     )
     def run_step() -> None:
-        with discreetly(study):
+        with redact_errors(study):
             logged(name, step, get_run_logger().info)
 
     run_step()
@@ -82,7 +82,7 @@ def run_flow(
     """
     study = StudyFolder.at(Path(folder))
     options = Options(force, day_of(as_of), dask, accept_changes)
-    with discreetly(study):
+    with redact_errors(study):
         if (
             (context := FlowRunContext.get())
             and context.flow_run

@@ -8,8 +8,8 @@ from importlib import import_module
 from typing import Protocol
 
 from flows.dbt.process import Dbt, dbt_for
-from flows.discretion import discreetly
 from flows.pipeline import run_study
+from flows.redaction import redact_errors
 from flows.steps.arrivals import States, file_states
 from flows.steps.options import Options, StepRunner, day_of
 from flows.steps.receipt import Receipt, up_to_date
@@ -88,7 +88,7 @@ class Watch:
         options = replace(self.options, as_of=day_of(self.options.as_of))
         self.options = replace(self.options, force=False, accept_changes=False)
         self._seen, study = self._states(), self.study
-        with discreetly(study):
+        with redact_errors(study):
             finish_publishing(study)
             receipt = None if options.force else up_to_date(study, options.as_of)
             if receipt and receipt.run in self._shown:

@@ -73,4 +73,4 @@ def _text(rates: Rates | None) -> str:
     shares = (f"{100 * fmean(each):.0f}" if each else "-" for each in (rates.covered, rates.found))
     false = f"{100 * rates.false / rates.trials:.1f}"
     false = f"**{false}**" if rates.false > rates.limit else false
-    return "/".join([false, *shares]) + "†" * (rates.warned > rates.trials / 2)
+    return "/".join([false, *shares]) + ("†" if rates.warned > rates.trials / 2 else "")

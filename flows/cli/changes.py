@@ -58,13 +58,13 @@ class Changes:
         changed = [key for key in now | was if was.get(key) != now.get(key)]
         changed.sort(key=lambda key: (bool(key[-1]), key[0] not in context.plan.primary_analyses))
         if changed:
-            print(*self._notices or [], sep="\n", end="\n" * bool(self._notices))
+            print(*self._notices or [], sep="\n", end="\n" if self._notices else "")
             lines = [
                 [*key, *(figure(name, was.get(key), now.get(key)) for name in _FIGURES)]
                 for key in changed[:_MOST_ROWS]
             ]
             title = f"{counted(len(changed), 'estimate')} changed"
-            title += " (a preview)" * is_preview
+            title += " (a preview)" if is_preview else ""
             title += f". These are the first {_MOST_ROWS}" * (len(changed) > _MOST_ROWS)
             show_table(title, [*KEY, *SHOWN.values(), "n", "Status"], lines)
         self._on_screen = now

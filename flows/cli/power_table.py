@@ -68,7 +68,7 @@ def _cells(row: Performance) -> list[str]:
 
     decimals = max(decimals_for(row.detectable), 3)
     scale = row.scale.replace("_", " ") * (row.scale != "difference")
-    made = f"made in {row.estimated:,} trials" * (row.estimated < row.trials)
+    made = f"made in {row.estimated:,} trials" if row.estimated < row.trials else ""
     return [
         ", ".join(filter(None, [row.outcome, row.wave, row.term, row.subgroup, scale, made])),
         f"{row.mean_n:,.0f}",

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from flows.dbt.process import environment, options
-from flows.discretion import withheld
+from flows.redaction import withheld
 from trialhouse.errors import TrialhouseError
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import Build

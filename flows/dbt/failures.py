@@ -2,7 +2,7 @@
 
 import re
 
-from flows.discretion import withheld
+from flows.redaction import withheld
 from trialhouse.errors import TrialhouseError, UsageError
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import NO_ROOM

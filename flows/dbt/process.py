@@ -10,7 +10,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from flows.dbt.failures import raise_failures
-from flows.discretion import withheld
+from flows.redaction import withheld
 from trialhouse.errors import TrialhouseError
 from trialhouse.progress import tell
 from trialhouse.study.folder import StudyFolder

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from jinja2 import Environment
 
-from trialhouse.plan.document.annotations import annotations
+from trialhouse.plan.dbt_input.annotations import annotations
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.warehouse import Connection
 

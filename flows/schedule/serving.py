@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from flows.launch import prefect_api, require_answer
+from flows.parallel import require_dask
 from flows.schedule.local_server import local_server
-from flows.steps.spreading import require_dask
 from trialhouse.errors import UsageError
 from trialhouse.history.inputs import digest
 from trialhouse.plan import load_plan

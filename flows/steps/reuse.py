@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from trialhouse.history.inputs import Inputs, digest
 from trialhouse.intake.plan_tables import write_plan
-from trialhouse.plan.document import plan_document
-from trialhouse.plan.document.comments import cite_again
+from trialhouse.plan.dbt_input import dbt_input
+from trialhouse.plan.dbt_input.comments import cite_again
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.warehouse import Connection
@@ -35,7 +35,7 @@ ANALYSIS_MODELS = [
 
 def cleaning_hash(resolved: ResolvedPlan, inputs: Inputs) -> str:
     """A hash of all that the cleaned data depends on. A new plan key counts unless it is listed."""
-    document = plan_document(resolved)
+    document = dbt_input(resolved)
     kinds = sorted(inputs.files.keys() - {"plan", "lock"})
     # What blinding hides follows from the analyses.
     later = _AFTER_CLEANING - ({"analyses"} if resolved.plan.blind else set())
@@ -72,7 +72,7 @@ def checking_hash(connection: Connection, resolved: ResolvedPlan, inputs: Inputs
 
 def selection(inputs: Inputs) -> str:
     """What dbt builds in a warehouse whose cleaned data is kept."""
-    own = ["package:study"] * bool(inputs.files["model"])
+    own = ["package:study"] if inputs.files["model"] else []
     return " ".join([f"{model}+" for model in ANALYSIS_MODELS] + own)
 
 
@@ -86,7 +86,7 @@ def rewrite_plan(connection: Connection, resolved: ResolvedPlan) -> None:
         for row in rows:
             connection.execute(f"insert into raw.{table} values (?, ?, ?)", row).fetchall()
     if added["plan_sources"]:
-        document = json.dumps(plan_document(resolved) | {"has_several_forms": True})
+        document = json.dumps(dbt_input(resolved) | {"has_several_forms": True})
         connection.execute("update raw.plan set document = ?", [document]).fetchall()
 
 

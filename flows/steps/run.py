@@ -16,12 +16,12 @@ import duckdb
 
 from expectations.findings import Finding, messages
 from flows.dbt.process import Dbt
+from flows.parallel import Cores, in_background, job_mapper
 from flows.steps import reuse
 from flows.steps.onlooker import Onlooker
 from flows.steps.options import Options
 from flows.steps.receipt import Receipt, Summary, last_receipt
 from flows.steps.recording import Recorder
-from flows.steps.spreading import Cores, meanwhile, spreading
 from trialhouse.blinding.landing import land_study
 from trialhouse.errors import DataError
 from trialhouse.evidence.deviations import label_results
@@ -145,7 +145,7 @@ class Run:
             if self.cores.are_started:
                 # The fits need only the marts. If a check fails, they are never looked at.
                 work = partial(self._fit_all, connect(self.build.warehouse))
-                self.await_rows = self.stack.enter_context(meanwhile(work))
+                self.await_rows = self.stack.enter_context(in_background(work))
             describe_scales(connection, self.resolved)
             key = reuse.checking_hash(connection, self.resolved, self.recorder.run.inputs)
             # A study's own models are built again, and may write to the marts.
@@ -207,7 +207,7 @@ class Run:
         from flows.steps.pending import unless_pending
         from stats.fitting.dispatch import fit_sample
 
-        with spreading(self.options.dask, self.cores) as mapper:
+        with job_mapper(self.options.dask, self.cores) as mapper:
             spread = KeptFits(self.cache, len(resolved.fits)).around(partial(mapper, fit_sample))
             return estimate_rows(connection, resolved, unless_pending(connection, resolved, spread))
 

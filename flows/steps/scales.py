@@ -101,7 +101,7 @@ def _fitted(connection: Connection, name: str, model: str, parts: list[str]) -> 
 
 def _answers(connection: Connection, name: str, wave: str, measure: Measure) -> Floats:
     width, has_conditions = len(measure.parts), bool(measure.applies or measure.missing_when)
-    applies = f"and {quoted(f'{name}:ruled_out')} is null" * has_conditions
+    applies = f"and {quoted(f'{name}:ruled_out')} is null" if has_conditions else ""
     query = (
         f"select {quoted(f'{name}:parts')} from intermediate.int_measured "
         f"where wave = ? {applies} order by participant_id"

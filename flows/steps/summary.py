@@ -7,7 +7,7 @@ from flows.steps.receipt import PlainTable, Summary
 from trialhouse.report import content
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.estimate_table import EXTRAS, MEANS, estimate_table, is_masked
-from trialhouse.report.sections.attrition import attrition_tables
+from trialhouse.report.supplement.attrition import attrition_tables
 from trialhouse.study.notices import notices
 from trialhouse.text import counted
 

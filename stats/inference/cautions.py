@@ -36,7 +36,7 @@ def of_a_contrast(fit: Fit, fitted: Coefficients, weights: Floats, df: float | N
     notes = list(of_the_errors(fit, fitted.sandwich, lever, df))
     if fitted.robust_covariance is not None:
         ratio = (padded @ fitted.robust_covariance @ padded) ** 0.5 / fitted.std_error(padded)
-        notes += [Note("model_too_sure", ratio=float(ratio))] * bool(ratio > _MODEL_TOO_SURE)
+        notes += [Note("model_too_sure", ratio=float(ratio))] if ratio > _MODEL_TOO_SURE else []
     return notes
 
 

@@ -62,10 +62,10 @@ def _comparable(task: Task, pair: AnalyticSample) -> tuple[AnalyticSample, Float
     if not task.fit.sample.needs_block or not pair.size:
         return pair, np.ones(pair.size), []
     alone = in_one_arm_blocks(pair)
-    notes = [Note("blocks_lack_an_arm", people=int(alone.sum()))] * bool(alone.any())
+    notes = [Note("blocks_lack_an_arm", people=int(alone.sum()))] if alone.any() else []
     weights = treatment_weights(pair := pair.take(~alone), of_units=True)
     is_unequal = pair.size and any(np.ptp(weights[pair.arm == arm]) > 1e-9 for arm in (0, 1))
-    return pair, weights, notes + [Note("weighted_by_chance")] * bool(is_unequal)
+    return pair, weights, notes + ([Note("weighted_by_chance")] if is_unequal else [])
 
 
 def _trimmed(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estimate]) -> None:

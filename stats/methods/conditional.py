@@ -10,10 +10,10 @@ from stats.arrays import Codes, group_codes, group_sums
 from stats.design import Design
 from stats.inference.coefficients import Coefficients
 from stats.inference.scores import from_scores
-from stats.models.climbing import climb
 from stats.models.conditional import ConditionalLikelihood
 from stats.models.layout import Layout, inverse_of
 from stats.models.likelihood.fit import leave_out_predicted
+from stats.models.newton_raphson import maximise
 from stats.result_rows import NotEstimable
 from stats.task import Task
 from trialhouse.estimate_notes import Note
@@ -33,7 +33,7 @@ def conditional_logit(task: Task, design: Design) -> Coefficients:
     means = group_sums(layout.slopes, blocks) / np.bincount(blocks)[:, None]
     columns = layout.slopes - means[blocks]
     likelihood = ConditionalLikelihood(outcome, columns, blocks)
-    best = climb(likelihood.at, np.zeros(len(layout.kept)))
+    best = maximise(likelihood.at, np.zeros(len(layout.kept)))
     inverse, scores = (
         inverse_of(best.information),
         columns * (outcome - likelihood.chances)[:, None],

@@ -171,7 +171,9 @@ def gee(task: Task, design: Design) -> Coefficients:
     if by is not None and equations.correlation is not None:
         wave, shared = ALL_WAVES * bool(fit.waves), equations.correlation
         fitted.diagnostics = [VarianceComponent(wave=wave, level=groups.name, correlation=shared)]
-        fitted.notes += [Note("correlation_at_limit", correlation=shared)] * equations.is_bounded
+        fitted.notes += (
+            [Note("correlation_at_limit", correlation=shared)] if equations.is_bounded else []
+        )
     return replace(
         fitted,
         n_clusters=_n_clusters(fit, sample),
@@ -191,7 +193,7 @@ def _levels(fit: Fit, sample: AnalyticSample, with_participant: bool) -> list[Le
         levels.append(Level(name, outer := group_codes(outer * (own.max() + 1) + own)))
     if levels and not levels[0].codes.any():
         raise NotEstimable("single_group", level=levels[0].name)
-    return [Level(PARTICIPANT, sample.person)] * with_participant + levels[::-1]
+    return ([Level(PARTICIPANT, sample.person)] if with_participant else []) + levels[::-1]
 
 
 def _visits(sample: AnalyticSample) -> Visits:
@@ -206,7 +208,7 @@ def _units(fit: Fit, sample: AnalyticSample, levels: list[Level]) -> Codes:
     known = [
         sample.person,
         *(level.codes for level in levels),
-        *[sample.cluster] * fit.is_clustered,
+        *([sample.cluster] if fit.is_clustered else []),
     ]
     return min(known, key=lambda codes: len(np.unique(codes)))
 

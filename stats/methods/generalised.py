@@ -30,7 +30,7 @@ def _fit(family: Family, task: Task, design: Design) -> Coefficients:
         nuisance=design.nuisance,
         offset=design.offset(),
     )
-    fitted.notes += [Note("weighted_by_chance")] * is_weighted
+    fitted.notes += [Note("weighted_by_chance")] if is_weighted else []
     return fitted
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from stats.arrays import Floats
 from stats.design import Design
 from stats.inference.coefficients import Coefficients
-from stats.models.climbing import climb
 from stats.models.layout import Layout, inverse_of
+from stats.models.newton_raphson import maximise
 from stats.models.ordinal import OrderedLogit
 from stats.result_rows import NotEstimable
 from stats.task import Task
@@ -27,7 +27,7 @@ def ordinal(task: Task, design: Design) -> Coefficients:
         return np.delete(matrix, len(layout.kept), axis=1)
 
     model = OrderedLogit(sample.outcome, without_intercept(layout.matrix()))
-    best = climb(model.at, model.start)
+    best = maximise(model.at, model.start)
     fitted = layout.from_scores(
         task.fit.se,
         best.parameters,

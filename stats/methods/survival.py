@@ -11,9 +11,9 @@ from stats.arrays import Codes, Floats, Mask, group_codes
 from stats.design import Design
 from stats.inference.coefficients import Coefficients
 from stats.inference.wald import Test
-from stats.models.climbing import climb
 from stats.models.hazards import PartialLikelihood
 from stats.models.layout import Layout, inverse_of
+from stats.models.newton_raphson import maximise
 from stats.result_rows import Estimate, NotEstimable, SurvivalStep
 from stats.sample import AnalyticSample
 from stats.task import Task
@@ -35,7 +35,7 @@ def cox(task: Task, design: Design) -> Coefficients:
         raise NotEstimable("no_block_has_both")
     is_efron = fit.settings.ties == "efron"
     model = PartialLikelihood(time, is_event, layout.slopes, layout.blocks, is_efron)
-    best = climb(model.at, np.zeros(len(layout.kept)))
+    best = maximise(model.at, np.zeros(len(layout.kept)))
     clusters, inverse = sample.cluster if fit.is_clustered else None, inverse_of(best.information)
     scores = model.scores()
     if fit.se == "cr2" and clusters is not None:

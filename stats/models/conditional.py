@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import expit, log_expit
 
 from stats.arrays import Codes, Floats
-from stats.models.climbing import Point
+from stats.models.newton_raphson import Point
 
 
 class ConditionalLikelihood:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from stats.arrays import Codes, Floats, Mask, group_codes, group_sums
-from stats.models.climbing import Point
+from stats.models.newton_raphson import Point
 
 
 class PartialLikelihood:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from stats.arrays import Floats
-from stats.models.climbing import Point
+from stats.models.newton_raphson import Point
 
 
 class OrderedLogit:

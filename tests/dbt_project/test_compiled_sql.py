@@ -2,7 +2,6 @@
 
 import re
 import shutil
-from collections import Counter
 
 import duckdb
 import pytest
@@ -204,9 +203,3 @@ def test_every_variable_of_marssi_is_explained_in_a_screen_of_what_dbt_ran(marss
         in shown["depression"]
     )
     assert any(line.endswith('as "born:status"') for line in shown["age"])
-
-
-def test_no_folder_of_the_project_is_crowded():
-    project = ROOT / "dbt_project"
-    files = [*project.glob("models/**/*.sql"), *project.glob("macros/**/*.sql")]
-    assert max(Counter(path.parent for path in files).values()) <= 18

@@ -2,7 +2,7 @@ import pytest
 
 from tests.support.plans import HEAD, only_mistake, resolve
 from trialhouse.plan.canonical import canonical
-from trialhouse.plan.document import plan_document
+from trialhouse.plan.dbt_input import dbt_input
 from trialhouse.plan.notes import Reliance
 
 WINDOWED = (
@@ -62,7 +62,7 @@ def test_a_subgroups_rows_also_rest_on_its_variable(about):
 def test_notes_change_neither_the_lock_nor_the_cleaning():
     plain, annotated = resolve(PLAN, WINDOWED), resolve(noted("items.a"), WINDOWED)
     assert canonical(plain) == canonical(annotated)
-    assert plan_document(plain) == plan_document(annotated)
+    assert dbt_input(plain) == dbt_input(annotated)
 
 
 def test_a_note_on_no_part_is_a_mistake():

@@ -6,9 +6,9 @@ import pytest
 from tests.support.fits import estimates_of, sample_of
 from trialhouse.report import formats
 from trialhouse.report.masking import Masking
-from trialhouse.report.sections.disposition import mask_events, mask_steps
-from trialhouse.report.sections.rating import NOT_MET, WITH, WITHOUT, indicative_rating
 from trialhouse.report.small_estimates import SmallEstimates
+from trialhouse.report.supplement.disposition import mask_events, mask_steps
+from trialhouse.report.supplement.rating import NOT_MET, WITH, WITHOUT, indicative_rating
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import unicodedata
 from datetime import date, time
 
 from trialhouse.errors import DataError
-from trialhouse.intake.readings import as_json
-from trialhouse.intake.readings.dates import read_day
+from trialhouse.intake.cell_formats import as_json
+from trialhouse.intake.cell_formats.dates import read_day
 from trialhouse.study.warehouse import Connection, Row
 from trialhouse.text import as_code, plain
 

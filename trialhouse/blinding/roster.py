@@ -30,7 +30,8 @@ def telling_columns(disguise: Disguise) -> list[str]:
             lambda name: natural_order(people[name].cluster),
             lambda name: people[name].cluster[::-1],
         ]
-        * bool(disguise.plan.design.cluster),
+        if disguise.plan.design.cluster
+        else [],
     }
     return [
         column

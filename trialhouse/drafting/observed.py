@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from trialhouse.drafting.question import Question, is_missing_code, plain_label
 from trialhouse.drafting.tables import DataFile
 from trialhouse.intake.boxes import Box, marked_box
+from trialhouse.intake.cell_formats.codes import as_reason, unlabelled_reason
+from trialhouse.intake.cell_formats.encoded import are_numbers
 from trialhouse.intake.checkboxes import NO_TICKS, TICKS
 from trialhouse.intake.header import is_form_status
 from trialhouse.intake.readers.export import Labels, folded, loose
-from trialhouse.intake.readings.codes import as_reason, unlabelled_reason
-from trialhouse.intake.readings.encoded import are_numbers
 from trialhouse.plan.model.variables import Attribute
 from trialhouse.text import as_code, natural_order
 

@@ -5,8 +5,8 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 
-from trialhouse.intake.readings.codes import as_reason
-from trialhouse.intake.readings.encoded import NO_ANSWER
+from trialhouse.intake.cell_formats.codes import as_reason
+from trialhouse.intake.cell_formats.encoded import NO_ANSWER
 from trialhouse.plan.variables import FIXED_COLUMNS
 
 _OUT_OF_BAND = re.compile(r"-[0-9]+|(6{2,}|7{2,}|8{2,}|9+)[6-9]?")

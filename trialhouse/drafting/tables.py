@@ -62,7 +62,7 @@ class DataFile:
         """A column's commonest entries that are not blank, with their counts, as first seen."""
         if position not in self._cells:
             blanks = "'', 'NA', '.', '[not completed]'"
-            blanks += ", '-999999999', '##N/A##'" * self.header.is_survey_solutions
+            blanks += ", '-999999999', '##N/A##'" if self.header.is_survey_solutions else ""
             found = self.connection.execute(
                 f"""
                 select * from (

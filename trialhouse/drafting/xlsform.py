@@ -4,8 +4,8 @@ import re
 
 from trialhouse.drafting.question import Question, is_missing_code, plain_label
 from trialhouse.drafting.tables import records
+from trialhouse.intake.cell_formats.codes import as_reason
 from trialhouse.intake.readers.export import Export, folded
-from trialhouse.intake.readings.codes import as_reason
 
 Choices = dict[str, dict[str, str | None]]
 

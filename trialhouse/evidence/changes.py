@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from trialhouse.plan.canonical import as_text, canonical, unhashed
-from trialhouse.plan.document.parts import Json
+from trialhouse.plan.dbt_input.parts import Json
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.lineage import Cell, read_by_fit, upstream
 from trialhouse.plan.model.analysis import BENCHMARK
@@ -21,7 +21,7 @@ _BALANCE_ONLY = ("balance", "balance_filled", "balance_both", "balance_covariate
 
 def variant_path(analysis: str, variant: str) -> str:
     """A variant's dotted path in the plan."""
-    return f"analyses.{analysis}" + f".variants.{variant}" * (variant != BENCHMARK)
+    return f"analyses.{analysis}" + (f".variants.{variant}" if variant != BENCHMARK else "")
 
 
 def at(document: Any, *keys: str) -> Any:

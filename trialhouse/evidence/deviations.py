@@ -11,7 +11,7 @@ from trialhouse.evidence.changes import Changes, variant_path
 from trialhouse.evidence.labels import Relabelling
 from trialhouse.evidence.locks import Lock, read_locks
 from trialhouse.plan.canonical import as_text
-from trialhouse.plan.document.parts import Json
+from trialhouse.plan.dbt_input.parts import Json
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.model.amendment import Amendment
 from trialhouse.plan.resolved import ResolvedPlan
@@ -160,7 +160,7 @@ def _differences(changes: Changes) -> Iterator[tuple[str, str, str]]:
         key = variant_path(analysis, variant), _kind(then, now), detail
         fits.setdefault(key, []).append(f"{outcome} at {wave}")
     for (part, kind, detail), which in fits.items():
-        yield part, kind, listing(which, len(which)) + f": {detail}" * bool(detail)
+        yield part, kind, listing(which, len(which)) + (f": {detail}" if detail else "")
 
 
 def _kind(then: Any, now: Any) -> str:

@@ -8,7 +8,7 @@ from trialhouse.intake.exports import open_exports
 from trialhouse.intake.header import Header
 from trialhouse.intake.readers.export import Labels, folded
 from trialhouse.intake.records import open_records
-from trialhouse.plan.document.parts import Json
+from trialhouse.plan.dbt_input.parts import Json
 from trialhouse.plan.model.logs import SCREENING
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.variables import Attribute

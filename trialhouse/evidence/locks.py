@@ -11,7 +11,7 @@ from trialhouse.history.plan_inputs import plan_files
 from trialhouse.history.store import History
 from trialhouse.plan import load_plan
 from trialhouse.plan.canonical import canonical, digest, unhashed
-from trialhouse.plan.document.parts import Json
+from trialhouse.plan.dbt_input.parts import Json
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.mistakes import PlanError
 from trialhouse.plan.model.plan import Plan

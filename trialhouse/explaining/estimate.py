@@ -8,7 +8,7 @@ from trialhouse.estimate_notes import from_json
 from trialhouse.plan.fits import ALL_WAVES, Fit
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.option_words import SPECIFICATIONS
-from trialhouse.report.sections.methods import analysis_sentences
+from trialhouse.report.supplement.methods import analysis_sentences
 from trialhouse.study.warehouse import Row
 from trialhouse.text import listing, natural_order, suggestion
 
@@ -61,7 +61,7 @@ def explain_fit(
         yield "  Notes on the plan"
         for number, note in enumerate(context.plan.notes.values(), 1):
             if number in numbers:
-                where = f", {note.section}" * bool(note.section)
+                where = f", {note.section}" if note.section else ""
                 yield f"    {number} ({note.kind}{where}): {' '.join(note.text.split())}"
     yield "  Estimates"
     yield from (f"    {_estimate(row)}" for row in rows)
@@ -84,7 +84,7 @@ def explain_fit(
     notes = (n for row in rows if not row["subgroup"] for n in from_json(row["note_facts"]))
     unused = dict.fromkeys(f"{n.people[0]:,} {n.why_left_out}" for n in notes if n.why_left_out)
     yield from (f"    Of these, the model could not use {each}" for each in unused)
-    stayed = "is in the sample" + ", unless the model could not use them" * bool(unused)
+    stayed = "is in the sample" + (", unless the model could not use them" if unused else "")
     for row in members:
         if row["participant_id"] == participant:
             fate = f"left at: {_step(row)}" if row["left_out"] else stayed
@@ -101,7 +101,7 @@ def _estimate(row: Row) -> str:
         if row[key] is not None
     ]
     label = SPECIFICATIONS.get(row["specification"] or "")
-    changed = f" (changed: {row['changed_parts']})" * bool(row["changed_parts"])
+    changed = f" (changed: {row['changed_parts']})" if row["changed_parts"] else ""
     said = [row["note"], label and f"{label}{changed}.", row["amendment_reason"]]
     name = ", ".join(filter(None, [row["term"], row["subgroup"]]))
     shown.append(f"n {row['n']:,}")
@@ -109,7 +109,7 @@ def _estimate(row: Row) -> str:
 
 
 def _step(row: Row) -> str:
-    detail = f" ({row['status']})" * (row["left_out"] == "no_outcome")
+    detail = f" ({row['status']})" if row["left_out"] == "no_outcome" else ""
     return f"{_STEPS[row['left_out']]}{detail}"
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from trialhouse.explaining.pieces import Piece, steps
 from trialhouse.explaining.value import find_variable
-from trialhouse.plan.document.comments import one_line
+from trialhouse.plan.dbt_input.comments import one_line
 from trialhouse.plan.expressions.parser import Expression
 from trialhouse.plan.lineage import direct_inputs
 from trialhouse.plan.resolved import ResolvedPlan

@@ -83,7 +83,7 @@ class _Story:
             value = "is missing" if row["value"] is None else f"= {row['value']}"
             label = self.resolved.variables[name].codes.get(row["value"])
             heading = f"{place} {value}{f' ({label})' if label else ''} [{row['status']}]"
-            yield heading + ", as above" * (key in told)
+            yield heading + (", as above" if key in told else "")
             if key not in told:
                 told.add(key)
                 steps = self._cleaned if name in self.resolved.codebook else self._derived
@@ -219,7 +219,7 @@ class _Story:
         vetted = self.resolved.fieldwork.summaries[name]
         log = self.plan.all_logs[vetted.log]
         summary = log.summaries[name]
-        limit = f", where {_one_line(summary.where)}" * bool(summary.where)
+        limit = f", where {_one_line(summary.where)}" if summary.where else ""
         span = {"study": "", "up_to_wave": f", up to {wave}", "wave": f", of {wave}"}[summary.span]
         found = self.context.rows(
             f"select file, file_row, fate, logged_on, try({vetted.value.sql})::varchar as value, "
@@ -236,13 +236,13 @@ class _Story:
         )
         for row in found:
             cells = "".join(f", {field} {text!r}" for field, text in row["cells"].items())
-            day = f", dated {row['logged_on']}" * bool(row["logged_on"])
+            day = f", dated {row['logged_on']}" if row["logged_on"] else ""
             gives = f"gives {row['value'] or 'nothing'}" if row["is_chosen"] else "fails `where`"
             fate = gives if row["fate"] == "kept" else f"not used ({row['fate']})"
             yield f"  {row['file']}, row {row['file_row']}{day}{cells}: {fate}."
 
     def _flags(self, name: str, wave: str, row: Row) -> Iterator[str]:
-        flags = ["an outlier"] * row["is_outlier"]
+        flags = ["an outlier"] if row["is_outlier"] else []
         if name in self.plan.items:
             own = self.wide[wave]
             flags += [flag for flag in ("late", "unreliable") if own[f"is_{flag}"]]

@@ -96,7 +96,10 @@ class Model:
         """What a script's comments call it."""
         fit = self.fit
         return comment(
-            fit.analysis, fit.outcome, *(fit.waves or [fit.wave]), *["pooled"] * self.is_pooled
+            fit.analysis,
+            fit.outcome,
+            *(fit.waves or [fit.wave]),
+            *(["pooled"] if self.is_pooled else []),
         )
 
     @property
@@ -105,13 +108,15 @@ class Model:
         if self.why_not:
             return [f"Not refitted, as {self.why_not}: {self.name}"]
         settings = self.fit.settings
-        parts = ["the subgroups"] * bool(self.fit.subgroups)
-        parts += ["the joint test"] * ("joint" in settings.contrasts and not self.is_pooled)
-        parts += [f"the {settings.test.replace('_', ' ')} test"] * (settings.test != "wald")
-        parts += ["the one-sided test or its margin"] * any(
-            map(settings.is_set, ("alternative", "margin"))
+        parts = ["the subgroups"] if self.fit.subgroups else []
+        parts += ["the joint test"] if "joint" in settings.contrasts and not self.is_pooled else []
+        parts += [f"the {settings.test.replace('_', ' ')} test"] if settings.test != "wald" else []
+        parts += (
+            ["the one-sided test or its margin"]
+            if any(map(settings.is_set, ("alternative", "margin")))
+            else []
         )
-        return [f"Not refitted: {listing(parts)} of {self.name}"] * bool(parts)
+        return [f"Not refitted: {listing(parts)} of {self.name}"] if parts else []
 
     @property
     def is_weighted(self) -> bool:
@@ -235,7 +240,9 @@ class Benchmarks:
             (
                 model.numbers if self.resolved.variables[name].is_numeric else model.categories
             ).append(column)
-            model.by_wave += [column] * (name in fit.settings.slopes_by_wave and bool(fit.waves))
+            model.by_wave += (
+                [column] if name in fit.settings.slopes_by_wave and bool(fit.waves) else []
+            )
         for read in fit.inputs:
             model.other = self._read(read)
         return model

@@ -30,8 +30,8 @@ def do_file(benchmarks: Benchmarks, notices: list[str]) -> str:
         if not model.why_not:
             lines.append(f"* {model.name}")
             lines += _loaded(model)
-            lines += [_NO_CR2] * _lacks_cr2(model)
-            lines += ["replace arm = arm > 0"] * model.is_pooled
+            lines += [_NO_CR2] if _lacks_cr2(model) else []
+            lines += ["replace arm = arm > 0"] if model.is_pooled else []
             lines += _WRITERS[str(model.method.refit)](model)
     return "\n".join([*lines, ""])
 
@@ -73,7 +73,7 @@ def _options(model: Model, *others: str) -> str:
     se = model.fit.se.replace("cr2", "cluster") if _lacks_cr2(model) else model.fit.se
     errors = _ERRORS.get(se, "vce(robust)").format(model.cluster)
     options = " ".join(filter(None, [*others, errors]))
-    return f", {options}" * bool(options)
+    return f", {options}" if options else ""
 
 
 def _filled(model: Model) -> Iterator[str]:
@@ -91,7 +91,7 @@ def _controls(model: Model) -> str:
         for name, term in zip([*model.numbers, *model.categories], terms, strict=True)
     ]
     has_dummies = model.has_blocks and model.method.blocks == "effects"
-    return " ".join([*terms, *["i.block"] * has_dummies])
+    return " ".join([*terms, *(["i.block"] if has_dummies else [])])
 
 
 def _prepared(model: Model) -> Iterator[str]:
@@ -104,7 +104,7 @@ def _prepared(model: Model) -> Iterator[str]:
 
 
 def _weights(model: Model) -> str:
-    return " [aweight = weight]" * model.is_weighted
+    return " [aweight = weight]" if model.is_weighted else ""
 
 
 def _regression(model: Model) -> Iterator[str]:
@@ -128,14 +128,16 @@ def _interacted(model: Model) -> Iterator[str]:
 
 def _conditional(model: Model) -> Iterator[str]:
     yield from _filled(model)
-    errors = " vce(robust)" * (model.fit.se != "classical")
+    errors = " vce(robust)" if model.fit.se != "classical" else ""
     yield f"clogit {model.outcome} i.arm {_controls(model)}, group(block){errors}"
 
 
 def _hazards(model: Model) -> Iterator[str]:
     yield from _filled(model)
     yield f"stset {model.outcome}, failure({model.extras['event']})"
-    options = _options(model, model.fit.settings.ties, "strata(block)" * model.has_blocks, "nohr")
+    options = _options(
+        model, model.fit.settings.ties, "strata(block)" if model.has_blocks else "", "nohr"
+    )
     yield f"stcox i.arm {_controls(model)}{options}"
     yield from _combinations(model)
 
@@ -150,7 +152,7 @@ def _fixed_part(model: Model) -> str:
 def _mixed(model: Model) -> Iterator[str]:
     fit, settings = model.fit, model.fit.settings
     yield from _filled(model)
-    levels = [*model.levels, *["person"] * bool(fit.waves)]
+    levels = [*model.levels, *(["person"] if fit.waves else [])]
     structure, options = settings.covariance or "unstructured", []
     if not fit.record.takes("likelihood"):
         options += ["intpoints(25)" if len(levels) == 1 else "intmethod(laplace)"]
@@ -174,7 +176,7 @@ def _estimating_equations(model: Model) -> Iterator[str]:
     family = {"binary": "binomial", "count": "poisson"}.get(fit.outcome_type, "gaussian")
     structure = ((fit.waves and fit.settings.covariance) or "exchangeable").replace("ar1", "ar 1")
     options = [f"family({family})", f"link({fit.link.name.lower()})", f"corr({structure})"]
-    options += [*_exposure(model), *["vce(robust)"] * (fit.se != "classical")]
+    options += [*_exposure(model), *(["vce(robust)"] if fit.se != "classical" else [])]
     yield "* Stata's sandwich is over these groups, and has the factor G / (G - 1)."
     yield f"xtgee {_fixed_part(model)}, {' '.join(options)}"
     yield from _combinations(model)
@@ -200,7 +202,7 @@ def _worst_case(model: Model) -> Iterator[str]:
 
 def _two_stage(model: Model) -> Iterator[str]:
     yield from _filled(model)
-    options = _options(model) + " small" * (model.fit.se == "hc1")
+    options = _options(model) + (" small" if model.fit.se == "hc1" else "")
     for term in model.terms:
         pair = f"inlist(arm, {term.arms[1]}, {term.arms[0]})"
         if model.is_weighted:
@@ -242,7 +244,7 @@ _WRITERS: dict[str, Callable[[Model], Iterator[str]]] = {
     **dict.fromkeys(("linear_mixed", "generalised_mixed"), _mixed),
     "estimating_equations": _estimating_equations,
     "exact": lambda model: _shares(model, ", exact"),
-    "pearson": lambda model: _shares(model, ", by(block)" * model.has_blocks),
+    "pearson": lambda model: _shares(model, ", by(block)" if model.has_blocks else ""),
     "worst_case": _worst_case,
     "conditional": _conditional,
     "two_stage": _two_stage,

@@ -90,7 +90,7 @@ def _write(
         *said,
         "",
         _CONTENTS,
-        *["", "In Stata and SPSS:"] * bool(renamed),
+        *(["", "In Stata and SPSS:"] if renamed else []),
         *renamed,
         "",
     ]

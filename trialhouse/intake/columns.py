@@ -108,7 +108,7 @@ class SourceFile:
             remedy = f"Correct `{(_KEYS | {'participant': own})[keys[0]]}`, or export it."
         place = self.file
         if self.others:
-            place += f" ({self.line()}" + f", wave `{source.wave}`" * bool(source.wave) + ")"
+            place += f" ({self.line()}" + (f", wave `{source.wave}`" if source.wave else "") + ")"
         advice = f"Did you mean `{match}`? " if (match := self._likeliest(column)) else ""
         return f"{place}: the column `{column}` is missing. {advice}{remedy}"
 

@@ -1,15 +1,15 @@
 """Copies the columns that the plan names into `raw.roster` and `raw.answers`."""
 
+from trialhouse.intake.cell_formats import Readings, clear_readings
+from trialhouse.intake.cell_formats.encoded import read_labels
+from trialhouse.intake.cell_formats.fields import source_fields
+from trialhouse.intake.cell_formats.where import keep_rows
 from trialhouse.intake.columns import SourceFile
 from trialhouse.intake.exports import Exports
 from trialhouse.intake.instruments import Instruments
 from trialhouse.intake.notes import add_notes, clear_notes
 from trialhouse.intake.plan_tables import write_plan
 from trialhouse.intake.readers.export import STAGED
-from trialhouse.intake.readings import Readings, clear_readings
-from trialhouse.intake.readings.encoded import read_labels
-from trialhouse.intake.readings.fields import source_fields
-from trialhouse.intake.readings.where import keep_rows
 from trialhouse.intake.responses import Staged, stage_responses
 from trialhouse.intake.transaction import all_or_nothing
 from trialhouse.plan.resolved import ResolvedPlan

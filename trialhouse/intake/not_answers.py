@@ -41,7 +41,7 @@ class NotAnswers:
         names = {squeezed(name): n for n, name in reversed(list(enumerate(export.header)))}
         # A question may be named like one of the platform's columns in the legacy layout.
         names |= {squeezed(alias): n for n, alias in export.aliases.items() if alias[0].isupper()}
-        known = [*_PREVIEWS, *_UNFINISHED, *_QUALTRICS_HEADERS] * export.is_qualtrics
+        known = [*_PREVIEWS, *_UNFINISHED, *_QUALTRICS_HEADERS] if export.is_qualtrics else []
         if header.is_survey_solutions:
             known.append("interviewstatus")
         elif header.is_form or names.keys() & _FORM_COLUMNS or "_validation_status" in header.names:
@@ -69,7 +69,7 @@ class NotAnswers:
         ]
         for kind, what, rows in found:
             if rows := sorted(set(rows)):
-                text = counted(len(rows), what) + " of dashes" * (kind == "dashes")
+                text = counted(len(rows), what) + (" of dashes" if kind == "dashes" else "")
                 self.export.note(kind, f"{text}, left out.", rows)
         unwanted = [row for _, _, rows in found for row in rows]
         connection.execute(

@@ -2,8 +2,8 @@
 
 import json
 
-from trialhouse.plan.document import plan_document
-from trialhouse.plan.document.annotations import annotations
+from trialhouse.plan.dbt_input import dbt_input
+from trialhouse.plan.dbt_input.annotations import annotations
 from trialhouse.plan.model.design import ONLY_ARM
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.warehouse import Connection, write_table
@@ -49,7 +49,7 @@ def _records(resolved: ResolvedPlan) -> dict[str, list[tuple[object, ...]]]:
         (code, order, arm.label, arm.ratio, code == design.control)
         for order, (code, arm) in enumerate(design.arms.items(), 1)
     ]
-    document = plan_document(resolved)
+    document = dbt_input(resolved)
     return {
         "plan": [(json.dumps(document), json.dumps(annotations(resolved)))],
         "plan_waves": [

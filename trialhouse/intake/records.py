@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from trialhouse.errors import DataError
+from trialhouse.intake.cell_formats import Readings
+from trialhouse.intake.cell_formats.column import Field
+from trialhouse.intake.cell_formats.corrections import corrected_fields
+from trialhouse.intake.cell_formats.encoded import read_labels
+from trialhouse.intake.cell_formats.fields import arm_codes
 from trialhouse.intake.columns import folded
 from trialhouse.intake.exports import SIMULATED_COLUMN, plan_hints, with_options
 from trialhouse.intake.header import Header
 from trialhouse.intake.notes import add_notes
 from trialhouse.intake.readers import naming, only_table, open_tables
 from trialhouse.intake.readers.export import STAGED, Export, Hints
-from trialhouse.intake.readings import Readings
-from trialhouse.intake.readings.column import Field
-from trialhouse.intake.readings.corrections import corrected_fields
-from trialhouse.intake.readings.encoded import read_labels
-from trialhouse.intake.readings.fields import arm_codes
 from trialhouse.intake.responses import Staged, stage_responses
 from trialhouse.intake.transaction import all_or_nothing
 from trialhouse.plan.model.logs import RecordFile

@@ -12,7 +12,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from trialhouse.plan.document.parts import Json
+from trialhouse.plan.dbt_input.parts import Json
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.model.logs import SCREENING, STATISTICS
 from trialhouse.plan.model.plan import Plan

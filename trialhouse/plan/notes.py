@@ -79,7 +79,7 @@ class Reliance:
         plan, sample = self.plan, fit.sample
         cells = [
             *read_by_fit(self.resolved, fit),
-            *[(subgroup or "", plan.baseline)] * bool(subgroup),
+            *([(subgroup or "", plan.baseline)] if subgroup else []),
         ]
         cells_read = set().union(*map(self._upstream, cells))
         paths: list[Path] = [("design", key) for key in keys_of(plan.design) if key != "allocation"]
@@ -120,11 +120,11 @@ class Reliance:
             read = [each.name for e in (summary.value, summary.where) if e for each in e.references]
             paths += [(*log, "summaries", name)]
             paths += [(*log, part, each) for each in read for part in ("fields", "scores")]
-            paths += [(*log, "criteria")] * ("is_eligible" in read)
+            paths += [(*log, "criteria")] if "is_eligible" in read else []
         if name in self.resolved.codebook:
             paths += [("sources",), ("corrections",), ("missing",)]
         if name in plan.items or name in ("is_late", "is_assessed", "wave_completed"):
-            ends = ("closes", "counted_from", *["late"] * (name == "is_late"))
+            ends = ("closes", "counted_from", *(["late"] if name == "is_late" else []))
             paths += [("modes",), *(("waves", wave, end) for end in ends)]
         return frozenset().union(*(self.on(*path) for path in paths))
 

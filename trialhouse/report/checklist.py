@@ -63,12 +63,14 @@ def checklist_section(context: Context, main: Document) -> Section:
         "plan": "The plan document",
         "supplement": "Supplement: Methods",
         "further": "; ".join(further),
-        "locked": "Deviations and notes" * any(row["specification"] for row in context.estimates),
-        "blind": "Deviations and notes" * has_table(context.connection, "raw.blinding"),
-        "screening": "Participant flow" * bool(plan.screening),
+        "locked": "Deviations and notes"
+        if any(row["specification"] for row in context.estimates)
+        else "",
+        "blind": "Deviations and notes" if has_table(context.connection, "raw.blinding") else "",
+        "screening": "Participant flow" if plan.screening else "",
         "reasons": "Participant flow",
-        "implementation": "Supplement: Implementation" * bool(plan.implementation),
-        "safety": "Harms" * bool(plan.safety),
+        "implementation": "Supplement: Implementation" if plan.implementation else "",
+        "safety": "Harms" if plan.safety else "",
     }
     records: list[dict[str, Cell]] = []
     for number, topic, answer, rest in _ITEMS:

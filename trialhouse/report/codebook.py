@@ -90,7 +90,7 @@ def _asked(context: Context, name: str, codebook: Attribute) -> dict[str, Cell]:
         for rule, each in context.plan.checks.items()
         if name in (*each.items, *each.never_decreases)
     ]
-    rules += [f"Checked by {listing(checks)}."] * bool(checks)
+    rules += [f"Checked by {listing(checks)}."] if checks else []
     rules.append(_keys(codebook, {"min", "max", "missing", "skip"}))
     return {
         "Range": " ".join(ends) or None,
@@ -106,7 +106,7 @@ def derivation(measure: Measure) -> Iterator[str]:
     """How a measure is made, in words."""
     others = _keys(measure, {"sql", *_SCALES})
     if measure.sql:
-        yield " ".join(measure.sql.split()) + "." * bool(others)
+        yield " ".join(measure.sql.split()) + ("." if others else "")
     for key, words in _SCALES.items():
         if parts := getattr(measure, key):
             yield f"{words} of {listing(parts, most=len(parts))}."

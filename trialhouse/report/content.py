@@ -77,7 +77,7 @@ class Table:
         said = [
             own
             if isinstance(own := record.get("Note"), Footnotes)
-            else Footnotes([str(own)] * bool(own), str(own or ""))
+            else Footnotes([str(own)] if own else [], str(own or ""))
             for record in records
         ]
         facts = dict.fromkeys(fact for each in said for fact in each.facts)
@@ -88,8 +88,9 @@ class Table:
             [[_cell(record, key) for key in headings] for record in records],
             [*filter(None, notes), *(f"({letter}) {fact}" for fact, letter in letters.items())],
             [",".join(sorted(letters[fact] for fact in set(each.facts))) for each in said]
-            * bool(facts),
-            [each.in_full for each in said] * bool(facts),
+            if facts
+            else [],
+            [each.in_full for each in said] if facts else [],
             [str(record.get("Trace") or "") for record in records],
         )
 

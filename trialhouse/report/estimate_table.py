@@ -46,7 +46,7 @@ def estimate_table(
             dropped.add(heading)
             common.append(str(values.pop()))
     if len(shared := {record["Plan notes"] for record in records}) == 1 and shared != {None}:
-        common += [f"notes on the plan: {shared.pop()}"] * ("Plan notes" not in dropped)
+        common += [f"notes on the plan: {shared.pop()}"] if "Plan notes" not in dropped else []
         dropped.add("Plan notes")
     scales = {str(record["Scale"]) for record in records if record["Scale"]}
     if len(scales) <= 1:
@@ -65,7 +65,7 @@ def estimate_table(
     return Table.of(
         "; ".join([caption, *(each for each in common if each != "Change")]),
         [{**record, "Note": own} for record, own in zip(kept, notes, strict=True)],
-        *[_ALL_ARMS] * any(counts_other_arms(context, row) for row in rows),
+        *([_ALL_ARMS] if any(counts_other_arms(context, row) for row in rows) else []),
     )
 
 

@@ -56,7 +56,7 @@ def hypothesis(row: Row) -> str:
     side = {"lower": "below", "higher": "above"}.get(row["alternative"])
     if side:
         return f"The p is one-sided, for an effect {side} {margin}."
-    return f"The p tests the estimate against {margin}." * bool(row["margin"])
+    return f"The p tests the estimate against {margin}." if row["margin"] else ""
 
 
 def is_selected(context: Context, row: Row) -> bool:

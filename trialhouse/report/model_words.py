@@ -21,7 +21,7 @@ def model_sentences(context: Context, fit: Fit) -> Iterator[str]:
     settings, takes = fit.settings, fit.record.takes
     cluster = context.variable(settings.cluster_by) if settings.cluster_by else "cluster"
     levels = [cluster if name == CLUSTER else context.variable(name) for name in fit.random]
-    levels += ["participant"] * bool(fit.waves and takes("random") and not takes("covariance"))
+    levels += ["participant"] if fit.waves and takes("random") and not takes("covariance") else []
     if levels:
         yield f"There is a random intercept for each {' within each '.join(reversed(levels))}."
     if fit.waves:
@@ -32,7 +32,7 @@ def model_sentences(context: Context, fit: Fit) -> Iterator[str]:
             yield f"The slope of {names} at baseline differs by wave."
     if takes("link"):
         link = {Link.LOGIT: "logit", Link.LOG: "log"}.get(fit.link, "identity")
-        within = "participants" if fit.waves else cluster + "s" * (not settings.cluster_by)
+        within = "participants" if fit.waves else cluster + ("s" if not settings.cluster_by else "")
         kind = _COVARIANCES[(fit.waves and settings.covariance) or "exchangeable"]
         yield f"For a {fit.outcome_type} outcome the link is the {link}."
         if fit.waves or fit.is_clustered:
@@ -68,6 +68,5 @@ def imputation_sentence(fit: Fit) -> str:
         f"Missing outcomes are imputed {own.draws:,} times by chained equations, within each arm, "
         f"from the covariates and the other waves{', allowing for clusters' * fit.is_clustered}, "
         "and pooled by Rubin's rules with Barnard and Rubin's degrees of freedom."
-        + f" The treatment arms' imputed values are also shifted by {shifts}."
-        * bool(shifts)
+        + (f" The treatment arms' imputed values are also shifted by {shifts}." if shifts else "")
     )

@@ -13,6 +13,6 @@ def trace(*words: str) -> str:
 
 def trace_of(row: Row) -> str:
     """The command that explains an estimate."""
-    variant = ["--variant", row["variant"]] * (row["variant"] != BENCHMARK)
+    variant = ["--variant", row["variant"]] if row["variant"] != BENCHMARK else []
     which = ["--outcome", row["outcome"], "--wave", row["wave"]]
     return trace("explain", "--analysis", row["analysis"], *variant, *which)

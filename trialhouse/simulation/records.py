@@ -77,7 +77,7 @@ def _allocation(plan: Plan, roster: Roster, random: Generator) -> dict[str, Arra
         for place in np.flatnonzero(random.random(len(people) - 1) < dirt.out_of_order):
             people[place], people[place + 1] = people[place + 1], people[place]
         for person in people:
-            entries += [(person, False)] * (random.random() < dirt.skipped_identifier)
+            entries += [(person, False)] if random.random() < dirt.skipped_identifier else []
             entries.append((person, True))
         entries += [(people[0], False)] * _SPARE_IDENTIFIERS
     person_of, is_issued = (np.array(each) for each in zip(*entries, strict=True))

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 
 from trialhouse.errors import TrialhouseError
-from trialhouse.plan.document.parts import Json
+from trialhouse.plan.dbt_input.parts import Json
 
 FORMAT = 1
 

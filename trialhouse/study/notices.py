@@ -8,7 +8,9 @@ BLIND_NOTICE = "BLIND. The arms were drawn afresh, so no comparison of them mean
 
 def notices(connection: Connection) -> list[str]:
     """Each starts with a short sentence that can stand alone."""
-    return [SIMULATED_NOTICE] * is_simulated(connection) + [BLIND_NOTICE] * is_blind(connection)
+    return ([SIMULATED_NOTICE] if is_simulated(connection) else []) + (
+        [BLIND_NOTICE] if is_blind(connection) else []
+    )
 
 
 def headlines(connection: Connection) -> list[str]:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from trialhouse.errors import UsageError
 from trialhouse.plan import load_plan
-from trialhouse.plan.document import plan_document
+from trialhouse.plan.dbt_input import dbt_input
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import try_publishing
@@ -45,7 +45,7 @@ def published(study: StudyFolder, resolved: ResolvedPlan | None = None) -> Itera
 
 
 def _is_built_from(landed: str, resolved: ResolvedPlan) -> bool:
-    stored, document = json.loads(landed), plan_document(resolved)
+    stored, document = json.loads(landed), dbt_input(resolved)
     # Intake sets this too, on finding REDCap's repeating instruments in an export.
     if stored.get("has_several_forms"):
         del stored["has_several_forms"], document["has_several_forms"]

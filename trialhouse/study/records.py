@@ -39,6 +39,6 @@ def write_records(connection: Connection, table: str, record: type[T], rows: Ite
     simulated = is_simulated(connection)
     columns = columns_of(cast(type, record))
     marked = {"is_simulated": simulated} if "is_simulated" in columns else {}
-    said = "SIMULATED DATA. " * simulated + "BLIND. " * is_blind(connection)
+    said = ("SIMULATED DATA. " if simulated else "") + ("BLIND. " if is_blind(connection) else "")
     comment = said + " ".join((record.__doc__ or "").split())
     write_table(connection, table, columns, (vars(row) | marked for row in rows), comment)

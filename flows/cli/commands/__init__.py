@@ -40,7 +40,7 @@ def add_as_of(parser: argparse.ArgumentParser) -> None:
 
 
 def add_dask(parser: argparse.ArgumentParser) -> None:
-    """Where the heavy work is done. `flows.steps.spreading.spreading` takes the value."""
+    """Where the heavy work is done. `flows.parallel.job_mapper` takes the value."""
     parser.add_argument(
         "--dask",
         metavar="CLUSTER",

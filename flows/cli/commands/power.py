@@ -57,14 +57,14 @@ def execute(arguments: argparse.Namespace) -> None:
 
     from flows.cli.power_table import show_power, write_power
     from flows.cli.terminal import show_progress
+    from flows.parallel import job_mapper
     from flows.power.population import build_population
     from flows.power.trials import narrowed, study_power
-    from flows.steps.spreading import spreading
 
     chosen = narrowed(
         replace(resolved, plan=plan), arguments.analysis or [], variants=arguments.variants
     )
-    with spreading(arguments.dask) as mapper:
+    with job_mapper(arguments.dask) as mapper:
         population = show_progress(
             "Simulate the population", lambda: build_population(chosen, arguments.population)
         )

@@ -36,8 +36,8 @@ def _watch(
     from flows.cli.changes import Changes
     from flows.cli.terminal import show_progress
     from flows.launch import prefect_api
+    from flows.parallel import require_dask
     from flows.steps.options import Options
-    from flows.steps.spreading import require_dask
     from flows.watching import Watch
     from trialhouse.study.folder import StudyFolder
 

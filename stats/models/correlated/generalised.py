@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import expit, log_expit, logsumexp
 
 from stats.arrays import Floats
-from stats.models.climbing import Point, climb
 from stats.models.correlated.covariance import Inverse, Level
+from stats.models.newton_raphson import Point, maximise
 from stats.result_rows import NotEstimable
 
 _SMALL_GROUP, _NODES_IF_SMALL, _NODES = 10, 41, 15
@@ -42,8 +42,8 @@ class GeneralisedMixed:
         """From the coefficients of the model without random intercepts."""
         start = np.append(coefficients, np.full(len(self.levels), 0.5))
         if len(self.levels) == 1:
-            return climb(self._by_quadrature, start, slack=1e-7)
-        best = climb(lambda each: self._by_laplace(each, self.width), start, slack=1e-9)
+            return maximise(self._by_quadrature, start, slack=1e-7)
+        best = maximise(lambda each: self._by_laplace(each, self.width), start, slack=1e-9)
         return self._by_laplace(best.parameters, 0)
 
     def _rows(self, index: Floats, outcome: Floats) -> Floats:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stats.arrays import Floats, Mask
-from stats.models.climbing import ascent
 from stats.models.correlated.covariance import Inverse, Level, Visits
+from stats.models.newton_raphson import ascent
 from stats.result_rows import NotEstimable
 
 _ITERATIONS = 300

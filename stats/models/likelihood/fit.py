@@ -126,8 +126,8 @@ class _Model:
         slopes = matrix[:, : len(self.layout.kept)]
         return [
             matrix,
-            *[np.column_stack([slopes, ones])] * self.family.has_zero_part,
-            *[ones] * self.family.has_dispersion,
+            *([np.column_stack([slopes, ones])] if self.family.has_zero_part else []),
+            *([ones] if self.family.has_dispersion else []),
         ]
 
     def separated(self) -> Mask:

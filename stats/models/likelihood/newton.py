@@ -9,8 +9,8 @@ from scipy.linalg import block_diag
 from scipy.special import expit
 
 from stats.arrays import Floats
-from stats.models.climbing import ascent
 from stats.models.likelihood.families import Family, Logit
+from stats.models.newton_raphson import ascent
 from stats.result_rows import NotEstimable
 
 _ITERATIONS = 300

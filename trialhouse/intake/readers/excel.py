@@ -12,10 +12,10 @@ from typing import Any
 from trialhouse.intake.readers import limits
 from trialhouse.intake.readers.export import Export, Hints, Unreadable, cell_text, folded
 from trialhouse.intake.readers.rows import Row, RowTable, find_table
-from trialhouse.intake.readers.shown.marks import NOT_AVAILABLE, Marks, Place
-from trialhouse.intake.readers.shown.ods import ods_marks
-from trialhouse.intake.readers.shown.xls import xls_marks
-from trialhouse.intake.readers.shown.xlsx import column_number, xlsx_marks
+from trialhouse.intake.readers.sheet_formatting.marks import NOT_AVAILABLE, Marks, Place
+from trialhouse.intake.readers.sheet_formatting.ods import ods_marks
+from trialhouse.intake.readers.sheet_formatting.xls import xls_marks
+from trialhouse.intake.readers.sheet_formatting.xlsx import column_number, xlsx_marks
 from trialhouse.study.warehouse import Connection
 from trialhouse.text import suggestion
 

@@ -41,7 +41,7 @@ def paged(groups: Sequence[Sequence[Point]]) -> list[list[Point]]:
             pages.append([])
         for each in group:
             if sum(map(_height, pages[-1])) > _PAGE:
-                pages.append([group[0]] * group[0].is_heading)
+                pages.append([group[0]] if group[0].is_heading else [])
             pages[-1].append(each)
     return pages
 

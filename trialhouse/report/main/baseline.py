@@ -39,16 +39,18 @@ def baseline_section(context: Context) -> Section:
     for variable in variables:
         own = _lines(context, variable, columns)
         is_whole &= (fits := len(lines) + len(own) <= _MOST_LINES)
-        lines += [
-            each | {"Trace": trace("explain", "--measure", variable.name)} for each in own
-        ] * fits
+        lines += (
+            [each | {"Trace": trace("explain", "--measure", variable.name)} for each in own]
+            if fits
+            else []
+        )
     who = "randomised" if context.plan.design.arm else "enrolled"
     table = Table.of(
         "Characteristics at baseline",
         lines,
         "Figures are mean ± SD, or number (% of those with a value), as observed.",
     )
-    more = "the other variables, and " * (not is_whole)
+    more = "the other variables, and " if not is_whole else ""
     text = f" describes everyone {who}. The supplement has {more}each analytic sample."
     return Section("Baseline", "", [Prose([table, text]), table] if lines else [])
 

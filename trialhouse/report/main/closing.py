@@ -5,14 +5,14 @@ from dataclasses import replace
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.report.content import Block, Heading, Section, Table
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.sections.deviations import deviations_section
-from trialhouse.report.sections.disposition import disposition_section
-from trialhouse.report.sections.methods import (
+from trialhouse.report.supplement.deviations import deviations_section
+from trialhouse.report.supplement.disposition import disposition_section
+from trialhouse.report.supplement.methods import (
     analysis_sentences,
     cleaning_sentences,
     design_sentences,
 )
-from trialhouse.report.sections.plan_notes import notes_section
+from trialhouse.report.supplement.plan_notes import notes_section
 from trialhouse.report.traces import trace
 from trialhouse.text import counted, listing
 
@@ -38,15 +38,15 @@ def brief_methods_section(context: Context) -> Section:
         blocks.append("In all of them: " * (len(told) > 1) + " ".join(shared) if shared else "")
     for name, sentences in told.items():
         own = [each for each in sentences if each not in shared]
-        blocks.append(f"{context.analysis(name)}. {' '.join(own)}" * bool(own))
+        blocks.append(f"{context.analysis(name)}. {' '.join(own)}" if own else "")
     others = [context.analysis(name) for name in context.plan.analyses if name not in told]
     variants = {
         (fit.analysis, fit.variant) for fit in context.resolved.fits if fit.variant != BENCHMARK
     }
-    further = [counted(len(others), "other analysis", "other analyses")] * bool(others)
-    further += [counted(len(variants), "variant")] * bool(variants)
+    further = [counted(len(others), "other analysis", "other analyses")] if others else []
+    further += [counted(len(variants), "variant")] if variants else []
     blocks.append(
-        f"The supplement gives the methods of the plan's {listing(further)}." * bool(further)
+        f"The supplement gives the methods of the plan's {listing(further)}." if further else ""
     )
     return Section("Methods", "", blocks)
 
@@ -82,8 +82,11 @@ def adherence_section(context: Context) -> Section:
     )
     blocks.append(
         f"The data passed {counted(checks['passed'], 'check')}"
-        + f", and the supplement lists {counted(checks['failed'], 'warning')} under Data quality"
-        * bool(checks["failed"])
+        + (
+            f", and the supplement lists {counted(checks['failed'], 'warning')} under Data quality"
+            if checks["failed"]
+            else ""
+        )
         + "."
     )
     notes = notes_section(context)

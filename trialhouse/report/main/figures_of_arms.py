@@ -90,7 +90,7 @@ class ArmFigures:
                 text = f"{mean} ({f'SD {sd}, ' * bool(sd)}n = {side.n:,})"
             else:
                 text = f"{mean}{f' ± {sd}' * bool(sd)} ({side.n:,})"
-            counts = [side.n, *[side.events, side.n - side.events] * side.is_share]
+            counts = [side.n, *([side.events, side.n - side.events] if side.is_share else [])]
             cells.append(MASKED if self.context.masking.is_small(*counts) else Number(text))
         return cells
 

@@ -83,7 +83,9 @@ def flow_section(context: Context) -> Section:
             for state, count in counts.items()
             if state == "Assessed" or str(count) != "0"
         ]
-        clusters = f"in {counted(row['clusters'], 'cluster')}" * bool(context.plan.design.cluster)
+        clusters = (
+            f"in {counted(row['clusters'], 'cluster')}" if context.plan.design.cluster else ""
+        )
         columns[row["arm"]].append(
             [str(context.wave(row["wave"])), f"{lines[0]} {clusters}", *lines[1:]]
         )
@@ -122,7 +124,7 @@ def flow_section(context: Context) -> Section:
         or [[["No questionnaires"]]],
     )
     notes = [
-        "Randomised though ineligible. " * (stage == "randomised_ineligible")
+        ("Randomised though ineligible. " if stage == "randomised_ineligible" else "")
         + " ".join(
             f"{words(row['label'])} ({context.arm(row['arm'])}): {context.masking.count(row['n'])}."
             for row in rows
@@ -161,7 +163,7 @@ def _screened(context: Context, screened: int, randomised: object) -> str:
 
 
 def _size(context: Context, people: int, clusters: int) -> list[str]:
-    within = f" in {counted(clusters, 'cluster')}" * bool(context.plan.design.cluster)
+    within = f" in {counted(clusters, 'cluster')}" if context.plan.design.cluster else ""
     return [f"{context.masking.count(people)} participants{within}"]
 
 

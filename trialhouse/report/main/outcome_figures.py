@@ -58,11 +58,11 @@ def outcome_figures(context: Context, rows: list[Row], most: int) -> list[Figure
     means = [panel for own in shown if own not in timed and (panel := _over_waves(context, own))]
     steps = [panel for own in timed if (panel := _survival(context, own[0]))]
     names = [context.arm(each["arm"]) for each in context.arms]
-    clustered = ", which allow for clusters" * bool(context.plan.design.cluster)
+    clustered = ", which allow for clusters" if context.plan.design.cluster else ""
     which = f" Of {len(outcomes)} outcomes, these come first in their families." * (
         len(outcomes) > most
     )
-    by_arm = " in each arm" * bool(context.plan.design.arm)
+    by_arm = " in each arm" if context.plan.design.arm else ""
     figures = [
         curves(caption, panels, context.stamp, names)
         for caption, panels in (
@@ -104,7 +104,11 @@ def _over_waves(context: Context, rows: list[Row]) -> Panel | None:
             for row in own
             for n in (
                 row["n"],
-                *[row["n"] * row["mean"], row["n"] * (1 - row["mean"])] * variable.is_binary,
+                *(
+                    [row["n"] * row["mean"], row["n"] * (1 - row["mean"])]
+                    if variable.is_binary
+                    else []
+                ),
             )
         ]
         for row in own if wave in waves and not context.masking.is_small(*counts) else ():

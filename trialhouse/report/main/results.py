@@ -112,15 +112,18 @@ def _forests(context: Context, name: str, rows: list[Row]) -> list[Figure]:
     for heading, own in groups.items():
         parts.append([Point(heading, is_heading=True)] * (len(groups) > 1))
         for row in own:
-            names = [context.outcome(row)] * (not is_by_outcome)
-            label = ", ".join(names + [str(context.wave(row["wave"]))] * has_waves)
+            names = [context.outcome(row)] if not is_by_outcome else []
+            label = ", ".join(names + ([str(context.wave(row["wave"]))] if has_waves else []))
             parts[-1].append(effects.point(context, label, row, effects.standardised(row)))
     axis = "Effect size" if context.plan.design.arm else "Mean change over its standard deviation"
     caption = (
         f"{context.analysis(name)}: effects in standard deviations, with "
         f"{' or '.join(dict.fromkeys(map(level, sized)))} intervals. A filled marker is significant"
-        + ", after correction for multiple tests"
-        * any(row["p_adjusted"] is not None for row in sized)
+        + (
+            ", after correction for multiple tests"
+            if any(row["p_adjusted"] is not None for row in sized)
+            else ""
+        )
         + "."
     )
     plots = [forest_plot(caption, axis, page, context.stamp) for page in paged(parts)]

@@ -86,7 +86,7 @@ class _Builder:
         """The supplement gives each estimate's own."""
         numbers = sorted({each for row in self.rows for each in self.context.note_numbers(row)})
         which = listing(numbers, len(numbers))
-        return f"Notes on the plan that bear on this table: {which}." * bool(numbers)
+        return f"Notes on the plan that bear on this table: {which}." if numbers else ""
 
     def _details(self, row: Row) -> list[str]:
         context = self.context
@@ -197,8 +197,10 @@ class _Builder:
             "means": "mean ± SD (n)",
         }
         own = " or ".join(text for key, text in parts.items() if key in self.shown)
-        sentences = [f"Each arm's figures are {own}, as observed; effects are the model's."] * bool(
-            own
+        sentences = (
+            [f"Each arm's figures are {own}, as observed; effects are the model's."] if own else []
         )
-        sentences += ["Differences in shares are in percentage points."] * ("points" in self.shown)
+        sentences += (
+            ["Differences in shares are in percentage points."] if "points" in self.shown else []
+        )
         return " ".join(sentences)

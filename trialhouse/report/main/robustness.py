@@ -39,9 +39,11 @@ def _plot(context: Context, caption: str, points: list[Point], like: Row) -> Fig
     if effect:
         kind = effects.name_of(fit) if effect.kind == "difference" else effect.kind
         axis = f"{kind}{f', in {effect.unit}' * bool(effect.unit)}".capitalize()
-    axis += f": {context.comparison(like)}" * bool(context.sides(like))
+    axis += f": {context.comparison(like)}" if context.sides(like) else ""
     caption += f", with {level(like)} intervals. A filled marker is significant"
-    caption += ", after any correction for multiple tests" * (like["p_adjusted"] is not None) + "."
+    caption += (
+        ", after any correction for multiple tests" if like["p_adjusted"] is not None else ""
+    ) + "."
     is_shown = effect and not is_masked(context, like)
     return forest_plot(
         caption,

@@ -12,8 +12,8 @@ from trialhouse.report.footnotes import ENDOGENOUS, hypothesis, is_selected
 from trialhouse.report.main import effects
 from trialhouse.report.main.figures_of_arms import ArmFigures
 from trialhouse.report.main.outcome_figures import outcome_figures
-from trialhouse.report.sections.methods import design_sentences, sample_limits
-from trialhouse.report.sections.plan_notes import rests_on
+from trialhouse.report.supplement.methods import design_sentences, sample_limits
+from trialhouse.report.supplement.plan_notes import rests_on
 from trialhouse.report.traces import trace, trace_of
 from trialhouse.study.warehouse import Row, has_table
 from trialhouse.text import counted
@@ -43,10 +43,13 @@ def summary_section(context: Context, arms: ArmFigures) -> Section:
     counts = (
         f"Of {counted(len(tested), 'primary test')}, {significant or 'none'} "
         f"{'is' if significant < 2 else 'are'} statistically significant"
-        + " after correcting for multiple tests" * (0 < adjusted == len(tested))
+        + (" after correcting for multiple tests" if 0 < adjusted == len(tested) else "")
         + "."
-        + f" A correction for multiple tests covers {adjusted:,} of them."
-        * (0 < adjusted < len(tested))
+        + (
+            f" A correction for multiple tests covers {adjusted:,} of them."
+            if 0 < adjusted < len(tested)
+            else ""
+        )
     )
     opening = [next(design_sentences(context)), counts * (len(tested) > 1)]
     opening += _caveats(context, len(context.primary) - len(rows))
@@ -132,7 +135,7 @@ def _subject(context: Context, row: Row) -> str:
     interaction = context.comparison(row) if row["is_interaction"] else None
     which = "; ".join(filter(None, [context.primary_name(row), interaction, context.part(row)]))
     subject = f"{context.outcome(row)}, {context.wave(row['wave'])}"
-    return subject + f" ({which})" * bool(which)
+    return subject + (f" ({which})" if which else "")
 
 
 def _sentence(context: Context, arms: ArmFigures, row: Row, said_elsewhere: str) -> str:
@@ -170,7 +173,7 @@ def _own_figures(context: Context, arms: ArmFigures, row: Row) -> str:
         first, second = arms.texts(sides, in_a_sentence=True)
         lead = "" if sides[0].is_share else "a mean of "
         lead = "an event for " if "event" in fit.extras else lead
-        wave = f", at {context.wave(fit.wave)}" * (row["wave"] != fit.wave)
+        wave = f", at {context.wave(fit.wave)}" if row["wave"] != fit.wave else ""
         return f"{lead}{first} in {names[0]}, against {second} in {names[1]}{wave}"
     means = [row["adjusted_mean_control"], row["adjusted_mean_treatment"]]
     if fit.record.compares == "waves" and None not in means:
@@ -194,7 +197,7 @@ def _in_words(context: Context, row: Row, effect: effects.Effect) -> str:
     if not fit.record.is_tested:
         kind, effect = (
             "share" if effect.unit else "mean",
-            replace(effect, unit="%" * bool(effect.unit)),
+            replace(effect, unit="%" if effect.unit else ""),
         )
     elif kind == "difference" and fit.record.takes("predictors"):
         kind = effects.name_of(fit)
@@ -206,5 +209,5 @@ def _in_words(context: Context, row: Row, effect: effects.Effect) -> str:
         kind = f"adjusted {kind}"
     value = f"{formats.number(effect.value, effect.decimals)} {effect.unit}".rstrip()
     value = value.replace(" %", "%")
-    ends = f" ({level(row)} interval {effect.interval})" * bool(effect.interval)
+    ends = f" ({level(row)} interval {effect.interval})" if effect.interval else ""
     return f"the {kind}{among} was {value}{ends}"

@@ -17,7 +17,7 @@ from trialhouse.report.context import Context, grouped
 from trialhouse.report.model_words import imputation_sentence
 from trialhouse.report.option_words import ADJUSTMENTS
 from trialhouse.report.plan_document.formulas import KEY, formula
-from trialhouse.report.sections.methods import described
+from trialhouse.report.supplement.methods import described
 from trialhouse.study.warehouse import Row
 from trialhouse.text import listing
 
@@ -42,7 +42,10 @@ def models_section(context: Context) -> Section:
     for name, rows in _analyses(context).items():
         label = context.analysis(name)
         is_marked = name in context.plan.primary_analyses and "primary" not in label.lower()
-        blocks += [Heading(label + " (primary)" * is_marked), described(context, rows)[0]]
+        blocks += [
+            Heading(label + (" (primary)" if is_marked else "")),
+            described(context, rows)[0],
+        ]
         formulas = grouped(rows, lambda row: formula(context.fit(row)))
         for left, (text, own) in enumerate(
             sorted(formulas.items(), key=lambda each: len(each[1])), 1 - len(formulas)
@@ -96,7 +99,7 @@ def missing_data_section(context: Context) -> Section:
         fit = context.fit(row)
         way = "leaves the participant out"
         way = way if fit.settings.missing_covariates == "drop" else "is filled and flagged"
-        return _missing_outcomes(fit) + f" A missing covariate {way}." * bool(fit.covariates)
+        return _missing_outcomes(fit) + (f" A missing covariate {way}." if fit.covariates else "")
 
     benchmarks = [row for rows in _analyses(context).values() for row in rows]
     records: Records = [

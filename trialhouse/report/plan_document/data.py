@@ -7,7 +7,7 @@ from trialhouse.report.codebook import derivation
 from trialhouse.report.content import Cell, Heading, Section, Table
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.formats import words
-from trialhouse.report.sections.methods import cleaning_sentences, wave_sentences
+from trialhouse.report.supplement.methods import cleaning_sentences, wave_sentences
 from trialhouse.text import listing
 
 Records = list[dict[str, Cell]]
@@ -33,11 +33,13 @@ def design_section(context: Context) -> Section:
         told = [
             f"{units} are randomised to {_all([context.arm(arm) for arm in arms])}"
             + f", in the ratio {ratio}" * (len(design.arms) == len(arms))
-            + f", within blocks by {blocks}" * bool(blocks)
+            + (f", within blocks by {blocks}" if blocks else "")
             + ".",
             f"{context.arm(design.control)} is the control.",
-            "Assignments are checked against the allocation list." * bool(design.allocation),
-            "The analysts work with shuffled arms until they unblind." * context.plan.blind,
+            "Assignments are checked against the allocation list." if design.allocation else "",
+            "The analysts work with shuffled arms until they unblind."
+            if context.plan.blind
+            else "",
         ]
     criteria: Records = [
         {
@@ -90,7 +92,7 @@ def outcomes_section(context: Context) -> Section:
         "",
         [
             Table.of("The outcomes", records),
-            *[Heading("Derivation")] * bool(derived),
+            *([Heading("Derivation")] if derived else []),
             Table.of(
                 "The measures that the analyses rest on",
                 derived,

@@ -15,13 +15,13 @@ def formula(fit: Fit) -> str:
     """Its method's, with the terms that this fit has."""
     settings, record, mean = fit.settings, fit.record, _MEANS[fit.link]
     has_others = bool(set(fit.covariates) - {fit.outcome}) or bool(settings.predictors)
-    terms = ["γY₀"] * (fit.outcome in fit.covariates) + ["δX"] * has_others
-    terms += ["b(block)"] * (fit.has_block_effects and record.blocks == "effects")
-    terms += ["w(wave)"] * bool(fit.waves)
+    terms = (["γY₀"] if fit.outcome in fit.covariates else []) + (["δX"] if has_others else [])
+    terms += ["b(block)"] if fit.has_block_effects and record.blocks == "effects" else []
+    terms += ["w(wave)"] if fit.waves else []
     terms += [f"u({level.replace('_', ' ')})" for level in fit.random]
     if fit.waves and record.takes("random") and not record.takes("covariance"):
         terms.append("u(participant)")
-    terms += ["log(exposure)"] * ("exposure" in fit.extras)
+    terms += ["log(exposure)"] if "exposure" in fit.extras else []
     if record.compares == "waves" and fit.link is Link.IDENTITY and not settings.outcome_is_change:
         mean = "E(Y − Y₀)"
     text = record.formula.format(mean=mean, rest="".join(f" + {term}" for term in terms))

@@ -12,7 +12,7 @@ from trialhouse.report.plan_document import analyses, data
 from trialhouse.report.plan_document.planned import PlannedContext
 from trialhouse.report.renderers.html import write_html
 from trialhouse.report.renderers.word import write_word
-from trialhouse.report.sections.plan_notes import notes_section
+from trialhouse.report.supplement.plan_notes import notes_section
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.replacing import replacing
 
@@ -71,7 +71,7 @@ def _lock_section(study: StudyFolder, resolved: ResolvedPlan) -> tuple[str, Sect
             )
     blocks: list[Block] = [text]
     for lock in reversed(locks):
-        why = f" It supersedes the one before: {lock.reason}" * bool(lock.reason)
+        why = f" It supersedes the one before: {lock.reason}" if lock.reason else ""
         blocks += [
             f"Lock {lock.number}, at {lock.locked_at}. {SEEN.get(lock.seen, '')}{why}",
             f"SHA-256: {lock.sha256}",

@@ -55,7 +55,7 @@ def _rows(table: Table, traces: dict[str, int]) -> Markup:
                 if isinstance(cell, Strong)
                 else "in"
                 if isinstance(cell, Indented)
-                else "n" * is_numeric
+                else ("n" if is_numeric else "")
             )
             row.append(f'<td class="{kind}">{inner}</td>' if kind else f"<td>{inner}</td>")
         lines.append(f"<tr>{''.join(row)}</tr>")

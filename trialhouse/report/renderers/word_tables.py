@@ -82,7 +82,7 @@ def table_xml(table: Table, room: float) -> str:
     """`room` is the page's width in inches."""
     texts = [list(map(_shown, *row)) for row in zip(table.rows, table.texts, strict=True)]
     widths, size = _fit(table, texts, room)
-    sized = f'<w:sz w:val="{int(2 * size)}"/>' * (size < SIZE)
+    sized = f'<w:sz w:val="{int(2 * size)}"/>' if size < SIZE else ""
 
     def cell(
         at: int, text: str, own: str = "", paragraph: str = "", run: str = "", mark: str = ""
@@ -107,9 +107,11 @@ def table_xml(table: Table, room: float) -> str:
         # A short table stays on one page, and any table with its first footnote.
         is_last = at == len(texts) - 1
         keep = _KEEP * (bool(table.notes) if is_last else is_strong or len(texts) <= 12 or at < 1)
-        indent = f'<w:ind w:left="{int(_INDENT * _TWIPS)}"/>' * isinstance(cells[0], Indented)
-        span = f'<w:gridSpan w:val="{len(widths)}"/>' * _spans(cells)
-        first = cell(0, own[0], span, keep + indent, "<w:b/>" * is_strong, mark)
+        indent = (
+            f'<w:ind w:left="{int(_INDENT * _TWIPS)}"/>' if isinstance(cells[0], Indented) else ""
+        )
+        span = f'<w:gridSpan w:val="{len(widths)}"/>' if _spans(cells) else ""
+        first = cell(0, own[0], span, keep + indent, "<w:b/>" if is_strong else "", mark)
         rest = "" if span else "".join(cell(n, text, "", keep) for n, text in enumerate(own) if n)
         rows.append(f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{first}{rest}</w:tr>")
     grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)

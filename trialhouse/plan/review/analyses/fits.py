@@ -69,9 +69,11 @@ class _Planner:
         uses_blocks = settings.blocks and bool(design.blocks) and method.blocks != "none"
         has_blocks = uses_blocks and method.blocks in ("effects", "strata")
         waves = _waves(self.variant, outcome, covariates)
-        repeated = [
-            w for w in self.plan.waves if w in waves and w in outcome.waves
-        ] * structure.uses("repeated")
+        repeated = (
+            [w for w in self.plan.waves if w in waves and w in outcome.waves]
+            if structure.uses("repeated")
+            else []
+        )
         structure.review(repeated, covariates)
         for wave in repeated or waves:
             extras = structure.extras(wave)

@@ -25,7 +25,7 @@ class Structure:
         self.has_clusters = bool(self.plan.design.cluster or self.uses("cluster_by"))
         named = self.settings.random
         self.random = tuple(
-            [CLUSTER] * self.has_clusters if named is None else named
+            ([CLUSTER] if self.has_clusters else []) if named is None else named
         ) * method.takes("random")
         self.se = method.errors_with(model).given(self.settings.se, self.has_clusters)
 
@@ -57,7 +57,11 @@ class Structure:
         found: dict[str, Reference] = {}
         for key in filter(self.uses, ("event", "exposure")):
             found.update((key, each) for each in read_at(self.variant, key, wave))
-        groups = [("cluster_by", "cluster_by", self.settings.cluster_by)] * self.uses("cluster_by")
+        groups = (
+            [("cluster_by", "cluster_by", self.settings.cluster_by)]
+            if self.uses("cluster_by")
+            else []
+        )
         groups += [("random", f"random {name}", name) for name in self.random if name != CLUSTER]
         for key, role, name in groups:
             attributes, at = self.plan.attributes, self.variant.at(key)
@@ -73,7 +77,7 @@ class Structure:
         """The outcome at the waves that help to impute it."""
         if not self.uses("missing_outcomes") or self.outcome.kind == "attribute":
             return {}
-        known = {wave, *[self.plan.baseline] * (self.outcome.name in covariates)}
+        known = {wave, *([self.plan.baseline] if self.outcome.name in covariates else [])}
         others = (each for each in self.outcome.waves if each not in known)
         return {f"at {each}": Reference(self.outcome.name, each) for each in others}
 

@@ -1,0 +1,392 @@
+"""A methods section, written from the plan and from what was run."""
+
+import re
+from collections.abc import Iterator
+
+from trialhouse.plan.methods import MODELS, method_of
+from trialhouse.plan.model.analysis import BENCHMARK, Variant
+from trialhouse.report.content import Block, Group, Section
+from trialhouse.report.context import Context, grouped
+from trialhouse.report.footnotes import hypothesis
+from trialhouse.report.model_words import imputation_sentence, model_sentences
+from trialhouse.report.option_words import ADJUSTMENTS, BLOCKS, ERRORS, TESTS
+from trialhouse.study.warehouse import Row
+from trialhouse.text import counted, listing
+
+_EVERY, _MOST_NAMED = 10_000, 4
+_ALWAYS_WORDED = {
+    *("label", "outcomes", "waves", "method", "covariates", "baseline", "missing_covariates"),
+    *("blocks", "exclude", "exclude_baseline", "where", "population", "mediators", "mediator_wave"),
+}
+_FLAGS = {
+    "unreliable": "unreliable questionnaires",
+    "late": "late questionnaires",
+    "outlier": "outliers",
+}
+
+
+def methods_section(context: Context) -> Section:
+    """The design and the cleaning, then each analysis and how its variants differ."""
+    blocks: list[Block] = [
+        " ".join(design_sentences(context)),
+        " ".join(cleaning_sentences(context)),
+    ]
+    for name, rows in grouped(context.estimates, lambda row: str(row["analysis"])).items():
+        benchmark, variants = described(context, rows)
+        own: list[Block] = [f"{context.analysis(name)}. {benchmark}"]
+        own += [
+            f"Variant: {label}. As the benchmark"
+            + (f", except as follows. {told}" if told else " in all that is described here.")
+            for label, told in variants
+        ]
+        blocks += (
+            own if name in context.plan.primary_analyses else [Group(context.analysis(name), own)]
+        )
+    return Section(
+        "Methods", "This section is written from the plan and from what was run.", blocks
+    )
+
+
+def _changed_keys(context: Context, row: Row, said: set[str]) -> str:
+    """Every other key in which a variant differs, so that none can go unsaid."""
+    own = context.fit(row).settings
+    benchmark = context.plan.analyses[row["analysis"]]
+    keys = [key for key in Variant.model_fields if getattr(own, key) != getattr(benchmark, key)]
+    changes = (
+        f"{key.replace('_', ' ')}: {_value(context, value)}"
+        for key, value in own.model_dump(include=set(keys) - said).items()
+    )
+    return f"It sets {text}." if (text := "; ".join(changes)) else ""
+
+
+def _value(context: Context, value: object) -> str:
+    if isinstance(value, dict):
+        if len(value) > 1 and len(set(map(str, value.values()))) == 1:
+            return _value(context, next(iter(value.values())))
+        value = [f"{key} {_value(context, each)}" for key, each in value.items() if each]
+    if isinstance(value, list):
+        return ", ".join(_value(context, each) for each in value) or "none"
+    if isinstance(value, bool) or value is None:
+        return {True: "yes", False: "no", None: "none"}[value]
+    if isinstance(value, str) and value in context.resolved.variables:
+        return context.variable(value)
+    return f"{value:g}" if isinstance(value, float) else " ".join(str(value).split())
+
+
+def described(context: Context, rows: list[Row]) -> tuple[str, list[tuple[str, str]]]:
+    """One analysis's benchmark in words, and each variant's label with how it differs."""
+    variants = grouped(rows, lambda row: row["variant"])
+    benchmark, told = list(analysis_sentences(context, variants.pop(BENCHMARK))), []
+    for each in variants.values():
+        changed = zip(analysis_sentences(context, each), benchmark, _UNDONE, strict=True)
+        differences = [_news(new, old) or undone for new, old, undone in changed if new != old]
+        said = _ALWAYS_WORDED if any(differences) else {"label"}
+        differences.append(_changed_keys(context, each[0], said))
+        told.append((context.variant(each[0]), " ".join(filter(None, differences))))
+    return " ".join(filter(None, benchmark)), told
+
+
+def _news(new: str, old: str) -> str:
+    """The sentences that are not in `old`, or all of them if it only had more."""
+    return " ".join(each for each in re.split(r"(?<=\.) (?=[A-Z])", new) if each not in old) or new
+
+
+def design_sentences(context: Context) -> Iterator[str]:
+    """Who was randomised to what, and when they were asked."""
+    design, arms = context.plan.design, context.arms
+    people = f"{context.masking.count(sum(arm['randomised'] for arm in arms))} participants"
+    if design.arm:
+        units = (
+            f"{counted(sum(arm['clusters'] for arm in arms), 'cluster')}, with {people},"
+            if design.cluster
+            else people
+        )
+        blocks = context.rows("select count(distinct design_block) as n from marts.analysis")[0][
+            "n"
+        ]
+        within = f", within {counted(blocks, 'block')}" if design.blocks else ""
+        yield (
+            f"{units} were randomised to "
+            f"{listing([context.arm(arm['arm']) for arm in arms], _EVERY)}{within}."
+        )
+        yield (
+            f"{context.arm(design.control)} is the control. Participants are analysed in the "
+            "arm they were assigned."
+        )
+    else:
+        yield f"{people} were enrolled in a study with one arm."
+    yield from wave_sentences(context)
+
+
+def wave_sentences(context: Context) -> Iterator[str]:
+    """The waves and their windows."""
+    yield f"The waves are {listing(map(context.wave, context.plan.waves), _EVERY)}."
+    for name, wave in context.plan.waves.items():
+        ends = [
+            f"{verb} {day}"
+            for verb, day in (
+                ("opens at", wave.opens),
+                ("counts as late after", wave.late),
+                ("closes after", wave.closes),
+            )
+            if day
+        ]
+        if ends:
+            start = wave.counted_from or "enrolment"
+            start = (
+                f"the completion of {context.wave(start)}"
+                if start in context.plan.waves
+                else context.variable(start).lower()
+            )
+            yield f"Counted from {start}, the window of {context.wave(name)} {listing(ends)}."
+
+
+def cleaning_sentences(context: Context) -> Iterator[str]:
+    """The kinds of rule that the plan has."""
+    plan, resolved = context.plan, context.resolved
+    yield "Answers outside the codebook are set to missing."
+    if any(wave.closes for wave in plan.waves.values()):
+        yield "Questionnaires completed after their window closes are not used."
+    if plan.corrections:
+        yield "The study team's signed corrections are applied first."
+    if count := sum(bool(check.inconsistent) for check in plan.checks.values()):
+        yield f"Contradictory answers are set to missing, under {counted(count, 'rule')}."
+    if any(check.never_decreases for check in plan.checks.values()):
+        yield "Where a lifetime answer falls between waves, both values are set to missing."
+    if edited := {*resolved.skips, *resolved.inferences, *resolved.fieldwork.previous}:
+        yield (
+            f"For {counted(len(edited), 'item')}, a blank is filled where another "
+            "answer implies its value."
+        )
+    if any(check.unreliable for check in plan.checks.values()):
+        yield "Questionnaires that meet a rule for unreliability are flagged."
+    if any(each.flags_outliers for each in resolved.variables.values()):
+        yield (
+            "Values more than three fourth-spreads beyond Tukey's fourths are flagged as outliers."
+        )
+    yield "The codebook gives each rule and each measure's derivation."
+
+
+# What a variant says when it does without something that the benchmark has, by sentence.
+_UNDONE = [
+    *[""] * 2,
+    "The model has no further terms.",
+    "Missing outcomes are not imputed.",
+    "",
+    "There are no covariates.",
+    "",
+    "There are no block effects.",
+    "There are no weights for non-response.",
+    "The whole sample is used.",
+    "No flag excludes anyone.",
+    "",
+    "There are no subgroups.",
+    "There is no correction for multiple tests.",
+    "It is run unconditionally.",
+    "There is no Bayesian reading.",
+    "Equivalence is judged on observed values.",
+    "Every estimate was made.",
+]
+
+
+def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
+    """The same number of sentences for every variant, some of them empty."""
+    fits = list({id(fit): fit for fit in map(context.fit, rows)}.values())
+    settings, first = fits[0].settings, fits[0]
+
+    def labels(names: list[str]) -> str:
+        return listing(map(context.variable, dict.fromkeys(names)), _EVERY)
+
+    waves = listing(
+        dict.fromkeys(context.wave(wave) for fit in fits for wave in fit.waves or [fit.wave]),
+        _EVERY,
+    )
+    outcomes = list(dict.fromkeys(fit.outcome for fit in fits))
+    yield f"The {'outcomes are' if outcomes[1:] else 'outcome is'} {labels(outcomes)}, at {waves}."
+    yield " ".join(_estimators(context, rows))
+    yield " ".join(dict.fromkeys(each for fit in fits for each in model_sentences(context, fit)))
+    yield " ".join(dict.fromkeys(imputation_sentence(fit) for fit in fits)).strip()
+    terms = list(dict.fromkeys(map(context.comparison, rows)))
+    yield (
+        f"The {'comparisons are' if terms[1:] else 'comparison is'} {listing(terms, _EVERY)}."
+        if first.record.compares != "waves"
+        else ""
+    )
+    adjusted = [fit for fit in fits if fit.covariates]
+    controls = (
+        [
+            "the outcome's baseline value"
+            + (", where it has one" if settings.baseline != "true" else "")
+        ]
+        if settings.baseline != "false"
+        else []
+    )
+    controls += [*map(context.variable, settings.covariates)]
+    controls += [
+        f"for {context.variable(name)}, {labels(own)}"
+        for name, own in settings.outcome_covariates.items()
+    ]
+    yield (f"The covariates are: {'; '.join(controls)}." if adjusted else "")
+    filling = {
+        "mean": "the mean",
+        "median": "the median",
+        "by_type": "the median of a whole number or else the mean",
+        "zero_if_binary": "zero if it is binary or else the mean",
+    }
+    is_dropped = settings.missing_covariates == "drop"
+    yield (
+        "Participants who lack a covariate are left out."
+        if is_dropped
+        else f"A missing covariate is filled with {filling[settings.fill]}, and flagged."
+    ) * bool(adjusted)
+    ways = {
+        "switched"
+        if '"switched_to_iptw"' in (row["note_facts"] or "")
+        else method_of(row["method"]).blocks
+        for row in rows
+        if context.fit(row).sample.needs_block and row["status"] == "ok"
+    }
+    yield " ".join(sentence for way, sentence in BLOCKS.items() if way in ways)
+    yield (
+        "Participants are weighted by the inverse of their modelled chance of responding."
+        if settings.weights == "response"
+        else ""
+    )
+    yield sample_limits(context, settings)
+    excluded = [_FLAGS[flag] for flag in settings.exclude] + [
+        f"baseline values from {_FLAGS[flag]}" for flag in settings.exclude_baseline
+    ]
+    yield (f"It excludes {listing(excluded)}." if excluded else "")
+    yield _inference(context, settings, rows)
+    splits = [context.variable(name) for name in settings.subgroups] + [
+        f"{context.variable(name)} (at its median)" for name in settings.median_splits
+    ]
+    splits += ["the outcome's baseline value"] if settings.baseline_subgroup else []
+    yield (
+        f"Subgroups by {listing(splits, _EVERY)} each come from one model with the interaction."
+        if first.subgroups or splits
+        else ""
+    )
+    yield ADJUSTMENTS[settings.adjust].format(draws=f"{settings.replications:,}")
+    conditions = (
+        [f"{context.analysis(settings.gate.analysis)} is significant"] if settings.gate else []
+    )
+    conditions += [f"the sample is below {settings.only_below_n}"] if settings.only_below_n else []
+    yield (f"It is run only where {listing(conditions)}." if conditions else "")
+    prior = settings.prior
+    yield (
+        f"The Bayesian reading uses a normal prior with mean {prior.mean:g} and standard "
+        f"deviation {prior.sd:g}."
+        if prior
+        else ""
+    )
+    yield ("Equivalence is judged on filled values." if settings.balance_filled else "")
+    unmade = [
+        f"{count:,} {words}"
+        for words, statuses in (
+            ("were not run", ("not_run",)),
+            ("could not be made", ("no_data", "not_estimable")),
+        )
+        if (count := sum(row["status"] in statuses for row in rows))
+    ]
+    yield (f"Of its {len(rows):,} estimates, {' and '.join(unmade)}." if unmade else "")
+
+
+def sample_limits(context: Context, settings: Variant) -> str:
+    """A sentence, or nothing if the sample is everyone."""
+    population = context.plan.populations.get(settings.population or "")
+    limits = [f"the population {population.label or settings.population}"] if population else []
+    limits += [f"those who meet the condition {settings.where}"] if settings.where else []
+    return f"The sample is limited to {listing(limits)}." if limits else ""
+
+
+def _estimators(context: Context, rows: list[Row]) -> Iterator[str]:
+    """By the method that was used, which a rule or separation may have changed."""
+    used = grouped(
+        [row for row in rows if not row["subgroup"]],
+        lambda row: (row["method"], context.fit(row).model),
+    )
+    # A long list of outcomes is left unnamed, and so comes last.
+    longest = max(used, key=lambda key: len({row["outcome"] for row in used[key]}), default=None)
+    rest = longest if longest and len({r["outcome"] for r in used[longest]}) > _MOST_NAMED else None
+    for (method, model), own in sorted(used.items(), key=lambda each: each[0] == rest):
+        fit = context.fit(own[0])
+        text = method_of(method).words
+        if fit.record.takes("model"):
+            text += f", with {MODELS[model]} of the outcome"
+        if fit.record is not method_of(method):
+            text += (
+                ", in place of the planned "
+                f"{fit.record.words.removeprefix('a ').removeprefix('the ')}"
+            )
+        others = [row for each in used.values() if each is not own for row in each]
+        which = listing(dict.fromkeys(_apart(context, row, others) for row in own), _EVERY)
+        which = "the rest" if (method, model) == rest else which
+        yield f"For {which}, the method is {text}." if len(used) > 1 else f"The method is {text}."
+    fit = context.fit(rows[0])
+    settings, inputs = (
+        fit.settings,
+        listing(dict.fromkeys(context.variable(each.name) for each in fit.inputs), _EVERY),
+    )
+    planned = {key for row in rows for key in context.fit(row).record.keys}
+    if settings.iptw_above is not None and "iptw_above" in planned and fit.has_block_effects:
+        yield (
+            "The plan switches from block effects to weights when more than "
+            f"{100 * settings.iptw_above:g}% of a sample are in blocks with one arm."
+        )
+    if settings.normality_p and "normality_p" in planned:
+        yield (
+            "The plan switches to the signed-rank test when the changes' Shapiro-Wilk p is below "
+            f"{settings.normality_p:g}."
+        )
+    if fit.record.takes("received"):
+        doses = (
+            f", at {listing(f'{each:g}' for each in settings.thresholds)} or more"
+            if settings.thresholds
+            else ""
+        )
+        yield f"Receipt is measured by {inputs}{doses}."
+    if fit.record.takes("mediators"):
+        wave = context.wave(settings.mediator_wave) or "the outcome's wave"
+        yield (
+            f"The mediators are {inputs}, at "
+            f"{wave}{', each adjusted for its baseline value' * settings.mediator_baseline}."
+        )
+    if fit.has_earlier_outcome:
+        yield f"Change is from {context.wave(settings.from_wave or context.plan.baseline)}."
+    if fit.record.takes("when_too_few") and settings.when_too_few != "refuse":
+        yield (
+            f"With fewer than {settings.min_per_parameter:g} participants, or events, for each "
+            "parameter, each variable is fitted alone, and a logistic model by Firth's method."
+        )
+    if fit.record.takes("predictors") and settings.predictors:
+        yield f"The predictors are {listing(map(context.variable, settings.predictors), _EVERY)}."
+
+
+def _apart(context: Context, row: Row, others: list[Row]) -> str:
+    """A row's outcome, with as much more as tells it from the rows that had another method."""
+    waves = {each["wave"] for each in others if each["outcome"] == row["outcome"]}
+    name = context.variable(row["outcome"]) + (f" at {context.wave(row['wave'])}" if waves else "")
+    return name + (f" ({context.comparison(row)})" if row["wave"] in waves else "")
+
+
+def _inference(context: Context, settings: Variant, rows: list[Row]) -> str:
+    made = [row for row in rows if row["std_error"] is not None]
+    errors = [ERRORS[kind] for kind in dict.fromkeys(row["se"] for row in made)]
+    draws, fit = f"{settings.replications:,}", context.fit(rows[0])
+    unit = "the unit of randomisation" if fit.is_clustered else "the outermost level of the model"
+    unit = context.variable(settings.cluster_by) if settings.cluster_by else unit
+    sentences = (
+        [f"Standard errors are {listing(errors).format(draws=draws, unit=unit)}."] if errors else []
+    )
+    sentences += (
+        [TESTS[settings.test].format(draws=draws)]
+        if any(row["test"] == settings.test != "wald" for row in made)
+        else []
+    )
+    sides = "one-sided" if any(row["alternative"] != "two_sided" for row in made) else "two-sided"
+    sentences += [
+        f"Tests are {sides}, at {settings.alpha:g}." if fit.record.is_tested else "",
+        *dict.fromkeys(map(hypothesis, made)),
+    ]
+    return " ".join(filter(None, sentences))
