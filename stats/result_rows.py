@@ -61,6 +61,14 @@ class TermRow(FitRow):
     term: str
     """An arm (that arm minus control), `B - A`, `pooled`, `joint`, `change`, a factor or
     `a x b`. It may have a suffix, such as `: lower`."""
+    contrast: str = ""
+    """The term without its suffix."""
+    contrast_kind: str | None = None
+    """`control`, `pairwise`, `pooled`, `joint` or `factorial`. NULL when no arms are compared."""
+    arm_treatment: str | None = None
+    """The arm on the first side of the contrast, if that side is one arm."""
+    arm_control: str | None = None
+    """The arm on the side that is subtracted, if that side is one arm."""
 
 
 @dataclass(kw_only=True)
@@ -70,6 +78,14 @@ class Estimate(TermRow):
     subgroup: str | None = None
     """NULL for the whole sample, `sex = 1` for a group, `sex: 2 - 1` for a difference, or
     `sex: joint` for the test that no group differs."""
+    subgroup_kind: str | None = None
+    """`level` for a group, `difference` or `joint`. NULL for the whole sample."""
+    subgroup_variable: str | None = None
+    """The variable that divides the sample."""
+    subgroup_level: str | None = None
+    """The group's code. In a difference, that of the first group."""
+    subgroup_reference: str | None = None
+    """In a difference, the code of the group whose effect is subtracted."""
     estimate: float | None = None
     """The effect, on the scale that `scale` names."""
     std_error: float | None = None
@@ -92,6 +108,8 @@ class Estimate(TermRow):
     """How many are on the first side of the term, within the subgroup."""
     n_control: int | None = None
     """How many are on the side that is subtracted."""
+    n_compared: int | None = None
+    """How many are on the two sides together."""
     n_clusters: int | None = None
     """How many clusters are in the fit, when errors are clustered."""
     df: float | None = None
@@ -105,6 +123,17 @@ class Estimate(TermRow):
     `superiority` (the chance of a higher value than control's, less a half)."""
     part: str | None = None
     """The term's suffix, if it has one."""
+    part_kind: str | None = None
+    """`lower_bound`, `upper_bound`, `count_part`, `zero_part`, `shift`, `dose`, `predictor`, or
+    in mediation `indirect`, `direct` or `total`."""
+    part_variable: str | None = None
+    """The dose's variable, the predictor or the mediator."""
+    part_value: float | None = None
+    """The shift of the treated's imputations, or the least dose that counts as received."""
+    part_level: str | None = None
+    """For a predictor that is a category, the code whose coefficient this is."""
+    part_reference: str | None = None
+    """The code that it is compared with."""
     test: str = "wald"
     """Where the p-value comes from."""
     se: str = ""
@@ -123,6 +152,11 @@ class Estimate(TermRow):
     """The effect size times 1 - 3 / (4N - 9), as the What Works Clearinghouse gives it."""
     effect_size_se: float | None = None
     """The standard error of `effect_size`, by rescaling that of the difference."""
+    effect_size_low: float | None = None
+    """The lower end of its interval: the estimate's rescaled, or on another scale than the
+    outcome's, as many standard errors wide."""
+    effect_size_high: float | None = None
+    """The upper end."""
     effect_size_kind: str | None = None
     """`hedges_g`, `cox`, or in a paired test `change_over_its_sd`."""
     ratio: float | None = None
@@ -135,6 +169,10 @@ class Estimate(TermRow):
     """For a logit or count model, the difference of the adjusted means."""
     marginal_effect_se: float | None = None
     """Its standard error, by the delta method."""
+    marginal_effect_low: float | None = None
+    """The lower end of its interval, which is as many standard errors wide as the estimate's."""
+    marginal_effect_high: float | None = None
+    """The upper end."""
     p_exact: float | None = None
     """For McNemar's test, the exact binomial p."""
     normality_p: float | None = None
@@ -176,6 +214,10 @@ class Estimate(TermRow):
     remedy_ci_low: float | None = None
     """The lower end of the interval with those errors."""
     remedy_ci_high: float | None = None
+    """Its upper end."""
+    remedy_ratio_low: float | None = None
+    """The lower end of the ratio's interval with those errors."""
+    remedy_ratio_high: float | None = None
     """Its upper end."""
     remedy_p_value: float | None = None
     """The p with those errors, without any correction for multiple tests."""
@@ -253,6 +295,8 @@ class Balance(TermRow):
     """How many on the first side of the term have it observed."""
     n_control: int = 0
     """How many on the other side do."""
+    n_compared: int = 0
+    """The two together."""
     mean_treatment: float | None = None
     """The unadjusted mean or share on the first side."""
     mean_control: float | None = None
@@ -291,6 +335,27 @@ class Balance(TermRow):
 class BalanceBeside(Balance):
     """One row is as in `results.balance`, for an analysis with `balance_both`: on filled values
     where that has observed ones, and the other way round."""
+
+
+@dataclass(kw_only=True)
+class ArmSummary(FitRow):
+    """One row is the outcome as observed in a fit's sample, in one arm or on one side of a pooled
+    or factorial contrast. For a time to an event, it is of whether the event happened."""
+
+    arm: str | None = None
+    """The arm. NULL for a side of a contrast."""
+    contrast: str | None = None
+    """`pooled` or a factor. NULL for an arm."""
+    side: str | None = None
+    """Of that contrast: `treatment` or `control`."""
+    n: int = 0
+    """How many have the outcome."""
+    mean: float | None = None
+    """Their unadjusted mean, or the share with the event."""
+    sd: float | None = None
+    """The standard deviation, on n - 1."""
+    events: int | None = None
+    """For a binary outcome or a time to an event, how many had the event."""
 
 
 @dataclass(kw_only=True)
@@ -394,6 +459,8 @@ class SurvivalStep(FitRow):
     """How many had neither had the event nor left, just before."""
     events: int
     """How many had the event then."""
+    cumulative_events: int = 0
+    """How many had it then or earlier."""
     censored: int
     """How many were last seen then, without it."""
     survival: float

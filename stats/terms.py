@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import combinations
 from operator import or_
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,17 @@ class Term:
     """In a factorial design, the same comparison at the other factor's other level."""
     is_interaction: bool = False
     """Whether the second is subtracted. Otherwise the two are averaged."""
+    kind: str | None = None
+    """Which of the plan's `contrasts` it is."""
+
+    def columns(self, arms: Sequence[str]) -> dict[str, Any]:
+        """What a row of the results says of it, given the sample's arms."""
+        return {
+            "contrast": self.name,
+            "contrast_kind": self.kind,
+            "arm_treatment": arms[self.treatment] if self.kind in ("control", "pairwise") else None,
+            "arm_control": None if self.second else arms[self.control],
+        }
 
     @property
     def signs(self) -> dict[int, float]:
@@ -58,6 +70,7 @@ class Term:
             term=f"{self.name}: {part}" if part else self.name,
             part=part,
             n=sample.people(has_outcome),
+            **self.columns(sample.arms),
         )
         row.n_treatment, row.n_control = map(sample.people, sides)
         row.is_interaction = self.is_interaction
@@ -80,17 +93,19 @@ def comparisons(
 ) -> list[tuple[AnalyticSample, list[Term]]]:
     """Each model that the contrasts need, with its terms. Pooled arms need their own."""
     treatments = list(enumerate(sample.arms))[1:]
-    terms = [Term(name, arm) for arm, name in treatments if "control" in contrasts]
+    terms = []
+    # Alone, `pairwise` means every pair, and those with control keep their usual names.
+    if "control" in contrasts or "pairwise" in contrasts:
+        terms += [Term(name, arm, kind="control") for arm, name in treatments]
     if "pairwise" in contrasts:
-        terms += [Term(f"{b} - {a}", j, i) for (i, a), (j, b) in combinations(treatments, 2)]
-        if "control" not in contrasts:
-            # Alone, `pairwise` means every pair, and those with control keep their usual names.
-            terms = [Term(name, arm) for arm, name in treatments] + terms
-    terms += _factorial(sample.arms, *factors) if factors else []
+        pairs = combinations(treatments, 2)
+        terms += [Term(f"{b} - {a}", j, i, kind="pairwise") for (i, a), (j, b) in pairs]
+    if factors:
+        terms += _factorial(sample.arms, *factors)
     models = [(sample, terms)] if terms or JOINT in contrasts else []
     if POOLED in contrasts:
         merged = replace(sample, arm=np.minimum(sample.arm, 1), arms=[sample.arms[0], POOLED])
-        models.append((merged, [Term(POOLED, 1)]))
+        models.append((merged, [Term(POOLED, 1, kind=POOLED)]))
     return models
 
 
@@ -104,7 +119,7 @@ def _factorial(arms: list[str], first: str, second: str) -> list[Term]:
     order = [(False, False), (True, False), (False, True), (True, True)]
     neither, a, b, both = [cells[cell] for cell in order] if is_crossed else range(-4, 0)
     return [
-        Term(first, a, neither, (both, b)),
-        Term(second, b, neither, (both, a)),
-        Term(f"{first} x {second}", both, b, (a, neither), is_interaction=True),
+        Term(first, a, neither, (both, b), kind="factorial"),
+        Term(second, b, neither, (both, a), kind="factorial"),
+        Term(f"{first} x {second}", both, b, (a, neither), is_interaction=True, kind="factorial"),
     ]

@@ -10,6 +10,7 @@ from stats.fitting.families import adjust_p_values
 from stats.fitting.gates import closed_gate
 from stats.fitting.verdicts import flag_departures, set_verdict
 from stats.result_rows import (
+    ArmSummary,
     Balance,
     BalanceBeside,
     CountFit,
@@ -35,6 +36,7 @@ Spread = Callable[[Iterator[Job]], Iterable[list[FitResult]]]
 
 TABLES: dict[str, type[FitRow]] = {
     "estimates": Estimate,
+    "arm_summaries": ArmSummary,
     "balance": Balance,
     "balance_beside": BalanceBeside,
     "model_fit": ModelFit,

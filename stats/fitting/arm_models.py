@@ -9,6 +9,7 @@ import numpy as np
 
 from stats.arrays import Floats, Mask
 from stats.design import Design
+from stats.fitting.columns import dose_part
 from stats.fitting.contrast_rows import Reader
 from stats.inference.coefficients import Coefficients, LeaveOut
 from stats.methods import estimator_of
@@ -31,13 +32,12 @@ def estimate_impacts(task: Task, sample: AnalyticSample) -> FitResult:
         weights, sample = response_weights(task, sample), sample.respondents()
     for position, (compared, terms, part) in enumerate(_models(task, sample)):
         own, remarks, first = task, list[Note](), len(result.estimates)
+        is_pooled = any(term.kind == POOLED for term in terms)
         if fit.record.weighs_first:
             own, compared, weights, remarks = weigh_by_scores(task, compared)
         for subgroup in [None, *fit.subgroups]:
             readers = _fit(own, compared, weights, subgroup)
-            has_joint = (
-                JOINT in fit.settings.contrasts and not subgroup and compared.arms[1] != POOLED
-            )
+            has_joint = JOINT in fit.settings.contrasts and not subgroup and not is_pooled
             for reader in readers:
                 reader.read_into(result, terms, part, has_joint)
             if not position and not subgroup and isinstance(reader.fitted, Coefficients):
@@ -47,7 +47,8 @@ def estimate_impacts(task: Task, sample: AnalyticSample) -> FitResult:
                     used = str(reader.fitted.columns.get("method", fit.method))
                     result.others += linear_diagnostics(used, working, outcome)
         for row in result.estimates[first:]:
-            row.add_notes(*remarks * (row.status == "ok"))
+            if row.status == "ok":
+                row.add_notes(*remarks)
     return result
 
 
@@ -61,15 +62,14 @@ def _models(
             yield merged, terms, None
             continue
         for term in terms:
-            pair, alone = term.alone(merged), [Term(term.name, 1)]
+            pair, alone = term.alone(merged), [Term(term.name, 1, kind=term.kind)]
             if not fit.record.takes("thresholds") or not fit.settings.thresholds:
                 yield pair, alone, None
                 continue
             ((column, dose),) = pair.inputs.items()
             for threshold in fit.settings.thresholds:
                 received = replace(dose, values=(dose.values >= threshold).astype(float))
-                part = f"{fit.settings.received} >= {threshold:g}"
-                yield replace(pair, inputs={column: received}), alone, part
+                yield replace(pair, inputs={column: received}), alone, dose_part(fit, threshold)
 
 
 def _fit(

@@ -65,8 +65,7 @@ def flag_imbalance(estimates: list[Estimate], compared: list[Balance]) -> None:
     """Randomisation does not secure a selected sample, so its estimates say where it fails."""
     failed = [row for row in compared if type(row) is Balance and row.rating == "not_met"]
     for row in estimates:
-        term = row.term.removesuffix(f": {row.part}")
-        variables = list(dict.fromkeys(each.variable for each in failed if each.term == term))
+        variables = list(dict.fromkeys(e.variable for e in failed if e.contrast == row.contrast))
         if variables and row.status == "ok" and not row.subgroup:
             row.add_note("imbalanced", variables=variables)
 
@@ -132,6 +131,7 @@ def _compare(
                     alone = (math.nan if others else test[0], math.nan, math.nan)
                     test = _regressed(own.take(observed[:, at]), term, se) or alone
                 row = record(term=term.name, variable=name, level=level, is_filled=is_filled)
+                vars(row).update(term.columns(merged.arms))
                 sides = (Group(*summaries[arm][at]) for arm in (term.treatment, term.control))
                 _fill(row, Test(*test), bool(level) or sample.baseline[name].is_binary, *sides)
                 rows[at].append(row)
@@ -169,6 +169,7 @@ def _fill(row: Balance, test: Test, is_share: bool, treatment: Group, control: G
         known(control.mean),
         known(control.sd),
     )
+    row.n_compared = row.n_treatment + row.n_control
     if not treatment.n or not control.n:
         row.note = "One side has nobody with this variable observed."
         return

@@ -1,4 +1,4 @@
-"""BASIE's reading of an estimate, in its normal version."""
+"""BASIE's reading of an estimate, in its normal version (Deke and Finucane 2019)."""
 
 import math
 from collections.abc import Iterator
@@ -21,6 +21,10 @@ def posteriors(row: Estimate, prior: Prior, favourable: str | None) -> Iterator[
         yield Posterior(
             wave=row.wave,
             term=row.term,
+            contrast=row.contrast,
+            contrast_kind=row.contrast_kind,
+            arm_treatment=row.arm_treatment,
+            arm_control=row.arm_control,
             subgroup=row.subgroup,
             prior_mean=prior.mean,
             prior_sd=prior.sd,

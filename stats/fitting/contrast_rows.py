@@ -26,6 +26,8 @@ from trialhouse.estimate_notes import Note
 
 Signs = dict[int, int]
 """The groups that a row compares, each with its sign."""
+Label = dict[str, str | None]
+"""A row's columns that name its subgroup."""
 
 _FEWEST_TO_RESAMPLE = 5
 _BESIDE = {"few_clusters": "cr2", "uncorrected_errors": "hc1"}
@@ -87,16 +89,30 @@ class Reader:
             for side in self._sides(term, signs)
         )
 
-    def _comparisons(self) -> Iterator[tuple[str | None, Signs]]:
+    def _comparisons(self) -> Iterator[tuple[Label, Signs]]:
+        name = self.subgroup
         if not self.levels:
-            yield self.subgroup, {}
+            yield self._label(name, "level"), {}
         for level, group in self.levels.items():
-            yield f"{self.subgroup} = {level}" if self.subgroup else None, {group: 1}
+            yield self._label(f"{name} = {level}", "level", level), {group: 1}
         for first, second in combinations(self.levels, 2):
             yield (
-                f"{self.subgroup}: {second} - {first}",
+                self._label(f"{name}: {second} - {first}", "difference", second, first),
                 {self.levels[second]: 1, self.levels[first]: -1},
             )
+
+    def _label(
+        self, text: str | None, kind: str, level: str | None = None, reference: str | None = None
+    ) -> Label:
+        if not self.subgroup:
+            return {}
+        return {
+            "subgroup": text,
+            "subgroup_kind": kind,
+            "subgroup_variable": self.subgroup,
+            "subgroup_level": level,
+            "subgroup_reference": reference,
+        }
 
     def _weights(self, term: Term, signs: Signs) -> Floats:
         return np.asarray(sum(sign * self.design.weights(term, g) for g, sign in signs.items()))
@@ -105,12 +121,13 @@ class Reader:
         return [self.design.side(a, g) for a in term.signs for g in groups]
 
     def _opened(
-        self, term: Term, part: str | None, label: str | None, groups: Collection[int]
+        self, term: Term, part: str | None, label: Label, groups: Collection[int]
     ) -> Estimate:
         """A row with its sizes. It has failed already if a side is empty."""
         design, sample = self.design, self.design.sample
         row = term.row(sample, part, reduce(or_, (design.groups[g] for g in groups), False))
-        row.subgroup, row.is_interaction = label, term.is_interaction or len(groups) > 1
+        vars(row).update(label)
+        row.is_interaction = term.is_interaction or len(groups) > 1
         if min(term.signs) < 0:
             row.fail("not_estimable", Note("not_two_by_two"))
         elif empty := [
@@ -122,7 +139,7 @@ class Reader:
             row.fail("not_estimable" if self.left_out else "no_data", *self.left_out, reason)
         return row
 
-    def _row(self, term: Term, part: str | None, label: str | None, signs: Signs) -> Estimate:
+    def _row(self, term: Term, part: str | None, label: Label, signs: Signs) -> Estimate:
         design, fit, row = self.design, self.task.fit, self._opened(term, part, label, signs)
         if row.status != "ok":
             return row
@@ -150,7 +167,9 @@ class Reader:
         retest(self.task, design, fitted, term, weights, row)
         if row.test != "randomisation":
             row.add_notes(*cautions.of_the_shape(fit, fitted, weights))
-        for note in cautions.of_a_contrast(fit, fitted, weights, row.df) * (row.test == "wald"):
+        if row.test != "wald":
+            return row
+        for note in cautions.of_a_contrast(fit, fitted, weights, row.df):
             row.add_notes(note)
             se = _BESIDE.get(note.code)
             if se and f"`se: {se}`" == note.values.get("remedy") and not fit.is_imputed:
@@ -227,7 +246,7 @@ class Reader:
     def _interaction(self, term: Term, part: str | None) -> Estimate:
         """The one test that a term is the same at every level of the subgroup."""
         groups = list(self.levels.values())
-        row = self._opened(term, part, f"{self.subgroup}: {JOINT}", groups)
+        row = self._opened(term, part, self._label(f"{self.subgroup}: {JOINT}", JOINT), groups)
         row.is_interaction = True
         if row.status != "ok":
             return row
@@ -240,7 +259,7 @@ class Reader:
             compared = [{group: 1, groups[0]: -1} for group in groups[1:]]
             for signs in compared:
                 if fitted.zero_part is None or part:
-                    start = (fitted.zero_part or 0) * (part == "zero part")
+                    start = (fitted.zero_part or 0) if part == "zero part" else 0
                     weights = fitted.padded(self._weights(term, signs), start)
                     parts.append((float(weights @ fitted.values), weights))
                 else:
@@ -253,7 +272,10 @@ class Reader:
     def _of_all_arms(self) -> Estimate:
         """The test that no arm differs."""
         sample, (group,) = self.design.sample, self.levels.values()
-        row, arms = Estimate(term=JOINT, n=sample.people()), range(len(sample.arms))
+        row, arms = (
+            Estimate(term=JOINT, contrast_kind=JOINT, n=sample.people()),
+            range(len(sample.arms)),
+        )
         try:
             fitted = self._model_for(row, arms, [group])
             contrasts = [self.design.arm_weights(arm, group) for arm in arms[1:]]

@@ -8,6 +8,7 @@ import numpy as np
 from stats.fitting.arm_models import estimate_impacts
 from stats.fitting.balance import BalanceOfSample, flag_imbalance
 from stats.fitting.bayes import posteriors
+from stats.fitting.columns import arm_summaries, complete_columns
 from stats.fitting.imputed import estimate_imputed
 from stats.inference import cautions
 from stats.inference.allocation import in_one_arm_blocks
@@ -55,17 +56,22 @@ def fit_sample(tasks: Sequence[Task], sample: AnalyticSample) -> list[FitResult]
             )
             notes = list(cautions.of_the_sample(fit, own if fit.is_imputed else own.respondents()))
             for row in result.estimates:
-                row.add_notes(*notes * (row.status == "ok"))
+                if row.status == "ok":
+                    row.add_notes(*notes)
+        for row in result.estimates:
+            row.method, row.se = row.method or fit.method, row.se or fit.se
+            row.alpha, row.icc = fit.settings.alpha, icc if row.icc is None else row.icc
+            row.n_in_one_arm_blocks, row.is_endogenous = alone, fit.is_endogenous
+        complete_columns(result, fit, own)
+        if not is_stacked:
+            result.others += arm_summaries(fit, own.respondents())
         if not reason and not is_stacked:
             compared = list(balance.rows(fit))
             result.others += compared
             if fit.is_endogenous and not fit.record.keeps_missing_outcomes:
                 flag_imbalance(result.estimates, compared)
-        for row in result.estimates:
-            row.method, row.se = row.method or fit.method, row.se or fit.se
-            row.alpha, row.icc = fit.settings.alpha, icc if row.icc is None else row.icc
-            row.n_in_one_arm_blocks, row.is_endogenous = alone, fit.is_endogenous
-            if fit.settings.prior and fit.record.takes("prior"):
+        if fit.settings.prior and fit.record.takes("prior"):
+            for row in result.estimates:
                 result.others += posteriors(row, fit.settings.prior, fit.favourable)
         for each in (*result.estimates, *result.others):
             each.analysis, each.variant = fit.analysis, fit.variant

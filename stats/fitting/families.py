@@ -21,7 +21,7 @@ Member = tuple[Estimate, Floats | None]
 
 def adjust_p_values(results: Iterable[FitResult], method: str) -> None:
     """Set `p_adjusted` on the estimates of one variant. A test that was not made does not count."""
-    families: dict[tuple[str, ...], list[Member]] = {}
+    families: dict[tuple[object, ...], list[Member]] = {}
     for result in results:
         for position, row in enumerate(result.estimates):
             if row.status != "not_run" or Note("not_retained") not in row.notes:
@@ -78,12 +78,10 @@ def _romano_wolf(tested: list[Member]) -> None:
             row.add_note("shares_alpha", apart=len(apart), tests=len(tested))
 
 
-def _family(row: Estimate) -> tuple[str, ...]:
+def _family(row: Estimate) -> tuple[object, ...]:
     """Whole-sample effects, effects in subgroups and their differences are apart, as are joint
     tests and each kind of component, such as indirect effects."""
-    # A variable's name holds neither a space nor a colon.
-    is_difference = (row.subgroup or "").split(" ")[0].endswith(":")
-    kind = "difference" if is_difference else "subgroup" if row.subgroup else "whole"
-    is_joint = row.term.partition(":")[0] == JOINT or (row.subgroup or "").endswith(f": {JOINT}")
-    part = (row.part or "") if method_of(row.method).is_effect else ""
-    return kind, JOINT * is_joint, part if part.startswith("shift ") else part.split(" ")[0]
+    is_joint = JOINT in (row.contrast_kind, row.subgroup_kind)
+    within = "difference" if row.subgroup_kind == JOINT else row.subgroup_kind
+    shift = row.part_value if row.part_kind == "shift" else None
+    return within, is_joint, (row.part_kind, shift) if method_of(row.method).is_effect else None

@@ -23,9 +23,12 @@ def closed_gate(fit: Fit, estimates: Sequence[Estimate]) -> Note | None:
         for row in rows
         if row.outcome in outcomes and row.wave in (gate.wave or fit.wave, ALL_WAVES)
     ]
-    term = gate.term or (JOINT if any(row.term == JOINT for row in rows) else None)
-    rows = [row for row in rows if gate.term or not (row.part or "").startswith("shift ")]
-    verdicts = [row.verdict for row in rows if row.term == (term or row.term)]
+    if gate.term:
+        rows = [row for row in rows if row.term == gate.term]
+    else:
+        rows = [row for row in rows if row.part_kind != "shift"]
+        rows = [row for row in rows if row.contrast_kind == JOINT] or rows
+    verdicts = [row.verdict for row in rows]
     if not any(verdicts):
         return Note("gate_has_no_result", analysis=gate.analysis)
     if set(verdicts) <= {"not_significant", None}:

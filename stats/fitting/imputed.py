@@ -57,7 +57,7 @@ def estimate_imputed(
             if failure and row.status != "no_data":
                 row = _failed(row, *failure)
             if shift is not None:
-                row.part = f"shift {shift:g}"
+                row.part, row.part_kind, row.part_value = f"shift {shift:g}", "shift", shift
                 row.term += f": {row.part}"
             result.estimates.append(row)
         if shift is None:
@@ -189,8 +189,9 @@ def _column(rows: list[Estimate], name: str) -> Floats:
 
 
 def _failed(row: Estimate, *why: Note) -> Estimate:
-    kept = ("term", "part", "subgroup", "n", "n_treatment", "n_control", "is_interaction")
-    empty = Estimate(**{name: getattr(row, name) for name in kept})
+    names = ("term", "contrast", "arm_", "part", "subgroup")
+    sizes = ("n", "n_treatment", "n_control", "is_interaction")
+    empty = Estimate(**{k: v for k, v in vars(row).items() if k in sizes or k.startswith(names)})
     empty.fail("not_estimable", *why)
     return empty
 

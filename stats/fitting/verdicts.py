@@ -22,7 +22,7 @@ def set_verdict(row: Estimate, favourable: str | None, is_adjusted: bool) -> Non
         return
     # A median change can be zero when the ranks are clear.
     signed = row.statistic if method.is_median else row.estimate
-    is_effect = not row.is_interaction and row.part != "zero part" and method.is_effect
+    is_effect = not row.is_interaction and row.part_kind != "zero_part" and method.is_effect
     # A margin on the far side of zero shows only that the effect is no worse than it.
     allows_none = {"lower": row.margin > 0, "higher": row.margin < 0}
     if not significant:
@@ -42,9 +42,9 @@ def flag_departures(estimates: Iterable[Estimate]) -> None:
     bounds: dict[tuple[str | None, ...], list[Estimate]] = {}
     for row in estimates:
         is_bound = method_of(row.method).gives_bounds
-        is_of_the_effect = is_bound or (row.part or "").startswith("shift ")
-        term = row.term.removesuffix(f": {row.part}") if is_of_the_effect else row.term
-        key = (row.analysis, row.outcome, row.wave, row.subgroup)
+        is_of_the_effect = is_bound or row.part_kind == "shift"
+        term = row.contrast if is_of_the_effect else row.term
+        key = (row.analysis, row.outcome, row.wave, row.subgroup, row.contrast_kind)
         if row.variant == BENCHMARK:
             benchmarks[*key, row.term] = row
         elif benchmark := benchmarks.get((*key, row.term)):

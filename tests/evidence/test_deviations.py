@@ -71,7 +71,7 @@ def lock(tmp_path_factory):
 def judged(lock, plan, *beside, **row):
     rows = [
         {"analysis": f.analysis, "variant": f.variant, "outcome": f.outcome, "wave": f.wave}
-        | {"term": "t", "part": None, "subgroup": None}
+        | {"contrast_kind": "control", "subgroup_variable": None}
         | row
         for f in plan.fits
     ]
@@ -141,7 +141,7 @@ def test_a_key_that_a_later_release_adds_changes_nothing(lock, tmp_path):
 
 def test_a_new_subgroup_or_contrast_is_post_hoc(lock, tmp_path):
     plan = resolved(tmp_path, ("[girl]", "[girl], subgroups: [girl], contrasts: [control, joint]"))
-    for row in ({"subgroup": "girl = 1"}, {"subgroup": "girl: 1 - 0"}, {"term": "joint"}):
+    for row in ({"subgroup_variable": "girl"}, {"contrast_kind": "joint"}):
         assert judged(lock, plan, **row)[0]["twice m3"].specification == "post_hoc"
 
 

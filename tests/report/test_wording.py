@@ -99,7 +99,7 @@ def test_mcnemars_estimate_is_masked_when_few_changed_one_way(lost, is_hidden):
     (row,) = estimates_of("{method: mcnemar, outcomes: b}", sample)
     context = SimpleNamespace(
         masking=Masking(5),
-        rows=lambda query: [],
+        arm_summaries=lambda fit: [],
         estimates=[vars(row)],
         fit=lambda row: SimpleNamespace(sample="all"),
         resolved=SimpleNamespace(variables={"b": sample}, sample_ids={"all": 1}),

@@ -1,6 +1,5 @@
 """Labels each estimate against the lock, and lists where the plan departs from it."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -12,7 +11,6 @@ from trialhouse.evidence.labels import Relabelling
 from trialhouse.evidence.locks import Lock, read_locks
 from trialhouse.plan.canonical import as_text
 from trialhouse.plan.dbt_input.parts import Json
-from trialhouse.plan.fits import Fit
 from trialhouse.plan.model.amendment import Amendment
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal
@@ -76,7 +74,7 @@ def label_results(connection: Connection, study: StudyFolder, resolved: Resolved
     locks = read_locks(study)
     estimates = rows(
         connection,
-        "select rowid, analysis, variant, outcome, wave, term, part, subgroup "
+        "select rowid, analysis, variant, outcome, wave, contrast_kind, subgroup_variable "
         "from results.estimates order by rowid",
     )
     labels, deviations = [Label() for _ in estimates], list[Deviation]()
@@ -111,8 +109,7 @@ def judge(
     labels, reached = [], Counter[str]()
     for row in estimates:
         key = row["analysis"], row["variant"], row["outcome"], row["wave"]
-        subgroup = re.split("[ :]", row["subgroup"])[0] if row["subgroup"] else None
-        parts = sorted(reaching(key, _contrast(row, fits[key], resolved), subgroup))
+        parts = sorted(reaching(key, row["contrast_kind"], row["subgroup_variable"]))
         reached.update(parts)
         reasons = [_reason(amendments, part) for part in parts]
         kind = "pre_specified" if not parts else "amended" if all(reasons) else "post_hoc"
@@ -129,17 +126,6 @@ def judge(
             Deviation(part, change, detail, "amended" if reason else "post_hoc", reason, count)
         )
     return labels, deviations
-
-
-def _contrast(row: Row, fit: Fit, resolved: ResolvedPlan) -> str | None:
-    term = row["term"].removesuffix(f": {row['part']}")
-    if fit.record.compares == "waves":
-        return None
-    if term in (*fit.factors, " x ".join(fit.factors)):
-        return "factorial"
-    if term in ("joint", "pooled"):
-        return str(term)
-    return "pairwise" if " - " in term and term not in resolved.plan.design.arms else "control"
 
 
 def _reason(amendments: list[Amendment], part: str) -> str | None:

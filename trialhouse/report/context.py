@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from trialhouse.estimate_notes import Note, from_json
@@ -22,6 +23,7 @@ T = TypeVar("T")
 
 _ADDED_SINCE_FORMAT_1: Row = {"note_facts": None, "alternative": "two_sided", "margin": 0}
 """What `explain` reads of an estimate that a warehouse of the first release lacks."""
+_MEDIATION = {"indirect": "Indirect via", "direct": "Direct beside", "total": "Total with"}
 _BEFORE_A_NUMBER = re.compile(r"(?<=[a-z]{3})(?=\d)")
 
 
@@ -64,8 +66,7 @@ class Context:
         """The numbers of the plan's notes that a row of `results.estimates` rests on."""
         if not self.plan.notes:
             return []
-        variable = re.match(r"\w+", row["subgroup"] or "")
-        return self.reliance.of_fit(self.fit(row), variable[0] if variable else None)
+        return self.reliance.of_fit(self.fit(row), row["subgroup_variable"])
 
     def rows(self, query: str, *parameters: Any) -> list[Row]:
         """A query's result."""
@@ -83,6 +84,15 @@ class Context:
         if found and _ADDED_SINCE_FORMAT_1.keys() - found[0].keys():
             return [_ADDED_SINCE_FORMAT_1 | row for row in found]
         return found
+
+    def arm_summaries(self, fit: Fit) -> list[Row]:
+        """A fit's rows of `results.arm_summaries`."""
+        return self._arm_summaries.get((fit.analysis, fit.variant, fit.outcome, fit.wave), [])
+
+    @cached_property
+    def _arm_summaries(self) -> dict[tuple[str, ...], list[Row]]:
+        key = itemgetter("analysis", "variant", "outcome", "wave")
+        return grouped(self.rows("from results.arm_summaries order by rowid"), key)
 
     @cached_property
     def primary(self) -> list[Row]:
@@ -170,55 +180,61 @@ class Context:
 
     def sides(self, row: Row) -> tuple[str, str] | None:
         """What a row's term compares, if it compares arms."""
-        term = row["term"].removesuffix(f": {row['part']}") if row.get("part") else row["term"]
-        return self._sides.get(term)
-
-    @cached_property
-    def _sides(self) -> dict[str, tuple[str, str]]:
-        labels = {each["arm"]: self.arm(each["arm"]) for each in self.arms}
-        control = next(iter(labels.values()))
-        pairs = {f"{a} - {b}": (labels[a], labels[b]) for a in labels for b in labels}
-        factors = self.plan.design.arm if len(self.plan.design.arm) == 2 else []
-        return (
-            pairs
-            | {name: (words(name), f"no {words(name).lower()}") for name in factors}
-            | {"pooled": ("Any treatment", control)}
-            | {a: (labels[a], control) for a in labels}
-        )
+        row = self._with_contrast(row)
+        if row["arm_control"] is not None:
+            is_pooled = row["contrast_kind"] == "pooled"
+            first = "Any treatment" if is_pooled else self.arm(row["arm_treatment"])
+            return first, self.arm(row["arm_control"])
+        if row["contrast_kind"] == "factorial" and row["contrast"] in self.plan.design.arm:
+            return words(row["contrast"]), f"no {words(row['contrast']).lower()}"
+        return None
 
     def comparison(self, row: Row) -> str:
         """A row's term in words, without its suffix."""
+        row = self._with_contrast(row)
         if sides := self.sides(row):
             return " vs ".join(sides)
-        term = row["term"].removesuffix(f": {row.get('part')}")
-        if term == " x ".join(self.plan.design.arm):
+        if row["contrast_kind"] == "factorial":
             return f"Interaction of {' and '.join(self.plan.design.arm).replace('_', ' ')}"
-        return "All arms jointly" if term == "joint" else words(term)
+        return "All arms jointly" if row["contrast_kind"] == "joint" else words(row["contrast"])
+
+    def _with_contrast(self, row: Row) -> Row:
+        """A row stored by an earlier release has only its term, so that is looked up."""
+        if row.get("contrast"):
+            return row
+        arms, factors = [each["arm"] for each in self.arms], self.plan.design.arm
+        known = {f"{a} - {b}": ("pairwise", a, b) for a in arms for b in arms}
+        known |= dict.fromkeys([*factors, " x ".join(factors)], ("factorial", None, None))
+        known |= {"joint": ("joint", None, None), "pooled": ("pooled", None, arms[0])}
+        known |= {arm: ("control", arm, arms[0]) for arm in arms}
+        contrast = row["term"].removesuffix(f": {row.get('part')}")
+        values = (contrast, *known.get(contrast, (None, None, None)))
+        names = ("contrast", "contrast_kind", "arm_treatment", "arm_control")
+        return row | dict(zip(names, values, strict=True))
 
     def part(self, row: Row) -> str | None:
         """A term's suffix in words."""
-        if not (part := row["part"]):
-            return None
-        if match := re.fullmatch(r"(indirect via|direct beside|total with) (\w+)", part):
-            return f"{words(match[1])}: {self.variable(match[2])}"
-        if match := re.fullmatch(r"(\w+) = (.*) vs (.*)", part):
-            levels = (self.level(match[1], code) for code in match.groups()[1:])
-            return f"{self.variable(match[1])}: {' vs '.join(levels)}"
-        if part.startswith("shift "):
-            return f"Treated imputations shifted by {part.removeprefix('shift ')}"
-        if match := re.fullmatch(r"(\w+) >= (.*)", part):
-            return f"{self.variable(match[1])}: {match[2]} or more"
-        return f"{words(part)} bound" if self.fit(row).record.gives_bounds else self.variable(part)
+        kind, name = row["part_kind"], row["part_variable"]
+        if kind == "shift":
+            return f"Treated imputations shifted by {row['part_value']:g}"
+        if kind == "dose":
+            return f"{self.variable(name)}: {row['part_value']:g} or more"
+        if kind in _MEDIATION:
+            return f"{_MEDIATION[kind]}: {self.variable(name)}"
+        if row["part_level"] is not None:
+            levels = (self.level(name, row[key]) for key in ("part_level", "part_reference"))
+            return f"{self.variable(name)}: {' vs '.join(levels)}"
+        return self.variable(name) if name else kind and words(kind)
 
-    def subgroup(self, label: str | None) -> str | None:
-        """A subgroup, or a difference between two, in words."""
-        if not label or not (match := re.fullmatch(r"(\w+)( = |: )(.*)", label, re.DOTALL)):
-            return label and self.variable(label)
-        name, separator, levels = match.groups()
-        if (separator, levels) == (": ", "joint"):
+    def subgroup(self, row: Row) -> str | None:
+        """A row's subgroup, or its difference between two, in words."""
+        if not (name := row["subgroup_variable"]):
+            return None
+        if row["subgroup_kind"] == "joint":
             return f"{self.variable(name)}: test of any difference"
-        codes = levels.split(" - ", 1) if separator == ": " else [levels]
-        return f"{self.variable(name)}: {' minus '.join(self.level(name, code) for code in codes)}"
+        codes = (row["subgroup_level"], row["subgroup_reference"])
+        levels = " minus ".join(self.level(name, code) for code in codes if code is not None)
+        return f"{self.variable(name)}: {levels}" if levels else self.variable(name)
 
     def labelled(self, text: str | None) -> str | None:
         """A message from the warehouse, with labels for its names."""

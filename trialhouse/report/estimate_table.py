@@ -72,7 +72,7 @@ def estimate_table(
 def digits(error: float | None, *values: float | None) -> int:
     """Decimals for two digits of an error, and however vast that is, for figures below ten."""
     is_small = any(value is not None and abs(value) < 10 for value in values)
-    return max(formats.decimals_for(error), 2 * is_small)
+    return max(formats.decimals_for(error), 2 if is_small else 0)
 
 
 def digits_of_means(*groups: tuple[float, float | None, float | None]) -> int:
@@ -98,7 +98,7 @@ def counts_other_arms(context: Context, row: Row) -> bool:
     """Whether a row's `n` holds arms that its term does not compare."""
     if len(context.arms) < 3 or row["subgroup"] or row["n_control"] is None:
         return False
-    return bool(row["n"] > row["n_treatment"] + row["n_control"])
+    return bool(row["n"] > row["n_compared"])
 
 
 def level(row: Row) -> str:
@@ -114,7 +114,7 @@ def _names(context: Context, row: Row, by_variant: bool) -> dict[str, Cell]:
         "Comparison": context.comparison(row),
         "Variant": context.variant(row) if by_variant else None,
         "Term": context.part(row),
-        "Subgroup": context.subgroup(row["subgroup"]),
+        "Subgroup": context.subgroup(row),
         "Plan": SPECIFICATIONS.get(row.get("specification") or ""),
         "Plan notes": ", ".join(map(str, context.note_numbers(row))) or None,
     }
@@ -132,11 +132,7 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
         masking.mean(row[f"adjusted_mean_{side}"], row[f"n_{side}"] or row["n"], is_share, plain)
         for side in ("treatment", "control")
     )
-    sides = (
-        row["n_treatment"] + row["n_control"]
-        if row["subgroup"] and row["n_control"] is not None
-        else None
-    )
+    sides = row["n_compared"] if row["subgroup"] else None
     ratios = formats.interval(row["ratio_low"], row["ratio_high"])
     figures: dict[str, Cell] = {
         "n": MASKED

@@ -33,7 +33,7 @@ def footnotes(context: Context, rows: list[Row], without: tuple[str, ...] = ()) 
     def of(row: Row) -> Footnotes:
         if id(row) not in notes:
             return Footnotes([], "")
-        fixed = [hypothesis(row), ENDOGENOUS * is_selected(context, row)]
+        fixed = [hypothesis(row), ENDOGENOUS if is_selected(context, row) else ""]
         failed = (
             row["failed_draws"]
             and f"{row['failed_draws']:,} of {row['replications']:,} draws failed."

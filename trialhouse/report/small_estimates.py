@@ -1,6 +1,5 @@
 """Finds the estimates that rest on a small count, or from which one could be worked out."""
 
-import re
 from collections.abc import Iterator
 from typing import Protocol
 
@@ -9,16 +8,6 @@ from trialhouse.plan.fits import Fit
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.masking import Masking
 from trialhouse.study.warehouse import Row
-
-_EVENTS = """
-    select
-        sample_id,
-        count(*) filter (where outcome_value = 1) as ones,
-        count(*) filter (where outcome_value = 0) as zeros
-    from marts.sample_members
-    where left_out is null
-    group by sample_id, arm
-"""
 
 
 class _Estimates(Protocol):
@@ -32,7 +21,7 @@ class _Estimates(Protocol):
     @property
     def estimates(self) -> list[Row]: ...
 
-    def rows(self, query: str) -> list[Row]: ...
+    def arm_summaries(self, fit: Fit) -> list[Row]: ...
 
     def fit(self, row: Row) -> Fit: ...
 
@@ -42,29 +31,23 @@ class SmallEstimates:
 
     def __init__(self, context: _Estimates) -> None:
         self.context = context
-        self._rare: set[int] = set()
         self._groups: dict[tuple[str, ...], list[str]] = {}
         if not context.masking.minimum:
             return
-        self._rare = {
-            row["sample_id"]
-            for row in context.rows(_EVENTS)
-            if context.masking.is_small(row["ones"], row["zeros"])
-        }
         for row in context.estimates:
-            name, equals, level = (row["subgroup"] or "").partition(" = ")
-            if equals and ":" not in name and self._is_small(row):
-                self._groups.setdefault(_division(row), []).append(level)
+            if row["subgroup_kind"] == "level" and self._is_small(row):
+                self._groups.setdefault(_division(row), []).append(row["subgroup_level"])
 
     def hides(self, row: Row) -> bool:
         """A difference from a masked group would give that group's effect back."""
         if not self.context.masking.minimum:
             return False
-        _, _, between = (row["subgroup"] or "").partition(": ")
         return self._is_small(row) or any(
-            between == "joint"
-            or between.startswith(f"{level} - ")
-            or between.endswith(f" - {level}")
+            row["subgroup_kind"] == "joint"
+            or (
+                row["subgroup_kind"] == "difference"
+                and level in (row["subgroup_level"], row["subgroup_reference"])
+            )
             for level in self._groups.get(_division(row), [])
         )
 
@@ -81,16 +64,17 @@ class SmallEstimates:
             if events is not None and context.masking.is_small(events, size - events):
                 return True
         # A difference of shares and its odds ratio or Cox index give both shares.
-        return context.resolved.variables[row["outcome"]].is_binary and (
-            context.resolved.sample_ids[context.fit(row).sample] in self._rare
-            or context.masking.is_small(*_events(row))
-        )
+        if not context.resolved.variables[row["outcome"]].is_binary:
+            return False
+        arms = [each for each in context.arm_summaries(context.fit(row)) if each["arm"] is not None]
+        counts = [n for each in arms for n in (each["events"], each["n"] - each["events"])]
+        return context.masking.is_small(*counts, *_events(row))
 
 
 def _division(row: Row) -> tuple[str, ...]:
     """What the rows of one subgroup variable have in common."""
-    name = re.split("[ :]", row["subgroup"] or "")[0]
-    return row["analysis"], row["variant"], row["outcome"], row["wave"], row["term"], name
+    keys = ("analysis", "variant", "outcome", "wave", "term", "subgroup_variable")
+    return tuple(row[key] for key in keys)
 
 
 def _events(row: Row) -> Iterator[float]:

@@ -15,7 +15,6 @@ from trialhouse.report.figures.deferring import Later, deferring
 from trialhouse.report.listings import write_listings
 from trialhouse.report.main.baseline import baseline_section
 from trialhouse.report.main.closing import adherence_section, brief_methods_section, harms_section
-from trialhouse.report.main.figures_of_arms import ArmFigures
 from trialhouse.report.main.flow import flow_section
 from trialhouse.report.main.results import primary_section, secondary_section
 from trialhouse.report.main.robustness import sensitivity_section, subgroups_section
@@ -93,18 +92,17 @@ def write_reports(context: Context, folder: Path, cache: Cache, later: Later[Any
 
 
 def _main(context: Context, title: str) -> Document:
-    arms = ArmFigures(context)
     return _document(
         context,
         title,
         "",
         [
-            summary_section(context, arms),
+            summary_section(context),
             brief_methods_section(context),
             flow_section(context),
             baseline_section(context),
-            primary_section(context, arms),
-            secondary_section(context, arms),
+            primary_section(context),
+            secondary_section(context),
             sensitivity_section(context),
             subgroups_section(context),
             harms_section(context),

@@ -120,7 +120,7 @@ def test_a_p_value_at_the_floor_of_its_draws_is_printed_as_a_bound():
 def test_variants_are_compared_like_with_like():
     def row(variant, estimate, **more):
         return Estimate(
-            **{"term": "t", "method": "ols", "verdict": "not_significant"} | more,
+            **{"term": "t", "contrast": "t", "method": "ols", "verdict": "not_significant"} | more,
             variant=variant,
             estimate=estimate,
         )

@@ -1,7 +1,6 @@
 """An estimate as a reader takes it: a difference in the outcome's units, and a ratio."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 
 from trialhouse.plan.fits import Fit
 from trialhouse.report import formats
@@ -32,8 +31,8 @@ class Effect:
     @property
     def cell(self) -> Number:
         """The value, and the interval in brackets."""
-        ends = self.interval
-        return Number(f"{formats.number(self.value, self.decimals)}{f' ({ends})' * bool(ends)}")
+        value, ends = formats.number(self.value, self.decimals), self.interval
+        return Number(f"{value} ({ends})" if ends else str(value))
 
 
 def name_of(fit: Fit) -> str:
@@ -50,24 +49,18 @@ def is_significant(row: Row) -> bool:
     return row["verdict"] not in (None, "not_significant")
 
 
-def _reach(row: Row) -> float:
-    """How many standard errors a row's interval reaches."""
-    if row["std_error"] and row["ci_low"] is not None and row["ci_high"] is not None:
-        return float((row["ci_high"] - row["ci_low"]) / 2 / row["std_error"])
-    return NormalDist().inv_cdf(1 - row["alpha"] / 2)
-
-
 def difference(context: Context, row: Row) -> Effect | None:
     """Of a model on a log scale, that of its adjusted means. Shares are in percentage points."""
     value, low, high, error = (row[key] for key in ("estimate", "ci_low", "ci_high", "std_error"))
     if row["scale"].startswith("log_"):
-        value, error = row["marginal_effect"], row["marginal_effect_se"]
-        low, high = (value + side * _reach(row) * error if error else None for side in (-1, 1))
+        value, low, high, error = (
+            row[f"marginal_effect{suffix}"] for suffix in ("", "_low", "_high", "_se")
+        )
     if value is None:
         return None
     if row["scale"] == "superiority" or context.resolved.variables[row["outcome"]].is_binary:
         ends = (None if end is None else 100 * end for end in (low, high))
-        decimals = 1 + (error is not None and error < 0.002)
+        decimals = 2 if error is not None and error < 0.002 else 1
         return Effect(
             "difference", 100 * value, next(ends), next(ends), decimals, "percentage points"
         )
@@ -86,16 +79,11 @@ def ratio(context: Context, row: Row) -> Effect | None:
 
 def standardised(row: Row) -> Effect | None:
     """The effect size."""
-    size, error = row["effect_size"], row["effect_size_se"]
-    if size is None or row["ci_low"] is None or row["ci_high"] is None:
+    if row["effect_size_low"] is None:
         return None
-    if row["scale"] != "difference":
-        reach = _reach(row) * (error or 0)
-        return Effect("effect size", size, size - reach, size + reach) if reach else None
-    per_unit = error / row["std_error"] if error else size / row["estimate"] if size else None
-    if not per_unit:
-        return None
-    return Effect("effect size", size, row["ci_low"] * per_unit, row["ci_high"] * per_unit)
+    return Effect(
+        "effect size", row["effect_size"], row["effect_size_low"], row["effect_size_high"]
+    )
 
 
 def point(context: Context, label: str, row: Row, effect: Effect | None) -> Point:
@@ -110,10 +98,6 @@ def point(context: Context, label: str, row: Row, effect: Effect | None) -> Poin
     )
 
 
-def tests(context: Context, rows: list[Row]) -> list[Row]:
+def tests(rows: list[Row]) -> list[Row]:
     """Two bounds share one interval, and so are one test."""
-    return [
-        r
-        for r in rows
-        if r["verdict"] and not (context.fit(r).record.gives_bounds and r["part"] == "upper")
-    ]
+    return [row for row in rows if row["verdict"] and row["part_kind"] != "upper_bound"]

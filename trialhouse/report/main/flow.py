@@ -32,12 +32,6 @@ _BY_WAVE = """
     group by wave, wave_order, arm, arm_order
     order by wave_order, arm_order
 """
-_IN_SAMPLES = """
-    select sample_id, arm, count(outcome_value) filter (where left_out is null) as n
-    from marts.sample_members
-    where list_contains(?, sample_id)
-    group by sample_id, arm
-"""
 _STATES = {
     "assessed": "Assessed",
     "lost": "No questionnaire",
@@ -173,14 +167,17 @@ def analysed(context: Context) -> dict[str, list[int]]:
         (row for row in context.primary if row["status"] == "ok"),
         lambda row: (row["analysis"], row["outcome"], row["wave"]),
     ).values()
-    numbers = [context.resolved.sample_ids[context.fit(rows[0]).sample] for rows in made]
-    samples = grouped(context.rows(_IN_SAMPLES, [*numbers, -1]), lambda row: row["sample_id"])
+    randomised = {arm["arm"] for arm in context.arms if arm["randomised"]}
     sizes: dict[str, list[int]] = {}
-    for number, rows in zip(numbers, made, strict=True):
-        own = {row["arm"]: row["n"] for row in samples[number]}
+    for rows in made:
+        summaries = context.arm_summaries(context.fit(rows[0]))
+        own = {row["arm"]: row["n"] for row in summaries if row["arm"] in randomised}
         for row in rows:
-            if row["term"] in own and row["n_control"] is not None:
-                own |= {row["term"]: row["n_treatment"], context.arms[0]["arm"]: row["n_control"]}
+            if row["contrast_kind"] == "control" and not row["part"]:
+                own |= {
+                    row["arm_treatment"]: row["n_treatment"],
+                    row["arm_control"]: row["n_control"],
+                }
         for arm, n in own.items():
             sizes.setdefault(arm, []).append(n)
     return sizes

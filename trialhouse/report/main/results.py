@@ -7,7 +7,6 @@ from trialhouse.report.estimate_table import is_masked, level
 from trialhouse.report.figures.curves import Mark, Panel, curves
 from trialhouse.report.figures.forest import Point, forest_plot, paged
 from trialhouse.report.main import effects
-from trialhouse.report.main.figures_of_arms import ArmFigures
 from trialhouse.report.main.results_table import results_table
 from trialhouse.report.traces import trace
 from trialhouse.study.warehouse import Row
@@ -18,16 +17,16 @@ _MOST_ROWS, _MOST_IN_ONE = 130, 45
 _FEWEST_POINTS, _MOST_PANELS = 3, 6
 
 
-def primary_section(context: Context, arms: ArmFigures) -> Section:
+def primary_section(context: Context) -> Section:
     """A table and a forest plot for each family."""
     blocks: list[Block] = []
     for name, rows in grouped(context.primary, lambda row: str(row["analysis"])).items():
-        blocks += _family(context, arms, name, rows)
+        blocks += _family(context, name, rows)
     is_one = len(context.plan.primary_analyses) == 1
-    return Section("Primary results", "", blocks[is_one:])
+    return Section("Primary results", "", blocks[1:] if is_one else blocks)
 
 
-def secondary_section(context: Context, arms: ArmFigures) -> Section:
+def secondary_section(context: Context) -> Section:
     """The other analyses' benchmarks, in the plan's order, for as long as there is room."""
     primary = {(row["outcome"], context.fit(row).wave) for row in context.primary}
     seen = {_identity(row) for row in context.primary}
@@ -44,7 +43,7 @@ def secondary_section(context: Context, arms: ArmFigures) -> Section:
             continue
         seen |= set(map(_identity, shown))
         room -= len(shown)
-        blocks += _family(context, arms, name, shown, is_whole=len(shown) == len(fresh))
+        blocks += _family(context, name, shown, is_whole=len(shown) == len(fresh))
     doses = _dose_figures(
         context, [row for row in rows if (row["outcome"], row["wave"]) in primary]
     )
@@ -65,7 +64,7 @@ def _is_for_the_reader(context: Context, row: Row, primary: set[tuple[str, str]]
     """The choice rests on what was estimated, never on what came out."""
     fit = context.fit(row)
     if fit.record.section == "mediators":
-        return str(row["part"]).startswith("indirect") and row["status"] != "not_run"
+        return bool(row["part_kind"] == "indirect" and row["status"] != "not_run")
     is_at_baseline = fit.wave == context.plan.baseline and len(context.plan.waves) > 1
     is_at_baseline &= not context.resolved.variables[fit.outcome].follows_randomisation
     is_at_baseline &= context.resolved.variables[fit.outcome].kind != "attribute" or bool(
@@ -76,21 +75,19 @@ def _is_for_the_reader(context: Context, row: Row, primary: set[tuple[str, str]]
     )
 
 
-def _family(
-    context: Context, arms: ArmFigures, name: str, rows: list[Row], is_whole: bool = True
-) -> list[Block]:
+def _family(context: Context, name: str, rows: list[Row], is_whole: bool = True) -> list[Block]:
     label = context.analysis(name)
-    table, plots = results_table(context, arms, label, rows), _forests(context, name, rows)
-    tested = effects.tests(context, [row for row in rows if not is_masked(context, row)])
+    table, plots = results_table(context, label, rows), _forests(context, name, rows)
+    tested = effects.tests([row for row in rows if not is_masked(context, row)])
     significant = list(filter(effects.is_significant, tested))
     among = context.fit(rows[0]).record.among
-    count = f" Statistically significant: {len(significant)} of {len(tested)}." * (len(tested) > 1)
+    count = f" Statistically significant: {len(significant)} of {len(tested)}."
     pointer = Prose(
         [
             table,
             " gives the " + ("estimates" if is_whole else "main estimates") + f" {among}".rstrip(),
             *(part for plot in plots[:1] for part in (", and ", plot, " their effect sizes")),
-            f".{count}",
+            f".{count}" if len(tested) > 1 else ".",
         ]
     )
     return [Heading(label), pointer, table, *plots]
@@ -110,7 +107,7 @@ def _forests(context: Context, name: str, rows: list[Row]) -> list[Figure]:
     groups = grouped(sized, context.outcome if is_by_outcome else context.comparison)
     parts: list[list[Point]] = []
     for heading, own in groups.items():
-        parts.append([Point(heading, is_heading=True)] * (len(groups) > 1))
+        parts.append([Point(heading, is_heading=True)] if len(groups) > 1 else [])
         for row in own:
             names = [context.outcome(row)] if not is_by_outcome else []
             label = ", ".join(names + ([str(context.wave(row["wave"]))] if has_waves else []))
@@ -141,7 +138,8 @@ def _panels(
         if is_masked(context, row) or not (effect := effects.difference(context, row)):
             continue
         title = f"{context.variable(row['outcome'])}, {context.wave(row['wave'])}"
-        title += f", {context.comparison(row)}" * (len(context.arms) > 2)
+        if len(context.arms) > 2:
+            title += f", {context.comparison(row)}"
         panel = panels.setdefault(
             title, Panel(title, along, (effect.unit or "difference").capitalize(), {}, null=0)
         )
@@ -155,10 +153,10 @@ def _dose_figures(context: Context, rows: list[Row]) -> list[Block]:
     dosed = [
         row
         for row in rows
-        if " >= " in (row["part"] or "") and len(context.fit(row).settings.thresholds) > 1
+        if row["part_kind"] == "dose" and len(context.fit(row).settings.thresholds) > 1
     ]
     for dose, own in grouped(dosed, lambda row: context.fit(row).settings.received).items():
-        places = [float(row["part"].rpartition(" ")[2]) for row in own]
+        places = [row["part_value"] for row in own]
         names = [context.fit(row).record.words.partition(",")[0].capitalize() for row in own]
         if panels := _panels(
             context, own, f"{context.variable(str(dose))}, at least", places, names
@@ -184,7 +182,7 @@ def tipping_points(context: Context) -> list[Block]:
     for (name, variant), own in grouped(
         imputed, lambda row: (row["analysis"], row["variant"])
     ).items():
-        places = [float((row["part"] or "0").rpartition(" ")[2]) for row in own]
+        places = [row["part_value"] or 0.0 for row in own]
         if panels := _panels(
             context, own, "Shift of the treated's imputed values", places, ["Effect"] * len(own)
         ):

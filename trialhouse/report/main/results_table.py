@@ -1,7 +1,5 @@
 """Estimates as a table that can go into a paper: each arm's own figures, and then the effect."""
 
-import math
-
 from trialhouse.plan.fits import ALL_WAVES, Fit
 from trialhouse.report import formats
 from trialhouse.report.content import Cell, Footnotes, Indented, Number, Strong, Table
@@ -9,7 +7,7 @@ from trialhouse.report.context import Context, grouped
 from trialhouse.report.estimate_table import digits, is_masked, level, p_values
 from trialhouse.report.footnotes import footnotes
 from trialhouse.report.main import effects
-from trialhouse.report.main.figures_of_arms import ArmFigures
+from trialhouse.report.main.figures_of_arms import observed_cells, observed_sides
 from trialhouse.report.masking import MASKED
 from trialhouse.report.option_words import SPECIFICATIONS
 from trialhouse.report.traces import trace_of
@@ -26,18 +24,14 @@ _IN_THE_SUPPLEMENT = (
 """Notes that do not bear on what this table shows, or that it has a line for."""
 
 
-def results_table(context: Context, arms: ArmFigures, caption: str, rows: list[Row]) -> Table:
+def results_table(context: Context, caption: str, rows: list[Row]) -> Table:
     """What all rows have in common moves to the caption."""
-    return _Builder(context, arms, rows).table(caption)
-
-
-def _analysed(row: Row) -> int:
-    return int((row["n_treatment"] or 0) + (row["n_control"] or 0))
+    return _Builder(context, rows).table(caption)
 
 
 class _Builder:
-    def __init__(self, context: Context, arms: ArmFigures, rows: list[Row]) -> None:
-        self.context, self.arms, self.rows = context, arms, rows
+    def __init__(self, context: Context, rows: list[Row]) -> None:
+        self.context, self.rows = context, rows
         self.waves = list(dict.fromkeys(row["wave"] for row in rows))
         self.comparisons = list(dict.fromkeys(map(context.comparison, rows)))
         named = context.sides(rows[0]) if len(self.comparisons) == 1 else None
@@ -64,9 +58,11 @@ class _Builder:
         for own in grouped(self.rows, lambda row: row["outcome"]).values():
             name = context.outcome(own[0])
             is_grouped = len(own) > 1 or own[0]["wave"] == ALL_WAVES
-            lines += [{"Outcome": Strong(name)}] if is_grouped else []
+            if is_grouped:
+                lines.append({"Outcome": Strong(name)})
             for row in own:
-                lines += self._at_each_wave(row) if row["wave"] == ALL_WAVES else []
+                if row["wave"] == ALL_WAVES:
+                    lines += self._at_each_wave(row)
                 detail = ", ".join(self._details(row))
                 label = (
                     Indented(detail or context.wave(row["wave"]))
@@ -79,7 +75,8 @@ class _Builder:
         lines[0] = {key: lines[0].get(key) for key in order} | lines[0]
         wave = str(context.wave(self.waves[0]))
         is_said = wave.casefold() in caption.casefold() or self.waves == [ALL_WAVES]
-        caption += f", {wave}" * (len(self.waves) == 1 and not is_said)
+        if len(self.waves) == 1 and not is_said:
+            caption += f", {wave}"
         return Table.of(caption, lines, self._legend(), self._plan_notes())
 
     def _plan_notes(self) -> str:
@@ -115,9 +112,9 @@ class _Builder:
 
     def _own_figures(self, row: Row, fit: Fit | None = None) -> Line:
         context = self.context
-        if sides := self.arms.sides(row, fit):
-            self.shown.add("shares" if sides[0].is_share else "means")
-            return dict(zip(self.sides, self.arms.texts(sides), strict=True))
+        if sides := observed_sides(context, row, fit):
+            self.shown.add("means" if sides[0]["events"] is None else "shares")
+            return dict(zip(self.sides, observed_cells(context, sides), strict=True))
         if row["status"] == "not_run":
             return {}
         n = context.masking.count(row["n"])
@@ -150,7 +147,7 @@ class _Builder:
             if row["wave"] == ALL_WAVES
             else self._own_figures(row)
         )
-        if (row["part"] or "").startswith("shift ") or row["part"] in context.fit(row).record.parts:
+        if row["part_kind"] in ("shift", "count_part", "zero_part"):
             own = {key: "" for key in own if key != "n"}
         figures = own | self._figures(row)
         if is_masked(context, row):
@@ -158,8 +155,8 @@ class _Builder:
         facts, ratio = list(notes.facts), effects.ratio(context, row)
         if ratio and len(self.kinds) > 1:
             facts.append(f"The ratio is {'an' if ratio.kind[0] == 'o' else 'a'} {ratio.kind}.")
-        sides = self.arms.sides(row)
-        if ratio and sides and sum(each.n for each in sides) > _analysed(row) > 0:
+        sides = observed_sides(context, row)
+        if ratio and sides and sum(each["n"] for each in sides) > (row["n_compared"] or 0) > 0:
             facts.append(
                 "The effect is among those left in the model; the arms' figures are of all."
             )
@@ -179,9 +176,10 @@ class _Builder:
     def _remedy(self, row: Row) -> list[Line]:
         if not row["remedy_se"] or is_masked(self.context, row):
             return []
-        ends = {"ci_low": row["remedy_ci_low"], "ci_high": row["remedy_ci_high"]}
-        if row["ratio"]:
-            ends = {f"ratio_{key[3:]}": math.exp(min(end, 50)) for key, end in ends.items()}
+        ends = {
+            key: row[f"remedy_{key}"] for key in ("ci_low", "ci_high", "ratio_low", "ratio_high")
+        }
+        ends |= {"marginal_effect_low": None, "marginal_effect_high": None}
         effect = (effects.ratio if row["ratio"] else effects.difference)(self.context, row | ends)
         line: Line = {
             "Outcome": Indented(f"with {row['remedy_se'].upper()} errors"),
@@ -200,7 +198,6 @@ class _Builder:
         sentences = (
             [f"Each arm's figures are {own}, as observed; effects are the model's."] if own else []
         )
-        sentences += (
-            ["Differences in shares are in percentage points."] if "points" in self.shown else []
-        )
+        if "points" in self.shown:
+            sentences.append("Differences in shares are in percentage points.")
         return " ".join(sentences)

@@ -38,8 +38,9 @@ def _plot(context: Context, caption: str, points: list[Point], like: Row) -> Fig
     fit, axis = context.fit(like), ""
     if effect:
         kind = effects.name_of(fit) if effect.kind == "difference" else effect.kind
-        axis = f"{kind}{f', in {effect.unit}' * bool(effect.unit)}".capitalize()
-    axis += f": {context.comparison(like)}" if context.sides(like) else ""
+        axis = (f"{kind}, in {effect.unit}" if effect.unit else kind).capitalize()
+    if context.sides(like):
+        axis += f": {context.comparison(like)}"
     caption += f", with {level(like)} intervals. A filled marker is significant"
     caption += (
         ", after any correction for multiple tests" if like["p_adjusted"] is not None else ""
@@ -97,7 +98,7 @@ def sensitivity_section(context: Context) -> Section:
         if row["significance_departs"] is not None
         and not is_masked(context, row)
         # Two bounds are one estimate.
-        and not (row["part"] == "upper" and context.fit(row).record.gives_bounds)
+        and row["part_kind"] != "upper_bound"
     ]
     blocks: list[Block] = []
     if compared:
@@ -152,7 +153,7 @@ def subgroups_section(context: Context) -> Section:
     for key in keys[:_MOST_PLOTS]:
         whole = wholes[_fit_key(results[key][0])]
         groups = [[effects.point(context, "Everyone", whole, _effect(context, whole, whole))]]
-        variables = grouped(results[key], lambda row: row["subgroup"].partition(" ")[0].rstrip(":"))
+        variables = grouped(results[key], lambda row: row["subgroup_variable"])
         groups += [
             _levels(context, name, [r for r in own if _fit_key(r) == _fit_key(own[0])], whole)
             for name, own in variables.items()
@@ -164,18 +165,17 @@ def subgroups_section(context: Context) -> Section:
     tests = [
         row
         for row in {(*_key(context, r), r["subgroup"]): r for r in reversed(rows)}.values()
-        if row["subgroup"].endswith(": joint") and row["verdict"] and not is_masked(context, row)
+        if row["subgroup_kind"] == "joint" and row["verdict"] and not is_masked(context, row)
     ]
     introduction = (
         "Each variable has one test of whether the effect differs between its groups. Only that "
         f"test is evidence of a difference. "
         f"Significant: {sum(map(effects.is_significant, tests)):,} of "
         f"{counted(len(tests), 'such test')}"
-        + ", over all outcomes. The supplement has those that are not plotted"
-        * (len(results) > len(keys[:_MOST_PLOTS]))
-        + "."
     )
-    return Section("Subgroups", introduction, plots)
+    if len(results) > len(keys[:_MOST_PLOTS]):
+        introduction += ", over all outcomes. The supplement has those that are not plotted"
+    return Section("Subgroups", f"{introduction}.", plots)
 
 
 def _fit_key(row: Row) -> tuple[str, ...]:
@@ -183,7 +183,7 @@ def _fit_key(row: Row) -> tuple[str, ...]:
 
 
 def _levels(context: Context, name: str, rows: list[Row], whole: Row) -> list[Point]:
-    joint = next((row for row in rows if row["subgroup"] == f"{name}: joint"), None)
+    joint = next((row for row in rows if row["subgroup_kind"] == "joint"), None)
     tested = "no test"
     if joint and is_masked(context, joint):
         tested = "masked"
@@ -192,10 +192,10 @@ def _levels(context: Context, name: str, rows: list[Row], whole: Row) -> list[Po
         which = "Adjusted p" if own["Adjusted p"] else "p"
         tested = f"interaction {which.lower()} {equals(own[which])}"
     points = [Point(context.variable(name), tested, is_heading=True)]
-    levels = [row for row in rows if row["subgroup"].startswith(f"{name} = ")]
+    levels = [row for row in rows if row["subgroup_kind"] == "level" and row["subgroup_level"]]
     for row in levels if len(levels) <= _MOST_LEVELS else ():
         is_hidden = context.small_estimates.hides_size(row) or row["n_control"] is None
-        size = "" if is_hidden else f" (n = {row['n_treatment'] + row['n_control']:,})"
-        label = formats.words(context.level(name, row["subgroup"].partition(" = ")[2])) + size
+        size = "" if is_hidden else f" (n = {row['n_compared']:,})"
+        label = formats.words(context.level(name, row["subgroup_level"])) + size
         points.append(effects.point(context, label, row, _effect(context, row, whole)))
     return points

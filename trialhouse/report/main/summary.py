@@ -10,7 +10,7 @@ from trialhouse.report.context import Context, grouped
 from trialhouse.report.estimate_table import caution, digits, equals, is_masked, level, p_values
 from trialhouse.report.footnotes import ENDOGENOUS, hypothesis, is_selected
 from trialhouse.report.main import effects
-from trialhouse.report.main.figures_of_arms import ArmFigures
+from trialhouse.report.main.figures_of_arms import observed_cells, observed_sides
 from trialhouse.report.main.outcome_figures import outcome_figures
 from trialhouse.report.supplement.methods import design_sentences, sample_limits
 from trialhouse.report.supplement.plan_notes import rests_on
@@ -32,10 +32,10 @@ _DEPARTURES = {
 }
 
 
-def summary_section(context: Context, arms: ArmFigures) -> Section:
+def summary_section(context: Context) -> Section:
     """Many primary estimates are counted by family, since a choice among them would mislead."""
     rows = [row for row in context.primary if not is_masked(context, row)]
-    tested = effects.tests(context, rows)
+    tested = effects.tests(rows)
     significant, adjusted = (
         sum(map(effects.is_significant, tested)),
         sum(r["p_adjusted"] is not None for r in tested),
@@ -51,13 +51,13 @@ def summary_section(context: Context, arms: ArmFigures) -> Section:
             else ""
         )
     )
-    opening = [next(design_sentences(context)), counts * (len(tested) > 1)]
+    opening = [next(design_sentences(context)), counts if len(tested) > 1 else ""]
     opening += _caveats(context, len(context.primary) - len(rows))
     blocks: list[Block] = [" ".join(filter(None, opening))]
     if len(rows) <= _MOST_SENTENCES:
         limits = {sample_limits(context, context.fit(row).settings) for row in rows}
         shared = limits.pop() if len(limits) == 1 and len(rows) > 1 else ""
-        blocks += [Prose([_sentence(context, arms, row, shared)], trace_of(row)) for row in rows]
+        blocks += [Prose([_sentence(context, row, shared)], trace_of(row)) for row in rows]
         numbers = sorted({each for row in rows for each in context.note_numbers(row)})
         blocks.append(f"{shared} {rests_on(numbers, 'This summary')}".strip())
     else:
@@ -138,7 +138,7 @@ def _subject(context: Context, row: Row) -> str:
     return subject + (f" ({which})" if which else "")
 
 
-def _sentence(context: Context, arms: ArmFigures, row: Row, said_elsewhere: str) -> str:
+def _sentence(context: Context, row: Row, said_elsewhere: str) -> str:
     """One estimate in plain words: each arm's own figures, the difference, and the ratio."""
     subject, fit = _subject(context, row), context.fit(row)
     if row["status"] != "ok":
@@ -154,24 +154,24 @@ def _sentence(context: Context, arms: ArmFigures, row: Row, said_elsewhere: str)
     claim = ", and ".join(figures) or (
         "the ranks were compared" if context.sides(row) else "the arms were tested jointly"
     )
-    own = _own_figures(context, arms, row)
+    own = _own_figures(context, row)
     remarks = [
         f"{subject}: {own}.",
         f"{claim[0].upper()}{claim[1:]}{''.join(f'; {each}' for each in tests)}.",
         hypothesis(row),
         _VERDICTS.get(row["verdict"]),
         sample_limits(context, fit.settings),
-        ENDOGENOUS * is_selected(context, row),
+        ENDOGENOUS if is_selected(context, row) else "",
         _DEPARTURES.get(row["specification"] or ""),
     ]
     return " ".join(each for each in remarks if each and each != said_elsewhere)
 
 
-def _own_figures(context: Context, arms: ArmFigures, row: Row) -> str:
-    names, sides, fit = context.sides(row), arms.sides(row), context.fit(row)
+def _own_figures(context: Context, row: Row) -> str:
+    names, sides, fit = context.sides(row), observed_sides(context, row), context.fit(row)
     if names and sides:
-        first, second = arms.texts(sides, in_a_sentence=True)
-        lead = "" if sides[0].is_share else "a mean of "
+        first, second = observed_cells(context, sides, in_a_sentence=True)
+        lead = "a mean of " if sides[0]["events"] is None else ""
         lead = "an event for " if "event" in fit.extras else lead
         wave = f", at {context.wave(fit.wave)}" if row["wave"] != fit.wave else ""
         return f"{lead}{first} in {names[0]}, against {second} in {names[1]}{wave}"
@@ -185,7 +185,8 @@ def _own_figures(context: Context, arms: ArmFigures, row: Row) -> str:
             context.masking.mean(each, row["n"], is_share, decimals) for each in means
         )
         return f"from {earlier} to {later}, among {counted(row['n'], 'participant')}"
-    return f"{f'{context.comparison(row)}, with ' * bool(names)}{counted(row['n'], 'participant')}"
+    people = counted(row["n"], "participant")
+    return f"{context.comparison(row)}, with {people}" if names else people
 
 
 def _in_words(context: Context, row: Row, effect: effects.Effect) -> str:

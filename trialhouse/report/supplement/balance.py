@@ -194,9 +194,7 @@ def _table(context: Context, rows: list[Row]) -> Table:
                 "At baseline": _name(context, row),
                 "Comparison": context.comparison(row) if has_several else None,
                 "Values": row.get("values"),
-                "n": formats.whole(row["n_treatment"] + row["n_control"])
-                if "values" in row
-                else None,
+                "n": formats.whole(row["n_compared"]) if "values" in row else None,
                 **(dict.fromkeys(figures, MASKED) if row["is_masked"] else figures),
                 "Standard": _standard(context, row["rating"]),
                 "Note": context.labelled(row["note"]),

@@ -194,11 +194,11 @@ def survival_tables(context: Context, analysis: str) -> list[Block]:
 
 def _survival_at(time: float, steps: list[Row]) -> dict[str, Cell]:
     past = [row for row in steps if row["time"] <= time]
-    last = past[-1] if past else {"survival": 1, "ci_low": None}
+    last = past[-1] if past else {"survival": 1, "ci_low": None, "cumulative_events": 0}
     ends = last["ci_low"] and f"{last['ci_low']:.1%} to {last['ci_high']:.1%}"
     return {
         "At risk": formats.whole(next((row["at_risk"] for row in steps if row["time"] >= time), 0)),
-        "Events so far": formats.whole(sum(row["events"] for row in past)),
+        "Events so far": formats.whole(last["cumulative_events"]),
         "Without the event": formats.percent(last["survival"]),
         "Interval": Number(ends) if ends else None,
     }

@@ -109,7 +109,7 @@ def variants_section(context: Context) -> Section:
         if row["significance_departs"] is not None
         and not row["subgroup"]
         # Two bounds are one estimate.
-        and not (row["part"] == "upper" and context.fit(row).record.gives_bounds)
+        and row["part_kind"] != "upper_bound"
     ]
     signs, tests = (
         sum(bool(row[f"{what}_departs"]) for row in compared) for what in ("sign", "significance")

@@ -26,8 +26,9 @@ def rating_section(context: Context) -> Section:
     )
     records: list[dict[str, Cell]] = []
     for row in context.primary if context.plan.report.wwc else ():
-        key = (row["outcome"], context.fit(row).wave, row["term"])
-        if row["status"] != "ok" or key not in attrition:
+        key = (row["outcome"], context.fit(row).wave, row["arm_treatment"])
+        is_rated = row["contrast_kind"] == "control" and not row["part"]
+        if row["status"] != "ok" or not is_rated or key not in attrition:
             continue
         equivalence = [each["rating"] for each in balance.get((row["analysis"], *key), [])]
         records.append(
