@@ -2,13 +2,19 @@
 
 import ast
 import re
+from dataclasses import replace
+from typing import Annotated
 
 import pytest
+from pydantic import Field
 
 from stats.methods import estimator_of
+from tests.support.plans import resolve
 from tests.support.studies import ROOT
 from trialhouse.estimate_notes import WORDINGS, Note, as_json, from_json
-from trialhouse.plan.methods import METHODS
+from trialhouse.plan import canonical
+from trialhouse.plan.methods import METHODS, OPTIONS, Option
+from trialhouse.plan.model.analysis import Variant
 
 SOURCES = [
     file
@@ -65,7 +71,6 @@ def test_no_code_compares_a_methods_name():
 @pytest.mark.parametrize("name", METHODS)
 def test_a_record_names_things_that_exist(name):
     from trialhouse.export.do_file import _WRITERS
-    from trialhouse.plan.model.analysis import Variant
 
     method = METHODS[name]
     assert callable(estimator_of(method))
@@ -91,3 +96,37 @@ def test_a_note_keeps_its_counts_apart_from_its_words():
 def test_every_note_is_used():
     code = "".join(file.read_text("utf-8") for file in SOURCES if file.stem != "estimate_notes")
     assert {each for each in WORDINGS if f'"{each}"' not in code} == set()
+
+
+def test_no_record_is_made_from_another():
+    table = ast.parse((ROOT / "trialhouse/plan/methods/table.py").read_text("utf-8"))
+    records = {name.upper() for name in METHODS}
+    read = {n.id for n in ast.walk(table) if isinstance(n, ast.Name) and type(n.ctx) is ast.Load}
+    assert read & records == set()
+
+
+def test_records_and_options_name_each_other():
+    named = {name for method in METHODS.values() for name in method.options}
+    assert named == {option.taken_with for option in OPTIONS.values()} - {None}
+
+
+def test_a_new_option_enters_a_lock_only_when_it_is_set():
+    class Later(Variant):
+        horizon: Annotated[float | None, Option("event")] = None
+        at_times: Annotated[list[float], Option("event", lock="unordered")] = Field([2, 1])
+
+    (fit,) = resolve("items: {y: {}}\nanalyses: {a: {outcomes: y}}").fits
+
+    def locked(**options):
+        return canonical._fit(replace(fit, settings=Later(**options)))
+
+    assert locked() == locked(at_times=[1, 2]) == canonical._fit(fit)
+    assert locked(horizon=5, at_times=[3, 1]) == locked() | {"horizon": 5, "at_times": [1, 3]}
+
+
+def test_only_options_that_a_lock_works_out_are_left_to_it():
+    """A new `resolved` option would otherwise be in no lock at all."""
+    assert {key for key, option in OPTIONS.items() if option.lock == "resolved"} == {
+        *("outcomes", "waves", "method", "model", "se", "blocks", "contrasts", "baseline"),
+        *("covariates", "outcome_covariates", "subgroups", "median_splits", "baseline_subgroup"),
+    }

@@ -9,6 +9,7 @@ from trialhouse.plan.canonical import as_text, canonical, unhashed
 from trialhouse.plan.dbt_input.parts import Json
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.lineage import Cell, read_by_fit, upstream
+from trialhouse.plan.methods import OPTIONS
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.model.logs import SCREENING
 from trialhouse.plan.resolved import ResolvedPlan
@@ -16,7 +17,7 @@ from trialhouse.plan.resolved import ResolvedPlan
 _NAMED = ("waves", "attributes", "items", "patterns", "checks", "measures", "populations")
 _NAMED_PARTS = (*_NAMED, "implementation", "logs")
 _OF_A_QUESTIONNAIRE = ("is_late", "is_assessed", "wave_completed")
-_BALANCE_ONLY = ("balance", "balance_filled", "balance_both", "balance_covariates")
+_BALANCE_ONLY = [key for key, option in OPTIONS.items() if option.affects == "balance"]
 
 
 def variant_path(analysis: str, variant: str) -> str:

@@ -14,6 +14,7 @@ from pydantic import BaseModel
 
 from trialhouse.plan.dbt_input.parts import Json
 from trialhouse.plan.fits import Fit
+from trialhouse.plan.methods import Option
 from trialhouse.plan.model.logs import SCREENING, STATISTICS
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.variables import Attribute
@@ -34,13 +35,8 @@ _EXPRESSIONS = {
 }
 _EXPRESSIONS |= {"missing_when", "met", "amended", "tolerated", "inferred", *STATISTICS}
 _UNORDERED = {"waves", "holds", "never_decreases", "sum", "mean", "reverse", "key", "fitted_on"}
-_UNORDERED |= {"counts_as_wrong", "short_forms", "one_row_per", "blocks", "exclude", "balance"}
-_UNORDERED |= {"exclude_baseline", "contrasts", "thresholds", "mediators", "irt", "factor"}
-_UNORDERED |= {"index", "balance_covariates", "may_become"}
-_UNORDERED |= {"slopes_by_wave", "shifts"}
-# A fit states what these keys came to for its own outcome.
-_RESOLVED = {"outcomes", "waves", "method", "model", "se", "covariates", "outcome_covariates"}
-_RESOLVED |= {"baseline", "blocks", "subgroups", "median_splits", "baseline_subgroup", "contrasts"}
+_UNORDERED |= {"counts_as_wrong", "short_forms", "one_row_per", "blocks", "irt", "factor"}
+_UNORDERED |= {"index", "may_become"}
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"[^"]*"|--[^\n]*|/\*.*?\*/|\w+|\S""", re.DOTALL)
 
 
@@ -119,7 +115,8 @@ def _drop_inherited_codes(plan: Plan, codebook: Attribute, written: Json) -> Non
 
 
 def _fit(fit: Fit) -> Json:
-    settings: Json = _plain(fit.settings, without=_RESOLVED)
+    """Its options that are set, and what the `resolved` ones came to for its own outcome."""
+    settings: Json = _plain(fit.settings)
     return settings | {
         "method": fit.method,
         **({"model": fit.model} if fit.record.takes("model") else {}),
@@ -156,11 +153,13 @@ def _plain(value: Any, key: str = "", without: set[str] | None = None) -> Any:
 def _section(section: BaseModel, without: set[str]) -> Json:
     written = {}
     for name, field in type(section).model_fields.items():
-        if name in without:
+        lock = Option.of(field).lock
+        if name in without or lock == "resolved":
             continue
         value = _plain(getattr(section, name), name)
-        if field.is_required() or value != _plain(
-            field.get_default(call_default_factory=True), name
-        ):
+        default = _plain(field.get_default(call_default_factory=True), name)
+        if lock == "unordered":
+            value, default = value and sorted(value), default and sorted(default)
+        if field.is_required() or value != default:
             written[name] = value
     return written

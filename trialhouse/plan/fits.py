@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from trialhouse.plan.expressions.parser import Reference
-from trialhouse.plan.methods import METHODS, Errors, Link, Method
+from trialhouse.plan.methods import METHODS, OPTIONS, Errors, Link, Method
 from trialhouse.plan.model.analysis import Variant
 
 ALL_WAVES = "all"
@@ -85,6 +85,10 @@ class Fit:
     """The lowest and highest values that the outcome can take, if it has both."""
     is_further_factor: bool = False
     """Whether the outcome exists only if its factor model retains it."""
+
+    def uses(self, key: str) -> bool:
+        """Whether an option can change anything in it."""
+        return self.record.takes(key) and bool(OPTIONS[key].used_if(self))
 
     @property
     def references(self) -> tuple[Reference, ...]:

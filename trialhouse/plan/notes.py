@@ -8,17 +8,13 @@ from pydantic import BaseModel
 
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.lineage import Cell, read_by_fit, upstream
-from trialhouse.plan.methods import METHODS
-from trialhouse.plan.model.analysis import BENCHMARK, Variant
+from trialhouse.plan.methods import OPTIONS
+from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.model.logs import SCREENING
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.resolved import ResolvedPlan
 
 Path = tuple[str, ...]
-
-_OF_SUBGROUPS = {"subgroups", "median_splits", "baseline_subgroup"}
-_BESIDE_ESTIMATES = {"balance", "balance_filled", "balance_both", "balance_covariates", "prior"}
-_OF_SOME_METHODS = {key for method in METHODS.values() for key in method.keys}
 
 
 def keys_of(part: Any) -> dict[str, Any]:
@@ -95,11 +91,10 @@ class Reliance:
         own = self.plan.analyses[fit.analysis].variants.get(fit.variant)
         variant = (*analysis, "variants", fit.variant) if fit.variant != BENCHMARK else analysis
         yield (*variant, "label")
-        for key in Variant.model_fields:
-            is_idle = key in _BESIDE_ESTIMATES or (key in _OF_SUBGROUPS and not has_subgroup)
-            is_idle |= key in _OF_SOME_METHODS and not fit.record.takes(key)
-            is_idle |= key == "iptw_above" and not fit.has_block_effects
-            if not is_idle:
+        reached = ("estimates", "subgroups") if has_subgroup else ("estimates",)
+        for key, option in OPTIONS.items():
+            is_idle = key == "iptw_above" and not fit.has_block_effects
+            if option.affects in reached and fit.record.takes(key) and not is_idle:
                 yield (*(variant if own and key in own.model_fields_set else analysis), key)
 
     def _part(self, name: str) -> list[Path]:

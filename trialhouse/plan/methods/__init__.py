@@ -1,9 +1,10 @@
 """What each method takes and gives. It is data with no numerics, so that `check` stays quick."""
 
+from trialhouse.plan.methods.option import OPTIONS, Option
 from trialhouse.plan.methods.record import Errors, Link, Method
 from trialhouse.plan.methods.table import CHANGE, METHODS, MODELS
 
-__all__ = ["METHODS", "MODELS", "Errors", "Link", "Method", "method_of"]
+__all__ = ["METHODS", "MODELS", "OPTIONS", "Errors", "Link", "Method", "Option", "method_of"]
 
 
 def method_of(used: str) -> Method:

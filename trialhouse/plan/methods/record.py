@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Literal
 
+from trialhouse.plan.methods.option import OPTIONS
+
 TYPES = ("continuous", "count", "binary")
 
 
@@ -55,9 +57,9 @@ class Method:
     """What its rows hold, for the reference page."""
     estimator: str
     """`module:function`, within `stats.methods`."""
-    formula: str = "{mean} = α + βT{rest}"
-    """For the plan's document. `mean` is the outcome on its link's scale, and `rest` the terms for
-    covariates, blocks, waves and random intercepts."""
+    formula: str
+    """Its model, as the plan's document prints it. `report/plan_document/formulas.py` explains the
+    fields in braces."""
     is_arm_model: bool = False
     """Whether the function fits a `Design` and returns `Coefficients`, off which all contrasts and
     subgroups are read. Otherwise it takes the sample and returns the rows itself."""
@@ -75,8 +77,9 @@ class Method:
     tests: tuple[str, ...] = ("wald",)
     corrections: tuple[str, ...] = ("bh", "holm", "bonferroni", "sharpened_q")
     contrasts: tuple[str, ...] = ("control", "pairwise", "pooled")
-    keys: frozenset[str] = frozenset()
-    """The keys that it reads, beside those that all methods do."""
+    options: tuple[str, ...] = ()
+    """The options that it reads, beside those that all methods do. Each brings those that are
+    declared as `taken_with` it."""
     needs: tuple[str, ...] = ()
     """Those that it cannot do without."""
 
@@ -112,12 +115,19 @@ class Method:
     """Whom its effect is for, if not for everyone."""
     refit: str | None = None
     """The function of the exported scripts that fits it again."""
+    as_model: str = ""
+    """If the key `model` can name it, what the report then calls it."""
     stata: str = ""
     """The command that corresponds to it."""
 
+    @property
+    def keys(self) -> frozenset[str]:
+        """All the keys that it reads and that not every method does."""
+        return frozenset(key for key, each in OPTIONS.items() if each.taken_with in self.options)
+
     def takes(self, key: str) -> bool:
-        """Whether it reads a key that not every method does."""
-        return key in self.keys
+        """Whether it reads a key of an analysis."""
+        return OPTIONS[key].taken_with in (None, *self.options)
 
     def errors_with(self, model: "Method") -> Errors:
         """Its own, or else those of the outcome's model."""

@@ -1,6 +1,4 @@
-"""The table of methods. CONTRIBUTING.md shows how to add one."""
-
-from dataclasses import replace
+"""The table of methods. Each record stands alone. CONTRIBUTING.md shows how to add one."""
 
 from trialhouse.plan.methods.record import Errors, Link, Method
 
@@ -36,55 +34,55 @@ _BOOTSTRAP = Errors(
 _OF_A_MEAN = Errors(
     "classical", "cluster", _as_named("classical", "cluster", "cr2"), locked_as={"cr2": "cluster"}
 )
-_OF_RANKS = replace(_OF_A_MEAN, locked_as={"cluster": "classical", "cr2": "classical"})
+_OF_RANKS = Errors(
+    "classical", "cluster", _OF_A_MEAN.kinds, locked_as={"cluster": "classical", "cr2": "classical"}
+)
 _BY_BLOCK = Errors(
     "robust",
     "cluster",
     _as_named("classical", "cluster", "cr2") | {"hc1": "robust"},
     is_lenient=False,
 )
-_MODEL_BASED = replace(_BY_BLOCK, plain="classical", clustered="classical")
+_MODEL_BASED = Errors("classical", "classical", _BY_BLOCK.kinds, is_lenient=False)
 _SANDWICH = Errors("sandwich", "sandwich", {**_BY_BLOCK.kinds, "hc0": "sandwich"}, is_lenient=False)
 _UNCLUSTERED = Errors("classical", "classical", _as_named("classical"))
 
-_COVARIATES = frozenset({"covariates", "outcome_covariates", "baseline"})
-_SUBGROUPS = frozenset({"subgroups", "median_splits", "baseline_subgroup"})
-_SIDED = frozenset({"alternative", "margin"})
-_IMPUTED = frozenset({"missing_outcomes", "imputation"})
-_OF_ARMS = _COVARIATES | _SUBGROUPS | _SIDED | {"cluster_by"}
-_OF_A_MODEL = _OF_ARMS | {"prior"}
-_OF_A_MIXED_MODEL = _OF_A_MODEL | _IMPUTED | {"random", "repeated", "slopes_by_wave"}
-_RECEIPT = frozenset({"received", "thresholds"})
-_EARLIER = frozenset({"from_wave", "outcome_is_change"})
-_OF_PREDICTORS = _COVARIATES | {"predictors", "model", "cluster_by"}
-_OF_PREDICTORS |= {"min_per_parameter", "when_too_few"}
+_REGRESSION = ("covariates", "subgroups", "cluster_by", "alternative", "margin", "prior")
+_ALL_CONTRASTS = ("control", "pairwise", "pooled", "joint", "factorial")
+_WITH_ROMANO_WOLF = (*Method.corrections, "romano_wolf")
 
 OLS = Method(
     name="ols",
     words="ordinary least squares",
     estimates="A difference, with block effects",
     estimator="least_squares:ols",
+    formula="{mean} = α + βT{terms}",
     is_arm_model=True,
     errors=_LINEAR,
     tests=("wald", "wild_bootstrap", "randomisation"),
-    corrections=(*Method.corrections, "romano_wolf"),
-    contrasts=("control", "pairwise", "pooled", "joint", "factorial"),
-    keys=_OF_A_MODEL | _IMPUTED | {"weights", "iptw_above"},
+    corrections=_WITH_ROMANO_WOLF,
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "iptw_above", "weights", "missing_outcomes"),
     refit="least_squares",
+    as_model="a linear model",
     stata="regress",
 )
-LIN = replace(
-    OLS,
+LIN = Method(
     name="lin",
     words="Lin's regression, with the arms interacted with centred covariates",
     estimates="A difference, with each arm's own slopes and block effects",
     estimator="least_squares:lin",
-    keys=_OF_A_MODEL | _IMPUTED | {"weights"},
+    formula="{mean} = α + βT{terms}{interactions}",
+    is_arm_model=True,
+    errors=_LINEAR,
+    tests=("wald", "wild_bootstrap", "randomisation"),
+    corrections=_WITH_ROMANO_WOLF,
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "weights", "missing_outcomes"),
     refit="interacted",
-    formula=("{mean} = α + βT{rest} + T × (the same terms, centred)"),
+    stata="regress",
 )
-LIN_WEIGHTED = replace(
-    LIN,
+LIN_WEIGHTED = Method(
     name="lin_weighted",
     words=(
         "Lin's weighted regression, with the arms interacted with centred covariates and weights "
@@ -92,40 +90,72 @@ LIN_WEIGHTED = replace(
     ),
     estimates="A difference, with each arm's own slopes, weighted by block",
     estimator="least_squares:lin_weighted",
+    formula=(
+        "{mean} = α + βT{terms}{interactions}, weighted by the inverse of the arm's share of the "
+        "block"
+    ),
+    is_arm_model=True,
     blocks="weights",
     needs_blocks=True,
+    errors=_LINEAR,
+    tests=("wald", "wild_bootstrap", "randomisation"),
+    corrections=_WITH_ROMANO_WOLF,
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "weights", "missing_outcomes"),
+    refit="interacted",
+    stata="regress",
 )
-IPTW = replace(
-    LIN,
+IPTW = Method(
     name="iptw",
     words="least squares weighted by the inverse of each arm's share of its block",
     estimates="A difference, weighted by block in place of block effects",
     estimator="least_squares:iptw",
+    formula="{mean} = α + βT{terms}, weighted by the inverse of the arm's share of the block",
+    is_arm_model=True,
     blocks="weights",
     needs_blocks=True,
+    errors=_LINEAR,
+    tests=("wald", "wild_bootstrap", "randomisation"),
+    corrections=_WITH_ROMANO_WOLF,
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "weights", "missing_outcomes"),
     refit="least_squares",
+    stata="regress",
 )
-LOGIT = replace(
-    LIN,
+LOGIT = Method(
     name="logit",
     words="logistic regression",
     estimates="A log odds ratio, with its ratio and marginal effect",
     estimator="generalised:logit",
+    formula="{mean} = α + βT{terms}",
+    is_arm_model=True,
     outcomes=("binary",),
+    in_small_blocks="`method: conditional_logit`",
     errors=_LIKELIHOOD,
     tests=("wald", "randomisation"),
+    corrections=_WITH_ROMANO_WOLF,
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "weights", "missing_outcomes"),
     link=Link.LOGIT,
-    in_small_blocks="`method: conditional_logit`",
     refit="logistic",
+    as_model="a logistic model",
     stata="logit",
 )
-FIRTH = replace(
-    LOGIT,
+FIRTH = Method(
     name="firth",
     words="Firth's penalised logistic regression",
+    estimates="A log odds ratio, with its ratio and marginal effect",
     estimator="generalised:firth",
+    formula="{mean} = α + βT{terms}, with Firth's penalty",
+    is_arm_model=True,
+    outcomes=("binary",),
+    in_small_blocks="`method: conditional_logit`",
     errors=_PENALISED,
-    refit=None,
+    tests=("wald", "randomisation"),
+    corrections=_WITH_ROMANO_WOLF,
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "weights", "missing_outcomes"),
+    link=Link.LOGIT,
     stata="firthlogit",
 )
 CONDITIONAL_LOGIT = Method(
@@ -133,37 +163,49 @@ CONDITIONAL_LOGIT = Method(
     words="conditional logistic regression within blocks",
     estimates="A log odds ratio within blocks, however small they are",
     estimator="conditional:conditional_logit",
+    formula="{mean} = α(block) + βT{terms}",
     is_arm_model=True,
     outcomes=("binary",),
     blocks="strata",
     needs_blocks=True,
     errors=_BY_BLOCK,
-    contrasts=OLS.contrasts,
-    keys=_OF_ARMS | _IMPUTED,
+    contrasts=_ALL_CONTRASTS,
+    options=("covariates", "subgroups", "cluster_by", "missing_outcomes", "alternative", "margin"),
     link=Link.LOGIT,
     refit="conditional",
     stata="clogit",
-    formula=("{mean} = α(block) + βT{rest}"),
 )
-POISSON = replace(
-    LOGIT,
+POISSON = Method(
     name="poisson",
     words="Poisson regression",
     estimates="A log rate ratio, with its ratio and marginal effect",
     estimator="generalised:poisson",
-    outcomes=OLS.outcomes,
-    keys=LOGIT.keys | {"exposure"},
+    formula="{mean} = α + βT{terms}",
+    is_arm_model=True,
+    errors=_LIKELIHOOD,
+    tests=("wald", "randomisation"),
+    corrections=_WITH_ROMANO_WOLF,
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "weights", "exposure", "missing_outcomes"),
     link=Link.LOG,
-    in_small_blocks="",
     refit="log_linear",
+    as_model="a Poisson model",
     stata="poisson",
 )
-NEGBIN = replace(
-    POISSON,
+NEGBIN = Method(
     name="negbin",
     words="negative binomial regression",
+    estimates="A log rate ratio, with its ratio and marginal effect",
     estimator="generalised:negbin",
+    formula="{mean} = α + βT{terms}, with Var(Y) = E(Y) + κ·E(Y)²",
+    is_arm_model=True,
     in_small_blocks="`method: poisson`",
+    errors=_LIKELIHOOD,
+    tests=("wald", "randomisation"),
+    corrections=_WITH_ROMANO_WOLF,
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "weights", "exposure", "missing_outcomes"),
+    link=Link.LOG,
     refit="negative_binomial",
     stata="nbreg",
 )
@@ -172,119 +214,158 @@ ZERO_INFLATED_POISSON = Method(
     words="a zero-inflated Poisson model",
     estimates="The log ratio of adjusted means, and the terms `: count part` and `: zero part`",
     estimator="generalised:zero_inflated_poisson",
+    formula=(
+        "P(Y = y) = π·1(y = 0) + (1 − π)·Poisson(y; μ), with log μ = α + βT{terms}, and logit π ="
+        " α + βT{covariates}, with coefficients of its own"
+    ),
     is_arm_model=True,
-    errors=_LIKELIHOOD,
-    keys=_OF_A_MODEL | {"exposure"},
-    link=Link.LOG,
     in_small_blocks="`method: poisson`",
+    errors=_LIKELIHOOD,
+    options=(*_REGRESSION, "exposure"),
+    link=Link.LOG,
     parts=("count part", "zero part"),
     stata="zip",
-    formula=(
-        "P(Y = y) = π·1(y = 0) + (1 − π)·f(y; μ), with log μ = α + βT{rest}, and logit π "
-        "linear in T and X"
-    ),
 )
-ZERO_INFLATED_NEGBIN = replace(
-    ZERO_INFLATED_POISSON,
+ZERO_INFLATED_NEGBIN = Method(
     name="zero_inflated_negbin",
     words="a zero-inflated negative binomial model",
+    estimates="The log ratio of adjusted means, and the terms `: count part` and `: zero part`",
     estimator="generalised:zero_inflated_negbin",
+    formula=(
+        "P(Y = y) = π·1(y = 0) + (1 − π)·NegBin(y; μ, κ), with log μ = α + βT{terms}, and logit π"
+        " = α + βT{covariates}, with coefficients of its own"
+    ),
+    is_arm_model=True,
+    in_small_blocks="`method: poisson`",
+    errors=_LIKELIHOOD,
+    options=(*_REGRESSION, "exposure"),
+    link=Link.LOG,
+    parts=("count part", "zero part"),
     stata="zinb",
 )
-HURDLE_POISSON = replace(
-    ZERO_INFLATED_POISSON,
+HURDLE_POISSON = Method(
     name="hurdle_poisson",
     words="a hurdle Poisson model",
+    estimates="The log ratio of adjusted means, and the terms `: count part` and `: zero part`",
     estimator="generalised:hurdle_poisson",
-    stata="",
     formula=(
-        "P(Y = 0) = π and P(Y = y | Y > 0) = f(y; μ) / (1 − f(0; μ)), with log μ = α + "
-        "βT{rest}, and logit π linear in T and X"
+        "P(Y = 0) = π and P(Y = y | Y > 0) ∝ Poisson(y; μ), with log μ = α + βT{terms}, and logit"
+        " π = α + βT{covariates}, with coefficients of its own"
     ),
+    is_arm_model=True,
+    in_small_blocks="`method: poisson`",
+    errors=_LIKELIHOOD,
+    options=(*_REGRESSION, "exposure"),
+    link=Link.LOG,
+    parts=("count part", "zero part"),
 )
-HURDLE_NEGBIN = replace(
-    HURDLE_POISSON,
+HURDLE_NEGBIN = Method(
     name="hurdle_negbin",
     words="a hurdle negative binomial model",
+    estimates="The log ratio of adjusted means, and the terms `: count part` and `: zero part`",
     estimator="generalised:hurdle_negbin",
+    formula=(
+        "P(Y = 0) = π and P(Y = y | Y > 0) ∝ NegBin(y; μ, κ), with log μ = α + βT{terms}, and "
+        "logit π = α + βT{covariates}, with coefficients of its own"
+    ),
+    is_arm_model=True,
+    in_small_blocks="`method: poisson`",
+    errors=_LIKELIHOOD,
+    options=(*_REGRESSION, "exposure"),
+    link=Link.LOG,
+    parts=("count part", "zero part"),
 )
 ORDINAL = Method(
     name="ordinal",
     words="proportional-odds regression",
     estimates="The log odds ratio of a higher value",
     estimator="ordinal:ordinal",
+    formula="logit P(Y > k) = α(k) + βT{terms}",
     is_arm_model=True,
-    errors=_BY_BLOCK,
-    contrasts=OLS.contrasts,
-    keys=_OF_A_MODEL | _IMPUTED,
-    link=Link.LOGIT,
     in_small_blocks="`method: rank_sum`",
+    errors=_BY_BLOCK,
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "missing_outcomes"),
+    link=Link.LOGIT,
     refit="proportional_odds",
     stata="ologit",
-    formula=("logit P(Y > k) = α(k) + βT{rest}"),
 )
 COX = Method(
     name="cox",
     words="Cox's proportional-hazards regression",
     estimates="A log hazard ratio, with the log-rank test and Kaplan-Meier tables",
     estimator="survival:cox",
+    formula="log h(t) = log h₀(t) + βT{terms}{within_blocks}",
     is_arm_model=True,
     outcomes=("continuous", "count"),
     blocks="strata",
     errors=_BY_BLOCK,
-    contrasts=OLS.contrasts,
-    keys=_OF_ARMS | {"event", "ties"},
+    contrasts=_ALL_CONTRASTS,
+    options=("covariates", "subgroups", "cluster_by", "event", "alternative", "margin"),
     needs=("event",),
     refit="hazards",
     stata="stcox",
-    formula=("log h(t) = log h₀(t) + βT{rest}"),
 )
 MIXED = Method(
     name="mixed",
     words="a linear mixed model",
     estimates="A difference, with random intercepts or repeated measures",
     estimator="correlated:mixed",
+    formula="{mean} = α + βT{terms}",
     is_arm_model=True,
     errors=_MODEL_BASED,
-    contrasts=OLS.contrasts,
-    keys=_OF_A_MIXED_MODEL | {"likelihood", "df", "covariance"},
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "random", "likelihood", "repeated", "covariance", "missing_outcomes"),
     models_clusters=True,
     refit="linear_mixed",
     stata="mixed",
 )
-MIXED_LOGIT = replace(
-    MIXED,
+MIXED_LOGIT = Method(
     name="mixed_logit",
     words="a logistic model with random intercepts",
     estimates="A log odds ratio for those who share a random intercept",
     estimator="correlated:mixed_generalised",
+    formula="{mean} = α + βT{terms}",
+    is_arm_model=True,
     outcomes=("binary",),
-    keys=_OF_A_MIXED_MODEL,
-    link=Link.LOGIT,
     in_small_blocks="`blocks: false`, with the block's attribute in `random`",
+    errors=_MODEL_BASED,
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "random", "repeated", "missing_outcomes"),
+    link=Link.LOGIT,
+    models_clusters=True,
     refit="generalised_mixed",
     stata="melogit",
 )
-MIXED_POISSON = replace(
-    MIXED_LOGIT,
+MIXED_POISSON = Method(
     name="mixed_poisson",
     words="a Poisson model with random intercepts",
     estimates="A log rate ratio, with random intercepts",
-    outcomes=OLS.outcomes,
-    keys=_OF_A_MIXED_MODEL | {"exposure"},
+    estimator="correlated:mixed_generalised",
+    formula="{mean} = α + βT{terms}",
+    is_arm_model=True,
+    errors=_MODEL_BASED,
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "random", "repeated", "exposure", "missing_outcomes"),
     link=Link.LOG,
-    in_small_blocks="",
+    models_clusters=True,
+    refit="generalised_mixed",
     stata="mepoisson",
 )
-GEE = replace(
-    MIXED,
+GEE = Method(
     name="gee",
     words="generalised estimating equations",
-    estimates="A population-averaged effect: logit if binary, Poisson for a count, or else linear",
+    estimates=(
+        "A population-averaged effect: logit if binary, Poisson for a count, or else linear"
+    ),
     estimator="correlated:gee",
-    errors=_SANDWICH,
-    keys=_OF_A_MIXED_MODEL - {"random"} | {"covariance", "link", "exposure"},
+    formula="{mean} = α + βT{terms}",
+    is_arm_model=True,
     in_small_blocks="`link: identity`, or `method: conditional_logit`",
+    errors=_SANDWICH,
+    contrasts=_ALL_CONTRASTS,
+    options=(*_REGRESSION, "repeated", "covariance", "link", "exposure", "missing_outcomes"),
+    models_clusters=True,
     refit="estimating_equations",
     stata="xtgee",
 )
@@ -293,96 +374,123 @@ IV = Method(
     words="two-stage least squares, with assignment as the instrument for receipt",
     estimates="The effect on compliers; with `thresholds`, terms such as `: sessions >= 3`",
     estimator="instrumental:two_stage",
+    formula="E(Y) = α + βD̂{terms}, where D̂ is D as predicted by T and the other terms",
     is_arm_model=True,
     compares="two_arms",
     errors=_TWO_STAGE,
     contrasts=("control", "pooled"),
-    keys=_OF_A_MODEL | _RECEIPT | {"iptw_above"},
+    options=(*_REGRESSION, "iptw_above", "received"),
     needs=("received",),
     section="compliers",
     among="among compliers",
     refit="two_stage",
     stata="ivregress 2sls",
-    formula=("D = a + bT + …, and then Y = α + βD̂{rest} + ε"),
 )
-PRINCIPAL_SCORE = replace(
-    IV,
+PRINCIPAL_SCORE = Method(
     name="principal_score",
     words="principal score weighting",
+    estimates="The effect on compliers; with `thresholds`, terms such as `: sessions >= 3`",
     estimator="principal:principal_score",
+    formula=(
+        "{mean} = α + βT{terms}, on the treated with D = 1 and the controls weighted by "
+        "P(D = 1 | X)"
+    ),
+    is_arm_model=True,
+    compares="two_arms",
     errors=_BOOTSTRAP,
-    keys=IV.keys | {"model"},
+    contrasts=("control", "pooled"),
+    options=(*_REGRESSION, "iptw_above", "received", "model"),
+    needs=("received",),
     is_bootstrapped=True,
     needs_binary_receipt=True,
-    refit=None,
-    stata="",
-    formula=(
-        "{mean} = α + βT{rest}, on the treated with D = 1 and the controls weighted by P(D = 1 | X)"
-    ),
+    section="compliers",
+    among="among compliers",
 )
-PRINCIPAL_SCORE_SANDWICH = replace(
-    PRINCIPAL_SCORE,
+PRINCIPAL_SCORE_SANDWICH = Method(
     name="principal_score_sandwich",
     words="principal score weighting, with the scores taken as known",
+    estimates="The effect on compliers; with `thresholds`, terms such as `: sessions >= 3`",
     estimator="principal:given_scores",
+    formula=(
+        "{mean} = α + βT{terms}, on the treated with D = 1 and the controls weighted by "
+        "P(D = 1 | X)"
+    ),
+    is_arm_model=True,
+    compares="two_arms",
     errors=None,
-    is_bootstrapped=False,
+    contrasts=("control", "pooled"),
+    options=(*_REGRESSION, "iptw_above", "received", "model"),
+    needs=("received",),
     weighs_first=True,
+    needs_binary_receipt=True,
+    section="compliers",
+    among="among compliers",
 )
 PRINCIPAL_STRATIFICATION = Method(
     name="principal_stratification",
     words="weighting to those for whom the outcome is defined in either arm",
     estimates="The effect on those for whom a measure `applies` in either arm",
     estimator="principal:principal_stratification",
+    formula=(
+        "{mean} = α + βT{terms}, on those for whom Y is defined, weighted by their chance of that"
+        " in the other arm"
+    ),
     is_arm_model=True,
     compares="two_arms",
     errors=_BOOTSTRAP,
-    keys=_OF_A_MODEL | {"model", "iptw_above"},
+    options=(*_REGRESSION, "iptw_above", "model"),
     is_bootstrapped=True,
     keeps_missing_outcomes=True,
     needs_strata=True,
     section="compliers",
     among="among those for whom it would be defined in either arm",
-    formula=("{mean} = α + βT{rest}, weighted to those for whom Y is defined"),
 )
 MEDIATION = Method(
     name="mediation",
     words="mediation analysis",
     estimates="`: indirect via m`, `: direct beside m` and `: total with m`",
     estimator="mediation:estimate_mediation",
+    formula="{mean} = α + βT + θM{terms}, with a model of M on the other terms",
     errors=_BOOTSTRAP,
-    keys=_COVARIATES | {"mediators", "mediator_wave", "mediator_baseline", "model", "cluster_by"},
+    options=("covariates", "mediators", "model", "cluster_by"),
     needs=("mediators",),
     is_bootstrapped=True,
     section="mediators",
-    formula=("M = a + bT + …, and {mean} = α + βT + θM{rest}"),
 )
 LEE_BOUNDS = Method(
     name="lee_bounds",
     words="Lee's trimming bounds, with Imbens and Manski's interval",
     estimates="`: lower` and `: upper`, for those who would respond in either arm",
     estimator="bounds:lee_bounds",
+    formula=(
+        "E(Y | T = 1) − E(Y | T = 0), with the arm that responds more trimmed from each end in turn"
+    ),
     compares="two_arms",
     blocks="chance",
     errors=_BOOTSTRAP,
     corrections=(),
-    keys=frozenset({"cluster_by"}),
+    options=("cluster_by",),
     gives_bounds=True,
     is_bootstrapped=True,
     keeps_missing_outcomes=True,
     stata="leebounds",
-    formula=(
-        "E(Y | T = 1) − E(Y | T = 0), with the arm that responds more trimmed from each end in turn"
-    ),
 )
-EXTREME_BOUNDS = replace(
-    LEE_BOUNDS,
+EXTREME_BOUNDS = Method(
     name="extreme_bounds",
     words="worst-case bounds, with Imbens and Manski's interval",
     estimates="`: lower` and `: upper`, with missing outcomes at the ends of their range",
     estimator="bounds:extreme_bounds",
-    errors=replace(_LINEAR, is_lenient=False),
-    is_bootstrapped=False,
+    formula=(
+        "E(Y | T = 1) − E(Y | T = 0), with each missing Y at its lowest in one arm and its "
+        "highest in the other, and then the reverse"
+    ),
+    compares="two_arms",
+    blocks="chance",
+    errors=Errors("hc1", "cluster", _LINEAR.kinds, is_lenient=False),
+    corrections=(),
+    options=("cluster_by",),
+    gives_bounds=True,
+    keeps_missing_outcomes=True,
     needs_range=True,
     refit="worst_case",
     stata="regress",
@@ -392,70 +500,85 @@ CHI_SQUARED = Method(
     words="the chi-squared test, which within blocks is Cochran, Mantel and Haenszel's",
     estimates="A risk difference, with its risk ratio",
     estimator="two_by_two:chi_squared",
+    formula="P(Y = 1 | T = 1) − P(Y = 1 | T = 0){within_blocks}",
     outcomes=("binary",),
     compares="two_arms",
     blocks="strata",
     errors=_UNCLUSTERED,
-    keys=_SIDED,
+    options=("alternative", "margin"),
     refit="pearson",
     stata="cs",
-    formula=("P(Y = 1 | T = 1) − P(Y = 1 | T = 0)"),
 )
-FISHER = replace(
-    CHI_SQUARED,
+FISHER = Method(
     name="fisher",
     words="Fisher's exact test",
+    estimates="A risk difference, with its risk ratio",
     estimator="two_by_two:fisher",
+    formula="P(Y = 1 | T = 1) − P(Y = 1 | T = 0)",
+    outcomes=("binary",),
+    compares="two_arms",
     blocks="none",
-    keys=frozenset({"alternative"}),
+    errors=_UNCLUSTERED,
+    options=("alternative",),
     refit="exact",
+    stata="cs",
 )
 RANK_SUM = Method(
     name="rank_sum",
     words="the rank-sum test",
     estimates="The chance of a higher value than control's, less a half",
     estimator="rank_sum:estimate_rank_sum",
+    formula="P(a treated Y > a control Y) + ½·P(they tie) − ½{within_blocks}",
     compares="two_arms",
     blocks="strata",
     errors=_UNCLUSTERED,
     stata="ranksum",
-    formula=("P(Y₁ > Y₀) + ½·P(Y₁ = Y₀) − ½, for one person from each arm"),
 )
 PAIRED_T = Method(
     name="paired_t",
     words="the paired t test",
     estimates="`change`: the mean, within participants",
     estimator="paired:paired_t",
+    formula="E({response})",
     compares="waves",
     blocks="none",
     errors=_OF_A_MEAN,
-    keys=_EARLIER | _SIDED | {"normality_p", "cluster_by"},
+    options=(
+        "from_wave",
+        "outcome_is_change",
+        "normality_p",
+        "cluster_by",
+        "alternative",
+        "margin",
+    ),
     refit="mean_change",
     stata="ttest",
-    formula=("E(Y − Y₀)"),
 )
-SIGNED_RANK = replace(
-    PAIRED_T,
+SIGNED_RANK = Method(
     name="signed_rank",
     words="Wilcoxon's signed-rank test",
     estimates="`change`: the median, within participants",
     estimator="paired:signed_rank",
+    formula="The median of {response}",
+    compares="waves",
+    blocks="none",
     errors=_OF_RANKS,
-    keys=_EARLIER | {"cluster_by"},
+    options=("from_wave", "outcome_is_change", "cluster_by"),
     is_median=True,
     refit="median_change",
     stata="signrank",
-    formula=("The pseudo-median of Y − Y₀"),
 )
-MCNEMAR = replace(
-    PAIRED_T,
+MCNEMAR = Method(
     name="mcnemar",
     words="McNemar's test",
     estimates="`change`: in a share, within participants",
     estimator="paired:mcnemar",
+    formula="P(Y = 1) − P(Y₀ = 1)",
     outcomes=("binary",),
+    compares="waves",
+    blocks="none",
     errors=_UNCLUSTERED,
-    keys=frozenset({"from_wave"}),
+    options=("from_wave",),
     refit="share_change",
     stata="mcc",
 )
@@ -464,39 +587,40 @@ CHANGE = Method(
     words="a multivariable model of change",
     estimates="`change: x` for each covariate and predictor",
     estimator="change:estimate_change",
+    formula="{mean} = α{terms}",
     compares="waves",
     blocks="none",
     errors=None,
-    keys=_OF_PREDICTORS | _EARLIER,
+    options=("covariates", "model", "from_wave", "outcome_is_change", "predictors", "cluster_by"),
     is_effect=False,
-    formula=("{mean} = α{rest}"),
 )
-ASSOCIATION = replace(
-    CHANGE,
+ASSOCIATION = Method(
     name="association",
     words="a multivariable model of the outcome at one wave",
     estimates="`association: x` for each covariate and predictor, over all arms",
-    keys=_OF_PREDICTORS,
+    estimator="change:estimate_change",
+    formula="{mean} = α{terms}",
+    compares="waves",
+    blocks="none",
+    errors=None,
+    options=("covariates", "model", "predictors", "cluster_by"),
+    is_effect=False,
 )
 SAMPLE_MEAN = Method(
     name="sample_mean",
     words="the sample's mean or share, with its interval",
     estimates="`mean`: over all arms, with no test",
     estimator="paired:sample_mean",
+    formula="E(Y)",
     compares="waves",
     blocks="none",
     errors=Errors("classical", "cluster", _OF_A_MEAN.kinds, is_lenient=False),
     corrections=(),
-    keys=frozenset({"cluster_by"}),
+    options=("cluster_by",),
     is_effect=False,
     is_tested=False,
-    formula="E(Y)",
 )
 
 METHODS = {each.name: each for each in list(vars().values()) if isinstance(each, Method)}
-MODELS = {
-    OLS.name: "a linear model",
-    LOGIT.name: "a logistic model",
-    POISSON.name: "a Poisson model",
-}
+MODELS = {name: each.as_model for name, each in METHODS.items() if each.as_model}
 """The methods that `model` can name, with the report's words for them."""

@@ -1,11 +1,12 @@
 """What is estimated."""
 
+from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from trialhouse.plan.methods import METHODS, MODELS
+from trialhouse.plan.methods import METHODS, MODELS, OPTIONS, Option
 from trialhouse.plan.model.base import SCALAR_SCHEMA, AlsoWritten, Section, Several, Switch, Text
 
 BENCHMARK = "benchmark"
@@ -68,7 +69,9 @@ class Prior(Section):
     """The typical effect size of such programmes."""
     sd: float = Field(gt=0)
     """The spread of their effect sizes."""
-    thresholds: list[float] = Field(default=[0, 0.05, 0.1], min_length=1)
+    thresholds: Annotated[list[float], Option(lock="unordered")] = Field(
+        default=[0, 0.05, 0.1], min_length=1
+    )
     """Effect sizes whose chance of being exceeded is reported."""
     source: Text | None = None
     """Where the prior comes from. The report quotes it."""
@@ -79,7 +82,7 @@ class Imputation(Section):
 
     draws: int = Field(default=100, ge=2, le=10_000)
     """The number of imputations."""
-    shifts: Several[float] = []
+    shifts: Annotated[Several[float], Option(lock="unordered")] = []
     """Amounts that are each added to the treatment arms' imputed values, for a tipping point."""
 
 
@@ -103,146 +106,226 @@ def _named(key: str) -> BeforeValidator:
 PopulationOrCondition = Annotated[Population, _named("where"), AlsoWritten(SCALAR_SCHEMA)]
 
 
+def _compares_arms(fit: Any) -> bool:
+    return bool(fit.record.compares != "waves")
+
+
+_COVARIATES = Option("covariates", lock="resolved", is_lenient=True, warns_unless="every_fit")
+_SUBGROUPS = Option("subgroups", lock="resolved", affects="subgroups", is_lenient=True)
+_BALANCE = Option(affects="balance", warns_unless="any_fit", used_if=_compares_arms)
+_BALANCE_VARIABLES = replace(_BALANCE, lock="unordered")
+_TOO_FEW = Option("predictors", is_lenient=True, warns_unless="any_fit")
+
+
 class Variant(Section):
     """The keys of an analysis. A variant replaces those that it names."""
 
     label: Text | None = None
     """Its name in reports."""
-    outcomes: Several[Text] = []
+    outcomes: Annotated[Several[Text], Option(lock="resolved")] = []
     """Numeric items or measures. There is one fit for each outcome and wave."""
-    waves: Several[Text] = []
+    waves: Annotated[Several[Text], Option(lock="resolved")] = []
     """Left out: every wave after the baseline at which the outcome is measured."""
     method: Annotated[
-        MethodByType, BeforeValidator(_for_every_type), AlsoWritten({"enum": get_args(Method)})
+        MethodByType,
+        BeforeValidator(_for_every_type),
+        AlsoWritten({"enum": get_args(Method)}),
+        Option(lock="resolved"),
     ] = Field(default_factory=MethodByType)
     """The estimator, or one for each type of outcome. Left out: `ols`."""
-    covariates: Several[Text] = []
+    covariates: Annotated[Several[Text], _COVARIATES] = []
     """Attributes, or items and measures at baseline. Categories enter as dummies."""
-    outcome_covariates: dict[str, Several[Text]] = {}
+    outcome_covariates: Annotated[dict[str, Several[Text]], _COVARIATES] = {}
     """Further covariates for some of the outcomes."""
-    baseline: Switch[Literal["false", "true", "where_measured"]] = "false"
+    baseline: Annotated[Switch[Literal["false", "true", "where_measured"]], _COVARIATES] = "false"
     """Adjust for the outcome's own baseline value. `where_measured` passes over outcomes that have
     none."""
-    missing_covariates: Literal["indicator", "drop"] = "indicator"
+    missing_covariates: Annotated[
+        Literal["indicator", "drop"],
+        Option(warns_unless="any_fit", used_if=lambda fit: fit.covariates),
+    ] = "indicator"
     """Fill a missing covariate and add a flag, or leave the participant out."""
-    fill: Literal["mean", "median", "by_type", "zero_if_binary"] = "mean"
+    fill: Annotated[
+        Literal["mean", "median", "by_type", "zero_if_binary"],
+        Option(warns_unless="any_fit", used_if=lambda fit: fit.baseline_variables),
+    ] = "mean"
     """What fills a missing number. `by_type` is the median for whole numbers, and `zero_if_binary`
     0 for a binary variable. Both are otherwise the mean."""
-    blocks: bool = True
+    blocks: Annotated[
+        bool,
+        Option(
+            lock="resolved",
+            warns_unless="any_fit",
+            used_if=lambda fit: fit.record.blocks not in ("weights", "none"),
+        ),
+    ] = True
     """Include block fixed effects."""
-    iptw_above: float | None = Field(default=None, ge=0, lt=1)
+    iptw_above: Annotated[
+        float | None,
+        Option("iptw_above", warns_unless="any_fit", used_if=lambda fit: fit.has_block_effects),
+    ] = Field(default=None, ge=0, lt=1)
     """Switch from block effects to `iptw`'s weights when more than this share of the sample is in
     one-arm blocks. It is for `ols`, `iv` and the principal methods."""
-    weights: Literal["none", "response"] = "none"
+    weights: Annotated[Literal["none", "response"], Option("weights", is_lenient=True)] = "none"
     """`response` weights each participant by the inverse of their modelled chance of responding."""
-    se: StandardErrors | None = None
+    se: Annotated[
+        StandardErrors | None,
+        Option(
+            lock="resolved",
+            warns_unless="every_fit",
+            used_if=lambda fit: fit.settings.se in fit.errors.kinds,
+        ),
+    ] = None
     """Left out: what Stata's `vce(cluster)` gives if there are clusters, or else `vce(robust)`."""
     test: Literal["wald", "wild_bootstrap", "randomisation"] = "wald"
     """Where the p-value comes from."""
-    contrasts: Several[Contrast] = Field(default=["control"], min_length=1)
+    contrasts: Annotated[
+        Several[Contrast], Option(lock="resolved", warns_unless="any_fit", used_if=_compares_arms)
+    ] = Field(default=["control"], min_length=1)
     """Each arm against control, treatment arms against each other, all of them together, one test
     that no arm differs, or the main effects and interaction of two factors."""
     population: Text | None = None
     """One of the plan's `populations`. Left out: everyone randomised."""
     where: Text | None = None
     """A condition on the outcome's wave that a participant must meet."""
-    exclude: Several[Literal["unreliable", "outlier", "late"]] = []
+    exclude: Annotated[
+        Several[Literal["unreliable", "outlier", "late"]], Option(lock="unordered")
+    ] = []
     """Leave out participants with one of these flags at the outcome's wave."""
-    exclude_baseline: Several[Literal["unreliable", "outlier"]] = []
+    exclude_baseline: Annotated[
+        Several[Literal["unreliable", "outlier"]],
+        Option(
+            lock="unordered", warns_unless="any_fit", used_if=lambda fit: fit.baseline_variables
+        ),
+    ] = []
     """Treat baseline values with one of these flags as missing covariates."""
-    subgroups: Several[Text] = []
+    subgroups: Annotated[Several[Text], _SUBGROUPS] = []
     """Baseline variables whose levels each get an effect, from one model with the interaction."""
-    median_splits: Several[Text] = []
+    median_splits: Annotated[Several[Text], _SUBGROUPS] = []
     """Baseline numbers that give the subgroups `high` (above the sample's median) and `low`."""
-    baseline_subgroup: bool = False
+    baseline_subgroup: Annotated[bool, _SUBGROUPS] = False
     """Also split by the outcome's baseline value, if it has one: at the median, unless binary."""
-    balance: Several[Text] = []
+    balance: Annotated[Several[Text], _BALANCE_VARIABLES] = []
     """Baseline variables to compare between arms, beside the covariates and the outcome's own."""
-    balance_filled: bool = False
+    balance_filled: Annotated[bool, _BALANCE] = False
     """Compare arms on the filled values that the model uses, not only on the observed ones."""
-    balance_both: bool = False
+    balance_both: Annotated[bool, _BALANCE] = False
     """Also compare them the other way, filled or observed, and report each sample in full."""
-    balance_covariates: Several[Text] = []
+    balance_covariates: Annotated[Several[Text], _BALANCE_VARIABLES] = []
     """Baseline variables that the comparisons are adjusted for, beside any block effects."""
-    received: Text | None = None
+    received: Annotated[
+        Text | None, Option("received", hint="the variable that says who took part")
+    ] = None
     """For `iv` and `principal_score`: the variable that says who received the programme, or how
     much of it."""
-    thresholds: Several[float] = []
+    thresholds: Annotated[Several[float], Option("received", lock="unordered")] = []
     """Doses at or above which the programme counts as received. Each gets its own estimate."""
-    mediators: Several[Text] = []
+    mediators: Annotated[Several[Text], Option("mediators", lock="unordered")] = []
     """For `mediation`: variables that are each taken as the only mediator."""
-    mediator_wave: Text | None = None
+    mediator_wave: Annotated[Text | None, Option("mediators")] = None
     """The wave at which the mediators are read. Left out: the outcome's."""
-    mediator_baseline: bool = False
+    mediator_baseline: Annotated[bool, Option("mediators")] = False
     """Also adjust both models for the mediator's own baseline value, if it has one."""
     model: Annotated[
-        ModelByType, BeforeValidator(_for_every_type), AlsoWritten({"enum": get_args(Model)})
+        ModelByType,
+        BeforeValidator(_for_every_type),
+        AlsoWritten({"enum": get_args(Model)}),
+        Option("model", lock="resolved"),
     ] = Field(default_factory=ModelByType)
     """The outcome's model under `principal_score`, `principal_stratification`, `mediation`,
     `change` and `association`, or one for each type of outcome. Left out: `ols`."""
-    from_wave: Text | None = None
+    from_wave: Annotated[Text | None, Option("from_wave")] = None
     """For paired tests and `change`: the earlier wave. Left out: the baseline."""
-    outcome_is_change: bool = False
+    outcome_is_change: Annotated[bool, Option("outcome_is_change")] = False
     """For paired tests and `change`: the outcome is a change already, so nothing is subtracted."""
-    normality_p: float | None = Field(default=None, gt=0, lt=1)
+    normality_p: Annotated[float | None, Option("normality_p")] = Field(default=None, gt=0, lt=1)
     """Switch from `paired_t` to `signed_rank` when the changes' Shapiro-Wilk p is below this."""
-    predictors: Several[Text] = []
+    predictors: Annotated[Several[Text], Option("predictors")] = []
     """For `change` and `association`: variables read at the outcome's wave, such as attendance."""
-    min_per_parameter: float = Field(default=5, ge=0)
+    min_per_parameter: Annotated[float, _TOO_FEW] = Field(default=5, ge=0)
     """For those two: the fewest participants, or for a logit the fewest of the rarer outcome, that
     each parameter needs."""
-    when_too_few: Literal["refuse", "one_at_a_time"] = "refuse"
+    when_too_few: Annotated[Literal["refuse", "one_at_a_time"], _TOO_FEW] = "refuse"
     """With fewer: no estimate, or a model for each variable alone, which for a logit is Firth's."""
-    cluster_by: Text | None = None
+    cluster_by: Annotated[Text | None, Option("cluster_by", warns_unless="every_fit")] = None
     """An attribute that stands in for the design's cluster in errors and random intercepts. Arms
     may vary within it."""
-    random: Several[Text] | None = None
+    random: Annotated[Several[Text] | None, Option("random", warns_unless="every_fit")] = None
     """For mixed models: nested random intercepts, outermost first, from `cluster` and attributes.
     Left out: the cluster, if there is one."""
-    likelihood: Literal["reml", "ml"] = "reml"
+    likelihood: Annotated[Literal["reml", "ml"], Option("likelihood")] = "reml"
     """For `mixed`: restricted or full maximum likelihood."""
-    df: Literal["satterthwaite", "kenward_roger", "normal"] = "satterthwaite"
+    df: Annotated[Literal["satterthwaite", "kenward_roger", "normal"], Option("likelihood")] = (
+        "satterthwaite"
+    )
     """For `mixed`: the degrees of freedom of tests with model-based errors."""
-    repeated: Literal["none", "by_wave", "common"] = "none"
+    repeated: Annotated[
+        Literal["none", "by_wave", "common"], Option("repeated", warns_unless="every_fit")
+    ] = "none"
     """Fit all the analysis's waves in one model, with an arm's effect at each or one for all."""
-    covariance: Literal["unstructured", "exchangeable", "ar1"] | None = None
+    covariance: Annotated[
+        Literal["unstructured", "exchangeable", "ar1"] | None, Option("covariance")
+    ] = None
     """With `repeated`: between a participant's waves. Left out: `unstructured` for `mixed`, and
     `exchangeable` for `gee`."""
-    slopes_by_wave: Several[Text] = []
+    slopes_by_wave: Annotated[Several[Text], Option("repeated", lock="unordered")] = []
     """With `repeated`: covariates that have a slope of their own at each wave. The outcome's name
     stands for its baseline value."""
-    link: Literal["logit", "log", "identity"] = "logit"
+    link: Annotated[
+        Literal["logit", "log", "identity"],
+        Option("link", warns_unless="any_fit", used_if=lambda fit: fit.outcome_type == "binary"),
+    ] = "logit"
     """For `gee` with a binary outcome: it gives an odds ratio, a risk ratio or a difference."""
-    event: Text | None = None
+    event: Annotated[Text | None, Option("event", hint="the variable that is 1 for an event")] = (
+        None
+    )
     """For `cox`, whose outcome is the time: the variable that is 1 for an event, and 0 for none."""
-    ties: Literal["breslow", "efron"] = "breslow"
+    ties: Annotated[Literal["breslow", "efron"], Option("event")] = "breslow"
     """For `cox`: how events at the same time are handled."""
-    exposure: Text | None = None
+    exposure: Annotated[Text | None, Option("exposure", warns_unless="every_fit")] = None
     """For count models: the time or size at risk. Its logarithm is the offset."""
-    missing_outcomes: Literal["drop", "impute"] = "drop"
+    missing_outcomes: Annotated[
+        Literal["drop", "impute"], Option("missing_outcomes", warns_unless="every_fit")
+    ] = "drop"
     """`impute` fills them many times, within each arm, from the covariates and the other waves."""
-    imputation: Imputation = Field(default_factory=Imputation)
+    imputation: Annotated[Imputation, Option("missing_outcomes")] = Field(
+        default_factory=Imputation
+    )
     """With `missing_outcomes: impute`."""
-    alternative: Literal["two_sided", "lower", "higher"] = "two_sided"
+    alternative: Annotated[
+        Literal["two_sided", "lower", "higher"], Option("alternative", warns_unless="every_fit")
+    ] = "two_sided"
     """The side of the margin on which an effect is looked for."""
-    margin: float = 0
+    margin: Annotated[float, Option("margin", warns_unless="every_fit")] = 0
     """What effects are tested against, on the estimate's scale: for a ratio, its logarithm."""
     gate: Annotated[Gate, _named("analysis"), AlsoWritten(SCALAR_SCHEMA)] | None = None
     """Fit only where another analysis, named here, finds a significant effect."""
     only_below_n: int | None = Field(default=None, ge=1)
     """Fit only where the analytic sample is smaller than this."""
-    adjust: Literal["none", "bh", "holm", "bonferroni", "sharpened_q", "romano_wolf"] = "none"
+    adjust: Annotated[
+        Literal["none", "bh", "holm", "bonferroni", "sharpened_q", "romano_wolf"],
+        Option(warns_unless="every_fit", used_if=lambda fit: fit.record.corrections),
+    ] = "none"
     """The correction for multiple tests, over all outcomes, waves and terms of one variant."""
     alpha: float = Field(default=0.05, gt=0, lt=1)
     """The level of tests. Intervals cover `1 - alpha`, or for a one-sided test `1 - 2 alpha`."""
-    replications: int = Field(default=1000, ge=20, le=1_000_000)
+    replications: Annotated[
+        int,
+        Option(warns_unless="any_fit", used_if=lambda fit: fit.is_random and not fit.is_imputed),
+    ] = Field(default=1000, ge=20, le=1_000_000)
     """The number of draws of a bootstrap or a permutation test."""
-    prior: Prior | None = None
+    prior: Annotated[
+        Prior | None,
+        Option("prior", affects="posteriors", is_lenient=True, warns_unless="every_fit"),
+    ] = None
     """Adds a Bayesian reading of each effect size."""
 
     def is_set(self, key: str) -> bool:
         """Whether a key differs from its default."""
         return bool(getattr(self, key) != _default(key))
+
+
+OPTIONS.update({key: Option.of(field) for key, field in Variant.model_fields.items()})
 
 
 @cache

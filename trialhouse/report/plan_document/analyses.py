@@ -46,13 +46,14 @@ def models_section(context: Context) -> Section:
             Heading(label + (" (primary)" if is_marked else "")),
             described(context, rows)[0],
         ]
-        formulas = grouped(rows, lambda row: formula(context.fit(row)))
+        formulas = grouped(rows, lambda row: formula(context.fit(row), context.plan.baseline))
         for left, (text, own) in enumerate(
             sorted(formulas.items(), key=lambda each: len(each[1])), 1 - len(formulas)
         ):
             outcomes = list(dict.fromkeys(context.variable(row["outcome"]) for row in own))
             which = listing(outcomes, len(outcomes)) if left or len(outcomes) < 5 else "the rest"
-            blocks.append(f"For {which}:" * (len(formulas) > 1))
+            if len(formulas) > 1:
+                blocks.append(f"For {which}:")
             blocks.append(Prose([text], is_formula=True))
     return Section("Models", KEY, blocks)
 
@@ -172,16 +173,21 @@ def _shell(context: Context, name: str, rows: list[Row]) -> Table:
         records.append({"Outcome": Strong(context.variable(outcome))})
         for row in own:
             fit = context.fit(row)
-            is_paired = fit.record.compares == "waves"
-            label = f"{context.wave(row['wave'])}{f', {context.comparison(row)}' * (not is_one)}"
-            effect = _RATIOS.get(row["scale"], "Change" if is_paired else "Difference")
+            label, columns, effect = context.wave(row["wave"]), list(sides), "Difference"
+            if not is_one:
+                label += f", {context.comparison(row)}"
+            if fit.record.takes("from_wave"):
+                columns, effect = ["Earlier", "Later"], "Change"
+            elif fit.record.compares == "waves":
+                columns, effect = ["All"], "Difference" if fit.record.is_tested else "Mean"
+            effect = _RATIOS.get(row["scale"], effect)
             if effect == "Rate ratio" and fit.outcome_type == "binary":
                 effect = "Risk ratio"
             held = Number("n (%)") if "event" in fit.extras else _held(context, outcome)
             records.append(
                 {
                     "Outcome": Indented(label),
-                    **dict.fromkeys(("Earlier", "Later") if is_paired else sides, held),
+                    **dict.fromkeys(columns, held),
                     "Effect (interval)": Number(f"{effect.lower()} (x to x)"),
                     "p": Number("x"),
                     "Adjusted p": Number("x") if fit.settings.adjust != "none" else None,

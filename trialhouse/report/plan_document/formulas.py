@@ -8,22 +8,62 @@ KEY = (
     "the effect. X holds the other covariates, D is receipt and M a mediator. b(block) and w(wave) "
     "are fixed effects, and u is a random intercept."
 )
-_MEANS = {Link.IDENTITY: "E(Y)", Link.LOGIT: "logit P(Y = 1)", Link.LOG: "log E(Y)"}
 
 
-def formula(fit: Fit) -> str:
-    """Its method's, with the terms that this fit has."""
-    settings, record, mean = fit.settings, fit.record, _MEANS[fit.link]
-    has_others = bool(set(fit.covariates) - {fit.outcome}) or bool(settings.predictors)
-    terms = (["γY₀"] if fit.outcome in fit.covariates else []) + (["δX"] if has_others else [])
-    terms += ["b(block)"] if fit.has_block_effects and record.blocks == "effects" else []
-    terms += ["w(wave)"] if fit.waves else []
+def formula(fit: Fit, baseline: str) -> str:
+    """Its method's, with the terms that this fit has. A record's formula may hold these fields.
+
+    `response` is the outcome or its change, and `mean` the mean of that on the link's scale.
+    `covariates` has their terms, and `terms` adds blocks, waves, random intercepts and the offset.
+    `interactions` are those of the arm with covariates and blocks. `within_blocks` marks strata.
+    """
+    record, slopes = fit.record, _slopes(fit, baseline)
+    covariates = [f"{slope}{variable}" for slope, variable in slopes]
+    terms, centred = list(covariates), [variable for _, variable in slopes]
+    if fit.has_block_effects and record.blocks == "effects":
+        terms.append("b(block)")
+        centred.append("block")
+    if fit.waves:
+        terms.append("w(wave)")
     terms += [f"u({level.replace('_', ' ')})" for level in fit.random]
     if fit.waves and record.takes("random") and not record.takes("covariance"):
         terms.append("u(participant)")
-    terms += ["log(exposure)"] if "exposure" in fit.extras else []
-    if record.compares == "waves" and fit.link is Link.IDENTITY and not settings.outcome_is_change:
-        mean = "E(Y − Y₀)"
-    text = record.formula.format(mean=mean, rest="".join(f" + {term}" for term in terms))
-    text = text.replace("Y − Y₀", "Y") if settings.outcome_is_change else text
-    return text.replace("βT", "β(wave)T") if settings.repeated == "by_wave" and fit.waves else text
+    if "exposure" in fit.extras:
+        terms.append("log(exposure)")
+    response = "Y − Y₀" if fit.has_earlier_outcome else "Y"
+    means = {Link.IDENTITY: f"E({response})", Link.LOGIT: "logit P(Y = 1)", Link.LOG: "log E(Y)"}
+    text = record.formula.format(
+        response=response,
+        mean=means[fit.link],
+        covariates="".join(f" + {each}" for each in covariates),
+        terms="".join(f" + {each}" for each in terms),
+        interactions=f" + T × centred({', '.join(centred)})" if centred else "",
+        within_blocks=", within blocks" if fit.has_block_effects else "",
+    )
+    return (
+        text.replace("βT", "β(wave)T") if fit.settings.repeated == "by_wave" and fit.waves else text
+    )
+
+
+def _slopes(fit: Fit, baseline: str) -> list[tuple[str, str]]:
+    """Each coefficient of the covariates, with its variable."""
+    others = set(fit.covariates) | set(fit.mediator_baselines)
+    if fit.record.takes("predictors"):
+        others.update(fit.settings.predictors)
+    has_earlier = fit.outcome in fit.covariates
+    if fit.has_earlier_outcome and fit.link is not Link.IDENTITY:
+        # Such a model of change is of the later value, given the earlier one.
+        has_earlier = True
+    elif fit.has_earlier_outcome and fit.inputs[0].wave != baseline:
+        # Y₀ is then the value that it changed from, so the baseline's is one of X.
+        has_earlier = False
+    by_wave = set(fit.settings.slopes_by_wave) if fit.waves else set()
+    slopes = []
+    if has_earlier:
+        others.discard(fit.outcome)
+        slopes.append(("γ(wave)" if fit.outcome in by_wave else "γ", "Y₀"))
+    if others - by_wave:
+        slopes.append(("δ", "X"))
+    if others & by_wave:
+        slopes.append(("δ(wave)", "X"))
+    return slopes

@@ -13,6 +13,12 @@ from trialhouse.study.warehouse import Row
 _ANY_OTHER = "each other arm"
 
 
+def _scale(fit: Fit) -> str:
+    if fit.record.takes("mediators"):
+        return "difference"
+    return "log_hazard_ratio" if "event" in fit.extras else fit.link.scale
+
+
 class PlannedContext(Context):
     """A context with no warehouse."""
 
@@ -40,7 +46,7 @@ class PlannedContext(Context):
                 method=fit.method,
                 se=fit.se,
                 std_error=0,
-                scale="log_hazard_ratio" if "event" in fit.extras else fit.link.scale,
+                scale=_scale(fit),
                 status="ok",
                 **{
                     key: getattr(fit.settings, key)

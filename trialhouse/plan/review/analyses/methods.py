@@ -1,31 +1,10 @@
 """Checks that a method suits its outcome, the design and the other keys."""
 
 from trialhouse.plan.expressions.parser import Reference
-from trialhouse.plan.methods import METHODS, Method
+from trialhouse.plan.methods import METHODS, OPTIONS, Method
 from trialhouse.plan.review.analyses.place import VariantReview
 from trialhouse.plan.variables import Variable
 from trialhouse.text import listing, suggestion
-
-# A key that is written where no method reads it would only look like part of the analysis.
-_OF_SOME_METHODS = (
-    *("received", "thresholds", "mediators", "mediator_wave", "mediator_baseline", "model"),
-    *("from_wave", "outcome_is_change", "normality_p", "predictors", "iptw_above"),
-    *("cluster_by", "random", "likelihood", "df", "repeated", "covariance", "slopes_by_wave"),
-    *(
-        "link",
-        "event",
-        "ties",
-        "exposure",
-        "missing_outcomes",
-        "imputation",
-        "alternative",
-        "margin",
-    ),
-)
-_NEEDED = {
-    "received": ", the variable that says who took part",
-    "event": ", the variable that is 1 for an event",
-}
 
 
 def outcome_type(variant: VariantReview, outcome: Variable) -> str:
@@ -45,14 +24,12 @@ def review_unread_keys(variant: VariantReview) -> None:
         else analysis.all_variants().values()
     )
     used = {method for settings in heirs for method in vars(settings.method).values()}
-    for key in _OF_SOME_METHODS:
+    for key, option in OPTIONS.items():
+        is_written = variant.is_own(key) and variant.settings.is_set(key)
+        if option.is_lenient or not is_written or not getattr(variant.settings, key):
+            continue
         readers = {name for name, method in METHODS.items() if method.takes(key)}
-        if (
-            variant.is_own(key)
-            and getattr(variant.settings, key)
-            and variant.settings.is_set(key)
-            and not used & readers
-        ):
+        if not used & readers:
             names = " or ".join(f"`{name}`" for name in sorted(readers))
             variant.add(key, f"`{key}` has no effect unless `method` is {names}.")
 
@@ -102,7 +79,7 @@ def review_method(variant: VariantReview, outcome: Variable, method: Method, mod
             f"`{name}` has no `{settings.se}` errors. {suggestion('', errors.kinds)}",
         ),
         *(
-            (not getattr(settings, key), "method", f"`{name}` needs `{key}`{_NEEDED.get(key, '')}.")
+            (not getattr(settings, key), "method", f"`{name}` needs {_with_hint(key)}.")
             for key in method.needs
         ),
         (
@@ -152,6 +129,10 @@ def review_method(variant: VariantReview, outcome: Variable, method: Method, mod
     for is_wrong, key, cause in faults:
         if is_wrong and not variant.is_damaged:
             variant.add(key, cause)
+
+
+def _with_hint(key: str) -> str:
+    return f"`{key}`, {OPTIONS[key].hint}" if OPTIONS[key].hint else f"`{key}`"
 
 
 def method_inputs(
