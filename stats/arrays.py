@@ -41,10 +41,10 @@ def block_totals(values: Floats, blocks: Codes) -> Callable[[Floats], Floats]:
     """A function from row weights, a row per draw, to totals by draw, block and column."""
     rows, width = values.shape
     targets = (blocks[:, None] * width + np.arange(width)).ravel()
-    spread = csr_array((values.ravel(), (targets, np.repeat(np.arange(rows), width))))
+    summing_matrix = csr_array((values.ravel(), (targets, np.repeat(np.arange(rows), width))))
 
     def totals(weights: Floats) -> Floats:
-        return np.ascontiguousarray((spread @ weights.T).T).reshape(len(weights), -1, width)
+        return np.ascontiguousarray((summing_matrix @ weights.T).T).reshape(len(weights), -1, width)
 
     return totals
 

@@ -31,7 +31,8 @@ class Design:
     """Group intercepts, then each treatment arm within each group, then covariates.
 
     Without subgroups there is one group. This is the model with the interaction, written so that
-    each coefficient is an arm's effect in a group.
+    each coefficient is an arm's effect in a group. `columns` is (n, k), without the overall
+    intercept or blocks. Its first `essential` columns are the intercepts and effects.
     """
 
     sample: AnalyticSample
@@ -114,6 +115,10 @@ class Design:
 
     def omitted(self, kept: Sequence[int]) -> list[str]:
         """The covariates that lost a column, or had none, for being constant or collinear."""
-        lost = {name for at, (name, _) in enumerate(self.named, self.essential) if at not in kept}
+        lost = {
+            name
+            for column, (name, _) in enumerate(self.named, self.essential)
+            if column not in kept
+        }
         with_columns = {name for name, _ in self.named}
         return [name for name in self.covariates if name in lost or name not in with_columns]

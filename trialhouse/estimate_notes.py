@@ -330,7 +330,7 @@ class _Writer(Formatter):
             return last if low == high else f"{low} to {last}"
         if kind in ("people", "count"):
             number = self.count(value) if kind == "people" else f"{value:,}"
-            return f"{number} {noun}{'s' * (value != 1)}" if noun else str(number)
+            return f"{number} {noun}{'' if value == 1 else 's'}" if noun else str(number)
         if kind in ("names", "list"):
             return listing(map(self.name, value) if kind == "names" else value)
         return self.name(value) if kind == "name" else format(value, format_spec)

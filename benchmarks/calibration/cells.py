@@ -138,7 +138,8 @@ class Cell:
             if rates.trials % _NULL_TRIALS_PER_EFFECT == 0:
                 row, *_ = self.rows(rates.trials, EFFECT, seed)
                 rates.found.append(_is_finding(row))
-                rates.covered += _covers(row, EFFECT) * self._knows_truth
+                if self._knows_truth:
+                    rates.covered += _covers(row, EFFECT)
         return rates
 
     @property

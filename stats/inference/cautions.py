@@ -16,13 +16,13 @@ from trialhouse.estimate_notes import Note
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.methods import METHODS, Link
 
-_TOO_OFTEN = 1.25
+_LIBERAL_RATIO = 1.25
 """Times alpha."""
 _SKEWED = 0.25
 """The skewness of an estimate at which a 5% test rejects about 6.5% of the time."""
-_MODEL_TOO_SURE = 1.1
+_ROBUST_TO_MODEL_RATIO = 1.1
 _FEWEST_DF = 4
-_FEWEST_TO_DRAW = 30
+_FEWEST_TO_BOOTSTRAP = 30
 _SMALL_BLOCK = 20
 _CONFOUNDED, _UNLIKELY = 0.05, 0.1
 _WITHOUT_ARMS = "`model: logit` for a binary outcome, or else a less skewed measure"
@@ -33,14 +33,17 @@ def of_a_contrast(fit: Fit, fitted: Coefficients, weights: Floats, df: float | N
     if not fitted.sandwich or fit.record.is_bootstrapped:
         return []
     lever, padded = fitted.lever(weights), fitted.padded(weights)
-    notes = list(of_the_errors(fit, fitted.sandwich, lever, df))
+    notes = list(variance_cautions(fit, fitted.sandwich, lever, df))
     if fitted.robust_covariance is not None:
         ratio = (padded @ fitted.robust_covariance @ padded) ** 0.5 / fitted.std_error(padded)
-        notes += [Note("model_too_sure", ratio=float(ratio))] if ratio > _MODEL_TOO_SURE else []
+        if ratio > _ROBUST_TO_MODEL_RATIO:
+            notes.append(Note("model_too_sure", ratio=float(ratio)))
     return notes
 
 
-def of_the_errors(fit: Fit, sandwich: Sandwich, lever: Floats, df: float | None) -> Iterator[Note]:
+def variance_cautions(
+    fit: Fit, sandwich: Sandwich, lever: Floats, df: float | None
+) -> Iterator[Note]:
     """About the sandwich that a t or z test rests on."""
     if sandwich.kind == "cr2":
         if df and df < _FEWEST_DF:
@@ -49,20 +52,22 @@ def of_the_errors(fit: Fit, sandwich: Sandwich, lever: Floats, df: float | None)
     alpha, count = fit.settings.alpha, sandwich.n_clusters
     if sandwich.kind == "classical" and not count:
         return
-    is_liberal = sandwich.false_findings(lever, df, alpha) > _TOO_OFTEN * alpha
+    is_liberal = sandwich.type_one_error(lever, df, alpha) > _LIBERAL_RATIO * alpha
     if count:
         blocks = sandwich.working.blocks
         is_nested = group_codes(sandwich.units * len(blocks) + blocks).max() < count
-        left = count - int(blocks.max()) * bool(is_nested)
+        left = count - int(blocks.max()) if is_nested else count
         if is_liberal or left < fit.min_clusters:
-            yield Note("few_clusters", left=left, remedy=_with_few_clusters(fit))
+            yield Note("few_clusters", left=left, remedy=_few_clusters_remedy(fit))
     elif is_liberal:
         kinds = fit.errors.kinds
         if sandwich.kind == "hc0" and kinds.get("hc1") == "hc1":
             yield Note("uncorrected_errors", remedy="`se: hc1`")
         else:
             has_hc3 = "hc3" in kinds and sandwich.kind != "hc3"
-            yield Note("few_participants", remedy="`se: hc3`" if has_hc3 else _exact(fit))
+            yield Note(
+                "few_participants", remedy="`se: hc3`" if has_hc3 else _exact_test_remedy(fit)
+            )
 
 
 def of_the_shape(fit: Fit, fitted: Coefficients, weights: Floats) -> Iterator[Note]:
@@ -72,7 +77,7 @@ def of_the_shape(fit: Fit, fitted: Coefficients, weights: Floats) -> Iterator[No
     lever, residuals = fitted.lever(weights), fitted.sandwich.working.residuals
     if abs(_skewness(lever) * _skewness(residuals)) * len(lever) ** 0.5 > _SKEWED:
         is_of_arms = fit.record.compares != "waves"
-        yield Note("skewed", remedy=_exact(fit) if is_of_arms else _WITHOUT_ARMS)
+        yield Note("skewed", remedy=_exact_test_remedy(fit) if is_of_arms else _WITHOUT_ARMS)
 
 
 def of_the_sample(fit: Fit, sample: AnalyticSample) -> Iterator[Note]:
@@ -84,11 +89,13 @@ def of_the_sample(fit: Fit, sample: AnalyticSample) -> Iterator[Note]:
         return
     is_split = len(np.unique(assigned * (used.max() + 1) + used)) > len(np.unique(assigned))
     if is_split and fit.settings.test != "randomisation":
-        yield Note("ignores_clusters", remedy=_with_clusters(fit))
+        yield Note("ignores_clusters", remedy=_cluster_remedy(fit))
     # Kish's count: as many equal clusters would tell as much.
-    is_few = sizes.sum() ** 2 < _FEWEST_TO_DRAW * (sizes @ sizes) or len(sizes) < fit.min_clusters
+    is_few = (
+        sizes.sum() ** 2 < _FEWEST_TO_BOOTSTRAP * (sizes @ sizes) or len(sizes) < fit.min_clusters
+    )
     if fit.is_clustered and record.is_bootstrapped and is_few:
-        yield Note("few_clusters", left=len(sizes), remedy=_with_few_clusters(fit))
+        yield Note("few_clusters", left=len(sizes), remedy=_few_clusters_remedy(fit))
     if record.compares == "waves":
         return
     if not fit.sample.needs_block:
@@ -108,13 +115,13 @@ def _skewness(values: Floats) -> float:
     return float((values**2 @ values) / max(float(values @ values), 1e-100) ** 1.5)
 
 
-def _with_clusters(fit: Fit) -> str:
+def _cluster_remedy(fit: Fit) -> str:
     if fit.settings.cluster_by:
         return "a `cluster_by` whose groups hold whole clusters"
-    return "`random: [cluster]`" if fit.record.takes("random") else _with_few_clusters(fit)
+    return "`random: [cluster]`" if fit.record.takes("random") else _few_clusters_remedy(fit)
 
 
-def _with_few_clusters(fit: Fit) -> str:
+def _few_clusters_remedy(fit: Fit) -> str:
     if fit.record.takes("df") and fit.se == "classical" and fit.is_clustered:
         return "`likelihood: reml` with `df: kenward_roger`"
     if "cr2" in fit.errors.kinds:
@@ -123,7 +130,7 @@ def _with_few_clusters(fit: Fit) -> str:
     return f"`method: {method}` with `se: cr2`"
 
 
-def _exact(fit: Fit) -> str:
+def _exact_test_remedy(fit: Fit) -> str:
     if "randomisation" in fit.record.tests:
         return "`test: randomisation`"
     if fit.record.compares == "waves":

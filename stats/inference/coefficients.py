@@ -107,12 +107,14 @@ class Coefficients:
 
     def usable_error(self, weights: Floats) -> float:
         """The standard error of a combination of all parameters, if a test can rest on it."""
-        modelled = 0 if self.model_covariance is None else weights @ self.model_covariance @ weights
-        if modelled > 1e4 and not self.is_linear:
+        model_variance = (
+            0 if self.model_covariance is None else weights @ self.model_covariance @ weights
+        )
+        if model_variance > 1e4 and not self.is_linear:
             raise NotEstimable("infinite")
         std_error = self.std_error(weights)
         # A likelihood that fits every row leaves a sandwich of nothing but its own tolerance.
-        if not std_error > self.negligible or std_error**2 < 1e-7 * modelled:
+        if not std_error > self.negligible or std_error**2 < 1e-7 * model_variance:
             raise NotEstimable("no_variation")
         return std_error
 

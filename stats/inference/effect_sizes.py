@@ -1,4 +1,4 @@
-"""Standardised differences."""
+"""Standardised differences: Hedges (1981), and for shares the index of Cox (1970)."""
 
 import math
 from dataclasses import dataclass
@@ -54,10 +54,10 @@ def standardised(
     """The difference over the pooled SD or, for shares, the difference in log odds over 1.65."""
     n = int(treatment.n + control.n)
     if not is_binary:
-        spread = pooled_sd(treatment, control)
-        if not spread:
+        sd = pooled_sd(treatment, control)
+        if not sd:
             return EffectSize("hedges_g", None, n)
-        return EffectSize("hedges_g", difference / spread, n, 1 / spread)
+        return EffectSize("hedges_g", difference / sd, n, 1 / sd)
     shares = (control_mean + difference, control_mean)
     if not all(1e-10 < share < 1 - 1e-10 for share in shares):
         return EffectSize("cox", None, n)

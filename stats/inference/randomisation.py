@@ -1,4 +1,4 @@
-"""Randomisation inference that follows the design."""
+"""Fisher's (1935) randomisation test, following the design."""
 
 import numpy as np
 from numpy.random import Generator
@@ -52,13 +52,13 @@ class Reassignments:
             self._others = data[~in_pair].T @ data[~in_pair]
 
         self.estimate = float(self._differences(is_treated[None])[0, 0])
-        by_stratum, found = np.argsort(strata, kind="stable"), []
+        by_stratum, estimates = np.argsort(strata, kind="stable"), []
         for size in batches(draws, len(first)):
             shuffled = np.argsort(strata + random.random((size, len(first))), axis=1)
             assigned = np.empty((size, len(first)))
             assigned[:, by_stratum] = is_treated[shuffled]
-            found.append(self._differences(assigned))
-        self._drawn = np.concatenate(found)
+            estimates.append(self._differences(assigned))
+        self._drawn = np.concatenate(estimates)
 
     def p_value(self, gap: float) -> float:
         """For the null that everyone's effect is the estimate minus `gap`."""
@@ -74,15 +74,15 @@ class Reassignments:
         return np.where(assigned > 0, treated, control)
 
     def _differences(self, assigned: Floats) -> Floats:
-        """The coefficient of each assignment, in the regressions of the two outcomes."""
+        """From assignments (draws, units) to their coefficients for the two outcomes (draws, 2)."""
         if not self._is_weighted:
             totals = assigned @ self._sums
-            spread = totals[:, 0] - (totals[:, 3:] ** 2).sum(axis=1)
-            return np.asarray(totals[:, 1:3] / np.maximum(spread, 1e-12)[:, None])
+            sum_of_squares = totals[:, 0] - (totals[:, 3:] ** 2).sum(axis=1)
+            return np.asarray(totals[:, 1:3] / np.maximum(sum_of_squares, 1e-12)[:, None])
         factors, width = self._own_side / self._side_sizes(assigned), len(self._others)
         gram = (factors @ self._products).reshape(-1, width, width) + self._others
         totals = (factors * assigned) @ self._sums
         explained = np.linalg.solve(gram[:, 2:, 2:], totals[:, 3:, None])[..., 0]
-        spread = totals[:, 0] - (explained * totals[:, 3:]).sum(axis=1)
-        along = totals[:, 1:3] - np.einsum("dk,dkj->dj", explained, gram[:, 2:, :2])
-        return np.asarray(along / np.maximum(spread, 1e-12)[:, None])
+        sum_of_squares = totals[:, 0] - (explained * totals[:, 3:]).sum(axis=1)
+        cross_products = totals[:, 1:3] - np.einsum("dk,dkj->dj", explained, gram[:, 2:, :2])
+        return np.asarray(cross_products / np.maximum(sum_of_squares, 1e-12)[:, None])

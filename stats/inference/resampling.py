@@ -46,7 +46,7 @@ def bootstrap_weights(
         yield draw_counts(arms, size, random)[:, units]
 
 
-def successful(draws: Floats) -> tuple[Floats, int]:
+def finite_draws(draws: Floats) -> tuple[Floats, int]:
     """The draws, a row each, in which every value is finite, and how many others there were."""
     is_good = np.isfinite(draws).all(axis=1)
     failed = int(np.count_nonzero(~is_good))

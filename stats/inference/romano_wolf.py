@@ -10,7 +10,12 @@ import numpy as np
 from stats.arrays import Floats
 from stats.inference.sandwich import Sandwich
 from stats.inference.wald import Test
-from stats.inference.wild_bootstrap import Redrawn, flips_whole_blocks, multipliers, spread_of
+from stats.inference.wild_bootstrap import (
+    WildRefit,
+    flips_whole_blocks,
+    multipliers,
+    uncorrected_error,
+)
 from stats.sample import AnalyticSample
 from stats.task import Task, generator
 
@@ -20,7 +25,7 @@ _DRAWS_AT_ONCE = 250
 def null_statistics(
     task: Task, sample: AnalyticSample, sandwich: Sandwich, tests: list[tuple[Floats, Test]]
 ) -> list[Floats]:
-    """For each lever and its test, the absolute t in every draw.
+    """For each influence vector and its test, the absolute t in every draw.
 
     People, clusters and blocks have the same numbers in all samples, so a family's fits share
     their signs wherever they run.
@@ -30,29 +35,32 @@ def null_statistics(
         level = "block"
     numbers, groups = np.unique(getattr(sample, level), return_inverse=True)
     values, residuals = multipliers(len(numbers)), sandwich.working.residuals
-    redrawn = [
-        Redrawn(sandwich, lever, residuals + test.estimate * lever / (lever @ lever), groups)
+    refits = [
+        WildRefit(sandwich, lever, residuals + test.estimate * lever / (lever @ lever), groups)
         for lever, test in tests
     ]
-    found: list[list[Floats]] = [[] for _ in tests]
+    statistics: list[list[Floats]] = [[] for _ in tests]
     for first in range(0, fit.settings.replications, _DRAWS_AT_ONCE):
         random = generator(task.seed, "romano_wolf", fit.analysis, fit.variant, level, first)
         size = min(_DRAWS_AT_ONCE, fit.settings.replications - first)
         uniform = random.random((numbers[-1] + 1, size))[numbers]
         signs = values[(uniform * len(values)).astype(np.intp)]
-        for own, each in zip(found, redrawn, strict=True):
+        for drawn, each in zip(statistics, refits, strict=True):
             estimates, scores = each(signs)
-            spread = np.sqrt(np.einsum("ij,ij->j", scores, scores))
-            own.append(np.abs(estimates) / np.maximum(spread, 1e-150))
+            std_errors = np.sqrt(np.einsum("ij,ij->j", scores, scores))
+            drawn.append(np.abs(estimates) / np.maximum(std_errors, 1e-150))
     # The draws take the factor that lies between their kind of error and the reported one.
     return [
-        np.concatenate(own) * spread_of(sandwich, lever) / test.std_error
-        for own, (lever, test) in zip(found, tests, strict=True)
+        np.concatenate(drawn) * uncorrected_error(sandwich, lever) / test.std_error
+        for drawn, (lever, test) in zip(statistics, tests, strict=True)
     ]
 
 
 def step_down(observed: Floats, null: Floats, raw: Floats) -> Floats:
-    """The adjusted p of each absolute t, never below its own. `null` has a row per draw."""
+    """The adjusted p of each absolute t, never below its own: Romano and Wolf (2005, 2016).
+
+    `observed` and `raw` are (tests,), and `null` is (draws, tests).
+    """
     order = np.argsort(-observed, kind="stable")
     # The largest null statistic among a test and all those that are less extreme.
     largest = np.maximum.accumulate(null[:, order[::-1]], axis=1)[:, ::-1]

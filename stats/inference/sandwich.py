@@ -11,8 +11,8 @@ import numpy as np
 from scipy import special
 
 from stats.arrays import Codes, Floats, Mask, group_codes, group_sums
-from stats.inference.cr2 import Cr2
-from stats.inference.working import Working
+from stats.inference.cr2 import Cr2Adjustment
+from stats.inference.weighted_fit import WeightedFit
 from stats.result_rows import NotEstimable
 
 CLUSTERED = ("cluster", "cr2")
@@ -23,23 +23,29 @@ _TYPICAL_CLUSTERING = 0.1
 
 @dataclass
 class Sandwich:
-    """A variance is `correction` times the sum of the units' squared scores."""
+    """A variance is `correction` times the sum of the units' squared scores.
 
-    working: Working
+    HC0 is White (1980), HC1 to HC3 MacKinnon and White (1985), and `cluster` Liang and Zeger
+    (1986). HC2 divides a squared residual by 1 - h, and HC3 by (1 - h)², where h is its leverage.
+    """
+
+    working: WeightedFit
     kind: str
     clusters: Codes | None
     """Numbered from 0. None: each row is a unit."""
     correction: float
 
     @classmethod
-    def of(cls, working: Working, kind: str, clusters: Codes | None, spare: int) -> "Sandwich":
-        """With the factors of Stata's `regress`. `spare` is the residual degrees of freedom."""
+    def of(
+        cls, working: WeightedFit, kind: str, clusters: Codes | None, residual_df: int
+    ) -> "Sandwich":
+        """With the factors of Stata's `regress`."""
         n = len(working.residuals)
         if kind not in CLUSTERED:
-            return cls(working, kind, None, n / spare if kind in ("classical", "hc1") else 1)
+            return cls(working, kind, None, n / residual_df if kind in ("classical", "hc1") else 1)
         assert clusters is not None
         count = (codes := cluster_codes(clusters)).max() + 1
-        factor = count / (count - 1) * (n - 1) / spare
+        factor = count / (count - 1) * (n - 1) / residual_df
         return cls(working, kind, codes, factor if kind == "cluster" else 1)
 
     @property
@@ -53,27 +59,27 @@ class Sandwich:
         return np.arange(len(self.working.blocks)) if self.clusters is None else self.clusters
 
     @property
-    def is_full(self) -> Mask:
+    def has_full_leverage(self) -> Mask:
         """The rows that fit themselves."""
         return self.working.leverage > _FULL_LEVERAGE
 
     @cached_property
-    def _cr2(self) -> Cr2:
-        return Cr2(self.working, self.units)
+    def _cr2(self) -> Cr2Adjustment:
+        return Cr2Adjustment(self.working, self.units)
 
     def adjusted(self, levers: Floats) -> Floats:
-        """What multiplies the residuals to give the scores, for each column of levers."""
+        """What multiplies the residuals to give the scores. Both arrays are (n, estimates)."""
         if self.kind == "cr2":
             return self._cr2.adjusted(levers)
         if self.kind == "classical":
             return np.full(levers.shape, np.sqrt((levers**2).mean(axis=0)))
         if self.kind not in ("hc2", "hc3"):
             return levers
-        spare = np.where(self.is_full, np.inf, 1 - self.working.leverage)[:, None]
-        return levers / (np.sqrt(spare) if self.kind == "hc2" else spare)
+        unexplained = np.where(self.has_full_leverage, np.inf, 1 - self.working.leverage)[:, None]
+        return levers / (np.sqrt(unexplained) if self.kind == "hc2" else unexplained)
 
     def covariance(self, levers: Floats) -> Floats:
-        """Of the estimates whose levers these columns are."""
+        """Of the estimates whose influence vectors are the columns of an (n, estimates) array."""
         residuals = self.working.residuals
         if self.kind == "classical":
             return levers.T @ levers * float(np.mean(residuals**2)) * self.correction
@@ -85,7 +91,7 @@ class Sandwich:
         """The degrees of freedom under CR2."""
         return self._cr2.df(self.adjusted(lever[:, None])[:, 0])
 
-    def false_findings(self, lever: Floats, df: float | None, alpha: float) -> float:
+    def type_one_error(self, lever: Floats, df: float | None, alpha: float) -> float:
         """About how often a two-sided test with these errors rejects, when outcomes are normal.
 
         It follows from the design alone: residuals are smaller than errors where the leverage is
@@ -93,20 +99,25 @@ class Sandwich:
         """
         working, units = self.working, self.units
         if self.clusters is None:
-            whole = (lever * working.sampling) ** 2
-            spare = np.maximum(1 - working.leverage, 1e-12)
-            shares = spare ** {"hc2": 0, "hc3": -1}.get(self.kind, 1) * ~self.is_full
+            true_variance = (lever * working.sampling) ** 2
+            unexplained = np.maximum(1 - working.leverage, 1e-12)
+            shares = (
+                unexplained ** {"hc2": 0, "hc3": -1}.get(self.kind, 1) * ~self.has_full_leverage
+            )
         else:
             cells = group_codes(units * (working.blocks.max() + 1) + working.blocks)
             on_blocks = np.bincount(cells, working.block_basis * lever)[cells] * working.block_basis
-            own = np.bincount(units, lever**2)
+            total = np.bincount(units, lever**2)
             kept = np.bincount(units, lever * (lever - on_blocks))
             kept -= (group_sums(working.basis * lever[:, None], units) ** 2).sum(axis=1)
-            shares, raw = kept / np.maximum(own, 1e-300), lever * working.sampling
-            whole = np.bincount(units, raw**2) + _TYPICAL_CLUSTERING * np.bincount(units, raw) ** 2
-        seen = np.maximum(whole * shares, 1e-150)
-        retained = float(seen.sum() / whole.sum())
-        effective = seen.sum() ** 2 / (seen**2).sum() * min(retained, 1)
+            shares, unweighted = kept / np.maximum(total, 1e-300), lever * working.sampling
+            true_variance = (
+                np.bincount(units, unweighted**2)
+                + _TYPICAL_CLUSTERING * np.bincount(units, unweighted) ** 2
+            )
+        expected_meat = np.maximum(true_variance * shares, 1e-150)
+        retained = float(expected_meat.sum() / true_variance.sum())
+        effective = expected_meat.sum() ** 2 / (expected_meat**2).sum() * min(retained, 1)
         critical = special.stdtrit(df, alpha / 2) if df else special.ndtri(alpha / 2)
         return 2 * float(special.stdtr(effective, critical * (retained * self.correction) ** 0.5))
 

@@ -20,9 +20,11 @@ class Hypothesis:
     @classmethod
     def of(cls, fit: Fit) -> "Hypothesis":
         """The plan's, for an effect."""
-        own = fit.settings
-        alternative = own.alternative if fit.record.takes("alternative") else cls.alternative
-        return cls(own.alpha, alternative, own.margin * fit.record.takes("margin"))
+        settings = fit.settings
+        alternative = settings.alternative if fit.record.takes("alternative") else cls.alternative
+        return cls(
+            settings.alpha, alternative, settings.margin if fit.record.takes("margin") else 0.0
+        )
 
     @property
     def is_usual(self) -> bool:

@@ -36,7 +36,7 @@ def flips_whole_blocks(sandwich: Sandwich, levers: list[Floats]) -> bool:
     )
 
 
-class Redrawn:
+class WildRefit:
     """What a fit would give for residuals whose signs were changed, group by group."""
 
     def __init__(self, sandwich: Sandwich, lever: Floats, residuals: Floats, groups: Codes) -> None:
@@ -63,34 +63,38 @@ class Redrawn:
         return self.estimates @ signs, scores
 
 
-def spread_of(sandwich: Sandwich, lever: Floats) -> float:
+def uncorrected_error(sandwich: Sandwich, lever: Floats) -> float:
     """The standard error as the draws have it, without a constant correction."""
     return float(np.sqrt(sandwich.covariance(lever[:, None])[0, 0] / sandwich.correction))
 
 
 class WildBootstrap:
-    """Tests of one estimate against any null value."""
+    """Tests of one estimate against any null value.
+
+    Cameron, Gelbach and Miller (2008), made linear in the null as in Roodman, Nielsen, MacKinnon
+    and Webb (2019). `groups` is (n,), and each batch of `signs` (groups, draws).
+    """
 
     def __init__(
         self, sandwich: Sandwich, lever: Floats, groups: Codes, signs: Iterable[Floats]
     ) -> None:
-        self.spread = spread_of(sandwich, lever)
+        self.std_error = uncorrected_error(sandwich, lever)
         # Imposing a null that lies `gap` from the estimate adds `gap` times the second part to the
         # residuals. Each draw's estimate and scores are therefore linear in the gap.
         parts = [
-            Redrawn(sandwich, lever, part, groups)
+            WildRefit(sandwich, lever, part, groups)
             for part in (sandwich.working.residuals, lever / (lever @ lever))
         ]
         found = []
         for batch in signs:
-            (fixed, first), (moving, second) = (part(batch) for part in parts)
+            (fixed, first), (per_gap, second) = (part(batch) for part in parts)
             products = (first * first, 2 * first * second, second * second)
-            found.append([fixed, moving, *(each.sum(axis=0) for each in products)])
+            found.append([fixed, per_gap, *(each.sum(axis=0) for each in products)])
         self.estimates, self.squares = np.split(np.hstack(found), [2])
 
     def p_value(self, gap: float) -> float:
         """For the null that the true value is the estimate minus `gap`."""
         variance = np.array([1, gap, gap**2]) @ self.squares
-        drawn = np.abs(self.estimates[0] + gap * self.estimates[1]) * self.spread
+        drawn = np.abs(self.estimates[0] + gap * self.estimates[1]) * self.std_error
         extreme = drawn >= abs(gap) * np.sqrt(np.maximum(variance, 0)) * (1 - 1e-9)
         return (1 + int(extreme.sum())) / (len(drawn) + 1)

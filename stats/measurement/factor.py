@@ -9,7 +9,7 @@ from stats.arrays import Floats
 from stats.measurement.scale_models import UnfittableScale
 
 MOST_ITERATIONS = 10_000
-_SETTLED = 1e-10
+_TOLERANCE = 1e-10
 
 
 @dataclass
@@ -18,7 +18,7 @@ class FactorFit:
 
     n: int
     means: Floats
-    spreads: Floats
+    sds: Floats
     correlations: Floats
     eigenvalues: Floats
     """Those of the correlations with squared multiple correlations on the diagonal."""
@@ -37,8 +37,8 @@ class FactorFit:
         return np.asarray(np.linalg.solve(self.correlations, self.loadings))
 
     def scores(self, answers: Floats) -> Floats:
-        """The regression of each factor on the items that a person answered."""
-        standard = (answers - self.means) / self.spreads
+        """Thomson's regression scores (n, factors), from whichever `answers` are given."""
+        standard = (answers - self.means) / self.sds
         scores = np.full((len(answers), self.loadings.shape[1]), np.nan)
         patterns, which = np.unique(~np.isnan(answers), axis=0, return_inverse=True)
         for number, answered in enumerate(patterns):
@@ -91,7 +91,7 @@ def _reduced(correlations: Floats, communalities: Floats) -> Floats:
 
 def _iterate(correlations: Floats, communalities: Floats, factors: int) -> tuple[Floats, int]:
     iterations, change = 0, np.inf
-    while change > _SETTLED and iterations < MOST_ITERATIONS:
+    while change > _TOLERANCE and iterations < MOST_ITERATIONS:
         values, vectors = np.linalg.eigh(_reduced(correlations, communalities))
         loadings = vectors[:, -factors:] * np.sqrt(np.maximum(values[-factors:], 0))
         previous, communalities = communalities, (loadings**2).sum(axis=1)
@@ -100,7 +100,10 @@ def _iterate(correlations: Floats, communalities: Floats, factors: int) -> tuple
 
 
 def varimax(loadings: Floats) -> Floats:
-    """Rotate pairs of factors to their best angle until none moves. No Kaiser normalisation."""
+    """Kaiser (1958), without his normalisation, by rotating pairs of factors until none moves.
+
+    `loadings` is (items, factors).
+    """
     rotated = loadings.copy()
     for _ in range(MOST_ITERATIONS):
         largest = 0.0
@@ -112,6 +115,6 @@ def varimax(loadings: Floats) -> Floats:
             plane *= np.exp(-1j * angle)
             rotated[:, first], rotated[:, second] = plane.real, plane.imag
             largest = max(largest, abs(angle))
-        if largest < _SETTLED:
+        if largest < _TOLERANCE:
             break
     return rotated

@@ -30,7 +30,10 @@ class IndexPart:
 
 
 def inverse_covariance_weights(parts: Floats) -> Floats | None:
-    """The row sums of the inverse covariance of complete rows, as shares. None if it has none."""
+    """Anderson (2008): the row sums of the inverse covariance, as shares. None if it has none.
+
+    `parts` is (n, parts), of which the complete rows are used.
+    """
     complete = parts[~np.isnan(parts).any(axis=1)]
     if len(complete) <= parts.shape[1]:
         return None

@@ -11,7 +11,7 @@ from stats.arrays import Floats
 from stats.measurement.scale_models import UnfittableScale
 
 MOST_ITERATIONS = 200
-STEEPEST = 15
+LARGEST_SLOPE = 15
 """A slope beyond this is on its way to infinity: the item is a step function of the others."""
 
 # An even grid stays accurate for the narrow posteriors of long scales, unlike a few Hermite nodes.
@@ -59,7 +59,10 @@ class IrtFit:
 
 
 def fit_irt(answers: Floats) -> IrtFit:
-    """Fit to every row with an answer, by Newton's method with damping."""
+    """Birnbaum's (1968) model, on the marginal likelihood of Bock and Aitkin (1981).
+
+    `answers` (n, items) holds 0, 1 or NaN. Every row with an answer is used.
+    """
     used = answers[~np.isnan(answers).all(axis=1)]
     items = used.shape[1]
     if items < 3:
@@ -68,10 +71,10 @@ def fit_irt(answers: Floats) -> IrtFit:
         raise UnfittableScale(f"{len(used)} questionnaires are too few for {2 * items} parameters")
     coded, counts = np.unique(np.nan_to_num(used, nan=-1), axis=0, return_counts=True)
     patterns, weights = np.where(coded < 0, np.nan, coded), counts.astype(float)
-    right = np.nanmean(used, axis=0)
-    parameters = np.concatenate([np.ones(items), np.log(right / (1 - right))])
+    correct = np.nanmean(used, axis=0)
+    parameters = np.concatenate([np.ones(items), np.log(correct / (1 - correct))])
     iterations, has_converged = 0, False
-    while iterations < MOST_ITERATIONS and abs(parameters[:items]).max() < STEEPEST:
+    while iterations < MOST_ITERATIONS and abs(parameters[:items]).max() < LARGEST_SLOPE:
         gradient, information = _derivatives(patterns, weights, parameters)
         if abs(gradient).max() < 1e-8 * len(used):
             has_converged = np.linalg.eigvalsh(information)[0] > 1e-9 * len(used)
@@ -99,8 +102,8 @@ def _logits(parameters: Floats) -> Floats:
 def _posterior(answers: Floats, parameters: Floats) -> tuple[Floats, Floats]:
     """Each row's posterior over the grid, and its marginal log-likelihood."""
     logits = _logits(parameters)
-    right, answered = np.nan_to_num(answers), (~np.isnan(answers)).astype(float)
-    joint = right @ logits.T - answered @ np.logaddexp(0, logits).T + _LOG_PRIOR
+    correct, answered = np.nan_to_num(answers), (~np.isnan(answers)).astype(float)
+    joint = correct @ logits.T - answered @ np.logaddexp(0, logits).T + _LOG_PRIOR
     peak = joint.max(axis=1, keepdims=True)
     density = np.exp(joint - peak)
     total = density.sum(axis=1, keepdims=True)
@@ -110,18 +113,18 @@ def _posterior(answers: Floats, parameters: Floats) -> tuple[Floats, Floats]:
 def _derivatives(answers: Floats, weights: Floats, parameters: Floats) -> tuple[Floats, Floats]:
     """The gradient, and the observed information by Louis's identity."""
     posterior = _posterior(answers, parameters)[0]
-    chances = np.exp(-np.logaddexp(0, -_logits(parameters)))
-    right, answered = np.nan_to_num(answers), (~np.isnan(answers)).astype(float)
+    probabilities = np.exp(-np.logaddexp(0, -_logits(parameters)))
+    correct, answered = np.nan_to_num(answers), (~np.isnan(answers)).astype(float)
     scores = np.hstack(
         [
-            right * each.sum(axis=1, keepdims=True) - answered * (each @ chances)
+            correct * each.sum(axis=1, keepdims=True) - answered * (each @ probabilities)
             for each in (posterior * _THETA, posterior)
         ]
     )
     information = (scores.T * weights) @ scores
-    for theta, chance, mass in zip(_THETA, chances, posterior.T * weights, strict=True):
-        residuals = right - answered * chance
-        expected = np.diag((mass @ answered) * chance * (1 - chance))
+    for theta, probability, mass in zip(_THETA, probabilities, posterior.T * weights, strict=True):
+        residuals = correct - answered * probability
+        expected = np.diag((mass @ answered) * probability * (1 - probability))
         block = expected - (residuals.T * mass) @ residuals
         information += np.kron([[theta**2, theta], [theta, 1]], block)
     return weights @ scores, information
@@ -134,9 +137,11 @@ def _step(
     curvatures, directions = np.linalg.eigh(information)
     step = directions @ (directions.T @ gradient / np.maximum(abs(curvatures), 1e-8))
     step /= max(1, abs(step).max())
-    level = weights @ _posterior(answers, parameters)[1]
+    log_likelihood = weights @ _posterior(answers, parameters)[1]
     for _ in range(30):
-        if weights @ _posterior(answers, parameters + step)[1] >= level - 1e-12 * abs(level):
+        if weights @ _posterior(answers, parameters + step)[1] >= log_likelihood - 1e-12 * abs(
+            log_likelihood
+        ):
             break
         step /= 2
     return np.asarray(parameters + step)

@@ -92,21 +92,22 @@ def consistency(answers: Floats, names: list[str]) -> Consistency:
     found.scale.mean_correlation = correlations[np.triu_indices_from(correlations, 1)].mean()
     found.scale.dimensions = int((eigenvalues > 1 + 1e-12).sum())
     found.eigenvalues = [
-        Eigenvalue(position=at, eigenvalue=e) for at, e in enumerate(eigenvalues, 1)
+        Eigenvalue(position=rank, eigenvalue=e) for rank, e in enumerate(eigenvalues, 1)
     ]
     for number, name in enumerate(names):
         others = np.arange(len(names)) != number
         rest = covariance[np.ix_(others, others)]
         row = ItemReliability(item=name, alpha_without=_alpha(rest))
         if varies[number] and rest.sum() > 1e-12 * np.trace(rest):
-            spread = math.sqrt(covariance[number, number] * rest.sum())
-            row.item_rest = r = float(covariance[number, others].sum() / spread)
+            sd_product = math.sqrt(covariance[number, number] * rest.sum())
+            row.item_rest = r = float(covariance[number, others].sum() / sd_product)
             row.looks_reversed = r * math.sqrt(n - 1) < -_ONE_SIDED_5_PERCENT
         found.items.append(row)
     return found
 
 
 def _alpha(covariance: Floats) -> float | None:
+    """Cronbach (1951): k / (k - 1) · (1 - trace / total), of a (k, k) covariance."""
     items, total, own = len(covariance), covariance.sum(), np.trace(covariance)
     return (
         float(items / (items - 1) * (1 - own / total))

@@ -10,7 +10,7 @@ from stats.arrays import Floats, block_totals
 from stats.inference.allocation import in_one_arm_blocks, treatment_weights
 from stats.inference.cautions import of_a_contrast, of_the_shape
 from stats.inference.clusters import require_replication
-from stats.inference.resampling import bootstrap_weights, successful
+from stats.inference.resampling import bootstrap_weights, finite_draws
 from stats.inference.wald import Test, set_interval
 from stats.models.linear import fit_linear
 from stats.result_rows import Estimate, FitResult, NotEstimable
@@ -24,13 +24,13 @@ Bound = Callable[[Task, AnalyticSample, Floats, list[Estimate]], None]
 
 
 def lee_bounds(task: Task, sample: AnalyticSample) -> FitResult:
-    """On the effect among those who would respond in either arm."""
-    return _each_pair(task, sample, _trimmed)
+    """Lee (2009): on the effect among those who would respond in either arm."""
+    return _each_pair(task, sample, _lee)
 
 
 def extreme_bounds(task: Task, sample: AnalyticSample) -> FitResult:
-    """On everyone's effect, had those with no outcome been at the ends of its range."""
-    return _each_pair(task, sample.take(sample.is_applicable), _filled)
+    """Horowitz and Manski (2000): had those with no outcome been at the ends of its range."""
+    return _each_pair(task, sample.take(sample.is_applicable), _worst_case)
 
 
 def _each_pair(task: Task, sample: AnalyticSample, bound: Bound) -> FitResult:
@@ -38,7 +38,7 @@ def _each_pair(task: Task, sample: AnalyticSample, bound: Bound) -> FitResult:
     result = FitResult()
     for merged, terms in comparisons(sample, task.fit.settings.contrasts):
         for term in terms:
-            pair, weights, notes = _comparable(task, term.alone(merged))
+            pair, weights, notes = _weighted_pair(task, term.alone(merged))
             seen = pair.respondents()
             rows = [Term(term.name, 1).row(seen, part) for part in ("lower", "upper")]
             try:
@@ -57,7 +57,7 @@ def _each_pair(task: Task, sample: AnalyticSample, bound: Bound) -> FitResult:
     return result
 
 
-def _comparable(task: Task, pair: AnalyticSample) -> tuple[AnalyticSample, Floats, list[Note]]:
+def _weighted_pair(task: Task, pair: AnalyticSample) -> tuple[AnalyticSample, Floats, list[Note]]:
     """Two arms, the inverse of each participant's chance of their own, and what to say of it."""
     if not task.fit.sample.needs_block or not pair.size:
         return pair, np.ones(pair.size), []
@@ -68,13 +68,13 @@ def _comparable(task: Task, pair: AnalyticSample) -> tuple[AnalyticSample, Float
     return pair, weights, notes + ([Note("weighted_by_chance")] if is_unequal else [])
 
 
-def _trimmed(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estimate]) -> None:
+def _lee(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estimate]) -> None:
     settings = task.fit.settings
     (point,) = bounds(pair, weights[None])
     random = task.random("bootstrap", rows[0].term)
     batches = bootstrap_weights(pair, task.fit.is_clustered, settings.replications, random)
-    draws, failed = successful(np.concatenate([bounds(pair, each * weights) for each in batches]))
-    _fill(rows, point, draws.std(axis=0, ddof=1), settings.alpha, None)
+    draws, failed = finite_draws(np.concatenate([bounds(pair, each * weights) for each in batches]))
+    _set_bounds(rows, point, draws.std(axis=0, ddof=1), settings.alpha, None)
     responded = np.bincount(pair.arm, weights * ~np.isnan(pair.outcome))
     rates = sorted((responded / np.bincount(pair.arm, weights)).tolist())
     # The interval is normal about the bounds, so skewness harms it as it does a plain difference.
@@ -88,7 +88,7 @@ def _trimmed(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estim
         row.add_notes(Note("trimmed", share=1 - rates[0] / rates[1]), *skewed)
 
 
-def _filled(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estimate]) -> None:
+def _worst_case(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estimate]) -> None:
     fit, is_missing, tests = task.fit, np.isnan(pair.outcome), []
     assert fit.extremes
     for row, ends in zip(rows, (fit.extremes[::-1], fit.extremes), strict=True):
@@ -108,10 +108,10 @@ def _filled(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estima
         )
         row.add_note("filled_with_extremes", people=row.n_imputed, low=min(ends), high=max(ends))
     point, errors = np.array([(test.estimate, test.std_error) for test in tests]).T
-    _fill(rows, point, errors, fit.settings.alpha, min(test.df or 0 for test in tests))
+    _set_bounds(rows, point, errors, fit.settings.alpha, min(test.df or 0 for test in tests))
 
 
-def _fill(
+def _set_bounds(
     rows: list[Estimate], point: Floats, errors: Floats, alpha: float, df: float | None
 ) -> None:
     quantile = imbens_manski((point[1] - point[0]) / max(errors.max(), 1e-300), alpha, df)
@@ -122,34 +122,37 @@ def _fill(
 
 
 def bounds(pair: AnalyticSample, counts: Floats) -> Floats:
-    """The lower and the upper bound under each row of weights."""
+    """The lower and the upper bound (draws, 2), under each row of weights (draws, n)."""
     with np.errstate(invalid="ignore", divide="ignore"):
         sides = []
         for arm in (0, 1):
             rows = np.flatnonzero((pair.arm == arm) & ~np.isnan(pair.outcome))
             values, ranks = np.unique(pair.outcome[rows], return_inverse=True)
             at_value = block_totals(np.ones((len(rows), 1)), ranks)(counts[:, rows])
-            up_to = np.cumsum(at_value[..., 0], axis=1).T
-            sides.append((values, up_to / (counts @ (pair.arm == arm).astype(float))))
-        kept = np.minimum(*(up_to[-1] for _, up_to in sides))
+            cumulative = np.cumsum(at_value[..., 0], axis=1).T
+            sides.append((values, cumulative / (counts @ (pair.arm == arm).astype(float))))
+        kept = np.minimum(*(cumulative[-1] for _, cumulative in sides))
         lowest, highest = zip(*(_trimmed_means(*side, kept) for side in sides), strict=True)
     return np.column_stack([lowest[1] - highest[0], highest[1] - lowest[0]])
 
 
-def _trimmed_means(values: Floats, up_to: Floats, kept: Floats) -> tuple[Floats, Floats]:
+def _trimmed_means(values: Floats, cumulative: Floats, kept: Floats) -> tuple[Floats, Floats]:
     """The means of the lowest and of the highest `kept` share. The value at a cut counts in part.
 
-    `up_to` has the share at or below each value, a column per draw. A mean is an end of the range,
+    `cumulative` has the share at or below each value, a column per draw. A mean is an end of the range,
     moved by each gap between values times the share that lies beyond that gap.
     """
-    gaps, below = np.diff(values), up_to[:-1]
+    gaps, below = np.diff(values), cumulative[:-1]
     return (
         values[-1] - gaps @ np.minimum(below, kept) / kept,
-        values[0] + gaps @ np.minimum(up_to[-1] - below, kept) / kept,
+        values[0] + gaps @ np.minimum(cumulative[-1] - below, kept) / kept,
     )
 
 
 def imbens_manski(width: float, alpha: float, df: float | None) -> float:
-    """How many standard errors to go beyond bounds that lie `width` standard errors apart."""
+    """How many standard errors, c, to go beyond bounds that lie `width` standard errors apart.
+
+    It solves F(c + width) - F(-c) = 1 - alpha, as in Imbens and Manski (2004).
+    """
     below = Test(0, 1, df).below
     return float(brentq(lambda c: below(c + width) - below(-c) - (1 - alpha), -10, 1e5))

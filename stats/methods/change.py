@@ -36,7 +36,7 @@ def estimate_change(task: Task, sample: AnalyticSample) -> FitResult:
         row = Estimate(term=fit.method, n=sample.size)
         row.fail_for(NotEstimable("no_predictors"))
         return FitResult([row])
-    needed, people = _capacity(task, sample, _stacked(variables, sample.size))
+    needed, people = _needed_and_available(task, sample, _design_matrix(variables, sample.size))
     if people >= needed or fit.settings.when_too_few == "refuse":
         return FitResult(*_model(task, sample, variables, {}, None))
     code = "firth_one_at_a_time" if fit.link is Link.LOGIT else "one_at_a_time"
@@ -56,7 +56,7 @@ def _model(
     fit, alpha = task.fit, task.fit.settings.alpha
     labels = [label for name, each in variables.items() for label, _ in _columns(name, each)]
     rows = [Estimate(term=f"{fit.method}: {label}", part=label, n=sample.size) for label in labels]
-    columns = _stacked(variables | given, sample.size)
+    columns = _design_matrix(variables | given, sample.size)
     is_firth = bool(why_alone) and fit.link is Link.LOGIT
     try:
         fitted = _fit(task, sample, columns, is_firth)
@@ -85,7 +85,7 @@ def _model(
     return rows, list(fitted.diagnostics)
 
 
-def _stacked(variables: dict[str, Baseline], size: int) -> Floats:
+def _design_matrix(variables: dict[str, Baseline], size: int) -> Floats:
     named = [column for name, each in variables.items() for _, column in _columns(name, each)]
     flags = [each.is_missing.astype(float) for each in variables.values() if each.is_missing.any()]
     return stack([*named, *flags], size)
@@ -104,7 +104,7 @@ def _parameters(columns: Floats) -> int:
     return int(np.count_nonzero(np.ptp(columns, axis=0))) if len(columns) else 0
 
 
-def _capacity(task: Task, sample: AnalyticSample, columns: Floats) -> tuple[float, int]:
+def _needed_and_available(task: Task, sample: AnalyticSample, columns: Floats) -> tuple[float, int]:
     """How many participants, or for a logit how many with the rarer outcome, it needs and has."""
     events = int(sample.outcome.sum()) if task.fit.link is Link.LOGIT else None
     people = sample.size if events is None else min(events, sample.size - events)
@@ -115,7 +115,7 @@ def _fit(task: Task, sample: AnalyticSample, columns: Floats, is_firth: bool) ->
     fit, outcome, is_logit = task.fit, sample.outcome, task.fit.link is Link.LOGIT
     if not sample.size or np.ptp(outcome) == 0:
         raise NotEstimable("constant_model_outcome")
-    needed, people = _capacity(task, sample, columns)
+    needed, people = _needed_and_available(task, sample, columns)
     if people < needed and not is_firth:
         code = "too_few_events" if is_logit else "too_few_people"
         raise NotEstimable(code, parameters=_parameters(columns), needed=needed, people=people)

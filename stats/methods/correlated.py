@@ -8,14 +8,14 @@ import numpy as np
 from stats.arrays import Codes, Floats, Mask, group_codes
 from stats.design import Design
 from stats.inference.coefficients import Coefficients
-from stats.inference.scores import Spread, from_scores
+from stats.inference.scores import Vcov, sandwich_vcov
 from stats.models.correlated.covariance import Level, Visits
-from stats.models.correlated.gee import Equations, mean_and_slope
-from stats.models.correlated.generalised import GeneralisedMixed, response
+from stats.models.correlated.gee import EstimatingEquations, mean_and_slope
+from stats.models.correlated.generalised import GeneralisedMixed, mean_and_variance
 from stats.models.correlated.linear import LinearMixed
 from stats.models.correlated.small_samples import kenward_roger, satterthwaite
-from stats.models.layout import Layout, inverse_of
 from stats.models.likelihood.fit import leave_out_predicted
+from stats.models.model_matrix import ModelMatrix, invert_information
 from stats.result_rows import FitRow, NotEstimable, VarianceComponent
 from stats.sample import AnalyticSample
 from stats.task import Task
@@ -29,15 +29,15 @@ _NO_VARIANCE = 1e-7
 
 
 def mixed(task: Task, design: Design) -> Coefficients:
-    """Random intercepts, and with repeated measures a covariance within participants."""
+    """Laird and Ware (1982): random intercepts, and a covariance between a participant's waves."""
     fit, sample = task.fit, design.sample
-    layout = Layout(sample.outcome, design.columns, task.blocks(sample), design.essential)
-    assert layout.linear.sandwich
-    if (sd := float(layout.linear.sandwich.working.residuals.std())) < 1e-9 * sample.outcome.std():
+    fixed = ModelMatrix(sample.outcome, design.columns, task.blocks(sample), design.essential)
+    assert fixed.linear.sandwich
+    if (sd := float(fixed.linear.sandwich.working.residuals.std())) < 1e-9 * sample.outcome.std():
         raise NotEstimable("no_variation")
     structure = (fit.settings.covariance or "unstructured") if fit.waves else None
     levels = _levels(fit, sample, with_participant=structure == "exchangeable")
-    matrix, centre = layout.matrix(), sample.outcome.mean()
+    matrix, centre = fixed.matrix(), sample.outcome.mean()
     model = LinearMixed(
         (sample.outcome - centre) / sd,
         matrix,
@@ -46,28 +46,26 @@ def mixed(task: Task, design: Design) -> Coefficients:
         None if structure == "exchangeable" else structure,
         is_restricted=fit.settings.likelihood == "reml",
     )
-    state, units = model.maximise(), _units(fit, sample, levels)
+    gls, units = model.maximise(), _independent_units(fit, sample, levels)
     if fit.se != "classical":
-        scores = matrix * state.residuals[:, None]
-        spread = from_scores(
-            fit.se, state.covariance, scores, units, lambda: (matrix, state.weighted)
-        )
+        scores = matrix * gls.residuals[:, None]
+        vcov = sandwich_vcov(fit.se, gls.covariance, scores, units, lambda: (matrix, gls.weighted))
     elif fit.settings.df == "normal":
-        spread = Spread(state.covariance)
+        vcov = Vcov(gls.covariance)
     else:
-        spread = (kenward_roger if fit.settings.df == "kenward_roger" else satterthwaite)(
-            model, state
-        )
-    parameters = state.coefficients * sd
-    parameters[len(layout.kept) :] += centre
-    fitted = layout.coefficients(
-        parameters, state.covariance * sd**2, replace(spread, covariance=spread.covariance * sd**2)
+        vcov = (kenward_roger if fit.settings.df == "kenward_roger" else satterthwaite)(model, gls)
+    parameters = gls.coefficients * sd
+    parameters[len(fixed.kept) :] += centre
+    fitted = fixed.coefficients(
+        parameters, gls.covariance * sd**2, replace(vcov, covariance=vcov.covariance * sd**2)
     )
     if fit.se != "classical" and fit.settings.df != "normal":
         fitted.df = len(np.unique(units)) - 1
-    residual = model.residual(state.parameters)[0] * sd**2
-    variances = state.parameters[: len(levels)] * sd**2
-    rows = _components(fit, fitted, levels, variances, float(np.diag(residual).mean()), sd**2)
+    residual = model.residual(gls.parameters)[0] * sd**2
+    variances = gls.parameters[: len(levels)] * sd**2
+    rows = _variance_components(
+        fit, fitted, levels, variances, float(np.diag(residual).mean()), sd**2
+    )
     if model.structure == "unstructured":
         rows += [
             VarianceComponent(
@@ -77,10 +75,10 @@ def mixed(task: Task, design: Design) -> Coefficients:
             if own
         ]
     else:
-        own, correlation = float(residual[0, 0]), float(state.parameters[-1])
+        own, correlation = float(residual[0, 0]), float(gls.parameters[-1])
         rows.append(
             VarianceComponent(
-                wave=ALL_WAVES * bool(fit.waves),
+                wave=ALL_WAVES if fit.waves else "",
                 level=RESIDUAL,
                 variance=own,
                 share=own / (own + variances.sum()),
@@ -91,13 +89,13 @@ def mixed(task: Task, design: Design) -> Coefficients:
     return replace(
         fitted,
         n_clusters=_n_clusters(fit, sample),
-        sandwich=layout.sandwich(
+        sandwich=fixed.sandwich(
             fit.se, None if fit.se == "classical" and is_allowed_for else units
         ),
-        margin=layout.margin(
+        margin=fixed.margin(
             lambda own, _: (float(own.mean(axis=0) @ parameters), own.mean(axis=0))
         ),
-        negligible=layout.linear.negligible,
+        negligible=fixed.linear.negligible,
         is_linear=True,
         diagnostics=rows,
     )
@@ -106,78 +104,81 @@ def mixed(task: Task, design: Design) -> Coefficients:
 def mixed_generalised(task: Task, design: Design) -> Coefficients:
     """Its effect is for those who share a random intercept. Adjusted means average over it."""
     fit, sample, is_logit = task.fit, design.sample, task.fit.link is Link.LOGIT
-    layout, offset = _layout(task, design), design.offset()
-    levels, matrix = _levels(fit, sample, with_participant=bool(fit.waves)), layout.matrix()
+    fixed, offset = _model_matrix(task, design), design.offset()
+    levels, matrix = _levels(fit, sample, with_participant=bool(fit.waves)), fixed.matrix()
     if len(levels[0].codes) == levels[0].codes.max() + 1 and is_logit:
         raise NotEstimable("variances_confounded")
     model = GeneralisedMixed(is_logit, sample.outcome, matrix, offset, levels)
-    best = model.maximise(_start(fit.link, layout, sample.outcome, offset))
-    parameters, units = best.parameters, _units(fit, sample, levels)
-    inverse, sds = inverse_of(best.information), parameters[model.width :]
+    best = model.maximise(_start(fit.link, fixed, sample.outcome, offset))
+    parameters, units = best.parameters, _independent_units(fit, sample, levels)
+    bread, sds = invert_information(best.information), parameters[model.width :]
 
-    def halves() -> tuple[Floats, Floats]:
+    def information_factors() -> tuple[Floats, Floats]:
         padding = ((0, 0), (0, len(levels)))
         return np.pad(matrix, padding), np.pad(model.mode(parameters)[2](matrix), padding)
 
     def mean(own: Floats, rows: Mask) -> tuple[float, Floats]:
         total, weights = math.hypot(*sds), _NODE_WEIGHTS / _NODE_WEIGHTS.sum() / len(own)
         index = (own @ parameters[: model.width] + offset[rows])[:, None] + total * _NODES
-        means, slopes = response(is_logit, index)
-        spreading = (slopes @ (weights * _NODES)).sum() * sds / max(total, 1e-12)
-        return float((means @ weights).sum()), np.append((slopes @ weights) @ own, spreading)
+        means, slopes = mean_and_variance(is_logit, index)
+        sd_gradient = (slopes @ (weights * _NODES)).sum() * sds / max(total, 1e-12)
+        return float((means @ weights).sum()), np.append((slopes @ weights) @ own, sd_gradient)
 
-    fitted = layout.from_scores(fit.se, parameters, inverse, model.scores, units, halves)
+    fitted = fixed.with_sandwich(
+        fit.se, parameters, bread, model.scores, units, information_factors
+    )
     if np.abs(sds).max() > 20:
         raise NotEstimable("not_converged")
-    rows = _components(fit, fitted, levels, sds**2, math.pi**2 / 3 if is_logit else None, 1)
+    rows = _variance_components(
+        fit, fitted, levels, sds**2, math.pi**2 / 3 if is_logit else None, 1
+    )
     return replace(
         fitted,
         scale=fit.link.scale,
         n_clusters=_n_clusters(fit, sample),
-        margin=layout.margin(mean),
+        margin=fixed.margin(mean),
         diagnostics=rows,
     )
 
 
 def gee(task: Task, design: Design) -> Coefficients:
-    """The working correlation is within participants who have several rows, or else clusters."""
+    """Liang and Zeger (1986). The correlation is within participants if repeated, or clusters."""
     fit, sample = task.fit, design.sample
-    layout, offset = _layout(task, design), design.offset()
+    fixed, offset = _model_matrix(task, design), design.offset()
     units = sample.cluster if fit.is_clustered else sample.person
     groups = Level(PARTICIPANT, sample.person) if fit.waves else Level(CLUSTER, units)
-    equations = Equations(
+    equations = EstimatingEquations(
         fit.link,
         sample.is_binary,
         sample.outcome,
-        layout.matrix(),
+        fixed.matrix(),
         offset,
         (fit.waves and fit.settings.covariance) or "exchangeable",
         groups,
         _visits(sample) if fit.waves else None,
     )
-    parameters = equations.solve(_start(fit.link, layout, sample.outcome, offset))
+    parameters = equations.solve(_start(fit.link, fixed, sample.outcome, offset))
     slopes, weighted = equations.slopes, equations.weighted
 
     def mean(own: Floats, rows: Mask) -> tuple[float, Floats]:
         means, slope = mean_and_slope(fit.link, own @ parameters + offset[rows])
         return float(means.mean()), slope @ own / len(own)
 
-    scores, inverse = (
+    scores, bread = (
         weighted * equations.residuals[:, None],
         np.asarray(np.linalg.inv(slopes.T @ weighted)),
     )
     by = units if fit.waves or fit.is_clustered else None
-    fitted = layout.from_scores(fit.se, parameters, inverse, scores, by, lambda: (slopes, weighted))
+    fitted = fixed.with_sandwich(fit.se, parameters, bread, scores, by, lambda: (slopes, weighted))
     if by is not None and equations.correlation is not None:
-        wave, shared = ALL_WAVES * bool(fit.waves), equations.correlation
+        wave, shared = ALL_WAVES if fit.waves else "", equations.correlation
         fitted.diagnostics = [VarianceComponent(wave=wave, level=groups.name, correlation=shared)]
-        fitted.notes += (
-            [Note("correlation_at_limit", correlation=shared)] if equations.is_bounded else []
-        )
+        if equations.is_bounded:
+            fitted.notes.append(Note("correlation_at_limit", correlation=shared))
     return replace(
         fitted,
         n_clusters=_n_clusters(fit, sample),
-        margin=layout.margin(mean),
+        margin=fixed.margin(mean),
         scale="log_risk_ratio" if sample.is_binary and fit.link is Link.LOG else fit.link.scale,
         is_linear=fit.link is Link.IDENTITY,
     )
@@ -203,7 +204,7 @@ def _visits(sample: AnalyticSample) -> Visits:
     return Visits(sample.person, wave.codes, len(wave.levels or ()))
 
 
-def _units(fit: Fit, sample: AnalyticSample, levels: list[Level]) -> Codes:
+def _independent_units(fit: Fit, sample: AnalyticSample, levels: list[Level]) -> Codes:
     """What robust errors take to be independent: the widest groups that the fit knows."""
     known = [
         sample.person,
@@ -217,24 +218,24 @@ def _n_clusters(fit: Fit, sample: AnalyticSample) -> int | None:
     return len(np.unique(sample.cluster)) if fit.is_clustered else None
 
 
-def _layout(task: Task, design: Design) -> Layout:
+def _model_matrix(task: Task, design: Design) -> ModelMatrix:
     sample, link, blocks = design.sample, task.fit.link, task.blocks(design.sample)
     if link is not Link.IDENTITY:
         if sample.outcome.min() < 0:
             raise NotEstimable("negative_counts")
         nuisance = design.columns[:, design.nuisance]
         leave_out_predicted(sample.outcome, nuisance, blocks, is_binary=link is Link.LOGIT)
-    return Layout(sample.outcome, design.columns, blocks, design.essential)
+    return ModelMatrix(sample.outcome, design.columns, blocks, design.essential)
 
 
-def _start(link: Link, layout: Layout, outcome: Floats, offset: Floats) -> Floats:
+def _start(link: Link, fixed: ModelMatrix, outcome: Floats, offset: Floats) -> Floats:
     level = float(outcome.sum() / np.exp(offset).sum())
     if link is not Link.IDENTITY:
         level = math.log(level / (1 - level) if link is Link.LOGIT else level)
-    return np.append(np.zeros(len(layout.kept)), np.full(layout.blocks.max() + 1, level))
+    return np.append(np.zeros(len(fixed.kept)), np.full(fixed.blocks.max() + 1, level))
 
 
-def _components(
+def _variance_components(
     fit: Fit,
     fitted: Coefficients,
     levels: list[Level],
@@ -251,7 +252,7 @@ def _components(
         fitted.columns["icc"] = shares[-1]
     return [
         VarianceComponent(
-            wave=ALL_WAVES * bool(fit.waves), level=each.name, variance=own, share=share
+            wave=ALL_WAVES if fit.waves else "", level=each.name, variance=own, share=share
         )
         for each, own, share in zip(levels[::-1], variances[::-1], shares[::-1], strict=True)
     ]

@@ -30,7 +30,8 @@ def _fit(family: Family, task: Task, design: Design) -> Coefficients:
         nuisance=design.nuisance,
         offset=design.offset(),
     )
-    fitted.notes += [Note("weighted_by_chance")] if is_weighted else []
+    if is_weighted:
+        fitted.notes.append(Note("weighted_by_chance"))
     return fitted
 
 

@@ -14,7 +14,10 @@ from stats.task import Task
 
 
 def two_stage(task: Task, design: Design) -> Coefficients:
-    """Assignment is the instrument for receipt, within each group. The sample has two arms."""
+    """The complier average effect of Angrist, Imbens and Rubin (1996).
+
+    Assignment is the instrument for receipt, within each group. The sample has two arms.
+    """
     sample, se = design.sample, task.fit.se
     (received,) = (each.values for each in sample.inputs.values())
     if switch := switch_to_weights(task.fit, sample):
@@ -27,17 +30,17 @@ def two_stage(task: Task, design: Design) -> Coefficients:
 
     assigned = factorised(design.columns, blocks, design.row_weights)
     predicted, actual = design.columns.copy(), design.columns.copy()
-    strengths: list[float | None] = []
+    first_stage_f: list[float | None] = []
     for group, rows in enumerate(design.groups):
         assignment = design.arm_weights(1, group)
         column = int(np.argmax(assignment))
         first = regress(received * rows, assigned, "hc1" if se == "hc0" else se)
         actual[:, column] = received * rows
         predicted[:, column] = design.columns @ first.values[:-1]
-        strengths.append(None)
+        first_stage_f.append(None)
         with suppress(NotEstimable):
             test = first.test(assignment)
-            strengths[-1] = (test.estimate / test.std_error) ** 2
+            first_stage_f[-1] = (test.estimate / test.std_error) ** 2
         if abs(assignment @ first.values[:-1]) < 1e-10:
             if len(design.groups) == 1 and first.identifies(assignment):
                 raise NotEstimable("no_first_stage")
@@ -55,6 +58,7 @@ def two_stage(task: Task, design: Design) -> Coefficients:
         # Stata's ivregress makes no small-sample correction, and gives z tests.
         fit.covariance /= fit.sandwich.correction
         fit.sandwich.correction, fit.df = 1, None
-    fit.first_stage_f = strengths
-    fit.notes += [switch] if switch else []
+    fit.first_stage_f = first_stage_f
+    if switch:
+        fit.notes.append(switch)
     return fit

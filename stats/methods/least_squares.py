@@ -29,7 +29,7 @@ def iptw(task: Task, design: Design) -> Coefficients:
 
 
 def lin(task: Task, design: Design) -> Coefficients:
-    """Least squares with each arm's own slopes on the centred covariates and block dummies.
+    """Lin (2013): each arm has its own slopes on the centred covariates and block dummies.
 
     An arm's own block effects take two of its units in every block, or else leave no residual.
     """
@@ -64,7 +64,8 @@ def _interact(design: Design, blocks: list[Floats]) -> None:
             for column in covariates
             if rows.any() and np.ptp(column[rows]) > 0
         ]
-        interactions += centred if group else []
+        if group:
+            interactions += centred
         interactions += [
             each * (sample.arm == a) for a in range(1, len(sample.arms)) for each in centred
         ]

@@ -7,9 +7,9 @@ import numpy as np
 from stats.arrays import Floats
 from stats.design import Design
 from stats.inference.clusters import require_replication
-from stats.inference.resampling import bootstrap_weights, successful
+from stats.inference.resampling import bootstrap_weights, finite_draws
 from stats.inference.wald import set_interval
-from stats.models.batched import BatchedModel, Fitted, inverse_link
+from stats.models.batched import BatchedFit, BatchedModel, inverse_link
 from stats.models.linear import fit_linear
 from stats.result_rows import FAILURES, Estimate, FitResult, NotEstimable
 from stats.sample import AnalyticSample
@@ -52,13 +52,13 @@ def _estimate(
         require_replication(sample, sample.arm == arm, fit.is_clustered)
     if fit.link is Link.LOG and sample.outcome.min() < 0:
         raise NotEstimable("negative_counts")
-    paths = _Paths(task, sample, mediator, term)
+    paths = _MediationModels(task, sample, mediator, term)
     (point,) = paths.effects(np.ones((1, sample.size)))
     if not np.isfinite(point).all():
         raise NotEstimable("separated_mediation")
     random = task.random("bootstrap", term.name, mediator.name)
     batches = bootstrap_weights(sample, fit.is_clustered, fit.settings.replications, random)
-    draws, failed = successful(np.concatenate([paths.effects(counts) for counts in batches]))
+    draws, failed = finite_draws(np.concatenate([paths.effects(counts) for counts in batches]))
     for row, estimate, own in zip(rows, point, draws.T, strict=True):
         row.estimate, row.std_error = float(estimate), float(own.std(ddof=1))
         # These order statistics leave out zero just when the p below is under alpha.
@@ -76,7 +76,7 @@ def _estimate(
         row.add_note("mediator_wave", wave=mediator.wave)
 
 
-class _Paths:
+class _MediationModels:
     """The mediator's model and the outcome's, without an interaction between arm and mediator."""
 
     def __init__(self, task: Task, sample: AnalyticSample, mediator: Reference, term: Term) -> None:
@@ -95,47 +95,57 @@ class _Paths:
         columns = design.columns[:, linear.kept]
         self.arms = sum(column < design.essential for column in linear.kept)
         # How each row's arm columns would change on the control side, and on the treatment side.
-        self.moves = [
+        self.arm_shifts = [
             (design.assigned_to(arm, 0)[:, linear.kept] - columns)[:, : self.arms].T
             for arm in (term.control, term.treatment)
         ]
         is_logit = values.is_binary and fit.link is not Link.IDENTITY
         self.mediator_link = Link.LOGIT if is_logit else Link.IDENTITY
-        self.first = BatchedModel(self.mediator_link, self.mediator, columns, blocks)
-        self.second = BatchedModel(
+        self.mediator_model = BatchedModel(self.mediator_link, self.mediator, columns, blocks)
+        self.outcome_model = BatchedModel(
             fit.link, sample.outcome, np.column_stack([columns, self.mediator]), blocks
         )
-        self.near: tuple[Fitted | None, Fitted | None] = (None, None)
+        self.warm_start: tuple[BatchedFit | None, BatchedFit | None] = (None, None)
 
     def effects(self, counts: Floats) -> Floats:
-        """The natural indirect and direct effects and their sum, in the outcome's units."""
-        first, second = self.first.fit(counts, self.near[0]), self.second.fit(counts, self.near[1])
+        """The natural indirect and direct effects and their sum, in the outcome's units.
+
+        The mediation formula of Imai, Keele and Yamamoto (2010). `counts` is (draws, n), and the
+        result (draws, 3).
+        """
+        mediator_fit, outcome_fit = (
+            self.mediator_model.fit(counts, self.warm_start[0]),
+            self.outcome_model.fit(counts, self.warm_start[1]),
+        )
         # The first call is for the estimate, from which every draw then starts.
-        self.near = (self.near[0] or first, self.near[1] or second)
-        shares, slope = counts / counts.sum(axis=1, keepdims=True), second.coefficients[:, -1:]
-        variance = (shares * (self.mediator - first.index) ** 2).sum(
+        self.warm_start = (self.warm_start[0] or mediator_fit, self.warm_start[1] or outcome_fit)
+        shares, slope = counts / counts.sum(axis=1, keepdims=True), outcome_fit.coefficients[:, -1:]
+        variance = (shares * (self.mediator - mediator_fit.index) ** 2).sum(
             axis=1, keepdims=True
         ) * self.inflation
 
         def mean(side: int, mediator_side: int) -> Floats:
             """Had everyone been on one side, with the mediator that they would have on another."""
             index = (
-                second.index
-                + second.coefficients[:, : self.arms] @ self.moves[side]
+                outcome_fit.index
+                + outcome_fit.coefficients[:, : self.arms] @ self.arm_shifts[side]
                 - slope * self.mediator
             )
-            expected = first.index + first.coefficients[:, : self.arms] @ self.moves[mediator_side]
+            expected = (
+                mediator_fit.index
+                + mediator_fit.coefficients[:, : self.arms] @ self.arm_shifts[mediator_side]
+            )
             if self.mediator_link is Link.LOGIT:
-                chance = inverse_link(Link.LOGIT, expected)
-                means = chance * inverse_link(self.link, index + slope) + (
-                    1 - chance
+                probability = inverse_link(Link.LOGIT, expected)
+                means = probability * inverse_link(self.link, index + slope) + (
+                    1 - probability
                 ) * inverse_link(self.link, index)
             elif self.link is Link.LOGIT:
-                index, spread = index + slope * expected, slope * np.sqrt(variance)
+                index, sd = index + slope * expected, slope * np.sqrt(variance)
                 nodes = zip(_NODES, _NODE_WEIGHTS / _NODE_WEIGHTS.sum(), strict=True)
                 means = np.asarray(
                     sum(
-                        weight * inverse_link(Link.LOGIT, index + node * spread)
+                        weight * inverse_link(Link.LOGIT, index + node * sd)
                         for node, weight in nodes
                     )
                 )

@@ -9,11 +9,11 @@ from scipy import special
 from statsmodels.stats.proportion import proportion_confint
 
 from stats.arrays import Floats
-from stats.inference.cautions import of_the_errors
+from stats.inference.cautions import variance_cautions
 from stats.inference.resampling import inverted
 from stats.inference.sandwich import Sandwich
 from stats.inference.wald import Hypothesis, Test, set_interval
-from stats.inference.working import Working
+from stats.inference.weighted_fit import WeightedFit
 from stats.methods.rank_sum import average_ranks
 from stats.result_rows import Estimate, FitResult, NotEstimable, Quantile
 from stats.sample import AnalyticSample, Baseline
@@ -49,18 +49,18 @@ def paired_t(task: Task, sample: AnalyticSample) -> FitResult:
 
 
 def signed_rank(task: Task, sample: AnalyticSample) -> FitResult:
-    """The median change."""
+    """The median change, with the test of Wilcoxon (1945)."""
     return _estimate(task, sample, partial(_signed_rank, task, sample))
 
 
 def mcnemar(task: Task, sample: AnalyticSample) -> FitResult:
-    """The change in a share."""
+    """The change in a share, with the test of McNemar (1947)."""
     alpha = task.fit.settings.alpha
     return _estimate(task, sample, lambda row, changes: _mcnemar(row, changes, alpha), True)
 
 
 def sample_mean(task: Task, sample: AnalyticSample) -> FitResult:
-    """The mean with a t interval. A share of independent people gets Wilson's."""
+    """The mean with a t interval. A share of independent people gets Wilson's (1927)."""
     row, values, alpha = (
         Estimate(term="mean", n=sample.size),
         sample.outcome,
@@ -123,14 +123,14 @@ def _mean(task: Task, sample: AnalyticSample, row: Estimate, values: Floats) -> 
     n, mean = len(values), float(values.mean())
     if np.ptp(values) == 0:
         raise NotEstimable("constant_change", change=mean)
-    working = Working.of(np.empty((n, 0)), np.ones(n), np.zeros(n, np.intp), values - mean)
+    working = WeightedFit.of(np.empty((n, 0)), np.ones(n), np.zeros(n, np.intp), values - mean)
     sandwich, lever = Sandwich.of(working, task.fit.se, sample.cluster, n - 1), np.full(n, 1 / n)
     error = math.sqrt(sandwich.covariance(lever[:, None])[0, 0])
     if error < 1e-9 * np.ptp(values) / n:
         raise NotEstimable("constant_cluster_change")
     row.n_clusters = sandwich.n_clusters
     df = sandwich.satterthwaite(lever) if task.fit.se == "cr2" else (row.n_clusters or n) - 1
-    row.add_notes(*of_the_errors(task.fit, sandwich, lever, df))
+    row.add_notes(*variance_cautions(task.fit, sandwich, lever, df))
     return Test(mean, error, df)
 
 
@@ -155,17 +155,17 @@ def _signed_rank(task: Task, sample: AnalyticSample, row: Estimate, changes: Flo
     row.add_note("median_change")
     if task.fit.is_clustered:
         return
-    spare = count * float((ranks**2).sum()) / 4 - centred**2
-    if count > _EXACT_UP_TO and spare > 1e-9:
+    residual_squares = count * float((ranks**2).sum()) / 4 - centred**2
+    if count > _EXACT_UP_TO and residual_squares > 1e-9:
         row.df = count - 1
-        row.p_value = Test(centred, math.sqrt(spare / (count - 1)), row.df).p_value
+        row.p_value = Test(centred, math.sqrt(residual_squares / (count - 1)), row.df).p_value
         return
     # Doubled, tied ranks are whole numbers, so their sums can be counted.
-    chances = np.ones(1)
+    probabilities = np.ones(1)
     for rank in np.rint(2 * ranks).astype(int):
-        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
-    sums = np.arange(len(chances)) / 2 - ranks.sum() / 2
-    row.p_value = min(1.0, float(chances[np.abs(sums) >= abs(centred) - 1e-9].sum()))
+        probabilities = (np.pad(probabilities, (0, rank)) + np.pad(probabilities, (rank, 0))) / 2
+    sums = np.arange(len(probabilities)) / 2 - ranks.sum() / 2
+    row.p_value = min(1.0, float(probabilities[np.abs(sums) >= abs(centred) - 1e-9].sum()))
 
 
 def _mcnemar(row: Estimate, changes: Floats, alpha: float) -> None:
@@ -174,7 +174,7 @@ def _mcnemar(row: Estimate, changes: Floats, alpha: float) -> None:
     n, estimate = len(changes), (gained - lost) / len(changes)
 
     def p_value(gap: float) -> float:
-        """Tango's score test, which at no change is McNemar's."""
+        """Tango's (1998) score test, which at no change is McNemar's."""
         if abs(null := estimate - gap) >= 1:
             return 0
         linear = (2 * n - gained + lost) * null - gained - lost

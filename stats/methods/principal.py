@@ -1,6 +1,7 @@
 """Effects within a principal stratum, by weighting with modelled chances of belonging to it.
 
-Both methods assume that, given the covariates, the stratum says nothing more about the outcome.
+Both methods assume that, given the covariates, the stratum says nothing more about the outcome:
+principal ignorability, as in Jo and Stuart (2009) and Ding and Lu (2017).
 The sample has two arms. Each bootstrap draw refits the chances too, and a sandwich does not.
 """
 
@@ -13,7 +14,7 @@ from stats.arrays import Floats, Mask
 from stats.design import Design
 from stats.inference.allocation import switch_to_weights, treatment_weights
 from stats.inference.coefficients import Coefficients
-from stats.inference.resampling import bootstrap_weights, successful
+from stats.inference.resampling import bootstrap_weights, finite_draws
 from stats.methods import estimator_of
 from stats.models.batched import BatchedModel, inverse_link
 from stats.models.linear import fit_linear
@@ -25,17 +26,17 @@ from trialhouse.plan.methods import METHODS, Link
 
 _NEGLIGIBLE = 1e-6
 
-Weigh = Callable[[Floats], Floats]
-"""From how often each row is drawn to its weight in the outcome's model, a row per draw."""
+WeightsOfDraws = Callable[[Floats], Floats]
+"""From how often each row is drawn to its weight in the outcome's model. Both are (draws, n)."""
 
 
 def principal_score(task: Task, design: Design) -> Coefficients:
     """Treated compliers against controls weighted by their chance of complying."""
     is_treated = design.sample.arm == 1
     (received,) = (np.nan_to_num(each.values) for each in design.sample.inputs.values())
-    chance = _chance_within(is_treated, received, design)
+    scores_of = _principal_scores(is_treated, received, design)
     return _weighted(
-        task, design, lambda counts: counts * np.where(is_treated, received, chance(counts))
+        task, design, lambda counts: counts * np.where(is_treated, received, scores_of(counts))
     )
 
 
@@ -50,7 +51,7 @@ def weigh_by_scores(
     if is_treated.any():
         (received,) = (np.nan_to_num(each.values) for each in sample.inputs.values())
         design = Design(sample, fit.covariates, [np.ones(sample.size, bool)])
-        scores = _chance_within(is_treated, received, design)(weights[None])[0]
+        scores = _principal_scores(is_treated, received, design)(weights[None])[0]
         weights = np.where(is_treated, received, scores)
     used = weights > _NEGLIGIBLE
     if switch := switch_to_weights(fit, sample):
@@ -79,7 +80,7 @@ def principal_stratification(task: Task, design: Design) -> Coefficients:
     sample = design.sample
     is_treated, applies = sample.arm == 1, sample.is_applicable.astype(float)
     if_treated, if_control = (
-        _chance_within(arm, applies, design) for arm in (is_treated, ~is_treated)
+        _principal_scores(arm, applies, design) for arm in (is_treated, ~is_treated)
     )
     has_outcome = ~np.isnan(sample.outcome)
     return _weighted(
@@ -91,7 +92,7 @@ def principal_stratification(task: Task, design: Design) -> Coefficients:
     )
 
 
-def _chance_within(arm: Mask, belongs: Floats, design: Design) -> Weigh:
+def _principal_scores(arm: Mask, belongs: Floats, design: Design) -> WeightsOfDraws:
     """Everyone's chance of belonging, from a logit on groups and covariates within one arm."""
     columns = np.delete(design.columns, slice(len(design.groups) - 1, design.essential), axis=1)
     if not arm.any():
@@ -99,16 +100,16 @@ def _chance_within(arm: Mask, belongs: Floats, design: Design) -> Weigh:
     model = BatchedModel(Link.LOGIT, belongs[arm], columns[arm], None)
     point = model.fit(np.ones((1, int(arm.sum()))))
 
-    def chance(counts: Floats) -> Floats:
+    def scores_of(counts: Floats) -> Floats:
         fitted = (
             point if len(counts) == 1 and (counts == 1).all() else model.fit(counts[:, arm], point)
         )
         return inverse_link(Link.LOGIT, model.index_of(fitted, columns))
 
-    return chance
+    return scores_of
 
 
-def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
+def _weighted(task: Task, design: Design, weigh: WeightsOfDraws) -> Coefficients:
     sample, fit = design.sample, task.fit
     switch = switch_to_weights(fit, sample)
     outcome, blocks = np.nan_to_num(sample.outcome), None if switch else task.blocks(sample)
@@ -137,7 +138,7 @@ def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
     is_finite = is_effect & np.isfinite(point.coefficients[0])
     random = task.random("bootstrap", sample.arms[1], len(design.groups))
     batches = bootstrap_weights(sample, fit.is_clustered, fit.settings.replications, random)
-    draws, failed = successful(
+    draws, failed = finite_draws(
         np.concatenate(
             [
                 model.fit(weigh(counts) * by_block, point).coefficients[:, is_finite]
@@ -164,5 +165,6 @@ def _weighted(task: Task, design: Design, weigh: Weigh) -> Coefficients:
         return mean, np.full(len(result.values), np.nan)
 
     result.margin = margin
-    result.notes += [switch] if switch else []
+    if switch:
+        result.notes.append(switch)
     return result

@@ -1,4 +1,4 @@
-"""Wilcoxon's rank-sum test, or within blocks van Elteren's."""
+"""Wilcoxon's (1945) rank-sum test, or within blocks van Elteren's (1960)."""
 
 import math
 

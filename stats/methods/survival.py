@@ -12,7 +12,7 @@ from stats.design import Design
 from stats.inference.coefficients import Coefficients
 from stats.inference.wald import Test
 from stats.models.hazards import PartialLikelihood
-from stats.models.layout import Layout, inverse_of
+from stats.models.model_matrix import ModelMatrix, invert_information
 from stats.models.newton_raphson import maximise
 from stats.result_rows import Estimate, NotEstimable, SurvivalStep
 from stats.sample import AnalyticSample
@@ -23,31 +23,40 @@ _NOT_PROPORTIONAL = 0.01
 
 
 def cox(task: Task, design: Design) -> Coefficients:
-    """Each block has a baseline hazard of its own."""
+    """Cox (1972). Each block is a stratum, with a baseline hazard of its own."""
     fit, sample = task.fit, design.sample
     time, is_event = sample.outcome, sample.extras["event"].values > 0
     if time.min() < 0:
         raise NotEstimable("negative_times")
     if not is_event.any():
         raise NotEstimable("no_events")
-    layout = Layout(is_event.astype(float), design.columns, task.blocks(sample), design.essential)
-    if not layout.kept:
+    fixed = ModelMatrix(
+        is_event.astype(float), design.columns, task.blocks(sample), design.essential
+    )
+    if not fixed.kept:
         raise NotEstimable("no_block_has_both")
     is_efron = fit.settings.ties == "efron"
-    model = PartialLikelihood(time, is_event, layout.slopes, layout.blocks, is_efron)
-    best = maximise(model.at, np.zeros(len(layout.kept)))
-    clusters, inverse = sample.cluster if fit.is_clustered else None, inverse_of(best.information)
+    model = PartialLikelihood(time, is_event, fixed.slopes, fixed.blocks, is_efron)
+    best = maximise(model.evaluate, np.zeros(len(fixed.kept)))
+    clusters, bread = (
+        sample.cluster if fit.is_clustered else None,
+        invert_information(best.information),
+    )
     scores = model.scores()
     if fit.se == "cr2" and clusters is not None:
-        scores *= _for_strata(clusters, layout.blocks)[:, None]
-    fitted = layout.from_scores(fit.se, best.parameters, inverse, scores, clusters, model.halves)
+        scores *= _cr2_strata_factor(clusters, fixed.blocks)[:, None]
+    fitted = fixed.with_sandwich(
+        fit.se, best.parameters, bread, scores, clusters, model.information_factors
+    )
 
     def completes(row: Estimate, term: Term, weights: Floats) -> None:
         if not term.second:
-            row.log_rank_p = _log_rank_p(sample, is_event, term, layout.blocks, fit.is_clustered)
+            row.log_rank_p = _log_rank_p(sample, is_event, term, fixed.blocks, fit.is_clustered)
         overall = SurvfuncRight(time, is_event)
-        clock = np.append(1, overall.surv_prob)[np.searchsorted(overall.surv_times, time)]
-        row.proportional_hazards_p = p = model.trend_p(weights[layout.kept] * layout.scale, clock)
+        time_scale = np.append(1, overall.surv_prob)[np.searchsorted(overall.surv_times, time)]
+        row.proportional_hazards_p = p = model.trend_p(
+            weights[fixed.kept] * fixed.scale, time_scale
+        )
         if p is not None and p < _NOT_PROPORTIONAL:
             row.add_note("hazards_not_proportional", p=p)
 
@@ -62,7 +71,7 @@ def cox(task: Task, design: Design) -> Coefficients:
     )
 
 
-def _for_strata(clusters: Codes, strata: Codes) -> Floats:
+def _cr2_strata_factor(clusters: Codes, strata: Codes) -> Floats:
     """CR2's factor for the baseline hazards, which absorb a cluster's share of its stratum."""
     cells = group_codes(clusters * len(strata) + strata)
     share = np.bincount(cells)[cells] / np.bincount(strata)[strata]
@@ -81,7 +90,7 @@ def _log_rank_p(
         return p_value if np.isfinite(p_value) else None
     # The log-rank test is Cox's score test, whose variance can be taken over clusters.
     model = PartialLikelihood(time, events, is_treated[:, None], strata, is_efron=False)
-    model.at(np.zeros(1))
+    model.evaluate(np.zeros(1))
     scores = np.bincount(group_codes(sample.cluster[rows]), model.scores()[:, 0])
     return Test(scores.sum(), float(np.linalg.norm(scores)), None).p_value if scores.any() else None
 
@@ -89,18 +98,21 @@ def _log_rank_p(
 def _kaplan_meier(
     sample: AnalyticSample, is_event: Mask, alpha: float, is_clustered: bool
 ) -> Iterator[SurvivalStep]:
+    """Kaplan and Meier (1958), with Greenwood's variance on the log-log scale."""
     for position, arm in enumerate(sample.arms):
         rows = sample.arm == position
-        times, at, leaving = np.unique(
+        times, positions, leaving = np.unique(
             sample.outcome[rows], return_inverse=True, return_counts=True
         )
-        events, at_risk = np.bincount(at, is_event[rows]), np.cumsum(leaving[::-1])[::-1]
+        events, at_risk = np.bincount(positions, is_event[rows]), np.cumsum(leaving[::-1])[::-1]
         survival = np.cumprod(1 - events / at_risk)
         with np.errstate(all="ignore"):
-            spread = np.sqrt(np.cumsum(events / at_risk / (at_risk - events))) / np.log(survival)
-            ends = survival ** np.exp(np.outer([1, -1], ndtri(alpha / 2) * spread))
+            log_log_error = np.sqrt(np.cumsum(events / at_risk / (at_risk - events))) / np.log(
+                survival
+            )
+            limits = survival ** np.exp(np.outer([1, -1], ndtri(alpha / 2) * log_log_error))
         for step, time in enumerate(times.tolist()):
-            has_ends = 0 < survival[step] < 1 and not is_clustered
+            has_limits = 0 < survival[step] < 1 and not is_clustered
             yield SurvivalStep(
                 arm=arm,
                 time=time,
@@ -108,6 +120,6 @@ def _kaplan_meier(
                 events=int(events[step]),
                 censored=int(leaving[step] - events[step]),
                 survival=float(survival[step]),
-                ci_low=float(ends[0, step]) if has_ends else None,
-                ci_high=float(ends[1, step]) if has_ends else None,
+                ci_low=float(limits[0, step]) if has_limits else None,
+                ci_high=float(limits[1, step]) if has_limits else None,
             )

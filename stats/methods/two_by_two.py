@@ -19,7 +19,7 @@ from stats.terms import comparisons
 
 @dataclass(frozen=True)
 class _Tables:
-    """Each array has a row for control and one for treatment, and a column per block."""
+    """Each array is (2, blocks): control, and then treatment."""
 
     events: Floats
     sizes: Floats
@@ -27,7 +27,7 @@ class _Tables:
 
     @property
     def weights(self) -> Floats:
-        """Mantel and Haenszel's, as shares."""
+        """Mantel and Haenszel's (1959), as shares."""
         own = self.sizes.prod(axis=0) / self.sizes.sum(axis=0)
         return np.asarray(own / own.sum())
 
@@ -36,7 +36,7 @@ class _Tables:
         return (self.events / self.sizes) @ self.weights
 
     def z(self, null: float) -> float:
-        """Miettinen and Nurminen's score. Without blocks it has Pearson's variance, as in Mee's."""
+        """Miettinen and Nurminen's (1985) score. Without blocks its variance is Mee's (1984)."""
         if abs(null) >= 1:
             return -math.inf * null
         (control, treated), total, events = (
@@ -54,11 +54,11 @@ class _Tables:
         risks = np.array([risk, risk + null] if null else [events / total] * 2).clip(0, 1)
         variances = (risks * (1 - risks) / self.sizes).sum(axis=0)
         variances *= total / (total - self.is_stratified)
-        gap = float(self.risks[1] - self.risks[0]) - null
-        return gap / math.sqrt(max(float(self.weights**2 @ variances), 1e-300))
+        distance = float(self.risks[1] - self.risks[0]) - null
+        return distance / math.sqrt(max(float(self.weights**2 @ variances), 1e-300))
 
     def std_error(self) -> float:
-        """Sato's, which holds for blocks of any size. For one block it is Wald's."""
+        """Sato's (1989), which holds for blocks of any size. For one block it is Wald's."""
         (c, a), (n0, n1), total = self.events, self.sizes, self.sizes.sum(axis=0)
         p = (n1**2 * c - n0**2 * a + n1 * n0 * (n0 - n1) / 2) / total**2
         q = (a * (n0 - c) + c * (n1 - a)) / (2 * total)
@@ -66,7 +66,7 @@ class _Tables:
         return math.sqrt(max(variance, 0)) / float((n1 * n0 / total).sum())
 
     def log_ratio_error(self) -> float | None:
-        """Greenland and Robins's."""
+        """Greenland and Robins's (1985)."""
         (c, a), (n0, n1), total = self.events, self.sizes, self.sizes.sum(axis=0)
         below = float((a * n0 / total).sum() * (c * n1 / total).sum())
         above = float(((n1 * n0 * (a + c) - a * c * total) / total**2).sum())
@@ -136,8 +136,8 @@ def _describe(row: Estimate, pair: AnalyticSample, tables: _Tables, hypothesis: 
     row.estimate, row.std_error = (estimate := treatment - control), tables.std_error() or None
     hypothesis.mark(row)
 
-    def p_value(gap: float) -> float:
-        return 2 * float(ndtr(-abs(tables.z(estimate - gap))))
+    def p_value(distance: float) -> float:
+        return 2 * float(ndtr(-abs(tables.z(estimate - distance))))
 
     set_interval(row, *inverted(p_value, estimate, 1 / pair.size, hypothesis.uncovered), "score")
     set_risks(row, tables.log_ratio_error(), hypothesis.uncovered)

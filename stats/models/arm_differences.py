@@ -21,7 +21,11 @@ class Differences:
 
 
 class ArmDifferences:
-    """The least-squares fit of each column on arms and blocks, where the column is observed."""
+    """The least-squares fit of each column on arms and blocks, where the column is observed.
+
+    `values` and `observed` are (n, variables), and the codes (n,). In `einsum`, c is a cell (an arm
+    in a block and cluster), v a variable, and a and b are arms.
+    """
 
     def __init__(
         self,
@@ -59,9 +63,9 @@ class ArmDifferences:
         self.gram = np.einsum("cva,cvb->vab", counts, self.centred)
         eigenvalues, vectors = np.linalg.eigh(self.gram)
         is_kept = eigenvalues > 1e-8
-        self.inverse = vectors * (is_kept / np.maximum(eigenvalues, 1e-8))[:, None, :] @ vectors.mT
+        self.bread = vectors * (is_kept / np.maximum(eigenvalues, 1e-8))[:, None, :] @ vectors.mT
         self.effects = np.einsum(
-            "vab,vb->va", self.inverse, np.einsum("cv,cva->va", sums, self.centred)
+            "vab,vb->va", self.bread, np.einsum("cv,cva->va", sums, self.centred)
         )
         fitted = (group_sums(sums, self.block) / self.block_n)[self.block] + np.einsum(
             "cva,va->cv", self.centred, self.effects
@@ -78,22 +82,26 @@ class ArmDifferences:
     def between(self, treatment: int, control: int, se: str) -> Differences:
         """One arm minus another, with any kind of standard error but CR2."""
         contrast = np.eye(self.gram.shape[1])[treatment] - np.eye(self.gram.shape[1])[control]
-        lever = self.inverse @ contrast
-        is_identified = np.abs((self.gram @ lever[..., None])[..., 0] - contrast).max(axis=1) < 1e-6
-        influence = np.einsum("cva,va->cv", self.centred, lever)
-        n, df, spare = self.n.sum(axis=0), self.df, np.maximum(self.df, 1)
+        bread_contrast = self.bread @ contrast
+        is_identified = (
+            np.abs((self.gram @ bread_contrast[..., None])[..., 0] - contrast).max(axis=1) < 1e-6
+        )
+        influence = np.einsum("cva,va->cv", self.centred, bread_contrast)
+        n, df, residual_df = self.n.sum(axis=0), self.df, np.maximum(self.df, 1)
         if se == "cluster":
             df = np.count_nonzero(group_sums(self.n, self.unit), axis=0) - 1.0
             scores = group_sums(influence * self.residual_sums, self.unit)
-            variance = (scores**2).sum(axis=0) * (df + 1) / np.maximum(df, 1) * (n - 1) / spare
+            variance = (
+                (scores**2).sum(axis=0) * (df + 1) / np.maximum(df, 1) * (n - 1) / residual_df
+            )
         elif se == "classical":
-            variance = self.residual_squares.sum(axis=0) / spare * (lever @ contrast)
+            variance = self.residual_squares.sum(axis=0) / residual_df * (bread_contrast @ contrast)
         else:
             leverage = 1 / self.block_n[self.block] + np.einsum(
-                "cva,vab,cvb->cv", self.centred, self.inverse, self.centred
+                "cva,vab,cvb->cv", self.centred, self.bread, self.centred
             )
             rest = np.where(leverage < 1 - 1e-9, 1 - leverage, np.inf)
-            weight = {"hc0": 1, "hc1": n / spare, "hc2": 1 / rest, "hc3": 1 / rest**2}[se]
+            weight = {"hc0": 1, "hc1": n / residual_df, "hc2": 1 / rest, "hc3": 1 / rest**2}[se]
             variance = (influence**2 * self.residual_squares * weight).sum(axis=0)
         has_error = (
             is_identified & (np.minimum(df, self.df) >= 1) & (variance * n**2 > self.negligible)
@@ -112,5 +120,5 @@ def _summaries(
     n: Floats, sums: Floats, squares: Floats, origin: Floats
 ) -> tuple[Floats, Floats, Floats]:
     means = sums / np.where(n > 0, n, np.nan)
-    spread = np.where(squares - sums * means > 1e-12 * squares, squares - sums * means, 0)
-    return n, origin + means, np.sqrt(spread / np.where(n > 1, n - 1, np.nan))
+    sum_of_squares = np.where(squares - sums * means > 1e-12 * squares, squares - sums * means, 0)
+    return n, origin + means, np.sqrt(sum_of_squares / np.where(n > 1, n - 1, np.nan))

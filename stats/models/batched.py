@@ -17,7 +17,7 @@ _CERTAIN = 30.0
 # Arrays of this size stay in the processor's cache.
 _CELLS_AT_ONCE = 100_000
 # Newton's step squares the error, so a draw's last step leaves far less than its Monte Carlo error.
-_GAIN_OF_AN_ESTIMATE, _GAIN_OF_A_DRAW = 1e-7, 1e-2
+_ESTIMATE_TOLERANCE, _DRAW_TOLERANCE = 1e-7, 1e-2
 
 
 def inverse_link(link: Link, index: Floats) -> Floats:
@@ -30,8 +30,8 @@ def inverse_link(link: Link, index: Floats) -> Floats:
 
 
 @dataclass
-class Fitted:
-    """A row per draw."""
+class BatchedFit:
+    """`index` is (draws, n), `slopes` (draws, k) and `information` (draws, k, k)."""
 
     index: Floats
     """The linear predictor of every row, whatever its weight."""
@@ -52,14 +52,17 @@ class Fitted:
 
 
 class BatchedModel:
-    """A generalised linear model with an intercept per block."""
+    """A generalised linear model with an intercept per block, by reweighted least squares.
+
+    Nelder and Wedderburn (1972). `outcome` and `blocks` are (n,), and `columns` is (n, k).
+    """
 
     def __init__(self, link: Link, outcome: Floats, columns: Floats, blocks: Codes | None) -> None:
         rows = len(outcome)
         self.link, self.outcome = link, outcome
         self.blocks = np.zeros(1, np.intp) if blocks is None else group_codes(blocks)
-        self.centre, spread = columns.mean(axis=0), columns.std(axis=0)
-        self.scale = np.where(spread > 0, spread, 1)
+        self.centre, sd = columns.mean(axis=0), columns.std(axis=0)
+        self.scale = np.where(sd > 0, sd, 1)
         self.columns = (columns - self.centre) / self.scale
         # The cross-products are symmetric, so each pair of columns is multiplied once.
         left, right = np.triu_indices(columns.shape[1])
@@ -69,24 +72,27 @@ class BatchedModel:
         self.totals = self._by_block(np.column_stack([self.columns, np.ones(rows)]))
         self.block_sum = self._by_block(np.ones((rows, 1)))
 
-    def fit(self, weights: Floats, near: Fitted | None = None) -> Fitted:
-        """A fit for each row of weights. Draws start `near` a fit."""
+    def fit(self, weights: Floats, warm_start: BatchedFit | None = None) -> BatchedFit:
+        """A fit for each row of `weights` (draws, n). Draws start from `warm_start`."""
         size = max(_CELLS_AT_ONCE // weights.shape[1], 32)
-        parts = [self._fit(weights[at : at + size], near) for at in range(0, len(weights), size)]
+        parts = [
+            self._fit(weights[first : first + size], warm_start)
+            for first in range(0, len(weights), size)
+        ]
         index, slopes, information = map(np.concatenate, zip(*parts, strict=True))
-        # A parameter on its way to infinity has a variance of about one over the gain, even
+        # A parameter on its way to infinity has a variance of about one over the decrement, even
         # when its column is standardised.
-        limit = 1 if near and self.link is not Link.IDENTITY else 1e3
-        return Fitted(index, slopes, information, self.scale, limit)
+        limit = 1 if warm_start and self.link is not Link.IDENTITY else 1e3
+        return BatchedFit(index, slopes, information, self.scale, limit)
 
-    def _fit(self, weights: Floats, near: Fitted | None) -> tuple[Floats, Floats, Floats]:
+    def _fit(self, weights: Floats, warm_start: BatchedFit | None) -> tuple[Floats, Floats, Floats]:
         """Newton's method, on the draws that have not yet converged."""
-        start, slopes, is_certain = self._start(weights, near)
+        start, slopes, is_certain = self._start(weights, warm_start)
         index, active = np.empty(weights.shape), np.arange(len(weights))
-        weights, moving = weights * ~is_certain, start.copy()
+        weights, current = weights * ~is_certain, start.copy()
         grams = np.full((len(weights), *self.pairs.shape), np.nan)
         for _ in range(_ITERATIONS):
-            step, change, gain, gram = self._step(weights, moving)
+            step, change, decrement, gram = self._step(weights, current)
             if self.link is not Link.IDENTITY:
                 largest = np.abs(change * (weights > 0)).max(axis=1, keepdims=True)
                 if largest.max() > 3:
@@ -94,22 +100,22 @@ class BatchedModel:
                     step *= damping
                     change *= damping
             slopes[active] += step
-            moving += change
-            is_done = (gain < (_GAIN_OF_A_DRAW if near else _GAIN_OF_AN_ESTIMATE)) | (
+            current += change
+            is_done = (decrement < (_DRAW_TOLERANCE if warm_start else _ESTIMATE_TOLERANCE)) | (
                 self.link is Link.IDENTITY
             )
             if is_done.any():
-                grams[active[is_done]], index[active[is_done]] = gram[is_done], moving[is_done]
-                active, weights, moving = active[~is_done], weights[~is_done], moving[~is_done]
+                grams[active[is_done]], index[active[is_done]] = gram[is_done], current[is_done]
+                active, weights, current = active[~is_done], weights[~is_done], current[~is_done]
             if not len(active):
                 break
-        index[active] = moving
+        index[active] = current
         # A certain block's intercept is infinite, so no slope, however steep, moves its rows.
         if is_certain.any():
             index = np.where(is_certain, start, index)
         return index, slopes, grams
 
-    def index_of(self, fitted: Fitted, columns: Floats) -> Floats:
+    def index_of(self, fitted: BatchedFit, columns: Floats) -> Floats:
         """The linear predictor of other rows, in a model without blocks."""
         intercept = fitted.index[:, :1] - fitted.slopes @ self.columns[:1].T
         index: Floats = intercept + fitted.slopes @ ((columns - self.centre) / self.scale).T
@@ -120,7 +126,7 @@ class BatchedModel:
             return block_totals(values, self.blocks)
         return lambda weights: (weights @ values)[:, None]
 
-    def _start(self, weights: Floats, near: Fitted | None) -> tuple[Floats, Floats, Mask]:
+    def _start(self, weights: Floats, warm_start: BatchedFit | None) -> tuple[Floats, Floats, Mask]:
         """A block whose outcomes are all 0, or in a logit all 1, is certain and weighs nothing."""
         slopes = np.zeros((len(weights), self.columns.shape[1]))
         if self.link is Link.IDENTITY:
@@ -139,9 +145,9 @@ class BatchedModel:
             index = np.clip(np.log(means) - odds, -_CERTAIN, _CERTAIN)[:, self.blocks] + np.zeros(
                 weights.shape
             )
-        if near:
+        if warm_start:
             # Not from a separated coefficient, as a draw may lack the rows that separate.
-            kept = np.where(np.isfinite(near.coefficients), near.slopes, 0)
+            kept = np.where(np.isfinite(warm_start.coefficients), warm_start.slopes, 0)
             slopes += kept
             index += kept @ self.columns.T * ~is_certain
         return index, slopes, is_certain

@@ -10,11 +10,15 @@ import numpy as np
 from scipy.special import expit, log_expit
 
 from stats.arrays import Codes, Floats
-from stats.models.newton_raphson import Point
+from stats.models.newton_raphson import Evaluation
 
 
 class ConditionalLikelihood:
-    """Every block has both outcomes. Blocks are numbered from 0."""
+    """A block adds exp(Σ y·xβ) over the sum of that for all sets of as many events.
+
+    Chamberlain (1980). `outcome` and `blocks` are (n,), and `columns` is (n, k). Every block has
+    both outcomes, and blocks are numbered from 0.
+    """
 
     def __init__(self, outcome: Floats, columns: Floats, blocks: Codes) -> None:
         self.outcome, self.columns = outcome, columns
@@ -22,41 +26,43 @@ class ConditionalLikelihood:
         self.batches = [
             order[sizes[blocks[order]] == size].reshape(-1, size) for size in np.unique(sizes)
         ]
-        self.chances, self.half = np.zeros(len(outcome)), np.zeros(columns.shape)
+        self.probabilities, self.event_covariances = np.zeros(len(outcome)), np.zeros(columns.shape)
         """Each row's chance of an event given its block's total, and the covariance of that event
         with the block's sum of columns over events, at the last point."""
 
-    def at(self, parameters: Floats) -> Point:
+    def evaluate(self, parameters: Floats) -> Evaluation:
         """The log likelihood and its derivatives."""
-        index = self.columns @ parameters
-        value = sum(self._batch(rows, index[rows]) for rows in self.batches)
-        gradient = self.columns.T @ (self.outcome - self.chances)
-        return Point(parameters, value, gradient, self.columns.T @ self.half)
+        eta = self.columns @ parameters
+        value = sum(self._batch(rows, eta[rows]) for rows in self.batches)
+        score = self.columns.T @ (self.outcome - self.probabilities)
+        return Evaluation(parameters, value, score, self.columns.T @ self.event_covariances)
 
-    def _batch(self, rows: Codes, index: Floats) -> float:
+    def _batch(self, rows: Codes, eta: Floats) -> float:
         outcome, columns, size = self.outcome[rows], self.columns[rows], rows.shape[1]
         events = outcome.sum(axis=1, keepdims=True)
         # An intercept changes nothing, and the one that expects these events keeps the sum exact.
-        index = index - index.mean(axis=1, keepdims=True) + np.log(events / (size - events))
+        eta = eta - eta.mean(axis=1, keepdims=True) + np.log(events / (size - events))
         for _ in range(100):
-            chance = expit(index)
-            short = events - chance.sum(axis=1, keepdims=True)
-            if np.abs(short).max() < 0.1:
+            probability = expit(eta)
+            shortfall = events - probability.sum(axis=1, keepdims=True)
+            if np.abs(shortfall).max() < 0.1:
                 break
-            spread = (chance * (1 - chance)).sum(axis=1, keepdims=True)
-            index = index + np.clip(short / np.maximum(spread, 1e-9), -1, 1)
+            variance = (probability * (1 - probability)).sum(axis=1, keepdims=True)
+            eta = eta + np.clip(shortfall / np.maximum(variance, 1e-9), -1, 1)
         # Totals ten standard deviations away have no weight. An odd count avoids dividing by zero.
         nodes = min(size + 1, 5 * math.isqrt(size) + 21) | 1
         angles = 2 * np.pi * np.arange(nodes) / nodes
-        turned = expit(index)[..., None] * np.exp(1j * angles)
-        factors = expit(-index)[..., None] + turned
+        rotated = expit(eta)[..., None] * np.exp(1j * angles)
+        factors = expit(-eta)[..., None] + rotated
         terms = factors.prod(axis=1) * np.exp(-1j * angles * events)
         total = terms.sum(axis=1, keepdims=True).real
-        shares = turned / factors
+        shares = rotated / factors
         weighted = shares * (terms / total)[:, None]
-        chances = weighted.sum(axis=2).real
-        together = (weighted @ (shares.mT @ columns)).real
+        probabilities = weighted.sum(axis=2).real
+        joint = (weighted @ (shares.mT @ columns)).real
         own = (weighted * (1 - shares)).sum(axis=2).real[..., None] * columns
-        self.chances[rows] = chances
-        self.half[rows] = together + own - chances[..., None] * (chances[:, None] @ columns)
-        return float(log_expit((2 * outcome - 1) * index).sum() - np.log(total / nodes).sum())
+        self.probabilities[rows] = probabilities
+        self.event_covariances[rows] = (
+            joint + own - probabilities[..., None] * (probabilities[:, None] @ columns)
+        )
+        return float(log_expit((2 * outcome - 1) * eta).sum() - np.log(total / nodes).sum())

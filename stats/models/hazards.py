@@ -7,73 +7,85 @@ import numpy as np
 from scipy.special import chdtrc
 
 from stats.arrays import Codes, Floats, Mask, group_codes, group_sums
-from stats.models.newton_raphson import Point
+from stats.models.newton_raphson import Evaluation
 
 
 class PartialLikelihood:
-    """A moment is a time within a stratum. Its other methods describe the last point."""
+    """Cox (1972), with ties as in Breslow (1974) or Efron (1977).
+
+    `columns` is (n, k), and the other arrays (n,). There is a risk set for each time in each
+    stratum. The other methods describe the parameters that were last evaluated.
+    """
 
     def __init__(
         self, time: Floats, is_event: Mask, columns: Floats, strata: Codes, is_efron: bool
     ) -> None:
         self.columns, self.is_event = columns, is_event
-        self.moment = group_codes(strata * len(time) + group_codes(time))
-        self._stratum = np.zeros(self.moment.max() + 1, np.intp)
-        self._stratum[self.moment] = strata
+        self.risk_set = group_codes(strata * len(time) + group_codes(time))
+        self._stratum = np.zeros(self.risk_set.max() + 1, np.intp)
+        self._stratum[self.risk_set] = strata
         events = np.flatnonzero(is_event)
-        self.events = events[np.argsort(self.moment[events], kind="stable")]
-        self._at = at = self.moment[self.events]
-        self._tied = np.bincount(at)[at]
+        self.events = events[np.argsort(self.risk_set[events], kind="stable")]
+        self._event_set = event_set = self.risk_set[self.events]
+        self._tied = np.bincount(event_set)[event_set]
         # Efron takes an ever larger share of the tied events out of those at risk.
-        self._gone = is_efron * (np.arange(len(at)) - np.searchsorted(at, at)) / self._tied
+        self._efron_share = (
+            is_efron
+            * (np.arange(len(event_set)) - np.searchsorted(event_set, event_set))
+            / self._tied
+        )
 
-    def at(self, parameters: Floats) -> Point:
+    def evaluate(self, parameters: Floats) -> Evaluation:
         """The log likelihood and its derivatives."""
-        index = self.columns @ parameters
-        self._risk = np.exp(index)
-        weighted = np.column_stack([np.ones(len(index)), self.columns]) * self._risk[:, None]
-        later = _running(group_sums(weighted, self.moment)[::-1], self._stratum[::-1])[::-1]
-        tied = group_sums(weighted[self.events], self._at)[self._at]
-        totals = later[self._at] - self._gone[:, None] * tied
+        eta = self.columns @ parameters
+        self._risk = np.exp(eta)
+        weighted = np.column_stack([np.ones(len(eta)), self.columns]) * self._risk[:, None]
+        at_risk = _cumsum_within(group_sums(weighted, self.risk_set)[::-1], self._stratum[::-1])[
+            ::-1
+        ]
+        tied = group_sums(weighted[self.events], self._event_set)[self._event_set]
+        totals = at_risk[self._event_set] - self._efron_share[:, None] * tied
         self._total, self._means = totals[:, :1], totals[:, 1:] / totals[:, :1]
-        value = float((index[self.events] - np.log(self._total[:, 0])).sum())
-        gradient = (self.columns[self.events] - self._means).sum(axis=0)
-        return Point(parameters, value, gradient, self._information(np.ones(len(self.events))))
+        value = float((eta[self.events] - np.log(self._total[:, 0])).sum())
+        score = (self.columns[self.events] - self._means).sum(axis=0)
+        return Evaluation(parameters, value, score, self._information(np.ones(len(self.events))))
 
     def _expected(self, values: Floats) -> Floats:
         """For each row, the events' values times its chance of being each event, added up."""
         share = values / self._total
-        whole, gone = np.zeros((2, len(self._stratum), values.shape[1]))
-        np.add.at(whole, self._at, share)
-        np.add.at(gone, self._at, share * self._gone[:, None])
-        own = _running(whole, self._stratum)[self.moment]
-        return np.asarray(self._risk[:, None] * (own - self.is_event[:, None] * gone[self.moment]))
+        whole, removed = np.zeros((2, len(self._stratum), values.shape[1]))
+        np.add.at(whole, self._event_set, share)
+        np.add.at(removed, self._event_set, share * self._efron_share[:, None])
+        own = _cumsum_within(whole, self._stratum)[self.risk_set]
+        return np.asarray(
+            self._risk[:, None] * (own - self.is_event[:, None] * removed[self.risk_set])
+        )
 
     def _information(self, weights: Floats) -> Floats:
         expected, means = self._expected(weights[:, None]), self._means
         whole = self.columns.T @ (self.columns * expected)
         return np.asarray(whole - means.T @ (means * weights[:, None]))
 
-    def _compared(self) -> tuple[Floats, Floats]:
+    def _compensators(self) -> tuple[Floats, Floats]:
         """Each row's expected events, and its columns less the others' mean times those."""
         expected = self._expected(np.ones((len(self.events), 1)))
         return expected, self.columns * expected - self._expected(self._means)
 
     def scores(self) -> Floats:
-        """Lin and Wei's residuals."""
-        scores = -self._compared()[1]
-        means = group_sums(self._means, self._at)[self._at] / self._tied[:, None]
+        """The score residuals (n, k) of Lin and Wei (1989)."""
+        scores = -self._compensators()[1]
+        means = group_sums(self._means, self._event_set)[self._event_set] / self._tied[:, None]
         scores[self.events] += self.columns[self.events] - means
         return scores
 
-    def halves(self) -> tuple[Floats, Floats]:
-        """Of the information."""
-        expected, apart = self._compared()
-        return apart / np.maximum(expected, 1e-12), apart
+    def information_factors(self) -> tuple[Floats, Floats]:
+        """Two (n, k) arrays whose cross-product is about the information."""
+        expected, centred = self._compensators()
+        return centred / np.maximum(expected, 1e-12), centred
 
-    def trend_p(self, weights: Floats, clock: Floats) -> float | None:
-        """Grambsch and Therneau's score test that one combination changes with each row's clock."""
-        own = clock[self.events] - clock[self.events].mean()
+    def trend_p(self, weights: Floats, time_scale: Floats) -> float | None:
+        """Grambsch and Therneau's (1994) score test that a combination (k,) changes with time."""
+        own = time_scale[self.events] - time_scale[self.events].mean()
         score = own @ (self.columns[self.events] - self._means) @ weights
         plain, crossed, squared = (self._information(own**power) for power in range(3))
         shared = crossed @ weights
@@ -82,7 +94,7 @@ class PartialLikelihood:
         return float(chdtrc(1, score**2 / variance)) if is_testable else None
 
 
-def _running(rows: Floats, strata: Codes) -> Floats:
+def _cumsum_within(rows: Floats, strata: Codes) -> Floats:
     """Running totals within each stratum. Differences of one running total would lose digits."""
     if strata[0] == strata[-1]:
         return np.cumsum(rows, axis=0)

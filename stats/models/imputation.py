@@ -24,7 +24,7 @@ class Scale:
     """Takes a variable to a standard scale and back. It is the same in all arms."""
 
     centre: float
-    spread: float
+    sd: float
     values: Floats | None
     """Those that a discrete variable takes."""
     cuts: Floats
@@ -32,22 +32,22 @@ class Scale:
     @classmethod
     def of(cls, variable: Floats, is_discrete: bool) -> "Scale":
         """From its observed values."""
-        seen = variable[~np.isnan(variable)]
-        values, counts = np.unique(seen, return_counts=True)
-        cuts = ndtri(np.append(0, np.cumsum(counts)) / len(seen))
-        return cls(seen.mean(), seen.std() or 1, values if is_discrete else None, cuts)
+        observed = variable[~np.isnan(variable)]
+        values, counts = np.unique(observed, return_counts=True)
+        cuts = ndtri(np.append(0, np.cumsum(counts)) / len(observed))
+        return cls(observed.mean(), observed.std() or 1, values if is_discrete else None, cuts)
 
     def standard(self, variable: Floats) -> Floats:
         """As a predictor. A discrete value stands at the middle of its share."""
         if self.values is None:
-            return (variable - self.centre) / self.spread
+            return (variable - self.centre) / self.sd
         middles = ndtri((ndtr(self.cuts[:-1]) + ndtr(self.cuts[1:])) / 2)
         return np.asarray(middles[np.searchsorted(self.values, variable)])
 
     def natural(self, latent: Floats) -> Floats:
         """The values that draws from the regression stand for."""
         if self.values is None:
-            return latent * self.spread + self.centre
+            return latent * self.sd + self.centre
         return np.asarray(self.values[np.searchsorted(self.cuts[1:-1], latent)])
 
 
@@ -58,10 +58,13 @@ def impute(
     draws: int,
     random: Generator,
 ) -> Floats:
-    """Completed copies of the last variable, a row each. `fixed` has complete predictors."""
+    """Completed copies (draws, n) of the last variable: van Buuren (2007).
+
+    Each variable is (n,), with NaN where it is missing. `fixed` (n, k) has complete predictors.
+    """
     is_dummy = ((fixed == 0) | (fixed == 1)).all(axis=0)
-    spread = np.where(is_dummy | (np.ptp(fixed, axis=0) == 0), 1, fixed.std(axis=0))
-    fixed = np.column_stack([np.ones(len(fixed)), (fixed - fixed.mean(axis=0)) / spread])
+    sd = np.where(is_dummy | (np.ptp(fixed, axis=0) == 0), 1, fixed.std(axis=0))
+    fixed = np.column_stack([np.ones(len(fixed)), (fixed - fixed.mean(axis=0)) / sd])
     precision = np.where(np.append(False, is_dummy), _DUMMY_PRECISION, _SLOPE_PRECISION)
     precision = np.append(precision, [_SLOPE_PRECISION] * (len(variables) - 1))
     chains = [_Chain(*each, fixed, precision, groups, draws, random) for each in variables]
@@ -86,33 +89,40 @@ class _Chain:
         random: Generator,
     ) -> None:
         self.scale, self.fixed, self.groups, self.random = scale, fixed, groups, random
-        self.seen, self.missing = (np.flatnonzero(np.isnan(variable) == each) for each in (0, 1))
+        self.observed, self.missing = (
+            np.flatnonzero(np.isnan(variable) == each) for each in (0, 1)
+        )
         self.completed = np.tile(variable, (draws, 1))
         self.completed[:, self.missing] = random.choice(
-            variable[self.seen], (draws, len(self.missing))
+            variable[self.observed], (draws, len(self.missing))
         )
         self.standard = scale.standard(self.completed)
         self.is_probit = scale.values is not None and len(scale.values) <= 2
         self.prior = np.diag(np.maximum(precision, _PROBIT_PRECISION * self.is_probit))
-        self.fitted = np.zeros((draws, len(self.seen)))
-        self.noise, self.between = np.ones((draws, 1)), np.full((draws, 1), 0.1)
-        self.gram = fixed[self.seen].T @ fixed[self.seen]
+        self.fitted = np.zeros((draws, len(self.observed)))
+        self.residual_variance, self.group_variance = np.ones((draws, 1)), np.full((draws, 1), 0.1)
+        self.gram = fixed[self.observed].T @ fixed[self.observed]
 
     def step(self, others: list[Floats]) -> None:
         """Draw the regression, and then the missing values."""
-        random, seen, width, draws = self.random, self.seen, self.fixed.shape[1], len(self.noise)
+        random, observed, width, draws = (
+            self.random,
+            self.observed,
+            self.fixed.shape[1],
+            len(self.residual_variance),
+        )
         outcome = self._latent()
-        moving = np.stack([*(each[:, seen] for each in others), outcome], axis=1)
-        crossed = moving @ self.fixed[seen]
+        varying = np.stack([*(each[:, observed] for each in others), outcome], axis=1)
+        crossed = varying @ self.fixed[observed]
         shared = np.broadcast_to(self.gram, (draws, width, width))
-        gram = np.block([[shared, crossed.mT], [crossed, moving @ moving.mT]])
+        gram = np.block([[shared, crossed.mT], [crossed, varying @ varying.mT]])
         if self.groups is not None:
             # The coefficients are drawn with the intercepts integrated out, so that chains mix.
-            sums = self._group_sums(moving)
-            sizes = np.bincount(self.groups[seen], minlength=sums.shape[1])
-            shrinkage = self.between / (self.noise + sizes * self.between)
+            sums = self._group_sums(varying)
+            sizes = np.bincount(self.groups[observed], minlength=sums.shape[1])
+            shrinkage = self.group_variance / (self.residual_variance + sizes * self.group_variance)
             gram = gram - sums.mT @ (sums * shrinkage[..., None])
-        gram = gram / self.noise[..., None]
+        gram = gram / self.residual_variance[..., None]
         root = np.linalg.cholesky(gram[:, :-1, :-1] + self.prior)
         centre = np.linalg.solve(root, gram[:, :-1, -1:])
         slopes = np.linalg.solve(root.mT, centre + random.standard_normal(centre.shape))[..., 0]
@@ -120,16 +130,22 @@ class _Chain:
         for slope, other in zip(slopes[:, width:].T, others, strict=True):
             fitted += slope[:, None] * other
         if self.groups is not None:
-            left = sums[..., -1] - (sums[..., :-1] @ slopes[..., None])[..., 0]
-            intercepts = random.normal(shrinkage * left, np.sqrt(shrinkage * self.noise))
+            residual_sums = sums[..., -1] - (sums[..., :-1] @ slopes[..., None])[..., 0]
+            intercepts = random.normal(
+                shrinkage * residual_sums, np.sqrt(shrinkage * self.residual_variance)
+            )
             squares = _PRIOR_GROUP_VARIANCE + (intercepts**2).sum(axis=1, keepdims=True)
-            self.between = squares / random.chisquare(len(sizes), (draws, 1))
+            self.group_variance = squares / random.chisquare(len(sizes), (draws, 1))
             fitted += intercepts[:, self.groups]
-        self.fitted = fitted[:, seen]
+        self.fitted = fitted[:, observed]
         if not self.is_probit:
             squares = ((outcome - self.fitted) ** 2).sum(axis=1, keepdims=True)
-            self.noise = np.maximum(squares / random.chisquare(len(seen), (draws, 1)), 1e-8)
-        drawn = self.scale.natural(random.normal(fitted[:, self.missing], np.sqrt(self.noise)))
+            self.residual_variance = np.maximum(
+                squares / random.chisquare(len(observed), (draws, 1)), 1e-8
+            )
+        drawn = self.scale.natural(
+            random.normal(fitted[:, self.missing], np.sqrt(self.residual_variance))
+        )
         self.completed[:, self.missing], self.standard[:, self.missing] = (
             drawn,
             self.scale.standard(drawn),
@@ -138,21 +154,25 @@ class _Chain:
     def _latent(self) -> Floats:
         """The observed values on the regression's scale. Discrete ones are drawn within cuts."""
         if self.scale.values is None:
-            return self.standard[:, self.seen]
+            return self.standard[:, self.observed]
         level, sd = (
-            np.searchsorted(self.scale.values, self.completed[0, self.seen]),
-            self.noise**0.5,
+            np.searchsorted(self.scale.values, self.completed[0, self.observed]),
+            self.residual_variance**0.5,
         )
-        low, high = (ndtr((self.scale.cuts[level + at] - self.fitted) / sd) for at in (0, 1))
+        low, high = (ndtr((self.scale.cuts[level + side] - self.fitted) / sd) for side in (0, 1))
         shares = low + (high - low) * self.random.random(low.shape)
         return np.asarray(self.fitted + sd * ndtri(shares.clip(1e-12, 1 - 1e-12)))
 
-    def _group_sums(self, moving: Floats) -> Floats:
+    def _group_sums(self, varying: Floats) -> Floats:
         """By imputation, group and column. A group in which nobody was seen has zeros."""
         assert self.groups is not None
-        own, (draws, count, _), width = self.groups[self.seen], moving.shape, self.fixed.shape[1]
+        own, (draws, count, _), width = (
+            self.groups[self.observed],
+            varying.shape,
+            self.fixed.shape[1],
+        )
         sums = np.zeros((draws, self.groups.max() + 1, width + count))
-        sums[:, : own.max() + 1, :width] = group_sums(self.fixed[self.seen], own)
-        flat = group_sums(moving.reshape(draws * count, -1).T, own)
+        sums[:, : own.max() + 1, :width] = group_sums(self.fixed[self.observed], own)
+        flat = group_sums(varying.reshape(draws * count, -1).T, own)
         sums[:, : own.max() + 1, width:] = flat.reshape(-1, draws, count).swapaxes(0, 1)
         return sums

@@ -7,7 +7,7 @@ import numpy as np
 from stats.arrays import Codes, Floats, group_codes, group_sums
 from stats.inference.coefficients import Coefficients
 from stats.inference.sandwich import Sandwich
-from stats.inference.working import Working
+from stats.inference.weighted_fit import WeightedFit
 from stats.models.collinearity import independent_columns, null_directions
 from stats.result_rows import NotEstimable
 from trialhouse.estimate_notes import Note
@@ -27,8 +27,9 @@ def fit_linear(
 ) -> Coefficients:
     """Regress the outcome on the columns and an intercept per block.
 
-    Of collinear columns the later are left out. The first `essential` columns (default: all) are
-    the ones whose combinations are checked for being identified.
+    Blocks are absorbed by demeaning (Frisch and Waugh 1933; Lovell 1963). `columns` is (n, k), and
+    the other arrays (n,). Of collinear columns the later are left out. The first `essential`
+    columns (default: all) are the ones whose combinations are checked for being identified.
     """
     return factorised(columns, blocks, weights).fit(outcome, se, clusters, essential)
 
@@ -79,7 +80,7 @@ class Regressors:
             shared.flags.writeable = False
 
     def _within(self, columns: Floats) -> tuple[Floats, Floats]:
-        """Weighted columns less their block's mean, over their spread, and that spread."""
+        """Weighted columns less their block's mean, over their norm, and that norm."""
         root, weights = self.root[:, None], self.weights
         # Less one row, a constant column is exactly zero, which less its mean it may not be.
         data = columns - columns[0]
@@ -96,7 +97,7 @@ class Regressors:
         scaled, (scale,) = self._within(outcome[:, None].astype(float))
         within = scaled[:, 0] * scale
         explained = self.basis.T @ within
-        working = Working(
+        working = WeightedFit(
             self.basis, self.to_columns, self.weights, self.groups, within - self.basis @ explained
         )
         sandwich = Sandwich.of(working, se, clusters, self.df)
@@ -118,6 +119,6 @@ class Regressors:
             fit.df_of = lambda weights: sandwich.satterthwaite(levers @ weights)
         if se == "classical":
             fit.robust_covariance = Sandwich.of(working, "hc2", None, self.df).covariance(levers)
-        if se in ("hc2", "hc3") and sandwich.is_full.any():
-            fit.notes.append(Note("full_leverage", people=int(sandwich.is_full.sum())))
+        if se in ("hc2", "hc3") and sandwich.has_full_leverage.any():
+            fit.notes.append(Note("full_leverage", people=int(sandwich.has_full_leverage.sum())))
         return fit

@@ -14,46 +14,48 @@ _LARGEST_STEP = 3
 
 
 @dataclass(frozen=True)
-class Point:
-    """A log likelihood at some parameters."""
+class Evaluation:
+    """A log likelihood at `parameters` (p,), with its score (p,) and minus its Hessian (p, p)."""
 
     parameters: Floats
-    value: float
-    gradient: Floats
+    log_likelihood: float
+    score: Floats
     information: Floats
 
 
-def maximise(at: Callable[[Floats], Point], start: Floats, slack: float = 1e-11) -> Point:
+def maximise(
+    evaluate: Callable[[Floats], Evaluation], start: Floats, tolerance: float = 1e-11
+) -> Evaluation:
     """With step halving. A parameter may run off towards infinity, and gets a vast variance.
 
-    `slack` is the share by which the value may be inexact.
+    `tolerance` is the share by which the log likelihood may be inexact.
     """
-    point = at(start)
+    current = evaluate(start)
     for _ in range(_ITERATIONS):
-        step = ascent(point.information, point.gradient)
-        gain = float(point.gradient @ step)
+        step = newton_step(current.information, current.score)
+        decrement = float(current.score @ step)
         step /= max(1, np.abs(step).max(initial=0) / _LARGEST_STEP)
         for _ in range(30):
             with np.errstate(all="ignore"):
-                tried = at(point.parameters + step)
-            is_finite = np.isfinite(tried.value + tried.information.sum())
-            if is_finite and tried.value >= point.value - slack * (1 + abs(point.value)):
+                candidate = evaluate(current.parameters + step)
+            is_finite = np.isfinite(candidate.log_likelihood + candidate.information.sum())
+            if is_finite and candidate.log_likelihood >= current.log_likelihood - tolerance * (
+                1 + abs(current.log_likelihood)
+            ):
                 break
             step /= 2
         else:
             break
-        point = tried
-        if gain < 1e-10:
-            return point
+        current = candidate
+        if decrement < 1e-10:
+            return current
     raise NotEstimable("not_converged")
 
 
-def ascent(information: Floats, gradient: Floats) -> Floats:
+def newton_step(information: Floats, score: Floats) -> Floats:
     """Newton's step, bent uphill where the likelihood is not concave."""
     try:
-        return np.asarray(
-            cho_solve(cho_factor(information + 1e-13 * np.eye(len(gradient))), gradient)
-        )
+        return np.asarray(cho_solve(cho_factor(information + 1e-13 * np.eye(len(score))), score))
     except np.linalg.LinAlgError:
         values, vectors = np.linalg.eigh(information)
-        return np.asarray(vectors @ (vectors.T @ gradient / np.maximum(np.abs(values), 1e-8)))
+        return np.asarray(vectors @ (vectors.T @ score / np.maximum(np.abs(values), 1e-8)))

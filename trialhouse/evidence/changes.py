@@ -25,14 +25,14 @@ def variant_path(analysis: str, variant: str) -> str:
     return f"analyses.{analysis}" + (f".variants.{variant}" if variant != BENCHMARK else "")
 
 
-def at(document: Any, *keys: str) -> Any:
+def lookup(document: Any, *keys: str) -> Any:
     """What is under some keys, or None."""
     for key in keys:
         document = document.get(key) if isinstance(document, dict) else None
     return document
 
 
-def _less(part: Any, *keys: str) -> Any:
+def _without(part: Any, *keys: str) -> Any:
     return part and {key: value for key, value in part.items() if key not in keys}
 
 
@@ -50,7 +50,7 @@ class Changes:
         self.resolved, self.then, self.now = resolved, deepcopy(locked), canonical(resolved, models)
         for path, *labels in relabelled:
             for plan, own in zip((self.then, self.now), labels, strict=True):
-                at(plan, *path.split("."))["labels"] = own
+                lookup(plan, *path.split("."))["labels"] = own
         for plan, fits in ((self.then, locked_fits), (self.now, resolved.fits)):
             for fit in fits:
                 (self._settings(plan, fit) or {}).update(unhashed(fit))
@@ -67,8 +67,8 @@ class Changes:
             if key in _NAMED_PARTS:
                 paths = [(key, n) for n in self._names(key)]
             for path in paths:
-                if at(self.then, *path) != at(self.now, *path):
-                    yield ".".join(path), at(self.then, *path), at(self.now, *path)
+                if lookup(self.then, *path) != lookup(self.now, *path):
+                    yield ".".join(path), lookup(self.then, *path), lookup(self.now, *path)
         shared = set(self.then["wave_order"]) & set(self.now["wave_order"])
         if self._differs(lambda plan: [each for each in plan["wave_order"] if each in shared]):
             yield "waves", self.then["wave_order"], self.now["wave_order"]
@@ -84,7 +84,7 @@ class Changes:
             for wave in waves
         )
         for key in keys:
-            then, now = at(self.then, "analyses", *key), at(self.now, "analyses", *key)
+            then, now = lookup(self.then, "analyses", *key), lookup(self.now, "analyses", *key)
             if then != now:
                 yield key, then, now
 
@@ -111,7 +111,7 @@ class Changes:
         def tests(plan: Json) -> Any:
             return {
                 (outcome, wave): (each["contrasts"], has_subgroups and each["subgroups"])
-                for outcome, waves in (at(plan, "analyses", analysis, variant) or {}).items()
+                for outcome, waves in (lookup(plan, "analyses", analysis, variant) or {}).items()
                 for wave, each in waves.items()
             }
 
@@ -123,14 +123,14 @@ class Changes:
     def _fit(self, fit: Fit, subgroups: list[str]) -> set[str]:
         def own(plan: Json) -> Any:
             settings = self._settings(plan, fit)
-            splits = [at(settings, "subgroups", name) for name in subgroups]
-            return _less(settings, "contrasts", "subgroups", *_BALANCE_ONLY), splits
+            splits = [lookup(settings, "subgroups", name) for name in subgroups]
+            return _without(settings, "contrasts", "subgroups", *_BALANCE_ONLY), splits
 
         settings, baseline = fit.settings, self.resolved.plan.baseline
         views: dict[str, Callable[[Json], Any]] = {
             variant_path(fit.analysis, fit.variant): own,
-            "design": lambda plan: _less(plan.get("design"), "allocation"),
-            "sources": lambda plan: _less(plan["sources"][0], "columns", "holds"),
+            "design": lambda plan: _without(plan.get("design"), "allocation"),
+            "sources": lambda plan: _without(plan["sources"][0], "columns", "holds"),
             "models": lambda plan: plan.get("models"),
             "seed": lambda plan: fit.is_random and plan.get("seed"),
             "waves": lambda plan: plan["wave_order"][0],
@@ -144,7 +144,9 @@ class Changes:
     def _cell(self, name: str, wave: str) -> Iterator[str]:
         plan = self.resolved.plan
         for section in ("attributes", "items", "measures", "patterns"):
-            was, now = (_at_wave(at(each, section, name), wave) for each in (self.then, self.now))
+            was, now = (
+                _at_wave(lookup(each, section, name), wave) for each in (self.then, self.now)
+            )
             if was != now:
                 yield f"{section}.{name}"
         yield from self._named("checks", self._rules_of(name))
@@ -152,8 +154,8 @@ class Changes:
             keys = (SCREENING,) if summary.log == SCREENING else ("logs", summary.log)
             if self._differs(
                 lambda each: (
-                    _less(at(each, *keys), "summaries"),
-                    at(each, *keys, "summaries", name),
+                    _without(lookup(each, *keys), "summaries"),
+                    lookup(each, *keys, "summaries", name),
                 )
             ):
                 yield ".".join(keys)
@@ -170,7 +172,7 @@ class Changes:
         if name in plan.items or name in _OF_A_QUESTIONNAIRE:
             # `opens` only warns, and `late` only flags.
             ignored = ("opens",) if name == "is_late" else ("opens", "late")
-            if self._differs(lambda each: _less(at(each, "waves", wave), *ignored)):
+            if self._differs(lambda each: _without(lookup(each, "waves", wave), *ignored)):
                 yield f"waves.{wave}"
             if self._differs(lambda each: each.get("modes")):
                 yield "modes"
@@ -180,7 +182,9 @@ class Changes:
             if [each for each in then if each in now] != [each for each in now if each in then]:
                 yield "waves"
             for section in ("items", "measures"):
-                asked = (at(each, section, name, "waves") or [] for each in (self.then, self.now))
+                asked = (
+                    lookup(each, section, name, "waves") or [] for each in (self.then, self.now)
+                )
                 if set.symmetric_difference(*map(set, asked)) & {*then} & {*now}:
                     yield f"{section}.{name}"
 
@@ -204,7 +208,9 @@ class Changes:
         }
 
     def _named(self, section: str, names: Iterable[str]) -> list[str]:
-        changed = (n for n in names if at(self.then, section, n) != at(self.now, section, n))
+        changed = (
+            n for n in names if lookup(self.then, section, n) != lookup(self.now, section, n)
+        )
         return [f"{section}.{name}" for name in changed]
 
     def _names(self, section: str) -> list[str]:
@@ -215,7 +221,7 @@ class Changes:
 
     @staticmethod
     def _settings(plan: Json, fit: Fit) -> Any:
-        return at(plan, "analyses", fit.analysis, fit.variant, fit.outcome, fit.wave)
+        return lookup(plan, "analyses", fit.analysis, fit.variant, fit.outcome, fit.wave)
 
 
 def _at_wave(variable: Json | None, wave: str) -> Json | None:
@@ -242,5 +248,5 @@ def _readings(plan: Json, name: str, wave: str | None) -> list[str]:
                 "column": columns.get(name, source.get("prefix", "") + name).lower(),
                 "waves": sorted(code for code, each in codes.items() if each == wanted),
             }
-            found.append(as_text(_less(source, "columns", "holds", "prefix") | own))
+            found.append(as_text(_without(source, "columns", "holds", "prefix") | own))
     return sorted(found)

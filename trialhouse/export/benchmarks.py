@@ -109,13 +109,12 @@ class Model:
             return [f"Not refitted, as {self.why_not}: {self.name}"]
         settings = self.fit.settings
         parts = ["the subgroups"] if self.fit.subgroups else []
-        parts += ["the joint test"] if "joint" in settings.contrasts and not self.is_pooled else []
-        parts += [f"the {settings.test.replace('_', ' ')} test"] if settings.test != "wald" else []
-        parts += (
-            ["the one-sided test or its margin"]
-            if any(map(settings.is_set, ("alternative", "margin")))
-            else []
-        )
+        if "joint" in settings.contrasts and not self.is_pooled:
+            parts.append("the joint test")
+        if settings.test != "wald":
+            parts.append(f"the {settings.test.replace('_', ' ')} test")
+        if any(map(settings.is_set, ("alternative", "margin"))):
+            parts.append("the one-sided test or its margin")
         return [f"Not refitted: {listing(parts)} of {self.name}"] if parts else []
 
     @property
@@ -206,7 +205,7 @@ class Benchmarks:
         return self._column(
             f"{fit.outcome}_{fit.wave}",
             f"{value} from marts.sample_members where left_out is null "
-            f"{'and is_applicable ' * bool(fit.extremes)}"
+            f"{'and is_applicable ' if fit.extremes else ''}"
             f"and sample_id = {self.resolved.sample_ids[fit.sample]}",
         )
 
@@ -240,9 +239,8 @@ class Benchmarks:
             (
                 model.numbers if self.resolved.variables[name].is_numeric else model.categories
             ).append(column)
-            model.by_wave += (
-                [column] if name in fit.settings.slopes_by_wave and bool(fit.waves) else []
-            )
+            if name in fit.settings.slopes_by_wave and fit.waves:
+                model.by_wave.append(column)
         for read in fit.inputs:
             model.other = self._read(read)
         return model

@@ -30,8 +30,10 @@ def do_file(benchmarks: Benchmarks, notices: list[str]) -> str:
         if not model.why_not:
             lines.append(f"* {model.name}")
             lines += _loaded(model)
-            lines += [_NO_CR2] if _lacks_cr2(model) else []
-            lines += ["replace arm = arm > 0"] if model.is_pooled else []
+            if _lacks_cr2(model):
+                lines.append(_NO_CR2)
+            if model.is_pooled:
+                lines.append("replace arm = arm > 0")
             lines += _WRITERS[str(model.method.refit)](model)
     return "\n".join([*lines, ""])
 
@@ -57,7 +59,7 @@ def _combinations(model: Model) -> Iterator[str]:
     for term in (each for each in model.terms if each.arms[1:] != [0]):
         at = f"#{model.fit.waves.index(term.wave) + 1}.wave" if term.wave in model.fit.waves else ""
         signed = (
-            f"{'-' if by < 0 else '+'} {f'{abs(by):g}*' * (abs(by) != 1)}{arm}.arm{at}"
+            f"{'-' if by < 0 else '+'} {f'{abs(by):g}*' if abs(by) != 1 else ''}{arm}.arm{at}"
             for arm, by in sorted(term.signs.items(), key=lambda each: each[1] < 0)
             if arm
         )

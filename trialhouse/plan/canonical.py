@@ -43,7 +43,7 @@ _TOKEN = re.compile(r"""'(?:[^']|'')*'|"[^"]*"|--[^\n]*|/\*.*?\*/|\w+|\S""", re.
 def canonical(resolved: ResolvedPlan, models: dict[str, str] | None = None) -> Json:
     """Everything in a plan that can change a result, with the study's models that can, as JSON."""
     plan = resolved.plan
-    document: Json = _plain(plan, without=_NOT_ANALYSIS | {"analyses"})
+    document: Json = _normalised(plan, without=_NOT_ANALYSIS | {"analyses"})
     document["wave_order"] = list(plan.waves)
     for codebook, written in _codebooks(plan, document):
         _drop_inherited_codes(plan, codebook, written)
@@ -116,7 +116,7 @@ def _drop_inherited_codes(plan: Plan, codebook: Attribute, written: Json) -> Non
 
 def _fit(fit: Fit) -> Json:
     """Its options that are set, and what the `resolved` ones came to for its own outcome."""
-    settings: Json = _plain(fit.settings)
+    settings: Json = _normalised(fit.settings)
     return settings | {
         "method": fit.method,
         **({"model": fit.model} if fit.record.takes("model") else {}),
@@ -131,16 +131,16 @@ def _fit(fit: Fit) -> Json:
     }
 
 
-def _plain(value: Any, key: str = "", without: set[str] | None = None) -> Any:
+def _normalised(value: Any, key: str = "", without: set[str] | None = None) -> Any:
     """`key` is the plan key that the value is under."""
     if isinstance(value, BaseModel):
         return _section(value, _WORDING | (without or set()))
     if isinstance(value, dict):
         if key == "values":
             return sorted(value)
-        return {str(name): _plain(each, key) for name, each in value.items()}
+        return {str(name): _normalised(each, key) for name, each in value.items()}
     if isinstance(value, list | tuple):
-        entries = [_plain(each) for each in value]
+        entries = [_normalised(each) for each in value]
         return sorted(entries) if key in _UNORDERED else entries
     if isinstance(value, str) and key in _EXPRESSIONS:
         tokens = (each for each in _TOKEN.findall(value) if not each.startswith(("--", "/*")))
@@ -156,8 +156,8 @@ def _section(section: BaseModel, without: set[str]) -> Json:
         lock = Option.of(field).lock
         if name in without or lock == "resolved":
             continue
-        value = _plain(getattr(section, name), name)
-        default = _plain(field.get_default(call_default_factory=True), name)
+        value = _normalised(getattr(section, name), name)
+        default = _normalised(field.get_default(call_default_factory=True), name)
         if lock == "unordered":
             value, default = value and sorted(value), default and sorted(default)
         if field.is_required() or value != default:

@@ -79,7 +79,8 @@ class Reliance:
         ]
         cells_read = set().union(*map(self._upstream, cells))
         paths: list[Path] = [("design", key) for key in keys_of(plan.design) if key != "allocation"]
-        paths += [("populations", sample.population)] if sample.population else []
+        if sample.population:
+            paths.append(("populations", sample.population))
         paths += self._settings(fit, bool(subgroup))
         if "outlier" in (*sample.exclude, *sample.exclude_baseline):
             paths += [(*part, "outliers") for name, _ in cells_read for part in self._part(name)]
@@ -115,7 +116,8 @@ class Reliance:
             read = [each.name for e in (summary.value, summary.where) if e for each in e.references]
             paths += [(*log, "summaries", name)]
             paths += [(*log, part, each) for each in read for part in ("fields", "scores")]
-            paths += [(*log, "criteria")] if "is_eligible" in read else []
+            if "is_eligible" in read:
+                paths.append((*log, "criteria"))
         if name in self.resolved.codebook:
             paths += [("sources",), ("corrections",), ("missing",)]
         if name in plan.items or name in ("is_late", "is_assessed", "wave_completed"):

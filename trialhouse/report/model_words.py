@@ -21,7 +21,8 @@ def model_sentences(context: Context, fit: Fit) -> Iterator[str]:
     settings, takes = fit.settings, fit.record.takes
     cluster = context.variable(settings.cluster_by) if settings.cluster_by else "cluster"
     levels = [cluster if name == CLUSTER else context.variable(name) for name in fit.random]
-    levels += ["participant"] if fit.waves and takes("random") and not takes("covariance") else []
+    if fit.waves and takes("random") and not takes("covariance"):
+        levels.append("participant")
     if levels:
         yield f"There is a random intercept for each {' within each '.join(reversed(levels))}."
     if fit.waves:
@@ -63,10 +64,11 @@ def imputation_sentence(fit: Fit) -> str:
     if not fit.is_imputed:
         return ""
     own = fit.settings.imputation
+    clusters = ", allowing for clusters" if fit.is_clustered else ""
     shifts = listing(f"{each:g}" for each in own.shifts)
     return (
         f"Missing outcomes are imputed {own.draws:,} times by chained equations, within each arm, "
-        f"from the covariates and the other waves{', allowing for clusters' * fit.is_clustered}, "
+        f"from the covariates and the other waves{clusters}, "
         "and pooled by Rubin's rules with Barnard and Rubin's degrees of freedom."
         + (f" The treatment arms' imputed values are also shifted by {shifts}." if shifts else "")
     )

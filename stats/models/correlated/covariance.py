@@ -50,15 +50,18 @@ class Visits:
         entries = np.linalg.inv(own).reshape(len(own), -1)[self._pattern, self.cell]
         return entries, 2 * float(self._counts @ np.log(roots).sum(axis=1))
 
-    def spread_out(self, values: Floats) -> Floats:
+    def to_wide(self, values: Floats) -> Floats:
         """A row per participant and a column per wave, with 0 where they have none."""
         wide = np.zeros((self.person.max() + 1, self.waves))
         wide[self.person, self.wave] = values
         return wide
 
 
-class Inverse:
-    """Each level, from the innermost, takes a term of rank one from each of its groups."""
+class InverseCovariance:
+    """The inverse (n, n) as an operator, by the formula of Sherman and Morrison (1950).
+
+    Each level, from the innermost, takes a term of rank one from each of its groups.
+    """
 
     def __init__(
         self, base: Callable[[Floats], Floats], rows: int, levels: list[Level], variances: Floats
@@ -79,12 +82,12 @@ class Inverse:
             product = product - shrunk[:, None] * level.totals(vector[:, None] * matrix)
         return product
 
-    def taken(self, first: Codes | slice, second: Codes | slice) -> Floats:
+    def correction_at(self, first: Codes | slice, second: Codes | slice) -> Floats:
         """What the levels take from the entries of some pairs of rows that share every group."""
         pairs = zip(self.shrinkage, self.vectors, strict=False)
         return np.asarray(sum(shrunk[first] * vector[second] for shrunk, vector in pairs))
 
-    def within(self, position: int) -> Floats:
+    def group_row_sums(self, position: int) -> Floats:
         """For each row, the sum of its entries with the rows of its group at one level."""
         level, outer = self.levels[position], slice(position + 1, None)
         pairs = zip(self.shrinkage[outer], self.vectors[outer], strict=False)

@@ -7,7 +7,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import expit
 
 from stats.arrays import Floats
-from stats.models.correlated.covariance import Inverse, Level, Visits
+from stats.models.correlated.covariance import InverseCovariance, Level, Visits
 from stats.result_rows import NotEstimable
 from trialhouse.plan.methods import Link
 
@@ -23,8 +23,12 @@ def mean_and_slope(link: Link, index: Floats) -> tuple[Floats, Floats]:
 
 
 @dataclass
-class Equations:
-    """After `solve`, its arrays are on the scale on which each outcome has a variance of 1."""
+class EstimatingEquations:
+    """Solves Σ D'V⁻¹(y - μ) = 0, as in Liang and Zeger (1986).
+
+    `columns` is (n, k). After `solve`, `slopes` is D and `weighted` V⁻¹D, both (n, k), on the scale
+    on which each outcome has a variance of 1.
+    """
 
     link: Link
     is_binary: bool
@@ -45,20 +49,22 @@ class Equations:
         for _ in range(_ITERATIONS):
             mean, slope = mean_and_slope(self.link, self.columns @ parameters + self.offset)
             variance = mean * (1 - mean) if self.is_binary else slope
-            spread = np.sqrt(np.maximum(variance, 1e-300))
-            spread *= np.sqrt(np.mean(((self.outcome - mean) / spread) ** 2))
-            self.residuals = (self.outcome - mean) / spread
-            self.slopes = self.columns * (slope / spread)[:, None]
-            self.weighted = self.slopes if is_independent else self._inverse()(self.slopes)
-            gradient = self.weighted.T @ self.residuals
-            step = np.asarray(np.linalg.solve(self.slopes.T @ self.weighted, gradient))
-            if not is_independent and gradient @ step < 1e-16:
+            sd = np.sqrt(np.maximum(variance, 1e-300))
+            sd *= np.sqrt(np.mean(((self.outcome - mean) / sd) ** 2))
+            self.residuals = (self.outcome - mean) / sd
+            self.slopes = self.columns * (slope / sd)[:, None]
+            self.weighted = (
+                self.slopes if is_independent else self._inverse_correlation()(self.slopes)
+            )
+            score = self.weighted.T @ self.residuals
+            step = np.asarray(np.linalg.solve(self.slopes.T @ self.weighted, score))
+            if not is_independent and score @ step < 1e-16:
                 return parameters
-            is_independent &= bool(gradient @ step > 1e-6)
-            parameters = parameters + self._allowed(parameters, step)
+            is_independent &= bool(score @ step > 1e-6)
+            parameters = parameters + self._feasible_step(parameters, step)
         raise NotEstimable("equations_not_solved")
 
-    def _allowed(self, parameters: Floats, step: Floats) -> Floats:
+    def _feasible_step(self, parameters: Floats, step: Floats) -> Floats:
         """A risk must stay between 0 and 1, and a rate above 0."""
         if self.link is not Link.IDENTITY:
             step = step / max(1.0, float(np.abs(self.columns @ step).max()) / 3)
@@ -70,16 +76,18 @@ class Equations:
             step = step / 2
         raise NotEstimable("risk_out_of_range" if self.is_binary else "infinite")
 
-    def _inverse(self) -> Inverse:
+    def _inverse_correlation(self) -> InverseCovariance:
         residuals, visits = self.residuals, self.visits
         if self.structure == "exchangeable":
             sizes, totals = np.bincount(self.groups.codes), self.groups.members @ residuals
-            found = float(totals @ totals - len(residuals)) / max(int(sizes @ (sizes - 1)), 1)
+            moment_estimate = float(totals @ totals - len(residuals)) / max(
+                int(sizes @ (sizes - 1)), 1
+            )
             # Nearer than this to the limit, the largest group would take all the weight.
             lowest = -0.5 / (sizes.max() - 1) if sizes.max() > 2 else -0.99
-            self.correlation = shared = float(np.clip(found, lowest, 0.99))
-            self.is_bounded = shared != found
-            return Inverse(
+            self.correlation = shared = float(np.clip(moment_estimate, lowest, 0.99))
+            self.is_bounded = shared != moment_estimate
+            return InverseCovariance(
                 lambda each: each / (1 - shared), len(residuals), [self.groups], np.array([shared])
             )
         assert visits
@@ -101,4 +109,4 @@ class Equations:
             base = visits.matrix(visits.inverse(means)[0])
         except np.linalg.LinAlgError:
             raise NotEstimable("no_correlation_matrix") from None
-        return Inverse(lambda each: base @ each, len(residuals), [], np.zeros(0))
+        return InverseCovariance(lambda each: base @ each, len(residuals), [], np.zeros(0))

@@ -5,21 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from stats.arrays import Floats, Mask
-from stats.models.correlated.covariance import Inverse, Level, Visits
-from stats.models.newton_raphson import ascent
+from stats.models.correlated.covariance import InverseCovariance, Level, Visits
+from stats.models.newton_raphson import newton_step
 from stats.result_rows import NotEstimable
 
 _ITERATIONS = 300
 
 
 @dataclass(frozen=True)
-class State:
+class GlsFit:
     """The generalised least-squares fit at some variance parameters."""
 
     parameters: Floats
-    value: float
-    gradient: Floats
-    inverse: Inverse
+    log_likelihood: float
+    score: Floats
+    inverse: InverseCovariance
     coefficients: Floats
     covariance: Floats
     """Of the coefficients."""
@@ -32,7 +32,8 @@ class State:
 class LinearMixed:
     """The parameters are each level's variance, from the innermost, and then the residuals'.
 
-    The outcome should have a residual variance near 1.
+    REML is Patterson and Thompson (1971), maximised on the average information of Gilmour, Thompson
+    and Cullis (1995). `columns` is (n, k). `outcome` (n,) should have a residual variance near 1.
     """
 
     def __init__(
@@ -69,12 +70,14 @@ class LinearMixed:
             return variance * powers, np.array([powers, slopes])
         return own[0] * np.eye(len(lags)), np.eye(len(lags))[None]
 
-    def at(self, parameters: Floats) -> State:
+    def evaluate(self, parameters: Floats) -> GlsFit:
         """LinAlgError: the parameters give no covariance."""
         visits, (residual, slopes) = self.visits, self.residual(parameters)
         entries, determinant = visits.inverse(residual)
         base, variances = visits.matrix(entries), parameters[: len(self.levels)]
-        inverse = Inverse(lambda each: base @ each, len(self.data), self.levels, variances)
+        inverse = InverseCovariance(
+            lambda each: base @ each, len(self.data), self.levels, variances
+        )
         weighted = inverse(self.data)
         gram = self.data.T @ weighted
         root = np.linalg.inv(np.linalg.cholesky(gram[:-1, :-1]))
@@ -86,17 +89,19 @@ class LinearMixed:
         if self.is_restricted:
             deviance -= 2 * float(np.log(np.diag(root)).sum())
             parts = np.column_stack([residuals, weighted[:, :-1] @ root.T])
-        of_levels = [
-            ((level.members @ parts) ** 2).sum() - inverse.within(at).sum()
-            for at, level in enumerate(self.levels)
+        level_scores = [
+            ((level.members @ parts) ** 2).sum() - inverse.group_row_sums(position).sum()
+            for position, level in enumerate(self.levels)
         ]
         pairs = np.einsum("ij,ij->i", parts[visits.first], parts[visits.second])
-        excess = visits.by_cell(pairs - entries + inverse.taken(visits.first, visits.second))
-        gradient = np.concatenate([of_levels, np.tensordot(slopes, excess, 2)]) / 2
-        return State(
+        excess = visits.by_cell(
+            pairs - entries + inverse.correction_at(visits.first, visits.second)
+        )
+        score = np.concatenate([level_scores, np.tensordot(slopes, excess, 2)]) / 2
+        return GlsFit(
             parameters,
             -deviance / 2,
-            gradient,
+            score,
             inverse,
             coefficients,
             covariance,
@@ -104,70 +109,72 @@ class LinearMixed:
             residuals,
         )
 
-    def moved(self, state: State, vector: Floats) -> Floats:
+    def derivatives_times(self, gls: GlsFit, vector: Floats) -> Floats:
         """The covariance's derivative in each parameter times a vector, a column each."""
-        visits, slopes = self.visits, self.residual(state.parameters)[1]
-        own = (visits.spread_out(vector) @ slopes)[:, visits.person, visits.wave]
+        visits, slopes = self.visits, self.residual(gls.parameters)[1]
+        own = (visits.to_wide(vector) @ slopes)[:, visits.person, visits.wave]
         return np.column_stack([*(level.totals(vector) for level in self.levels), own.T])
 
-    def along(self, state: State, direction: Floats, matrix: Floats) -> Floats:
+    def directional_derivative(self, gls: GlsFit, direction: Floats, matrix: Floats) -> Floats:
         """The covariance's derivative in one direction times a matrix."""
-        count, slopes = len(self.levels), self.residual(state.parameters)[1]
+        count, slopes = len(self.levels), self.residual(gls.parameters)[1]
         own = np.tensordot(direction[count:], slopes, 1).ravel()[self.visits.cell]
         levels = zip(direction[:count], self.levels, strict=True)
         return np.asarray(
             self.visits.matrix(own) @ matrix + sum(by * each.totals(matrix) for by, each in levels)
         )
 
-    def average_information(self, state: State) -> Floats:
+    def average_information(self, gls: GlsFit) -> Floats:
         """The mean of the observed and the expected, which needs no traces."""
-        moved = self.moved(state, state.residuals)
-        fitted = state.weighted.T @ moved
-        return (moved.T @ state.inverse(moved) - fitted.T @ state.covariance @ fitted) / 2
+        products = self.derivatives_times(gls, gls.residuals)
+        fitted = gls.weighted.T @ products
+        return (products.T @ gls.inverse(products) - fitted.T @ gls.covariance @ fitted) / 2
 
-    def observed_information(self, state: State) -> Floats:
-        """By central differences of the gradient."""
-        steps = 1e-3 / np.sqrt(np.maximum(np.diag(self.average_information(state)), 1))
+    def observed_information(self, gls: GlsFit) -> Floats:
+        """By central differences of the score."""
+        steps = 1e-3 / np.sqrt(np.maximum(np.diag(self.average_information(gls)), 1))
         slopes = np.array(
             [
-                self.at(state.parameters - step).gradient
-                - self.at(state.parameters + step).gradient
+                self.evaluate(gls.parameters - step).score
+                - self.evaluate(gls.parameters + step).score
                 for step in np.diag(steps)
             ]
         ) / (2 * steps[:, None])
         return np.asarray(slopes + slopes.T) / 2
 
-    def is_free(self, state: State) -> Mask:
+    def is_free(self, gls: GlsFit) -> Mask:
         """All parameters but the variances that are held at zero."""
-        is_level = np.arange(len(state.parameters)) < len(self.levels)
-        return np.asarray(~(is_level & (state.parameters <= 0) & (state.gradient <= 0)))
+        is_level = np.arange(len(gls.parameters)) < len(self.levels)
+        return np.asarray(~(is_level & (gls.parameters <= 0) & (gls.score <= 0)))
 
-    def maximise(self) -> State:
+    def maximise(self) -> GlsFit:
         """Newton's method on the average information, with variances kept from going negative."""
-        state, count = self.at(self.start), len(self.levels)
+        gls, count = self.evaluate(self.start), len(self.levels)
         for _ in range(_ITERATIONS):
-            free, step = self.is_free(state), np.zeros(len(self.start))
-            information = self.average_information(state)[np.ix_(free, free)]
+            free, step = self.is_free(gls), np.zeros(len(self.start))
+            information = self.average_information(gls)[np.ix_(free, free)]
             sizes = np.sqrt(np.maximum(np.diag(information), 1e-12))
-            step[free] = ascent(information + np.diag(1e-9 * sizes**2), state.gradient[free])
-            if state.gradient @ step < 1e-13:
+            step[free] = newton_step(information + np.diag(1e-9 * sizes**2), gls.score[free])
+            if gls.score @ step < 1e-13:
                 if np.linalg.eigvalsh(information / np.outer(sizes, sizes))[0] < 1e-6:
                     raise NotEstimable("variances_confounded")
-                return state
+                return gls
             for _ in range(40):
-                parameters = state.parameters + step
+                parameters = gls.parameters + step
                 parameters[:count] = np.maximum(parameters[:count], 0)
-                tried = self._tried(parameters)
-                if tried and tried.value >= state.value - 1e-12 * len(self.data):
+                candidate = self._evaluate_if_valid(parameters)
+                if candidate and candidate.log_likelihood >= gls.log_likelihood - 1e-12 * len(
+                    self.data
+                ):
                     break
                 step /= 2
             else:
                 break
-            state = tried
+            gls = candidate
         raise NotEstimable("not_converged")
 
-    def _tried(self, parameters: Floats) -> State | None:
+    def _evaluate_if_valid(self, parameters: Floats) -> GlsFit | None:
         try:
-            return self.at(parameters)
+            return self.evaluate(parameters)
         except np.linalg.LinAlgError:
             return None

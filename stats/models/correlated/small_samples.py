@@ -5,49 +5,54 @@ from collections.abc import Callable
 import numpy as np
 
 from stats.arrays import Floats
-from stats.inference.scores import Spread
-from stats.models.correlated.linear import LinearMixed, State
+from stats.inference.scores import Vcov
+from stats.models.correlated.linear import GlsFit, LinearMixed
 from stats.result_rows import NotEstimable
 
 
-def satterthwaite(model: LinearMixed, state: State) -> Spread:
-    """As in lmerTest and SAS, with Fai and Cornelius's joint test."""
-    free = model.is_free(state)
+def satterthwaite(model: LinearMixed, gls: GlsFit) -> Vcov:
+    """df = 2 v² / Var(v) for a contrast with variance v: Satterthwaite (1946), as in lmerTest.
+
+    The joint test is that of Fai and Cornelius (1996). Its `matrix` is (contrasts, k).
+    """
+    free = model.is_free(gls)
     roots = np.zeros((len(free), free.sum()))
-    roots[free] = _roots(model.observed_information(state)[np.ix_(free, free)])
-    df_of = _degrees(model, state, roots)
+    roots[free] = _inverse_cholesky(model.observed_information(gls)[np.ix_(free, free)])
+    df_of = _satterthwaite_df(model, gls, roots)
 
     def joint(matrix: Floats) -> tuple[float, float]:
-        rotation = np.linalg.eigh(matrix @ state.covariance @ matrix.T)[1]
+        rotation = np.linalg.eigh(matrix @ gls.covariance @ matrix.T)[1]
         each = np.array([df_of(row) for row in rotation.T @ matrix])
         if each.min() <= 2:
             return 1, float(each.min())
         total = float((each / (each - 2)).sum())
         return 1, 2 * total / (total - len(matrix))
 
-    return Spread(state.covariance, df_of, joint)
+    return Vcov(gls.covariance, df_of, joint)
 
 
-def kenward_roger(model: LinearMixed, state: State) -> Spread:
-    """The linear form, which leaves out the covariance's second derivatives.
+def kenward_roger(model: LinearMixed, gls: GlsFit) -> Vcov:
+    """Kenward and Roger (1997), in the linear form, without the covariance's second derivatives.
 
     With random intercepts alone it takes the expected information, as pbkrtest does. With
     correlated residuals it takes the observed, as SAS does.
     """
-    information = model.observed_information(state)
-    if not model.structure or not model.is_free(state).all():
-        information = 2 * model.average_information(state) - information
-    roots, plain = _roots(information), state.covariance
-    moved = [model.along(state, direction, state.weighted) for direction in roots.T]
-    slopes = [state.weighted.T @ each for each in moved]
+    information = model.observed_information(gls)
+    if not model.structure or not model.is_free(gls).all():
+        information = 2 * model.average_information(gls) - information
+    roots, vcov = _inverse_cholesky(information), gls.covariance
+    derivatives = [
+        model.directional_derivative(gls, direction, gls.weighted) for direction in roots.T
+    ]
+    slopes = [gls.weighted.T @ each for each in derivatives]
     bias = sum(
-        each.T @ state.inverse(each) - slope @ plain @ slope
-        for each, slope in zip(moved, slopes, strict=True)
+        each.T @ gls.inverse(each) - slope @ vcov @ slope
+        for each, slope in zip(derivatives, slopes, strict=True)
     )
 
     def joint(matrix: Floats) -> tuple[float, float]:
-        q, theta = len(matrix), matrix.T @ np.linalg.solve(matrix @ plain @ matrix.T, matrix)
-        products = [theta @ plain @ slope @ plain for slope in slopes]
+        q, theta = len(matrix), matrix.T @ np.linalg.solve(matrix @ vcov @ matrix.T, matrix)
+        products = [theta @ vcov @ slope @ vcov for slope in slopes]
         a1 = sum(float(np.trace(each)) ** 2 for each in products)
         a2 = sum(float(np.trace(each @ each)) for each in products)
         b, g = (a1 + 6 * a2) / (2 * q), ((q + 1) * a1 - (q + 4) * a2) / ((q + 2) * a2)
@@ -59,10 +64,10 @@ def kenward_roger(model: LinearMixed, state: State) -> Spread:
         df = 4 + (q + 2) / (q * variance / (2 * mean**2) - 1)
         return df / (mean * (df - 2)), df
 
-    return Spread(plain + 2 * plain @ bias @ plain, _degrees(model, state, roots), joint)
+    return Vcov(vcov + 2 * vcov @ bias @ vcov, _satterthwaite_df(model, gls, roots), joint)
 
 
-def _roots(information: Floats) -> Floats:
+def _inverse_cholesky(information: Floats) -> Floats:
     """Columns whose outer products add up to the variance parameters' covariance."""
     try:
         return np.linalg.inv(np.linalg.cholesky(information)).T
@@ -70,10 +75,10 @@ def _roots(information: Floats) -> Floats:
         raise NotEstimable("variances_confounded") from None
 
 
-def _degrees(model: LinearMixed, state: State, roots: Floats) -> Callable[[Floats], float]:
+def _satterthwaite_df(model: LinearMixed, gls: GlsFit, roots: Floats) -> Callable[[Floats], float]:
     def df_of(weights: Floats) -> float:
-        lever = state.weighted @ (state.covariance @ weights)
-        slopes = lever @ model.moved(state, lever) @ roots
-        return 2 * float(weights @ state.covariance @ weights) ** 2 / float(slopes @ slopes)
+        lever = gls.weighted @ (gls.covariance @ weights)
+        slopes = lever @ model.derivatives_times(gls, lever) @ roots
+        return 2 * float(weights @ gls.covariance @ weights) ** 2 / float(slopes @ slopes)
 
     return df_of

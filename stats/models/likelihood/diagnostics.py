@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from stats.arrays import Floats
-from stats.inference.working import Working
+from stats.inference.weighted_fit import WeightedFit
 from stats.models.likelihood.families import Logit
 from stats.models.likelihood.newton import Likelihood
 from stats.result_rows import CountFit, FitRow, ModelFit
@@ -48,7 +48,7 @@ def diagnostics(likelihood: Likelihood, parameters: Floats) -> list[FitRow]:
     ]
 
 
-def linear_diagnostics(method: str, working: Working, outcome: Floats) -> list[FitRow]:
+def linear_diagnostics(method: str, working: WeightedFit, outcome: Floats) -> list[FitRow]:
     """The normal likelihood of a least squares fit, as Stata counts it, and its residuals."""
     n, size = len(outcome), working.basis.shape[1] + int(working.blocks.max()) + 1
     variance = float(working.residuals @ working.residuals / working.weights.sum())

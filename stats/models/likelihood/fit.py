@@ -9,13 +9,13 @@ import numpy as np
 from stats.arrays import Codes, Floats, Mask, group_codes
 from stats.inference.coefficients import Coefficients, LeaveOut
 from stats.inference.sandwich import CLUSTERED
-from stats.inference.scores import Spread, from_scores
-from stats.inference.working import Working
-from stats.models.layout import Layout, inverse_of
+from stats.inference.scores import Vcov, sandwich_vcov
+from stats.inference.weighted_fit import WeightedFit
 from stats.models.likelihood.diagnostics import diagnostics
 from stats.models.likelihood.families import Count, Family, Logit
-from stats.models.likelihood.newton import Likelihood, NoDispersion, nudged
+from stats.models.likelihood.newton import Likelihood, NoDispersion, central_differences
 from stats.models.likelihood.profile import penalised_profile
+from stats.models.model_matrix import ModelMatrix, invert_information
 from stats.result_rows import NotEstimable
 from trialhouse.estimate_notes import Note
 
@@ -46,30 +46,30 @@ def fit_likelihood(
         raise NotEstimable("not_two_part")
     if not family.is_penalised:
         leave_out_predicted(outcome, columns[:, list(nuisance)], blocks, isinstance(family, Logit))
-    layout = Layout(outcome, columns, blocks, essential)
+    fixed = ModelMatrix(outcome, columns, blocks, essential)
     weights = np.ones(len(outcome)) if weights is None else weights / weights.mean()
     notes = []
     try:
-        model = _Model(family, outcome, layout, weights, offset)
+        model = _Model(family, outcome, fixed, weights, offset)
     except NoDispersion:
         assert isinstance(family, Count)
-        model = _Model(replace(family, has_dispersion=False), outcome, layout, weights, offset)
+        model = _Model(replace(family, has_dispersion=False), outcome, fixed, weights, offset)
         notes.append(Note("switched_to_poisson"))
     if (separated := model.separated()).any():
         if isinstance(family, Count):
             raise LeaveOut(separated, "predicted_zeros")
         if nuisance:
-            without_arms = Layout(outcome, columns[:, list(nuisance)], blocks, 0)
+            without_arms = ModelMatrix(outcome, columns[:, list(nuisance)], blocks, 0)
             if (rows := _Model(family, outcome, without_arms, weights, None).separated()).any():
                 raise LeaveOut(rows, "predicted_outcomes")
-        model = _Model(Logit(is_penalised=True), outcome, layout, weights, None)
+        model = _Model(Logit(is_penalised=True), outcome, fixed, weights, None)
         notes.append(Note("switched_to_firth"))
     # Under separation the residuals vanish, and a sandwich with them.
     is_firth = model.family.is_penalised
     fit = model.coefficients("classical" if is_firth and se not in CLUSTERED else se, clusters)
     if is_firth:
         fit.least_covariance, fit.robust_covariance = fit.model_covariance, None
-        mapping = layout.mapping(len(model.parameters))
+        mapping = fixed.mapping(len(model.parameters))
         fit.profile = lambda combination, alpha: penalised_profile(
             model.likelihood, model.parameters, combination @ mapping, alpha
         )
@@ -96,18 +96,18 @@ def leave_out_predicted(
 
 
 class _Model:
-    """A maximised likelihood. Its parameters are the layout's, and then the other parts'."""
+    """A maximised likelihood. Its parameters are the model matrix's, and then the other parts'."""
 
     def __init__(
         self,
         family: Family,
         outcome: Floats,
-        layout: Layout,
+        fixed: ModelMatrix,
         weights: Floats,
         offset: Floats | None,
     ) -> None:
-        self.family, self.layout = family, layout
-        designs = self._designs(layout.matrix())
+        self.family, self.fixed = family, fixed
+        designs = self._designs(fixed.matrix())
         offset = np.zeros(len(outcome)) if offset is None else offset
         self.likelihood = likelihood = Likelihood(family, outcome, designs, weights, offset)
         self.parameters = np.zeros(sum(design.shape[1] for design in designs))
@@ -115,7 +115,7 @@ class _Model:
             poisson = replace(likelihood, family=Count(False), designs=designs[:1])
             width = designs[0].shape[1]
             rate = outcome.sum() / np.exp(offset).sum()
-            self.parameters[len(layout.kept) : width] = math.log(rate)
+            self.parameters[len(fixed.kept) : width] = math.log(rate)
             self.parameters[:width] = poisson.maximise(self.parameters[:width])
             if family == poisson.family or self.separated().any():
                 return
@@ -123,7 +123,7 @@ class _Model:
 
     def _designs(self, matrix: Floats) -> list[Floats]:
         ones = np.ones((len(matrix), 1))
-        slopes = matrix[:, : len(self.layout.kept)]
+        slopes = matrix[:, : len(self.fixed.kept)]
         return [
             matrix,
             *([np.column_stack([slopes, ones])] if self.family.has_zero_part else []),
@@ -142,35 +142,38 @@ class _Model:
         return np.asarray(extreme & is_needed)
 
     def coefficients(self, se: str, clusters: Codes | None) -> Coefficients:
-        likelihood, parameters, layout = self.likelihood, self.parameters, self.layout
+        likelihood, parameters, fixed = self.likelihood, self.parameters, self.fixed
         information, is_two_part = likelihood.information(parameters), self.family.has_zero_part
-        inverse, slopes = inverse_of(information), likelihood.slopes(parameters, information)
+        bread, slopes = (
+            invert_information(information),
+            likelihood.eta_scores(parameters, information),
+        )
         scores = np.column_stack(
             [d * s[:, None] for d, s in zip(likelihood.designs, slopes, strict=True)]
         )
         clusters = clusters if se in CLUSTERED else None
-        sandwich = layout.sandwich(se, clusters)
+        sandwich = fixed.sandwich(se, clusters)
         if not is_two_part:
-            sandwich.working = self._working(slopes[0])
+            sandwich.working = self._last_irls_step(slopes[0])
         if se == "cr2" and not is_two_part:
             weighted = likelihood.designs[0] * np.sqrt(sandwich.working.weights)[:, None]
             levers = np.zeros(scores.shape)
-            levers[:, : weighted.shape[1]] = weighted @ inverse_of(weighted.T @ weighted)
-            spread = Spread(
+            levers[:, : weighted.shape[1]] = weighted @ invert_information(weighted.T @ weighted)
+            vcov = Vcov(
                 sandwich.covariance(levers), lambda each: sandwich.satterthwaite(levers @ each)
             )
         else:
-            spread = from_scores(
-                se, inverse, scores, clusters, lambda: likelihood.halves(parameters)
+            vcov = sandwich_vcov(
+                se, bread, scores, clusters, lambda: likelihood.information_factors(parameters)
             )
         starts = (0, likelihood.designs[0].shape[1])[: 1 + is_two_part]
         fit, width = (
-            layout.coefficients(parameters, inverse, spread, starts),
-            layout.columns.shape[1],
+            fixed.coefficients(parameters, bread, vcov, starts),
+            fixed.columns.shape[1],
         )
         if se == "classical":
-            influence = scores @ inverse @ layout.mapping(len(parameters), starts).T
-            fit.robust_covariance = influence.T @ influence * len(scores) / layout.spare
+            influence = scores @ bread @ fixed.mapping(len(parameters), starts).T
+            fit.robust_covariance = influence.T @ influence * len(scores) / fixed.residual_df
         return replace(
             fit,
             n_clusters=sandwich.n_clusters,
@@ -182,9 +185,9 @@ class _Model:
             diagnostics=diagnostics(likelihood, parameters),
         )
 
-    def _working(self, slopes: Floats) -> Working:
+    def _last_irls_step(self, slopes: Floats) -> WeightedFit:
         """The last step of iteratively reweighted least squares."""
-        layout, predictors = self.layout, self.likelihood.predictors(self.parameters)
+        fixed, predictors = self.fixed, self.likelihood.predictors(self.parameters)
         mean = self.family.mean(predictors)
         if isinstance(self.family, Logit):
             variance = precision = np.maximum(mean * (1 - mean), 1e-12)
@@ -192,15 +195,15 @@ class _Model:
             excess = 1 + self.family.has_dispersion * math.exp(min(self.parameters[-1], 20)) * mean
             variance, precision = mean * excess, np.maximum(mean / excess, 1e-12)
         weights = precision * self.likelihood.weights
-        working = Working.of(layout.columns[:, layout.kept], weights, layout.blocks, slopes)
+        working = WeightedFit.of(fixed.columns[:, fixed.kept], weights, fixed.blocks, slopes)
         return replace(working, precision=precision, variance=variance)
 
     def _margin(self, columns: Floats, rows: Mask, leading: int) -> tuple[float, Floats]:
-        designs = self._designs(self.layout.matrix(columns, rows))
+        designs = self._designs(self.fixed.matrix(columns, rows))
         own = replace(self.likelihood, designs=designs, offset=self.likelihood.offset[rows])
         predictors = own.predictors(self.parameters)
         shares = own.weights[rows] / own.weights[rows].sum()
-        slopes = nudged(self.family.mean, predictors)
+        slopes = central_differences(self.family.mean, predictors)
         gradient = [
             design.T @ (shares * slope) for design, slope in zip(designs, slopes, strict=True)
         ]

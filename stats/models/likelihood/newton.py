@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from stats.arrays import Floats
 from stats.models.likelihood.families import Family, Logit
-from stats.models.newton_raphson import ascent
+from stats.models.newton_raphson import newton_step
 from stats.result_rows import NotEstimable
 
 _ITERATIONS = 300
@@ -22,20 +22,27 @@ class NoDispersion(Exception):
     """A negative binomial has run into its Poisson boundary."""
 
 
-def nudged(function: Callable[[list[Floats]], Floats], predictors: list[Floats]) -> list[Floats]:
+def central_differences(
+    function: Callable[[list[Floats]], Floats], predictors: list[Floats]
+) -> list[Floats]:
     """A row-wise function's derivative in each predictor, by central differences."""
 
-    def moved(position: int, by: float) -> Floats:
-        return function([each + by * (at == position) for at, each in enumerate(predictors)])
+    def shifted(position: int, by: float) -> Floats:
+        return function([each + by * (index == position) for index, each in enumerate(predictors)])
 
     return [
-        (moved(at, _DELTA) - moved(at, -_DELTA)) / (2 * _DELTA) for at in range(len(predictors))
+        (shifted(index, _DELTA) - shifted(index, -_DELTA)) / (2 * _DELTA)
+        for index in range(len(predictors))
     ]
 
 
 @dataclass
 class Likelihood:
-    """A family with a design for each of its predictors. Parameters follow the designs' order."""
+    """A family with a design (n, k) for each of its linear predictors, eta.
+
+    Parameters follow the designs' order. Firth's (1993) penalty adds half the log determinant of
+    the information, and so h·(½ - μ) to the score of a row with leverage h.
+    """
 
     family: Family
     outcome: Floats
@@ -46,10 +53,10 @@ class Likelihood:
 
     def predictors(self, parameters: Floats) -> list[Floats]:
         """Each design times its parameters, and the offset."""
-        first, *rest = self._moves(parameters)
+        first, *rest = self._linear_parts(parameters)
         return [first + self.offset, *rest]
 
-    def _moves(self, parameters: Floats) -> list[Floats]:
+    def _linear_parts(self, parameters: Floats) -> list[Floats]:
         ends = list(accumulate(design.shape[1] for design in self.designs))
         return [
             design @ parameters[end - design.shape[1] : end]
@@ -61,19 +68,19 @@ class Likelihood:
         rows, _ = self.family.log_likelihood(self.outcome, self.predictors(parameters))
         return float(self.weights @ rows)
 
-    def slopes(self, parameters: Floats, information: Floats) -> list[Floats]:
+    def eta_scores(self, parameters: Floats, information: Floats) -> list[Floats]:
         """Each row's weighted derivative in each predictor."""
         predictors = self.predictors(parameters)
-        slopes = [
+        eta_scores = [
             self.weights * each for each in self.family.log_likelihood(self.outcome, predictors)[1]
         ]
         if self.family.is_penalised:
             mean = self.family.mean(predictors)
-            slopes[0] = slopes[0] + self._leverage(mean, information) * (0.5 - mean)
-        return slopes
+            eta_scores[0] = eta_scores[0] + self._leverage(mean, information) * (0.5 - mean)
+        return eta_scores
 
-    def curvatures(self, parameters: Floats) -> list[Floats]:
-        """For each predictor, minus the derivatives of the rows' slopes in it."""
+    def eta_information(self, parameters: Floats) -> list[Floats]:
+        """For each predictor, minus the derivatives of the rows' scores in it."""
 
         predictors = self.predictors(parameters)
         if len(predictors) == 1:
@@ -81,62 +88,74 @@ class Likelihood:
             variance = mean * expit(-predictors[0]) if isinstance(self.family, Logit) else mean
             return [(self.weights * variance)[None]]
 
-        def slopes(predictors: list[Floats]) -> Floats:
+        def eta_scores(predictors: list[Floats]) -> Floats:
             return np.array(self.family.log_likelihood(self.outcome, predictors)[1])
 
-        return [-self.weights * each for each in nudged(slopes, predictors)]
+        return [-self.weights * each for each in central_differences(eta_scores, predictors)]
 
     def information(self, parameters: Floats) -> Floats:
         """Minus the Hessian."""
-        curvatures = self.curvatures(parameters)
+        eta_information = self.eta_information(parameters)
         blocks = [
-            [left.T @ (right * curvatures[j][i][:, None]) for j, right in enumerate(self.designs)]
+            [
+                left.T @ (right * eta_information[j][i][:, None])
+                for j, right in enumerate(self.designs)
+            ]
             for i, left in enumerate(self.designs)
         ]
         matrix = np.block(blocks)
         return (matrix + matrix.T) / 2
 
-    def halves(self, parameters: Floats) -> tuple[Floats, Floats]:
+    def information_factors(self, parameters: Floats) -> tuple[Floats, Floats]:
         """Of the information, without what two predictors have in common."""
-        own = [np.maximum(each[at], 0) for at, each in enumerate(self.curvatures(parameters))]
+        own = [
+            np.maximum(each[index], 0)
+            for index, each in enumerate(self.eta_information(parameters))
+        ]
         stacked = block_diag(*self.designs)
         return stacked, stacked * np.concatenate(own)[:, None]
 
     def maximise(self, start: Floats) -> Floats:
         """Newton's method with step halving. A parameter may run off towards infinity."""
-        parameters, reached = start, self._objective(start)
+        parameters, objective = start, self._objective(start)
         for _ in range(_ITERATIONS):
             information = self.information(parameters)
-            slopes = self.slopes(parameters, information)
-            gradient = np.concatenate([d.T @ s for d, s in zip(self.designs, slopes, strict=True)])
+            eta_scores = self.eta_scores(parameters, information)
+            score = np.concatenate([d.T @ s for d, s in zip(self.designs, eta_scores, strict=True)])
             if self.family.is_penalised:
                 # The penalty acts as extra rows. Without their information, a row with a leverage
                 # of one would make every step twice too long.
                 mean, (design,) = self.family.mean(self.predictors(parameters)), self.designs
                 extra = self._leverage(mean, information) * mean * (1 - mean)
                 information = information + design.T @ (design * extra[:, None])
-            step = ascent(information, gradient)
-            gain = float(gradient @ step)
-            moves = zip(self._moves(step), self.predictors(parameters), strict=True)
+            step = newton_step(information, score)
+            decrement = float(score @ step)
+            changes = zip(self._linear_parts(step), self.predictors(parameters), strict=True)
             step /= max(
-                1, *(float((np.abs(by) / np.maximum(5, np.abs(at) / 2)).max()) for by, at in moves)
+                1,
+                *(
+                    float((np.abs(by) / np.maximum(5, np.abs(eta) / 2)).max())
+                    for by, eta in changes
+                ),
             )
             for _ in range(30):
-                if (value := self._objective(parameters + step)) >= reached - 1e-11 * abs(reached):
+                if (value := self._objective(parameters + step)) >= objective - 1e-11 * abs(
+                    objective
+                ):
                     break
                 step /= 2
-            is_flat = value - reached < 1e-10 and gain < 1e-6 and len(self.designs) > 1
-            parameters, reached = parameters + step, value
+            is_flat = value - objective < 1e-10 and decrement < 1e-6 and len(self.designs) > 1
+            parameters, objective = parameters + step, value
             if self.family.has_dispersion and parameters[-1] < _NO_DISPERSION:
                 raise NoDispersion
-            if gain < (1e-15 if self.family.is_penalised else 1e-10) or is_flat:
+            if decrement < (1e-15 if self.family.is_penalised else 1e-10) or is_flat:
                 return parameters
         raise NotEstimable("not_converged")
 
     def _leverage(self, mean: Floats, information: Floats) -> Floats:
         (design,) = self.designs
-        spread = (design @ np.linalg.pinv(information, hermitian=True) * design).sum(axis=1)
-        return np.asarray(self.weights * mean * (1 - mean) * spread)
+        quadratic_form = (design @ np.linalg.pinv(information, hermitian=True) * design).sum(axis=1)
+        return np.asarray(self.weights * mean * (1 - mean) * quadratic_form)
 
     def _objective(self, parameters: Floats) -> float:
         penalty = (

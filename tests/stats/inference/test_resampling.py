@@ -11,7 +11,7 @@ from stats.inference.allocation import treatment_weights
 from stats.inference.randomisation import Reassignments
 from stats.inference.resampling import draw_counts, inverted
 from stats.inference.romano_wolf import step_down
-from stats.inference.wild_bootstrap import Redrawn, WildBootstrap
+from stats.inference.wild_bootstrap import WildBootstrap, WildRefit
 from stats.models.batched import BatchedModel
 from stats.models.linear import fit_linear
 from stats.terms import Term
@@ -43,7 +43,7 @@ def test_a_redrawn_fit_is_the_refit_with_its_own_errors(se, layout):
     options = {"se": se, "blocks": block, "clusters": cluster, "weights": weights}
     fit, arm = fit_linear(outcome, columns, **options), np.eye(2)[0]
     sandwich, signs = fit.sandwich, np.random.default_rng(2).choice([-1.0, 1.0], (20, 5))
-    redrawn = Redrawn(sandwich, fit.lever(arm), sandwich.working.residuals, cluster)
+    redrawn = WildRefit(sandwich, fit.lever(arm), sandwich.working.residuals, cluster)
 
     estimates, scores = redrawn(signs)
 

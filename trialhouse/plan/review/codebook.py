@@ -155,6 +155,7 @@ def _order_edits(review: Review) -> None:
                 for name in group
                 for each in skips[name].references
             )
-            passes |= dict.fromkeys(group, len(group) * (len(review.plan.waves) ** spans_waves))
+            waves = len(review.plan.waves) if spans_waves else 1
+            passes |= dict.fromkeys(group, len(group) * waves)
         for done in range(max(passes.values())):
             review.resolved.edit_rounds.append([name for name in passes if passes[name] > done])

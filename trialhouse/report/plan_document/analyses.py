@@ -175,7 +175,7 @@ def _shell(context: Context, name: str, rows: list[Row]) -> Table:
             fit = context.fit(row)
             label, columns, effect = context.wave(row["wave"]), list(sides), "Difference"
             if not is_one:
-                label += f", {context.comparison(row)}"
+                label = f"{label}, {context.comparison(row)}"
             if fit.record.takes("from_wave"):
                 columns, effect = ["Earlier", "Later"], "Change"
             elif fit.record.compares == "waves":

@@ -32,7 +32,7 @@ def design_section(context: Context) -> Section:
         blocks = _all([context.variable(name) for name in design.blocks])
         told = [
             f"{units} are randomised to {_all([context.arm(arm) for arm in arms])}"
-            + f", in the ratio {ratio}" * (len(design.arms) == len(arms))
+            + (f", in the ratio {ratio}" if len(design.arms) == len(arms) else "")
             + (f", within blocks by {blocks}" if blocks else "")
             + ".",
             f"{context.arm(design.control)} is the control.",

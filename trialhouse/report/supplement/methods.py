@@ -18,6 +18,12 @@ _ALWAYS_WORDED = {
     *("label", "outcomes", "waves", "method", "covariates", "baseline", "missing_covariates"),
     *("blocks", "exclude", "exclude_baseline", "where", "population", "mediators", "mediator_wave"),
 }
+_FILLS = {
+    "mean": "the mean",
+    "median": "the median",
+    "by_type": "the median of a whole number or else the mean",
+    "zero_if_binary": "zero if it is binary or else the mean",
+}
 _FLAGS = {
     "unreliable": "unreliable questionnaires",
     "late": "late questionnaires",
@@ -76,17 +82,21 @@ def _value(context: Context, value: object) -> str:
 def described(context: Context, rows: list[Row]) -> tuple[str, list[tuple[str, str]]]:
     """One analysis's benchmark in words, and each variant's label with how it differs."""
     variants = grouped(rows, lambda row: row["variant"])
-    benchmark, told = list(analysis_sentences(context, variants.pop(BENCHMARK))), []
+    benchmark, told = _by_topic(context, variants.pop(BENCHMARK)), []
     for each in variants.values():
-        changed = zip(analysis_sentences(context, each), benchmark, _UNDONE, strict=True)
-        differences = [_news(new, old) or undone for new, old, undone in changed if new != old]
+        variant = _by_topic(context, each)
+        differences = [
+            _new_sentences(variant[topic], old) or _TOPICS[topic]
+            for topic, old in benchmark.items()
+            if variant[topic] != old
+        ]
         said = _ALWAYS_WORDED if any(differences) else {"label"}
         differences.append(_changed_keys(context, each[0], said))
         told.append((context.variant(each[0]), " ".join(filter(None, differences))))
-    return " ".join(filter(None, benchmark)), told
+    return " ".join(filter(None, benchmark.values())), told
 
 
-def _news(new: str, old: str) -> str:
+def _new_sentences(new: str, old: str) -> str:
     """The sentences that are not in `old`, or all of them if it only had more."""
     return " ".join(each for each in re.split(r"(?<=\.) (?=[A-Z])", new) if each not in old) or new
 
@@ -167,78 +177,60 @@ def cleaning_sentences(context: Context) -> Iterator[str]:
     yield "The codebook gives each rule and each measure's derivation."
 
 
-# What a variant says when it does without something that the benchmark has, by sentence.
-_UNDONE = [
-    *[""] * 2,
-    "The model has no further terms.",
-    "Missing outcomes are not imputed.",
-    "",
-    "There are no covariates.",
-    "",
-    "There are no block effects.",
-    "There are no weights for non-response.",
-    "The whole sample is used.",
-    "No flag excludes anyone.",
-    "",
-    "There are no subgroups.",
-    "There is no correction for multiple tests.",
-    "It is run unconditionally.",
-    "There is no Bayesian reading.",
-    "Equivalence is judged on observed values.",
-    "Every estimate was made.",
-]
+# In order, each with what a variant says when it does without what the benchmark has.
+_TOPICS = {
+    "outcomes": "",
+    "method": "",
+    "model": "The model has no further terms.",
+    "imputation": "Missing outcomes are not imputed.",
+    "comparisons": "",
+    "covariates": "There are no covariates.",
+    "filling": "",
+    "blocks": "There are no block effects.",
+    "weights": "There are no weights for non-response.",
+    "sample": "The whole sample is used.",
+    "exclusions": "No flag excludes anyone.",
+    "inference": "",
+    "subgroups": "There are no subgroups.",
+    "adjustment": "There is no correction for multiple tests.",
+    "conditions": "It is run unconditionally.",
+    "prior": "There is no Bayesian reading.",
+    "equivalence": "Equivalence is judged on observed values.",
+    "failures": "Every estimate was made.",
+}
 
 
-def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
-    """The same number of sentences for every variant, some of them empty."""
+def analysis_sentences(context: Context, rows: list[Row]) -> list[str]:
+    """One variant in words."""
+    return list(filter(None, _by_topic(context, rows).values()))
+
+
+def _by_topic(context: Context, rows: list[Row]) -> dict[str, str]:
+    """The same, by topic. One that does not apply is empty."""
     fits = list({id(fit): fit for fit in map(context.fit, rows)}.values())
-    settings, first = fits[0].settings, fits[0]
-
-    def labels(names: list[str]) -> str:
-        return listing(map(context.variable, dict.fromkeys(names)), _EVERY)
-
-    waves = listing(
-        dict.fromkeys(context.wave(wave) for fit in fits for wave in fit.waves or [fit.wave]),
-        _EVERY,
-    )
+    settings, said = fits[0].settings, dict.fromkeys(_TOPICS, "")
+    waves = dict.fromkeys(context.wave(wave) for fit in fits for wave in fit.waves or [fit.wave])
     outcomes = list(dict.fromkeys(fit.outcome for fit in fits))
-    yield f"The {'outcomes are' if outcomes[1:] else 'outcome is'} {labels(outcomes)}, at {waves}."
-    yield " ".join(_estimators(context, rows))
-    yield " ".join(dict.fromkeys(each for fit in fits for each in model_sentences(context, fit)))
-    yield " ".join(dict.fromkeys(imputation_sentence(fit) for fit in fits)).strip()
-    terms = list(dict.fromkeys(map(context.comparison, rows)))
-    yield (
-        f"The {'comparisons are' if terms[1:] else 'comparison is'} {listing(terms, _EVERY)}."
-        if first.record.compares != "waves"
-        else ""
+    said["outcomes"] = (
+        f"The {'outcomes are' if outcomes[1:] else 'outcome is'} {_labels(context, outcomes)}, "
+        f"at {listing(waves, _EVERY)}."
     )
-    adjusted = [fit for fit in fits if fit.covariates]
-    controls = (
-        [
-            "the outcome's baseline value"
-            + (", where it has one" if settings.baseline != "true" else "")
-        ]
-        if settings.baseline != "false"
-        else []
+    said["method"] = " ".join(_estimators(context, rows))
+    said["model"] = " ".join(
+        dict.fromkeys(s for fit in fits for s in model_sentences(context, fit))
     )
-    controls += [*map(context.variable, settings.covariates)]
-    controls += [
-        f"for {context.variable(name)}, {labels(own)}"
-        for name, own in settings.outcome_covariates.items()
-    ]
-    yield (f"The covariates are: {'; '.join(controls)}." if adjusted else "")
-    filling = {
-        "mean": "the mean",
-        "median": "the median",
-        "by_type": "the median of a whole number or else the mean",
-        "zero_if_binary": "zero if it is binary or else the mean",
-    }
-    is_dropped = settings.missing_covariates == "drop"
-    yield (
-        "Participants who lack a covariate are left out."
-        if is_dropped
-        else f"A missing covariate is filled with {filling[settings.fill]}, and flagged."
-    ) * bool(adjusted)
+    said["imputation"] = " ".join(dict.fromkeys(map(imputation_sentence, fits))).strip()
+    if fits[0].record.compares != "waves":
+        terms = list(dict.fromkeys(map(context.comparison, rows)))
+        subject = "comparisons are" if terms[1:] else "comparison is"
+        said["comparisons"] = f"The {subject} {listing(terms, _EVERY)}."
+    if any(fit.covariates for fit in fits):
+        said["covariates"] = f"The covariates are: {'; '.join(_covariates(context, settings))}."
+        said["filling"] = (
+            f"A missing covariate is filled with {_FILLS[settings.fill]}, and flagged."
+        )
+        if settings.missing_covariates == "drop":
+            said["filling"] = "Participants who lack a covariate are left out."
     ways = {
         "switched"
         if '"switched_to_iptw"' in (row["note_facts"] or "")
@@ -246,41 +238,40 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
         for row in rows
         if context.fit(row).sample.needs_block and row["status"] == "ok"
     }
-    yield " ".join(sentence for way, sentence in BLOCKS.items() if way in ways)
-    yield (
-        "Participants are weighted by the inverse of their modelled chance of responding."
-        if settings.weights == "response"
-        else ""
-    )
-    yield sample_limits(context, settings)
-    excluded = [_FLAGS[flag] for flag in settings.exclude] + [
-        f"baseline values from {_FLAGS[flag]}" for flag in settings.exclude_baseline
-    ]
-    yield (f"It excludes {listing(excluded)}." if excluded else "")
-    yield _inference(context, settings, rows)
-    splits = [context.variable(name) for name in settings.subgroups] + [
-        f"{context.variable(name)} (at its median)" for name in settings.median_splits
-    ]
-    splits += ["the outcome's baseline value"] if settings.baseline_subgroup else []
-    yield (
-        f"Subgroups by {listing(splits, _EVERY)} each come from one model with the interaction."
-        if first.subgroups or splits
-        else ""
-    )
-    yield ADJUSTMENTS[settings.adjust].format(draws=f"{settings.replications:,}")
-    conditions = (
-        [f"{context.analysis(settings.gate.analysis)} is significant"] if settings.gate else []
-    )
-    conditions += [f"the sample is below {settings.only_below_n}"] if settings.only_below_n else []
-    yield (f"It is run only where {listing(conditions)}." if conditions else "")
-    prior = settings.prior
-    yield (
-        f"The Bayesian reading uses a normal prior with mean {prior.mean:g} and standard "
-        f"deviation {prior.sd:g}."
-        if prior
-        else ""
-    )
-    yield ("Equivalence is judged on filled values." if settings.balance_filled else "")
+    said["blocks"] = " ".join(sentence for way, sentence in BLOCKS.items() if way in ways)
+    if settings.weights == "response":
+        said["weights"] = (
+            "Participants are weighted by the inverse of their modelled chance of responding."
+        )
+    said["sample"] = sample_limits(context, settings)
+    excluded = [_FLAGS[flag] for flag in settings.exclude]
+    excluded += [f"baseline values from {_FLAGS[flag]}" for flag in settings.exclude_baseline]
+    if excluded:
+        said["exclusions"] = f"It excludes {listing(excluded)}."
+    said["inference"] = _inference(context, settings, rows)
+    splits = [context.variable(name) for name in settings.subgroups]
+    splits += [f"{context.variable(name)} (at its median)" for name in settings.median_splits]
+    if settings.baseline_subgroup:
+        splits.append("the outcome's baseline value")
+    if splits:
+        said["subgroups"] = (
+            f"Subgroups by {listing(splits, _EVERY)} each come from one model with the interaction."
+        )
+    said["adjustment"] = ADJUSTMENTS[settings.adjust].format(draws=f"{settings.replications:,}")
+    conditions = []
+    if settings.gate:
+        conditions.append(f"{context.analysis(settings.gate.analysis)} is significant")
+    if settings.only_below_n:
+        conditions.append(f"the sample is below {settings.only_below_n}")
+    if conditions:
+        said["conditions"] = f"It is run only where {listing(conditions)}."
+    if prior := settings.prior:
+        said["prior"] = (
+            f"The Bayesian reading uses a normal prior with mean {prior.mean:g} and standard "
+            f"deviation {prior.sd:g}."
+        )
+    if settings.balance_filled:
+        said["equivalence"] = "Equivalence is judged on filled values."
     unmade = [
         f"{count:,} {words}"
         for words, statuses in (
@@ -289,14 +280,31 @@ def analysis_sentences(context: Context, rows: list[Row]) -> Iterator[str]:
         )
         if (count := sum(row["status"] in statuses for row in rows))
     ]
-    yield (f"Of its {len(rows):,} estimates, {' and '.join(unmade)}." if unmade else "")
+    if unmade:
+        said["failures"] = f"Of its {len(rows):,} estimates, {' and '.join(unmade)}."
+    return said
+
+
+def _labels(context: Context, names: list[str]) -> str:
+    return listing(map(context.variable, dict.fromkeys(names)), _EVERY)
+
+
+def _covariates(context: Context, settings: Variant) -> Iterator[str]:
+    if settings.baseline == "true":
+        yield "the outcome's baseline value"
+    elif settings.baseline == "where_measured":
+        yield "the outcome's baseline value, where it has one"
+    yield from map(context.variable, settings.covariates)
+    for name, further in settings.outcome_covariates.items():
+        yield f"for {context.variable(name)}, {_labels(context, further)}"
 
 
 def sample_limits(context: Context, settings: Variant) -> str:
     """A sentence, or nothing if the sample is everyone."""
     population = context.plan.populations.get(settings.population or "")
     limits = [f"the population {population.label or settings.population}"] if population else []
-    limits += [f"those who meet the condition {settings.where}"] if settings.where else []
+    if settings.where:
+        limits.append(f"those who meet the condition {settings.where}")
     return f"The sample is limited to {listing(limits)}." if limits else ""
 
 
@@ -348,10 +356,8 @@ def _estimators(context: Context, rows: list[Row]) -> Iterator[str]:
         yield f"Receipt is measured by {inputs}{doses}."
     if fit.record.takes("mediators"):
         wave = context.wave(settings.mediator_wave) or "the outcome's wave"
-        yield (
-            f"The mediators are {inputs}, at "
-            f"{wave}{', each adjusted for its baseline value' * settings.mediator_baseline}."
-        )
+        adjusted = ", each adjusted for its baseline value" if settings.mediator_baseline else ""
+        yield f"The mediators are {inputs}, at {wave}{adjusted}."
     if fit.has_earlier_outcome:
         yield f"Change is from {context.wave(settings.from_wave or context.plan.baseline)}."
     if fit.record.takes("when_too_few") and settings.when_too_few != "refuse":
@@ -379,11 +385,8 @@ def _inference(context: Context, settings: Variant, rows: list[Row]) -> str:
     sentences = (
         [f"Standard errors are {listing(errors).format(draws=draws, unit=unit)}."] if errors else []
     )
-    sentences += (
-        [TESTS[settings.test].format(draws=draws)]
-        if any(row["test"] == settings.test != "wald" for row in made)
-        else []
-    )
+    if any(row["test"] == settings.test != "wald" for row in made):
+        sentences.append(TESTS[settings.test].format(draws=draws))
     sides = "one-sided" if any(row["alternative"] != "two_sided" for row in made) else "two-sided"
     sentences += [
         f"Tests are {sides}, at {settings.alpha:g}." if fit.record.is_tested else "",

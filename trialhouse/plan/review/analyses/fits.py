@@ -120,7 +120,7 @@ class _Planner:
                 extras=extras | structure.other_waves(wave, covariates),
                 random=structure.random,
                 waves=tuple(repeated),
-                factors=tuple(design.arm) * ("factorial" in settings.contrasts),
+                factors=tuple(design.arm) if "factorial" in settings.contrasts else (),
                 extremes=structure.extremes,
                 is_further_factor=bool(measure and measure.factor_of),
                 is_endogenous=outcome.is_conditional or self._selects_after_baseline(wave),

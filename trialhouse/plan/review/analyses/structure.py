@@ -23,10 +23,10 @@ class Structure:
             by_type = {"binary": Link[self.settings.link.upper()], "count": Link.LOG}
             self.link = by_type.get(kind, Link.IDENTITY)
         self.has_clusters = bool(self.plan.design.cluster or self.uses("cluster_by"))
-        named = self.settings.random
-        self.random = tuple(
-            ([CLUSTER] if self.has_clusters else []) if named is None else named
-        ) * method.takes("random")
+        levels = self.settings.random
+        if levels is None:
+            levels = [CLUSTER] if self.has_clusters else []
+        self.random = tuple(levels) if method.takes("random") else ()
         self.se = method.errors_with(model).given(self.settings.se, self.has_clusters)
 
     def uses(self, key: str) -> bool:

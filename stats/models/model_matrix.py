@@ -9,11 +9,11 @@ import numpy as np
 from stats.arrays import Codes, Floats, Mask, dummies, group_codes
 from stats.inference.coefficients import Coefficients, Margin
 from stats.inference.sandwich import Sandwich, cluster_codes
-from stats.inference.scores import Halves, Spread, from_scores
+from stats.inference.scores import InformationFactors, Vcov, sandwich_vcov
 from stats.models.linear import fit_linear
 
 
-class Layout:
+class ModelMatrix:
     """The independent columns, standardised, and then a dummy for each block."""
 
     def __init__(
@@ -21,11 +21,11 @@ class Layout:
     ) -> None:
         self.blocks = np.zeros(len(outcome), np.intp) if blocks is None else group_codes(blocks)
         self.linear = fit_linear(outcome, columns, se="hc0", blocks=blocks, essential=essential)
-        self.spare = float(self.linear.df or 1)
+        self.residual_df = float(self.linear.df or 1)
         """The residual degrees of freedom."""
         self.columns, self.kept = columns, self.linear.kept
-        own = columns[:, self.kept]
-        self.centre, self.scale = own.mean(axis=0), own.std(axis=0)
+        kept_columns = columns[:, self.kept]
+        self.centre, self.scale = kept_columns.mean(axis=0), kept_columns.std(axis=0)
         self.slopes = self.standardised(columns)
 
     @cached_property
@@ -55,17 +55,17 @@ class Layout:
     def coefficients(
         self,
         parameters: Floats,
-        inverse: Floats,
-        spread: Spread,
+        bread: Floats,
+        vcov: Vcov,
         starts: tuple[int, ...] = (0,),
     ) -> Coefficients:
-        """`inverse` is that of the information."""
-        mapping, df_of, joint = self.mapping(len(parameters), starts), spread.df_of, spread.joint
+        """From `parameters` (p,), and the inverse information `bread` (p, p)."""
+        mapping, df_of, joint = self.mapping(len(parameters), starts), vcov.df_of, vcov.joint
         return replace(
             self.linear,
             values=mapping @ parameters,
-            covariance=mapping @ spread.covariance @ mapping.T,
-            model_covariance=mapping @ inverse @ mapping.T,
+            covariance=mapping @ vcov.covariance @ mapping.T,
+            model_covariance=mapping @ bread @ mapping.T,
             df=None,
             df_of=df_of and (lambda weights: df_of(weights @ mapping)),
             joint=joint and (lambda matrix: joint(matrix @ mapping)),
@@ -75,24 +75,24 @@ class Layout:
             columns={},
         )
 
-    def from_scores(
+    def with_sandwich(
         self,
         se: str,
         parameters: Floats,
-        inverse: Floats,
+        bread: Floats,
         scores: Floats,
         units: Codes | None,
-        halves: Halves,
+        information_factors: InformationFactors,
     ) -> Coefficients:
         """With the errors that the plan asks for, and what is needed to judge them."""
         fitted = self.coefficients(
-            parameters, inverse, from_scores(se, inverse, scores, units, halves)
+            parameters, bread, sandwich_vcov(se, bread, scores, units, information_factors)
         )
         fitted.sandwich = self.sandwich(se, units)
         if se == "classical":
-            robust = from_scores("robust", inverse, scores, units, halves).covariance
+            robust = sandwich_vcov("robust", bread, scores, units, information_factors).covariance
             mapping = self.mapping(len(parameters))
-            inflation = len(scores) / self.spare if units is None else 1
+            inflation = len(scores) / self.residual_df if units is None else 1
             fitted.robust_covariance = mapping @ robust @ mapping.T * inflation
         return fitted
 
@@ -114,7 +114,7 @@ class Layout:
         return Sandwich(self.linear.sandwich.working, se, codes, factor)
 
 
-def inverse_of(information: Floats) -> Floats:
+def invert_information(information: Floats) -> Floats:
     """A parameter that ran off to infinity gets a vast variance."""
     values, vectors = np.linalg.eigh(information)
     return np.asarray(vectors / np.maximum(np.abs(values), 1e-9) @ vectors.T)

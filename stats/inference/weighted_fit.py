@@ -1,4 +1,4 @@
-"""A fit as the weighted linear regression that it is, or that it ended on."""
+"""A fit as weighted least squares: itself, or the last step of its reweighted least squares."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,10 +10,11 @@ from stats.arrays import Codes, Floats, group_sums
 
 
 @dataclass
-class Working:
+class WeightedFit:
     """Every array is on the scale on which each row is multiplied by the root of its weight.
 
-    A lever is the vector whose product with the outcome is some estimate.
+    An estimate's influence vector (n,) is the one whose product with the outcome is that estimate.
+    `basis` is (n, k), `to_columns` (k, k), and the other arrays (n,).
     """
 
     basis: Floats
@@ -30,7 +31,7 @@ class Working:
     """In a logit or count model, that of each outcome."""
 
     @classmethod
-    def of(cls, columns: Floats, weights: Floats, blocks: Codes, scores: Floats) -> "Working":
+    def of(cls, columns: Floats, weights: Floats, blocks: Codes, scores: Floats) -> "WeightedFit":
         """From independent columns, and each row's weighted residual."""
         root = np.sqrt(weights)
         means = group_sums(columns * weights[:, None], blocks)
