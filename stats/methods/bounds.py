@@ -139,8 +139,8 @@ def bounds(pair: AnalyticSample, counts: Floats) -> Floats:
 def _trimmed_means(values: Floats, cumulative: Floats, kept: Floats) -> tuple[Floats, Floats]:
     """The means of the lowest and of the highest `kept` share. The value at a cut counts in part.
 
-    `cumulative` has the share at or below each value, a column per draw. A mean is an end of the range,
-    moved by each gap between values times the share that lies beyond that gap.
+    `cumulative` has the share at or below each value, (values, draws). A mean is an end of the
+    range, moved by each gap between values times the share that lies beyond that gap.
     """
     gaps, below = np.diff(values), cumulative[:-1]
     return (

@@ -113,10 +113,8 @@ class _MediationModels:
         The mediation formula of Imai, Keele and Yamamoto (2010). `counts` is (draws, n), and the
         result (draws, 3).
         """
-        mediator_fit, outcome_fit = (
-            self.mediator_model.fit(counts, self.warm_start[0]),
-            self.outcome_model.fit(counts, self.warm_start[1]),
-        )
+        mediator_fit = self.mediator_model.fit(counts, self.warm_start[0])
+        outcome_fit = self.outcome_model.fit(counts, self.warm_start[1])
         # The first call is for the estimate, from which every draw then starts.
         self.warm_start = (self.warm_start[0] or mediator_fit, self.warm_start[1] or outcome_fit)
         shares, slope = counts / counts.sum(axis=1, keepdims=True), outcome_fit.coefficients[:, -1:]
@@ -137,9 +135,10 @@ class _MediationModels:
             )
             if self.mediator_link is Link.LOGIT:
                 probability = inverse_link(Link.LOGIT, expected)
-                means = probability * inverse_link(self.link, index + slope) + (
-                    1 - probability
-                ) * inverse_link(self.link, index)
+                with_it, without = (
+                    inverse_link(self.link, each) for each in (index + slope, index)
+                )
+                means = probability * with_it + (1 - probability) * without
             elif self.link is Link.LOGIT:
                 index, sd = index + slope * expected, slope * np.sqrt(variance)
                 nodes = zip(_NODES, _NODE_WEIGHTS / _NODE_WEIGHTS.sum(), strict=True)

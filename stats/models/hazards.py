@@ -29,20 +29,16 @@ class PartialLikelihood:
         self._event_set = event_set = self.risk_set[self.events]
         self._tied = np.bincount(event_set)[event_set]
         # Efron takes an ever larger share of the tied events out of those at risk.
-        self._efron_share = (
-            is_efron
-            * (np.arange(len(event_set)) - np.searchsorted(event_set, event_set))
-            / self._tied
-        )
+        rank_among_tied = np.arange(len(event_set)) - np.searchsorted(event_set, event_set)
+        self._efron_share = rank_among_tied / self._tied if is_efron else np.zeros(len(events))
 
     def evaluate(self, parameters: Floats) -> Evaluation:
         """The log likelihood and its derivatives."""
         eta = self.columns @ parameters
         self._risk = np.exp(eta)
         weighted = np.column_stack([np.ones(len(eta)), self.columns]) * self._risk[:, None]
-        at_risk = _cumsum_within(group_sums(weighted, self.risk_set)[::-1], self._stratum[::-1])[
-            ::-1
-        ]
+        leaving = group_sums(weighted, self.risk_set)
+        at_risk = _cumsum_within(leaving[::-1], self._stratum[::-1])[::-1]
         tied = group_sums(weighted[self.events], self._event_set)[self._event_set]
         totals = at_risk[self._event_set] - self._efron_share[:, None] * tied
         self._total, self._means = totals[:, :1], totals[:, 1:] / totals[:, :1]

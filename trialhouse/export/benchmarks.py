@@ -260,7 +260,8 @@ class Benchmarks:
 
 
 def _contrast(row: Row) -> str:
-    return str(row["term"].removesuffix(f": {row['part']}"))
+    """A warehouse of an earlier release has only `term`, which ends in the row's suffix."""
+    return str(row.get("contrast") or row["term"].removesuffix(f": {row['part']}"))
 
 
 def _numbered(labels: "pd.Series[str]") -> "pd.Series[float]":

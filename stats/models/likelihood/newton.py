@@ -28,11 +28,10 @@ def central_differences(
     """A row-wise function's derivative in each predictor, by central differences."""
 
     def shifted(position: int, by: float) -> Floats:
-        return function([each + by * (index == position) for index, each in enumerate(predictors)])
+        return function([each + by * (i == position) for i, each in enumerate(predictors)])
 
     return [
-        (shifted(index, _DELTA) - shifted(index, -_DELTA)) / (2 * _DELTA)
-        for index in range(len(predictors))
+        (shifted(i, _DELTA) - shifted(i, -_DELTA)) / (2 * _DELTA) for i in range(len(predictors))
     ]
 
 
@@ -88,19 +87,16 @@ class Likelihood:
             variance = mean * expit(-predictors[0]) if isinstance(self.family, Logit) else mean
             return [(self.weights * variance)[None]]
 
-        def eta_scores(predictors: list[Floats]) -> Floats:
+        def row_scores(predictors: list[Floats]) -> Floats:
             return np.array(self.family.log_likelihood(self.outcome, predictors)[1])
 
-        return [-self.weights * each for each in central_differences(eta_scores, predictors)]
+        return [-self.weights * each for each in central_differences(row_scores, predictors)]
 
     def information(self, parameters: Floats) -> Floats:
         """Minus the Hessian."""
-        eta_information = self.eta_information(parameters)
+        weights = self.eta_information(parameters)
         blocks = [
-            [
-                left.T @ (right * eta_information[j][i][:, None])
-                for j, right in enumerate(self.designs)
-            ]
+            [left.T @ (right * weights[j][i][:, None]) for j, right in enumerate(self.designs)]
             for i, left in enumerate(self.designs)
         ]
         matrix = np.block(blocks)
@@ -108,10 +104,7 @@ class Likelihood:
 
     def information_factors(self, parameters: Floats) -> tuple[Floats, Floats]:
         """Of the information, without what two predictors have in common."""
-        own = [
-            np.maximum(each[index], 0)
-            for index, each in enumerate(self.eta_information(parameters))
-        ]
+        own = [np.maximum(each[i], 0) for i, each in enumerate(self.eta_information(parameters))]
         stacked = block_diag(*self.designs)
         return stacked, stacked * np.concatenate(own)[:, None]
 
@@ -131,17 +124,11 @@ class Likelihood:
             step = newton_step(information, score)
             decrement = float(score @ step)
             changes = zip(self._linear_parts(step), self.predictors(parameters), strict=True)
-            step /= max(
-                1,
-                *(
-                    float((np.abs(by) / np.maximum(5, np.abs(eta) / 2)).max())
-                    for by, eta in changes
-                ),
-            )
+            sizes = (np.abs(change) / np.maximum(5, np.abs(eta) / 2) for change, eta in changes)
+            step /= max(1, *(float(each.max()) for each in sizes))
             for _ in range(30):
-                if (value := self._objective(parameters + step)) >= objective - 1e-11 * abs(
-                    objective
-                ):
+                value = self._objective(parameters + step)
+                if value >= objective - 1e-11 * abs(objective):
                     break
                 step /= 2
             is_flat = value - objective < 1e-10 and decrement < 1e-6 and len(self.designs) > 1
