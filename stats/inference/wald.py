@@ -23,7 +23,7 @@ class Hypothesis:
         settings = fit.settings
         alternative = settings.alternative if fit.record.takes("alternative") else cls.alternative
         return cls(
-            settings.alpha, alternative, settings.margin if fit.record.takes("margin") else 0.0
+            settings.alpha, alternative, settings.margin if fit.record.takes("margin") else 0
         )
 
     @property

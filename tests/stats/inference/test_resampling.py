@@ -142,6 +142,6 @@ def test_a_batch_of_fits_against_statsmodels(model):
         ).fit()
         assert fitted.coefficients[draw] == pytest.approx(reference.params[:2], abs=1e-6)
     batched = BatchedModel(METHODS[model].link, outcome, columns, block)
-    draws = batched.fit(weights, near=batched.fit(np.ones((1, 150))))
+    draws = batched.fit(weights, warm_start=batched.fit(np.ones((1, 150))))
     assert draws.coefficients == pytest.approx(fitted.coefficients, abs=2e-3, nan_ok=True)
     assert np.isnan(fitted.coefficients[3]).tolist() == [True, False]
