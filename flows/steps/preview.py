@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from flows.dbt.rendering import Renderer
 from flows.steps.reuse import rewrite_plan
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.dbt_renderer import Renderer
 from trialhouse.study.publishing import Build
 from trialhouse.study.warehouse import Connection, connect
 

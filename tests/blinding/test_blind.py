@@ -340,3 +340,27 @@ def test_a_long_files_attributes_are_the_earliest_given_and_conflicts_stay(
         """select "age:text", "siblings:text", wave, count(*) from raw.answers
         where part = 'attributes' group by all order by all"""
     ).fetchall() == [(*cells, None, 40) for cells in expected]
+
+
+def test_blinding_reads_cells_as_cleaning_does_and_keeps_nothing_of_a_where(tmp_path):
+    plan = """
+        format: 1
+        id: dated
+        blind: true
+        design: {participant: id, arm: group, control: c, enrolled: day}
+        waves: [baseline]
+        sources: [{file: data/roster.csv, where: "kind <> 'pilot'"}]
+        logs: {calls: {file: data/calls.csv, date: held, summaries: {called: {any: "true"}}}}
+    """
+    people = [
+        (n, "ct"[n % 2], "25MAR1965:14:22:10", "pilot" if n > 9 else "own") for n in range(12)
+    ]
+    files = {
+        "data/roster.csv": table("id,group,day,kind", people),
+        "data/calls.csv": table("id,held", ((n, "27/03/65") for n in range(10))),
+    }
+    connection = land(tmp_path, plan, files)
+    assert connection.sql("select distinct dated from raw.records").fetchall() == [("1965-03-27",)]
+    assert connection.sql(
+        "select count(*), count(where_row_id), (select count(*) from raw.where_cells) from raw.roster"
+    ).fetchall() == [(10, 0, 0)]

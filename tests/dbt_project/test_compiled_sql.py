@@ -6,7 +6,6 @@ import shutil
 import duckdb
 import pytest
 
-from flows.dbt.rendering import Renderer
 from tests.support.studies import ROOT, Study, call, spawn
 from tests.support.warm_dbt import warm_dbt_for
 from trialhouse.blinding.landing import land_study
@@ -16,6 +15,7 @@ from trialhouse.intake.pending import land_as_of, land_pending
 from trialhouse.intake.records import open_records
 from trialhouse.plan import load_plan
 from trialhouse.report.context import Context
+from trialhouse.study.dbt_renderer import Renderer
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import Build
 from trialhouse.study.warehouse import connect

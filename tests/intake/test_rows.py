@@ -2,11 +2,9 @@
 
 import random
 
-import pandas as pd
-import pyreadstat
 import pytest
 
-from tests.support.landing import CELLS, NOTES, PEOPLE, land_plan, landed
+from tests.support.landing import CELLS, NOTES, land_plan, landed
 from tests.support.saved_forms import save
 from trialhouse.errors import DataError
 from trialhouse.intake.exports import open_exports
@@ -93,36 +91,6 @@ def test_rows_may_stop_at_their_last_filled_cell(tmp_path):
         landed(tmp_path, "id,y,x\n1,two\nlines,3\n2,a,4\n")
 
 
-@pytest.mark.parametrize(
-    ("condition", "kept"),
-    [
-        ("n = 1", "12"),
-        ("n > 9", "3"),
-        ("n <> 1", "3"),
-        ("n is null or n in (10, 11)", "34"),
-        ("Group = 'don''t' and not done", "2"),
-        ("Group = ''", "4"),
-        ("done = true", "13"),
-        ("first.day >= '2024-02-01'", "23"),
-        ("lower(Group) like 'tri%'", "13"),
-    ],
-)
-def test_where_reads_a_column_as_the_condition_uses_it(tmp_path, condition, kept):
-    content = (
-        "id;x;n;Group;done;first.day\n1;0;1;Trial;TRUE;31.01.2024\n2;0;1,0;DON\u2019T;0;02.02.2024\n"
-        "3;0;10;trial;1;01.03.2024\n4;0;NA;;;\n"
-    )
-    assert landed(tmp_path, content, keys=f'where: "{condition}"', query=PEOPLE) == list(kept)
-
-
-def test_where_goes_by_code_or_by_label(tmp_path):
-    table = pd.DataFrame({"id": [1, 2], "x": [0, 0], "s": [1, 2]})
-    labels = {"s": {1: "Pilot", 2: "Trial"}}
-    pyreadstat.write_dta(table, str(tmp_path / "a.dta"), variable_value_labels=labels)
-    for condition in ("s = 2", "s = 'trial'"):
-        assert landed(tmp_path, keys=f"where: {condition}", query=PEOPLE) == ["2"]
-
-
 def write_plan(folder, content, sources, items="{x: }"):
     (folder / "a.csv").write_text(content)
     listed = "".join(f"  - {{file: a.csv, {each}}}\n" for each in sources)
@@ -134,7 +102,9 @@ def write_plan(folder, content, sources, items="{x: }"):
 def test_rows_are_numbered_before_where_so_that_sources_agree(tmp_path):
     sources = ["where: s = 1", "wave: post"]
     write_plan(tmp_path, "s,x\n0,5\n1,6\n", sources)
-    query = 'select "x:text" from raw.roster join raw.answers using (participant)'
+    query = (
+        'select "x:text" from staging.stg_roster join staging.stg_answers using (participant_id)'
+    )
     assert land_plan(tmp_path, query) == ["6"]
     assert land_plan(tmp_path, "select note from raw.notes") == [
         "1 of 2 rows left out by `where: s = 1`."

@@ -5,7 +5,17 @@ import duckdb
 from trialhouse.intake.exports import open_exports
 from trialhouse.intake.landing import land
 from trialhouse.plan import load_plan
+from trialhouse.study.dbt_renderer import Renderer
 from trialhouse.study.folder import StudyFolder
+
+
+def stage(connection):
+    """The staging models, as views."""
+    renderer = Renderer(connection)
+    renderer.create_functions()
+    connection.execute("create schema staging")
+    for name in ("stg_where_rows", "stg_roster", "stg_answers"):
+        connection.execute(f"create view staging.{name} as {renderer.model(name)}")
 
 
 def land_plan(folder, query):
@@ -13,6 +23,8 @@ def land_plan(folder, query):
     resolved = load_plan(folder / "plan.yml")
     with duckdb.connect() as connection:
         land(connection, resolved, open_exports(StudyFolder(folder), resolved.plan))
+        if "staging." in query:
+            stage(connection)
         return [cell for (cell,) in connection.execute(query).fetchall()]
 
 
@@ -32,4 +44,5 @@ def landed(
 
 CELLS = 'select "x:text" from raw.answers order by row_id'
 PEOPLE = "select participant from raw.answers order by row_id"
+KEPT = "select participant_id from staging.stg_answers order by row_id"
 NOTES = "select kind || ' ' || file_rows::text from raw.notes order by 1"

@@ -2,7 +2,7 @@
 
 from trialhouse.blinding.disguise import WITHHELD, Disguise, by
 from trialhouse.blinding.giveaways import values_tell
-from trialhouse.blinding.landed import key
+from trialhouse.blinding.landed import entry
 from trialhouse.study.warehouse import Row
 from trialhouse.text import listing
 
@@ -46,14 +46,12 @@ def _gather_attributes(disguise: Disguise) -> None:
     kept: dict[object, Row] = {}
     for (source_id, _, participant), rows in people.items():
         rule = rules[source_id]
-        rows = sorted(
-            landed.by_precedence(rows, rule), key=lambda row: order.get(row[":wave"], 1.5)
-        )
+        rows = sorted(landed.by_precedence(rows), key=lambda row: order.get(row[":wave"], 1.5))
         chosen = [each[0] for each in by(rows, lambda row: row[":wave"]).values()]
         for row in rows if rule == "refuse" else rows[:1]:
             others = [each for each in chosen if each[":wave"] != row[":wave"]]
             cells = {
-                column: next((r[column] for r in (row, *others) if key(r[column])), row[column])
+                column: next((r[column] for r in (row, *others) if entry(r[column])), row[column])
                 for column in (f"{name}:text" for name in _cells(row))
             }
             timeless = dict.fromkeys(("wave", ":wave", "completed"))
@@ -74,7 +72,7 @@ def _one_code_per_wave(disguise: Disguise) -> None:
     landed, codes = disguise.landed, _wave_codes(disguise)
     fixed = dict(landed.connection.sql("select source_id, wave from raw.plan_sources").fetchall())
     for row in landed.answers:
-        written, own = landed.read(row, ":wave", row["wave"]), codes.get(row["source_id"], {})
+        written, own = entry(row["wave"]), codes.get(row["source_id"], {})
         row[":wave"] = fixed[row["source_id"]] or own.get((written or "").lower())
         unknown = WITHHELD if "arm" in (written or "").lower() else written
         row["wave"] = next((code for code, wave in own.items() if wave == row[":wave"]), unknown)
@@ -134,7 +132,7 @@ def _pool_files(disguise: Disguise, rows: list[Row]) -> None:
 def _hand_over_forms(disguise: Disguise) -> None:
     """A form or a wave that one arm does not have goes to other people, like a log."""
     landed, codebook = disguise.landed, disguise.resolved.codebook
-    dates = {f"{name}:text": name for name, each in codebook.items() if each.type == "date"}
+    dates = [f"{name}:text" for name, each in codebook.items() if each.type == "date"]
     forms = by(landed.answers, lambda row: (row["source_id"], row["part"], row["wave"]))
     landed.answers = []
     for (source_id, _, _), rows in forms.items():
@@ -147,7 +145,7 @@ def _hand_over_forms(disguise: Disguise) -> None:
                 rows,
                 f"source {source_id}",
                 by_arm=disguise.follows_arm(names),
-                dates=dates | {"completed": ":completed"},
+                dates=[*dates, "completed"],
             )
             disguise.shuffled |= names
             for row in rows:
@@ -168,7 +166,7 @@ def _shuffle_cells(disguise: Disguise, hidden_columns: list[str]) -> None:
     def tells(column: str) -> bool:
         return any(
             values_tell(
-                (key(row[column]), true[row["participant"]])
+                (entry(row[column]), true[row["participant"]])
                 for row in own
                 if row[column] is not None and row["participant"] in true
             )
@@ -192,9 +190,7 @@ def _shuffle(disguise: Disguise, form: list[Row], name: str, *, by_arm: bool) ->
     """A participant's repeated rows all get one value, so that they still agree."""
     column, is_date = f"{name}:text", disguise.resolved.codebook[name].type == "date"
     held = {
-        row["participant"]: {
-            each: row[each] for each in ("source_id", "file", "participant", column)
-        }
+        row["participant"]: row[column]
         for row in reversed(form)
         if row[column] is not None and row["participant"] in disguise.arms.true
     }
@@ -202,7 +198,7 @@ def _shuffle(disguise: Disguise, form: list[Row], name: str, *, by_arm: bool) ->
     for row in form:
         if row[column] is None:
             continue
-        donor = held.get(donors.get(row["participant"], ""))
-        row[column] = donor[column] if donor else ""
+        donor = donors.get(row["participant"])
+        row[column] = held[donor] if donor else ""
         if donor and is_date:
-            row[column] = disguise.shifted(donor, name, row[column], row["participant"])
+            row[column] = disguise.shifted(row[column], donor, row["participant"])

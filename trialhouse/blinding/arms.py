@@ -11,7 +11,6 @@ from trialhouse.blinding.landed import Landed
 from trialhouse.errors import DataError
 from trialhouse.intake.near_copies import near_copies, near_copy_advice
 from trialhouse.plan.model.plan import Plan
-from trialhouse.study.warehouse import Row
 from trialhouse.text import counted
 
 
@@ -87,24 +86,14 @@ class Arms:
         return self.people[name].enrolled or date.max, self.chance("turn", name)
 
 
-def arm_of(landed: Landed, row: Row) -> str | None:
-    """The arm that a roster row names."""
-    return _combination(landed, row, "arm")
-
-
-def _combination(landed: Landed, row: Row, column: str) -> str | None:
-    parts = [landed.read(row, f":{column}{n}", each) for n, each in enumerate(row[column], 1)]
-    return " / ".join(map(str, parts)) if parts and all(parts) else None
-
-
 def _people(plan: Plan, landed: Landed) -> dict[str, Person]:
     """Faults in the true arms stop the run here, since the checks will not see them."""
     design, people = plan.design, dict[str, Person]()
     spellings = {code.lower(): code for code in (design.control or "", *design.arms)}
     faults = Counter[str]()
-    rows = landed.by_precedence(landed.roster, plan.sources[0].duplicates)
+    rows = landed.by_precedence(landed.roster)
     for row in rows:
-        if row["participant"] and (written := arm_of(landed, row)):
+        if row["participant"] and (written := row[":arm"]):
             arm = spellings.setdefault(written.lower(), written)
             if people.setdefault(row["participant"], Person(arm)).arm != arm:
                 faults["a second arm for one participant. Keep the arm first assigned"] += 1
@@ -112,10 +101,9 @@ def _people(plan: Plan, landed: Landed) -> dict[str, Person]:
                 faults["an arm that is not in `design.arms`. Correct the roster or the plan"] += 1
     for row in rows:
         if person := people.get(row["participant"]):
-            person.block = person.block or (_combination(landed, row, "block") or "").lower()
-            cluster = landed.read(row, ":cluster", row["cluster"]) or ""
-            person.cluster = person.cluster or cluster.lower()
-            person.enrolled = person.enrolled or landed.day(row, ":enrolled", row["enrolled"])
+            person.block = person.block or (row[":block"] or "").lower()
+            person.cluster = person.cluster or (row[":cluster"] or "").lower()
+            person.enrolled = person.enrolled or row[":enrolled"]
     first: dict[str, str] = {}
     for person in people.values():
         if person.cluster and first.setdefault(person.cluster, person.arm) != person.arm:

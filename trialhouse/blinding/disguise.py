@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from trialhouse.blinding.arms import Arms
 from trialhouse.blinding.giveaways import lacks_an_arm
-from trialhouse.blinding.landed import Landed, key
+from trialhouse.blinding.landed import Landed, day, entry
 from trialhouse.plan.lineage import upstream
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.warehouse import Row
@@ -66,9 +66,15 @@ class Disguise:
         return lacks_an_arm(self.arms_in(rows), self.sizes)
 
     def hand_over(
-        self, rows: list[Row], purpose: str, *, by_arm: bool, dates: dict[str, str]
+        self,
+        rows: list[Row],
+        purpose: str,
+        *,
+        by_arm: bool,
+        dates: list[str],
+        date_fields: Iterable[str] = (),
     ) -> list[Row]:
-        """Give each participant another's rows. `dates` maps a column or cell to its reading."""
+        """Give each participant another's rows. `date_fields` are among a row's `cells`."""
         owned = by(rows, lambda row: row["participant"])
         handed = []
         for receiver, donor in self.arms.donors(self.arms.true, purpose, by_arm=by_arm).items():
@@ -76,9 +82,10 @@ class Disguise:
                 copy = row | {"participant": receiver}
                 if "cells" in row:
                     copy["cells"] = dict(row["cells"])
-                for column, variable in dates.items():
-                    holder = copy["cells"] if variable.startswith("cells.") else copy
-                    holder[column] = self.shifted(row, variable, holder[column], receiver)
+                for column in dates:
+                    copy[column] = self.shifted(row[column], donor, receiver)
+                for field in date_fields:
+                    copy["cells"][field] = self.shifted(row["cells"][field], donor, receiver)
                 handed.append(copy)
         for name, own in owned.items():
             if name not in self.arms.true:
@@ -88,16 +95,16 @@ class Disguise:
         self.renumbered |= {row["file"] for row in rows}
         return handed
 
-    def shifted(self, row: Row, variable: str, text: str | None, receiver: str) -> str | None:
+    def shifted(self, text: str | None, donor: str, receiver: str) -> str | None:
         """A date as far from the receiver's start as from the donor's, whom it would name."""
-        if not key(text):
+        if not entry(text):
             return text
-        if not (day := self.landed.day(row, variable, text)):
+        if not (when := day(text)):
             return WITHHELD
-        start, donors_start = self._starts.get(receiver), self._starts.get(row["participant"])
+        start, donors_start = self._starts.get(receiver), self._starts.get(donor)
         if not start or not donors_start:
-            return "" if self._starts else day.isoformat()
-        moved = day.toordinal() + (start - donors_start).days
+            return "" if self._starts else when.isoformat()
+        moved = when.toordinal() + (start - donors_start).days
         return date.fromordinal(min(max(moved, 1), date.max.toordinal())).isoformat()
 
     def _first_days(self) -> dict[str, date]:
@@ -106,6 +113,6 @@ class Disguise:
         first: dict[str, date] = {}
         for row in self.landed.answers:
             name = row["participant"]
-            if name not in days and (day := self.landed.day(row, ":completed", row["completed"])):
-                first[name] = min(day, first.get(name, day))
+            if name not in days and (when := day(row["completed"])):
+                first[name] = min(when, first.get(name, when))
         return first | days

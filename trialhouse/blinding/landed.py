@@ -1,89 +1,126 @@
-"""The landed tables as Python rows, with just enough reading of cells to tell who is who."""
+"""The landed tables as Python rows, with what the staging models make of each cell."""
 
 import json
 import re
-import unicodedata
-from datetime import date, time
+from datetime import date
+from functools import cache
 
 from trialhouse.errors import DataError
 from trialhouse.intake.cell_formats import as_json
-from trialhouse.intake.cell_formats.dates import read_day
+from trialhouse.intake.where import clear_wheres
+from trialhouse.sql import quoted
+from trialhouse.study.dbt_renderer import Renderer
 from trialhouse.study.warehouse import Connection, Row
-from trialhouse.text import as_code, plain
 
-_TIME = re.compile(
-    r"(?<![0-9])([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))?[.0-9]* ?([ap])?", re.IGNORECASE
-)
 _TABLES = ("roster", "answers", "records")
+_RANK = (
+    'row_number() over (order by macros.row_rank(duplicates, read.completed_at, row_id)) as ":rank"'
+)
 
 
-def key(text: str | None) -> str | None:
-    """As the `key` dbt macro gives it."""
-    code = as_code(plain(text or ""))
-    return None if code in ("", "NA", ".") else unicodedata.normalize("NFC", code)
+class Cell(str):
+    """A cell as it was received. What it is read as goes with it, to whichever row it is moved."""
+
+    entry: str | None
+    day: date | None
+
+
+def entry(cell: str | None) -> str | None:
+    """A cell in the plan's spelling, or None if it is blank. What blinding writes is so already."""
+    return (cell.entry if isinstance(cell, Cell) else cell) or None
+
+
+def day(cell: str | None) -> date | None:
+    """A cell's date, or None if it is blank or unreadable."""
+    return cell.day if isinstance(cell, Cell) else None
+
+
+def _cell(text: str | None, entry: str | None, day: date | None) -> Cell | None:
+    if text is None:
+        return None
+    cell = Cell(text)
+    cell.entry, cell.day = entry, day
+    return cell
 
 
 def _as_written() -> Row:
     return {"rule": None, "recodes": {}, "replacements": {}}
 
 
-def _time_of_day(text: str | None) -> time:
-    """As the `moment` dbt macro gives it."""
-    if not (found := _TIME.search(text or "")):
-        return time()
-    hour, minute, second = (int(part or 0) for part in found.groups()[:3])
-    hour = hour % 12 + 12 * (found[4].lower() == "p") if found[4] and hour <= 12 else hour
-    return time(hour % 24, minute % 60, second % 60)
-
-
 class Landed:
-    """The tables of `raw` that hold participants' data."""
+    """The tables of `raw` that hold participants' data, less the rows that a `where` leaves out.
+
+    A key that starts with a colon is read by the models, and is not stored again.
+    """
 
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
-        self.roster, self.answers, self.records = map(self._load, _TABLES)
-        for row in self.records:
-            row["cells"] = dict(row["cells"])
+        # Equal cells are one object, or a large study would not fit in memory.
+        self._cell = cache(_cell)
+        renderer = Renderer(connection)
+        renderer.create_functions()
+        connection.execute("create schema staging").fetchall()
+        for name in ("where_rows", *_TABLES):
+            query = renderer.model(f"stg_{name}")
+            connection.execute(f"create table staging.stg_{name} as {query}").fetchall()
+        self.roster = self._load(
+            "roster",
+            'read.arm as ":arm", design_block as ":block", design_cluster as ":cluster", '
+            f'enrolled_entry as ":enrolled_entry", design_enrolled as ":enrolled", {_RANK}',
+        )
+        self.answers = self._answers(renderer.plan["cells"])
+        self.records = self._records()
         self.readings: dict[tuple[int, str], dict[str, Row]] = {}
         for source, file, variable, rule, *maps in connection.sql("from raw.readings").fetchall():
             recodes, replacements = (json.loads(each or "{}") for each in maps)
             reading = {"rule": rule, "recodes": recodes, "replacements": replacements}
             self.readings.setdefault((source, file), {})[variable] = reading
-        for prefix, rows in ((":", self.roster + self.answers), (":records.", self.records)):
-            for row in rows:
-                row["participant"] = self.read(row, f"{prefix}participant", row["participant"])
+        self.forget_readings(r"(?s)where\..*")
 
-    def _load(self, table: str) -> list[Row]:
-        found = self.connection.sql(f"from raw.{table} order by row_id").to_arrow_table()
-        return list(found.to_pylist())
+    def _load(self, table: str, read_columns: str) -> list[Row]:
+        found = self.connection.sql(
+            f"""
+            select received.* replace (read.participant_id as participant), {read_columns}
+            from raw.{table} as received
+            inner join staging.stg_{table} as read using (row_id)
+            left join raw.plan_sources on received.source_id = plan_sources.source_id
+            order by row_id
+            """
+        )
+        return list(found.to_arrow_table().to_pylist())
 
-    def _reading(self, row: Row, variable: str) -> Row:
-        found = self.readings.get((row["source_id"], row["file"]), {}).get(variable)
-        return found or _as_written()
+    def _answers(self, codebook: dict[str, Row]) -> list[Row]:
+        read = {"wave": ("wave_entry", "null"), "completed": ("completed_entry", "completed_on")}
+        for name, each in codebook.items():
+            own = quoted(f"{name}:entry")
+            read[f"{name}:text"] = (
+                own,
+                f"macros.as_date({own})" if each["type"] == "date" else "null",
+            )
+        entries, days = map(", ".join, zip(*read.values(), strict=True))
+        rows = self._load("answers", f'[{entries}] as ":entries", [{days}] as ":days", {_RANK}')
+        for row in rows:
+            for column, *meaning in zip(read, row.pop(":entries"), row.pop(":days"), strict=True):
+                row[column] = self._cell(row[column], *meaning)
+        return rows
 
-    def read(self, row: Row, variable: str, text: str | None) -> str | None:
-        """A key's cell, as the plan spells it."""
-        reading = self._reading(row, variable)
-        if entry := reading["recodes"].get(plain(text or ""), {}).get("entry"):
-            return str(entry)
-        code = None if plain(text or "") in reading["recodes"] else key(text)
-        if code and code.isdecimal() and (reading["rule"] or "").startswith("pad_"):
-            return code.zfill(int(reading["rule"][4:]))
-        return code
+    def _records(self) -> list[Row]:
+        rows = self._load(
+            "records",
+            "list_prepend(date_entry, list_transform(map_keys(received.cells), "
+            'lambda field: macros.as_key(read.cells[field]))) as ":entries", '
+            'list_transform(":entries", lambda entry: macros.as_date(entry)) as ":days"',
+        )
+        for row in rows:
+            fields = dict(row["cells"])
+            texts = [row["dated"], *fields.values()]
+            row["dated"], *cells = map(self._cell, texts, row.pop(":entries"), row.pop(":days"))
+            row["cells"] = dict(zip(fields, cells, strict=True))
+        return rows
 
-    def day(self, row: Row, variable: str, text: str | None) -> date | None:
-        """A date's cell, or None if it is blank or unreadable."""
-        return read_day(self.read(row, variable, text) or "", self._reading(row, variable)["rule"])
-
-    def by_precedence(self, rows: list[Row], duplicates: str) -> list[Row]:
-        """Rows in the order in which a source's `duplicates` prefers them."""
-        rows = rows[::-1] if duplicates in ("last", "latest") else rows
-        if duplicates not in ("earliest", "latest"):
-            return rows
-        days = [(self.day(row, ":completed", row["completed"]), row) for row in rows]
-        dated = [((day, _time_of_day(row["completed"])), row) for day, row in days if day]
-        dated.sort(key=lambda each: each[0], reverse=duplicates == "latest")
-        return [row for _, row in dated] + [row for day, row in days if not day]
+    def by_precedence(self, rows: list[Row]) -> list[Row]:
+        """Rows of one source, in the order in which its `duplicates` prefers them."""
+        return sorted(rows, key=lambda row: row[":rank"])
 
     def refile(self, rows: list[Row], file: str, source_id: int | None = None) -> None:
         """Put rows in another file, and perhaps another source. Their readings go with them."""
@@ -120,6 +157,12 @@ class Landed:
             self.connection.execute(
                 f"delete from raw.{table}; insert into raw.{table} from new_rows"
             ).fetchall()
+        # A `where` may choose rows by their arm, so what it read and left out is not kept.
+        clear_wheres(self.connection)
+        self.connection.execute(
+            "update raw.roster set where_row_id = null; update raw.answers set where_row_id = null;"
+            "update raw.notes set file_rows = [] where kind = 'where'"
+        ).fetchall()
         in_use = {(r["source_id"], r["file"]) for r in self.roster + self.answers + self.records}
         self.connection.execute("delete from raw.readings").fetchall()
         for place in sorted(in_use):

@@ -66,8 +66,6 @@ def _land_blind(
         disguise_records(disguise)
         hide_places(disguise, columns)
         landed.store()
-        # A source's `where` may choose rows by their arm.
-        memory.execute("update raw.notes set file_rows = [] where kind = 'where'").fetchall()
         write_blinding(memory, record, True, list(dict.fromkeys(disguise.measures)))
         all_or_nothing(connection, lambda: _copy_raw(memory, connection))
 

@@ -2,7 +2,7 @@
 
 from trialhouse.blinding.disguise import WITHHELD, Disguise, by
 from trialhouse.blinding.giveaways import order_tells, values_tell
-from trialhouse.blinding.landed import key
+from trialhouse.blinding.landed import entry
 from trialhouse.plan.model.logs import SCREENING, Log
 from trialhouse.study.warehouse import Row
 
@@ -44,20 +44,18 @@ def _log(disguise: Disguise, name: str, log: Log, rows: list[Row]) -> list[Row]:
         if is_free_text or (has_clusters and _names_clusters(disguise, rows, field)):
             for row in rows:
                 text = row["cells"][field]
-                row["cells"][field] = WITHHELD if is_free_text and key(text) else ""
+                row["cells"][field] = WITHHELD if is_free_text and entry(text) else ""
     by_arm = disguise.follows_arm(log.summaries)
-    disguise.measures.append(
-        f"Each participant has another's rows of the log {name}"
-        f"{', from the arm that they were drawn into' * by_arm}."
-    )
-    dates = {field: f"cells.{field}" for field, each in log.fields.items() if each.type == "date"}
-    return disguise.hand_over(rows, name, by_arm=by_arm, dates=dates | {"dated": ":records.dated"})
+    whose = ", from the arm that they were drawn into" if by_arm else ""
+    disguise.measures.append(f"Each participant has another's rows of the log {name}{whose}.")
+    dates = [field for field, each in log.fields.items() if each.type == "date"]
+    return disguise.hand_over(rows, name, by_arm=by_arm, dates=["dated"], date_fields=dates)
 
 
 def _names_clusters(disguise: Disguise, rows: list[Row], field: str) -> bool:
     """Whether a field's values each belong to one cluster, as a school's or a teacher's name."""
     people = disguise.arms.people
-    known = [row for row in rows if row["participant"] in people and key(row["cells"][field])]
+    known = [row for row in rows if row["participant"] in people and entry(row["cells"][field])]
     confined = sum(
         len(own)
         for own in by(known, lambda row: str(row["cells"][field])).values()
@@ -76,7 +74,7 @@ def _screening(disguise: Disguise, rows: list[Row]) -> list[Row]:
     for field in log.fields:
         cells = {name: row["cells"][field] for name, row in known.items()}
         is_arm = log.columns.get(field, field).lower() in map(str.lower, disguise.plan.design.arm)
-        if is_arm or values_tell((key(text), true[name]) for name, text in cells.items()):
+        if is_arm or values_tell((entry(text), true[name]) for name, text in cells.items()):
             donors = disguise.arms.donors(cells, field, by_arm=is_arm)
             for row in rows:
                 if row["participant"] in known:
@@ -115,9 +113,9 @@ def _corrections(disguise: Disguise, rows: list[Row]) -> list[Row]:
     """Who corrected a cell, and why, is free text that may speak of the programme."""
     assert disguise.plan.corrections
     shuffled = {name.lower() for name in disguise.shuffled}
-    kept = [row for row in rows if (key(row["cells"]["item"]) or "").lower() not in shuffled]
+    kept = [row for row in rows if (entry(row["cells"]["item"]) or "").lower() not in shuffled]
     for row in kept:
-        row["cells"] |= {name: WITHHELD for name in ("who", "why") if key(row["cells"][name])}
+        row["cells"] |= {name: WITHHELD for name in ("who", "why") if entry(row["cells"][name])}
     if len(kept) < len(rows) or len({row["file"] for row in rows}) > 1:
         _as_one_file(disguise, kept, disguise.plan.corrections.file)
     return kept

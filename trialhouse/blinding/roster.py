@@ -3,10 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from trialhouse.blinding.arms import arm_of
 from trialhouse.blinding.disguise import Disguise, by
 from trialhouse.blinding.giveaways import order_tells
-from trialhouse.blinding.landed import key
 from trialhouse.study.warehouse import Row
 from trialhouse.text import listing, natural_order
 
@@ -46,12 +44,12 @@ def disguise_roster(disguise: Disguise) -> None:
     kept: dict[object, Row] = {}
     rule = disguise.plan.sources[0].duplicates
     is_by_date = rule in ("earliest", "latest")
-    for row in landed.by_precedence(landed.roster, rule) if is_by_date else landed.roster:
+    for row in landed.by_precedence(landed.roster) if is_by_date else landed.roster:
         # A row with an arm and no identifier must still fail its check.
-        nameless = arm_of(landed, row) if not row["participant"] else None
+        nameless = row[":arm"] if not row["participant"] else None
         arm = disguise.arms.drawn.get(row["participant"], nameless and disguise.plan.design.control)
         row["arm"] = arm.split(" / ", parts - 1) if arm else [""] * parts
-        facts = tuple(map(key, (*row["block"], row["cluster"], row["enrolled"])))
+        facts = row[":block"], row[":cluster"], row[":enrolled_entry"]
         kept.setdefault((row["participant"] or row["row_id"], facts), row)
     counts = by(landed.roster, lambda row: str(row["participant"]))
     if disguise.arms.true and any(
@@ -93,7 +91,7 @@ def hide_places(disguise: Disguise, columns: list[str]) -> None:
             row["participant"] = row["participant"] and f"p-{token(row['participant'])}"
     if "cluster" in columns:
         for row in landed.roster:
-            cluster = landed.read(row, ":cluster", row["cluster"])
+            cluster = row[":cluster"]
             row["cluster"] = cluster and f"c-{token('cluster', cluster.lower())}"
     disguise.measures += [f"The {column} identifiers were replaced." for column in columns]
 

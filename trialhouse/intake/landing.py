@@ -3,15 +3,15 @@
 from trialhouse.intake.cell_formats import Readings, clear_readings
 from trialhouse.intake.cell_formats.encoded import read_labels
 from trialhouse.intake.cell_formats.fields import source_fields
-from trialhouse.intake.cell_formats.where import keep_rows
 from trialhouse.intake.columns import SourceFile
 from trialhouse.intake.exports import Exports
 from trialhouse.intake.instruments import Instruments
 from trialhouse.intake.notes import add_notes, clear_notes
 from trialhouse.intake.plan_tables import write_plan
 from trialhouse.intake.readers.export import STAGED
-from trialhouse.intake.responses import Staged, stage_responses
+from trialhouse.intake.responses import stage_responses
 from trialhouse.intake.transaction import all_or_nothing
+from trialhouse.intake.where import clear_wheres, land_where
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal, quoted
 from trialhouse.study.warehouse import Connection, write_table
@@ -37,13 +37,15 @@ def _land_all(connection: Connection, resolved: ResolvedPlan, exports: Exports) 
         f"""
         create or replace table raw.roster (
             {_ROW}, arm varchar[], block varchar[], cluster varchar, enrolled varchar,
-            completed varchar
+            completed varchar, where_row_id bigint
         );
         create or replace table raw.answers (
-            {_ROW}, part varchar, wave varchar, completed varchar {cells}
+            {_ROW}, part varchar, wave varchar, completed varchar, where_row_id bigint {cells}
         )
         """
     ).fetchall()
+    clear_readings(connection)
+    clear_wheres(connection)
     lander = _Lander(connection, resolved)
     for file in exports.files:
         lander.land(file)
@@ -76,8 +78,14 @@ class _Lander:
         staged = stage_responses(self.connection, file.file, file.export, file.source, codebooks)
         staged.holder = file.holder
         numbered = self._number_rows(file)
-        self._apply_where(file, staged)
         fields = list(source_fields(self.plan, file))
+        rows, where_row_id = STAGED, "null"
+        if file.source.where and not file.condition:
+            file.export.note("where", "simulated, so `where` leaves nobody out.")
+        # A column that is missing stops the run, once all such columns have been found.
+        elif file.condition and file.condition.kinds.keys() <= staged.cells.keys():
+            where_row_id = f"{self._last_id('row_id', 'raw.where_cells')} + file_row"
+            rows = land_where(self.connection, file, staged, fields, where_row_id)
         read_labels(self.connection, staged, fields)
 
         def key(name: str) -> list[str]:
@@ -89,6 +97,7 @@ class _Lander:
         shared = {
             "source_id": str(file.source_id),
             "participant": one("participant") if key("participant") else numbered,
+            "where_row_id": where_row_id,
         }
         if file.source_id == 1:
             lists = {name: f"[{', '.join(key(name))}]" for name in ("arm", "block")}
@@ -97,7 +106,7 @@ class _Lander:
                 singles["completed"] = one("completed")
             # Someone who did not finish was still randomised, and counts towards attrition.
             listed = f"{staged.counts} or trim({shared['participant']}) <> ''"
-            self._insert("raw.roster", file, shared | lists | singles, listed)
+            self._insert("raw.roster", file, rows, shared | lists | singles, listed)
         shared |= {"wave": one("wave"), "completed": one("completed")}
         for part, names in (("attributes", self.plan.attributes), ("items", self.plan.items)):
             cells = {
@@ -108,7 +117,7 @@ class _Lander:
             if cells:
                 form = self.instruments.form(self.connection, file.source_id, staged, cells)
                 own = {"part": literal(part), "source_id": form}
-                self._insert("raw.answers", file, shared | own | cells, staged.counts)
+                self._insert("raw.answers", file, rows, shared | own | cells, staged.counts)
         self.readings.notice(self.connection, file.source_id, staged, fields)
 
     def _number_rows(self, file: SourceFile) -> str:
@@ -124,20 +133,13 @@ class _Lander:
         self.rows_of_source[file.source_id] = earlier + count
         return "place::varchar"
 
-    def _apply_where(self, file: SourceFile, staged: Staged) -> None:
-        text, condition = file.source.where, file.condition
-        if text and not condition:
-            file.export.note("where", "simulated, so `where` leaves nobody out.")
-        # A column that is missing stops the run, once all such columns have been found.
-        elif text and condition and condition.kinds.keys() <= staged.positions.keys():
-            keep_rows(self.connection, staged, condition, text)
-
     def finish(self) -> None:
-        clear_readings(self.connection)
         self.readings.write(self.connection)
         self.instruments.write(self.connection)
 
-    def _insert(self, table: str, file: SourceFile, columns: dict[str, str], where: str) -> None:
+    def _insert(
+        self, table: str, file: SourceFile, rows: str, columns: dict[str, str], where: str
+    ) -> None:
         # Row ids rise with source, file and row, which is the order that `duplicates` goes by.
         self.connection.execute(
             f"""
@@ -145,9 +147,12 @@ class _Lander:
             select
                 {self.rows_landed} + file_row, {literal(file.file)}, file_row,
                 {", ".join(columns.values())}
-            from {STAGED}
+            from {rows}
             where {where}
             """
         ).fetchall()
-        last_row = f"select coalesce(max(file_row), 0) from {STAGED}"
-        self.rows_landed += self.connection.execute(last_row).fetchall()[0][0]
+        self.rows_landed += self._last_id("file_row", rows)
+
+    def _last_id(self, column: str, relation: str) -> int:
+        query = f"select coalesce(max({column}), 0) from {relation}"
+        return int(self.connection.execute(query).fetchall()[0][0])

@@ -32,6 +32,8 @@ end;
 -- A number from 0 to 1, which may be written as a truth value.
 create or replace macro macros.as_number_or_truth(entry) as coalesce(macros.as_number(entry), macros.truth(entry, 1, 0));
 
+create or replace macro macros.finite(number) as case when isfinite(number) then number end;
+
 create or replace macro macros.is_whole(number) as isfinite(number) and number = floor(number) and abs(number) < 9e15;
 
 create or replace macro macros.is_whole_between(number, low, high) as number between low and high and number = floor(number);

@@ -48,7 +48,17 @@
 {% endmacro %}
 
 
-{# The same for a list of cells, such as the columns of the arm. #}
+{# The same, but only as far as its characters: no rule is applied, and no code replaced. #}
+{% macro in_plain_characters(cell, readings) %}
+    {%- set characters = [] -%}
+    {%- for each in readings or [] if each.replacements -%}
+        {%- do characters.append({'source_id': each.source_id, 'files': each.files, 'replacements': each.replacements}) -%}
+    {%- endfor -%}
+    {{ return(as_read(cell, characters)) }}
+{% endmacro %}
+
+
+{# `as_read` for a list of cells, such as the columns of the arm. #}
 {% macro each_as_read(name, readings) %}
     {%- set by_place = [] -%}
     {%- for variable, found in readings.items() if variable.startswith(':' ~ name) -%}

@@ -16,6 +16,7 @@ sources:
           - {name: cluster, description: The cell of `design.cluster`.}
           - {name: enrolled, description: The cell of `design.enrolled`.}
           - {name: completed, description: "The cell of the source's `date`, where `duplicates` goes by it."}
+          - {name: where_row_id, description: "Its row of `where_cells`, if its source has a `where`."}
       - name: answers
         description: >
           One row is the attributes or the items of a row of a source. Each has a column
@@ -29,6 +30,9 @@ sources:
           - {name: part, description: "{{ doc('part') }}"}
           - {name: wave, description: The cell of the source's `wave_column`.}
           - {name: completed, description: The cell of the source's `date`.}
+          - {name: where_row_id, description: "Its row of `where_cells`, if its source has a `where`."}
+      - name: where_cells
+        description: One row is a row of a source that has a `where`. `cells` maps each column that it reads to its cell.
       - name: records
         description: One row is a row of a log, the allocation list or the corrections file.
         columns:
@@ -63,6 +67,8 @@ sources:
         description: One row is an arm that the plan names, with its order, label and ratio.
       - name: plan_sources
         description: One row is a source, or a wave of a wide source, with its wave and its rule for duplicates.
+      - name: plan_wheres
+        description: One row is a source's `where`, with what the plan says of each column that it reads.
       - name: plan_wave_codes
         description: One row is a value of a source's `wave_column`, with the wave it stands for.
       - name: plan_variables

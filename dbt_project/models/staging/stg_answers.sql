@@ -3,6 +3,7 @@
 
 with answers as (
     select * from {{ source('raw', 'answers') }}
+    where {{ meets_where() }}
 ),
 {%- if readings %}
 

@@ -3,6 +3,7 @@
 
 with roster as (
     select * from {{ source('raw', 'roster') }}
+    where {{ meets_where() }}
 ),
 
 respelt as (

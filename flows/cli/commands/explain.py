@@ -26,13 +26,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from flows.dbt.rendering import Renderer
     from trialhouse.explaining.estimate import choose_fits, explain_fit
     from trialhouse.explaining.sql import explain_sql
     from trialhouse.explaining.value import explain_value, find_participant
     from trialhouse.plan import load_plan
     from trialhouse.plan.model.analysis import BENCHMARK
     from trialhouse.report.context import Context
+    from trialhouse.study.dbt_renderer import Renderer
     from trialhouse.study.folder import StudyFolder
     from trialhouse.study.notices import notices
     from trialhouse.study.published import published

@@ -21,9 +21,11 @@ from trialhouse.intake.cell_formats.numbers import (
     percent_signs,
 )
 from trialhouse.intake.cell_formats.periods import period_dates
+from trialhouse.intake.readers.export import folded
 from trialhouse.intake.responses import Staged
 from trialhouse.intake.typography import Replacements, make_plain
 from trialhouse.study.warehouse import Connection, write_table
+from trialhouse.text import plain
 
 _JOINERS = ("\u200c", "\u200d")
 """They shape Persian and Indic words, and emoji, so free text keeps them."""
@@ -72,17 +74,29 @@ class Readings:
         self._labels: dict[Column, LabelEvidence] = {}
 
     def notice(
-        self, connection: Connection, source_id: int, staged: Staged, fields: Iterable[Field]
+        self,
+        connection: Connection,
+        source_id: int,
+        staged: Staged,
+        fields: Iterable[Field],
+        witnesses: Iterable[Field] = (),
     ) -> None:
-        """Look at the file that is staged. This respells the staged cells, so land them first."""
-        columns = [
-            Column(source_id, staged, field) for field in fields if field.column in staged.positions
-        ]
+        """Look at the file that is staged. This respells the staged cells, so land them first.
+
+        `witnesses` are further columns, which may settle how the file spells these.
+        """
+        columns, others = (
+            [Column(source_id, staged, each) for each in some if each.column in staged.positions]
+            for some in (fields, witnesses)
+        )
         characters = make_plain(connection, (column.position for column in columns))
         signs = percent_signs(connection, columns)
-        self._numbers |= number_evidence(connection, columns)
+        self._numbers |= number_evidence(connection, columns + others)
         self._spaced |= grouped_by_spaces(connection, columns)
-        self._labels |= label_evidence(connection, columns)
+        self._labels |= label_evidence(connection, columns + others)
+        for column in others:
+            if column.field.type == "date":
+                self._dates[column] = date_evidence(connection, column)
         for column in columns:
             recodes = codes.in_the_plans_typography(connection, column)
             recodes |= codes.platform_blanks(connection, column)
@@ -96,6 +110,15 @@ class Readings:
                 replacements = {k: v for k, v in replacements.items() if k not in _JOINERS}
             unspelt = codes.unspelt_codes(connection, column)
             self._found.append(_Found(column, recodes, unspelt, replacements))
+
+    def prefer_labels(self, field: Field, words: Iterable[str]) -> None:
+        """Read each code of a column as the file's own label, where that is one of some words."""
+        wanted = set(map(folded, words))
+        for found in self._found:
+            if found.column.field is field:
+                for code, label in found.column.labels.values.items():
+                    if folded(label) in wanted:
+                        found.recodes[code] = {"entry": plain(label)}
 
     def write(self, connection: Connection) -> None:
         """Add to `raw.readings`, or raise a DataError that names every ambiguous column."""

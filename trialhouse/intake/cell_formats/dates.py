@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import date
 
 from trialhouse.errors import DataError
 from trialhouse.intake.cell_formats.codes import NOT_COMPLETED
@@ -18,7 +18,6 @@ _MONTH_ONLY = re.compile(
     r"[a-z]{3,9}[-/., ]*[0-9]{4}|[a-z]{3}-[0-9]{2}|[0-9]{1,2}[-/.][0-9]{4}|[0-9]{4}[-/m][0-9]{1,2}",
     re.IGNORECASE,
 )
-_EPOCHS = {"excel": date(1899, 12, 30), "excel_1904": date(1904, 1, 1), "stata": date(1960, 1, 1)}
 # In Excel's count these are 1990 and 2050. In Stata's they are too far ahead to be meant.
 _SURELY_EXCEL = range(32_874, 54_790)
 
@@ -71,37 +70,24 @@ def date_evidence(connection: Connection, column: Column) -> DateEvidence:
         evidence.day_counts = {int(re.split("[.,]", text)[0]): row for text, row, _ in counts}
     evidence.has_only_months = any(_MONTH_ONLY.fullmatch(text) for text, _, _ in others)
     if len(evidence.orders) == 1 and not evidence.first_doubtful_row:
-        typed = column.cells(connection, f"regexp_full_match(trim(cell), '{_ISO}')")
-        days = [read_day(text, "excel") for text in (*typed, *(each[0] for each in counts))]
-        evidence.is_half_swapped = _could_all_be_swapped(list(filter(None, days)))
+        stored = connection.execute(
+            f"""
+            select distinct if(
+                regexp_full_match({cell}, '{_ISO}'), try_cast({cell} as date),
+                try(date '1899-12-30' + regexp_extract({cell}, '^-?[0-9]+')::integer)
+            )
+            from {STAGED}
+            where regexp_full_match({cell}, '{_ISO}') or list_contains(?::varchar[], {cell})
+            """,
+            [[text for text, _, _ in counts]],
+        ).fetchall()
+        evidence.is_half_swapped = _could_all_be_swapped([day for (day,) in stored if day])
     return evidence
 
 
 def _could_all_be_swapped(days: list[date]) -> bool:
     """A spreadsheet converts the dates that fit its own order, and leaves the others as text."""
     return all(day.day <= 12 for day in days) and any(day.day != day.month for day in days)
-
-
-def read_day(text: str, rule: str | None) -> date | None:
-    """A date as a rule reads it, for what must know it before the dbt models do."""
-    from dateutil import parser
-
-    text = text.strip()
-    try:
-        if parts := re.match(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})", text):
-            return date(*map(int, parts.groups()))
-        if rule in _EPOCHS and _DAY_COUNT.fullmatch(text):
-            return _EPOCHS[rule] + timedelta(int(re.split("[.,]", text)[0]))
-        if rule and len(text) > 5:
-            orders = {"dayfirst": rule == "day_first", "yearfirst": rule == "year_first"}
-            orders["dayfirst"] &= not re.match("[0-9]{4}", text)
-            day: date = parser.parse(
-                text, default=datetime(1, 1, 1), ignoretz=True, **orders
-            ).date()
-            return day if day.year > 1 else None
-    except (ValueError, OverflowError):
-        pass
-    return None
 
 
 def _may_be_year_first(dates: list[tuple[str, ...]]) -> bool:

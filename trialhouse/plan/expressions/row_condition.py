@@ -29,8 +29,8 @@ class RowCondition:
     sql: str
     kinds: dict[str, str]
     """How each column is read: one of SQL_TYPES."""
-    words: set[str]
-    """The text that it compares with."""
+    named: dict[str, list[str]]
+    """The constants that it compares each column with."""
 
 
 def row_condition(connection: duckdb.DuckDBPyConnection, text: str) -> RowCondition:
@@ -57,7 +57,36 @@ def row_condition(connection: duckdb.DuckDBPyConnection, text: str) -> RowCondit
             f"a condition must be true or false, but this is {found}. Compare it with something."
         )
     sql = re.sub(_STRING, lambda each: literal(plain(each[1].replace("''", "'"))), expression.sql)
-    return RowCondition(sql, kinds, {each.replace("''", "'") for each in re.findall(_STRING, sql)})
+    named: dict[str, list[str]] = {name: [] for name in kinds}
+    for comparison in _comparisons(syntax):
+        parts = list(_nodes(comparison))
+        columns = {each["column_names"][-1].lower() for each in parts if "column_names" in each}
+        constants = [each["literal"] for each in parts if "literal" in each]
+        for name in named:
+            if name.lower() in columns:
+                named[name] += [plain(c["text"]) for c in constants if c["kind"] != "NULL_LITERAL"]
+    return RowCondition(sql, kinds, named)
+
+
+def _nodes(tree: Any) -> Iterator[Syntax]:
+    """Every node of a syntax tree."""
+    if isinstance(tree, dict):
+        yield tree
+    if isinstance(tree, dict | list):
+        for child in tree.values() if isinstance(tree, dict) else tree:
+            yield from _nodes(child)
+
+
+def _comparisons(tree: Any) -> Iterator[Syntax]:
+    """The parts of a condition that `and`, `or`, `not` and `case` hold together."""
+    if isinstance(tree, dict):
+        if tree.get("class") in (None, "CONJUNCTION", "CASE") or tree["type"] == "OPERATOR_NOT":
+            yield from _comparisons(list(tree.values()))
+        else:
+            yield tree
+    elif isinstance(tree, list):
+        for child in tree:
+            yield from _comparisons(child)
 
 
 def _uses(node: Any, kind: str) -> Iterator[tuple[str, str]]:

@@ -1,4 +1,8 @@
-"""Renders the project's SQL for a warehouse without starting dbt, which would open it to write."""
+"""Renders the dbt project's SQL where dbt cannot run, so that no rule is written twice.
+
+That is before anything may be written (intake and blinding), and on a warehouse that is open
+read-only (`explain`). A test holds its output to dbt's own.
+"""
 
 import json
 import re
@@ -6,10 +10,11 @@ from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from types import SimpleNamespace
+from types import CodeType, SimpleNamespace
 from typing import Any, NoReturn
 
-from jinja2 import Environment
+from jinja2 import Environment, Template
+from jinja2.environment import TemplateModule
 
 from trialhouse.plan.dbt_input.annotations import annotations
 from trialhouse.plan.resolved import ResolvedPlan
@@ -29,17 +34,21 @@ def _return(value: object) -> NoReturn:
 class Renderer:
     """Gives the models as much of dbt's context as cleaning needs."""
 
-    def __init__(self, connection: Connection, resolved: ResolvedPlan) -> None:
+    def __init__(self, connection: Connection, resolved: ResolvedPlan | None = None) -> None:
+        self.connection = connection
         self.project = Path(str(files("dbt_project")))
         self.jinja = Environment(extensions=["jinja2.ext.do"])
-        self.module = cache(lambda source: self.jinja.from_string(source).module)
+        self.module = cache(self._module)
         # Each macro is a template of its own, so that every call passes through `_macro`.
         for path in self.project.glob("macros/**/*.sql"):
             for source, name in _MACRO.findall(_read(path)):
                 self.jinja.globals[name] = self._macro(source, name)
-        # The annotations are made afresh, as lines may have moved since the run.
-        ((document,),) = connection.execute("select document from raw.plan").fetchall()
-        self.plan = json.loads(document) | annotations(resolved)
+        self.plan: dict[str, Any] = {}
+        for part in connection.execute("from raw.plan").fetchall()[0]:
+            self.plan |= json.loads(part)
+        if resolved:
+            # Its lines may have moved since the run.
+            self.plan |= annotations(resolved)
         self.jinja.globals |= {
             "get_plan": lambda: self.plan,
             "return": _return,
@@ -57,11 +66,20 @@ class Renderer:
         """A model's SQL."""
         return str(self.module(_read(self._file(name))))
 
+    def create_functions(self) -> None:
+        """Define the `macros` schema, as dbt does before it builds."""
+        define: Any = self.jinja.globals["create_functions"]
+        self.connection.execute(define()).fetchall()
+
     def reader(self, name: str) -> str:
         """The function that reads an attribute's or item's codes, or '' if it has none."""
         cell = self.plan["cells"].get(name, {})
         define: Any = self.jinja.globals["reader_function"]
         return str(define(cell)) if cell.get("codes") else ""
+
+    def _module(self, source: str) -> TemplateModule:
+        code, shared = _compiled(source), self.jinja.make_globals(None)
+        return Template.from_code(self.jinja, code, shared).module
 
     def _file(self, model: str) -> Path:
         return next(self.project.glob(f"models/**/{model}.sql"))
@@ -74,6 +92,12 @@ class Renderer:
                 return returned.args[0]
 
         return call
+
+
+@cache
+def _compiled(source: str) -> CodeType:
+    """Intake renders the same macros for each file."""
+    return Environment(extensions=["jinja2.ext.do"]).compile(source)
 
 
 def _read(path: Path) -> str:
