@@ -11,7 +11,7 @@ from statsmodels.regression.linear_model import OLS
 
 from benchmarks.runs import simulated
 from benchmarks.timing import command, report, timed
-from flows.steps.samples import SampleReader
+from flows.estimation.samples import SampleReader
 from stats.arrays import Codes, Floats, dummies
 from stats.design import Design
 from stats.models.linear import _shared, fit_linear

@@ -6,10 +6,10 @@ import pandas as pd
 from great_expectations import expectations as gxe
 
 from expectations.roster import UNREADABLE_DATE, if_different_people
-from expectations.suite import Explain, Suite, by_file, expect_none, located
+from expectations.suite import Explain, Suite, by_file, located
 from trialhouse.plan.model.plan import Plan
 from trialhouse.study.warehouse import Connection, frame
-from trialhouse.text import counted, listing
+from trialhouse.text import counted, listing, place
 
 # Only rows that share a participant and wave with another could be duplicates.
 _RIVALS = """
@@ -22,17 +22,19 @@ _RIVALS = """
     order by row_id
 """
 _BY_DATE = {"first": "earliest", "last": "latest"}
-_OUT_OF_ORDER = """
-    select distinct kept.file, kept.file_row, kept.duplicates
+# Each pair of rows that `duplicates` chose between by their position.
+_CHOSEN_BY_POSITION = """
+    select
+        kept.file, kept.file_row, kept.duplicates,
+        epoch(if(kept.duplicates = 'first', kept.completed_at, rival.completed_at)) as first_row_at,
+        epoch(if(kept.duplicates = 'first', rival.completed_at, kept.completed_at)) as later_row_at
     from intermediate.int_source_rows as kept
     inner join intermediate.int_source_rows as rival
         on kept.source_id = rival.source_id and kept.part = rival.part
             and kept.participant_id = rival.participant_id
             and kept.wave is not distinct from rival.wave
-    where kept.fate = 'kept' and rival.fate = 'superseded' and case kept.duplicates
-        when 'first' then rival.completed_at < kept.completed_at
-        when 'last' then rival.completed_at > kept.completed_at
-    end
+    where kept.fate = 'kept' and rival.fate = 'superseded' and kept.duplicates in ('first', 'last')
+        and kept.completed_at is not null and rival.completed_at is not null
 """
 _CELL_CONFLICTS = """
     select conflicts.item, conflicts.key, conflicts.is_settled, rows.file, rows.file_row
@@ -93,12 +95,22 @@ _WAVES = """
     group by wave, wave_order
     order by wave_order
 """
-_OPEN_WINDOWS = """
-    select wave, cast(as_of as varchar)
+_EXPORTS = """
+    select wave, file as awaited_file, lookalike
+    from raw.plan_waves left join raw.pending using (wave)
+    order by pending.rowid
+"""
+_WINDOWS = """
+    select wave, cast(max(as_of) as varchar) as as_of, bool_or(is_pending) as is_pending
     from marts.follow_up
-    where is_pending and wave not in (select wave from raw.pending)
-    group by wave, wave_order, as_of
+    where wave not in (select wave from raw.pending)
+    group by wave, wave_order
     order by wave_order
+"""
+_NOTES = """
+    select file, file_rows, note
+    from raw.files full join raw.notes using (file)
+    order by notes.rowid
 """
 
 _KINDS = {
@@ -124,13 +136,18 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
             for _, part in rows.groupby("key", sort=False)
         ],
     )
-    out_of_order = [
-        f"{located(part)}: kept by `duplicates: {rule}`, which goes by position, but not the "
-        f"{_BY_DATE[str(rule)]} by `date`. To go by the date, write "
-        f"`duplicates: {_BY_DATE[str(rule)]}`."
-        for (_, rule), part in frame(connection, _OUT_OF_ORDER).groupby(["file", "duplicates"])
-    ]
-    yield expect_none("duplicate_order", "rows_are_in_order_of_date", out_of_order)
+    yield Suite("duplicate_order", frame(connection, _CHOSEN_BY_POSITION)).warn(
+        "rows_are_in_order_of_date",
+        gxe.ExpectColumnPairValuesAToBeGreaterThanB(
+            column_A="later_row_at", column_B="first_row_at", or_equal=True
+        ),
+        lambda rows: [
+            f"{located(part)}: kept by `duplicates: {rule}`, which goes by position, but not the "
+            f"{_BY_DATE[str(rule)]} by `date`. To go by the date, write "
+            f"`duplicates: {_BY_DATE[str(rule)]}`."
+            for (_, rule), part in rows.groupby(["file", "duplicates"])
+        ],
+    )
     conflicts = frame(connection, _CELL_CONFLICTS)
     yield Suite("cells", conflicts[~conflicts["is_settled"]]).stop(
         "no_conflicting_cells",
@@ -141,12 +158,15 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
             for _, part in rows.groupby(["key", "item"], sort=False)
         ],
     )
-    changes = [
-        f"{located(part)}: `{name}` differs between one participant's waves, so the earliest is "
-        "used. If it changes over time, make it an item."
-        for name, part in conflicts[conflicts["is_settled"]].groupby("item")
-    ]
-    yield expect_none("attributes", "attributes_do_not_change", changes)
+    yield Suite("attributes", conflicts[conflicts["is_settled"]]).warn(
+        "attributes_do_not_change",
+        gxe.ExpectCompoundColumnsToBeUnique(column_list=["key", "item"]),
+        lambda rows: [
+            f"{located(part)}: `{name}` differs between one participant's waves, so the earliest "
+            "is used. If it changes over time, make it an item."
+            for name, part in rows.groupby("item")
+        ],
+    )
     yield _zeros_suite(frame(connection, _LEADING_ZEROS))
     yield _file_suite(frame(connection, _FILES), plan)
     yield Suite("waves", frame(connection, _WAVES)).warn(
@@ -158,30 +178,37 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
 
 def _field_suites(connection: Connection) -> Iterator[Suite]:
     """A study in the field is normal, but nobody should take its results for final."""
-    absent = [
-        f"`{wave}` is pending: there is no {file} yet."
-        + (f" Is `{lookalike}` meant? Then rename it, or correct the plan." if lookalike else "")
-        for wave, file, lookalike in connection.execute("from raw.pending").fetchall()
-    ]
-    yield expect_none("pending", "every_wave_has_an_export", absent)
-    still_open = connection.execute(_OPEN_WINDOWS).fetchall()
-    notes = [
-        f"As of {day}, some windows of {listing(f'`{wave}`' for wave, _ in still_open)} are open, "
-        "so those people are not yet lost. If fieldwork has ended, set `follow_up.as_of`."
-        for _, day in still_open[:1]
-    ]
-    yield expect_none("windows", "every_window_has_closed", notes)
+    yield Suite("pending", frame(connection, _EXPORTS)).warn(
+        "every_wave_has_an_export", gxe.ExpectColumnValuesToBeNull(column="awaited_file"), _awaited
+    )
+    yield Suite("windows", frame(connection, _WINDOWS)).warn(
+        "every_window_has_closed",
+        gxe.ExpectColumnValuesToBeInSet(column="is_pending", value_set=[False]),
+        lambda rows: [
+            f"As of {rows['as_of'].iloc[0]}, some windows of "
+            f"{listing(f'`{wave}`' for wave in rows['wave'])} are open, so those people are not "
+            "yet lost. If fieldwork has ended, set `follow_up.as_of`."
+        ],
+    )
+
+
+def _awaited(rows: pd.DataFrame) -> Iterator[str]:
+    for row in rows.itertuples():
+        text = f"`{row.wave}` is pending: there is no {row.awaited_file} yet."
+        if pd.notna(row.lookalike):
+            text += f" Is `{row.lookalike}` meant? Then rename it, or correct the plan."
+        yield text
 
 
 def _notes_suite(connection: Connection) -> Suite:
-    notes = connection.execute("select file, file_rows, note from raw.notes").fetchall()
-    texts = [
-        f"{file}, row{'s' * (len(rows) > 1)} {listing(rows, most=10)}: {note}"
-        if rows
-        else f"{file}: {note}"
-        for file, rows, note in notes
-    ]
-    return expect_none("notes", "files_are_read_as_they_stand", texts)
+    return Suite("notes", frame(connection, _NOTES)).warn(
+        "files_are_read_as_they_stand",
+        gxe.ExpectColumnValuesToBeNull(column="note"),
+        lambda rows: [
+            f"{place(row['file'], row['file_rows'])}: {row['note']}"
+            for row in rows.to_dict("records")
+        ],
+    )
 
 
 def _zeros_suite(rows: pd.DataFrame) -> Suite:

@@ -1,6 +1,10 @@
 """Expects the exports to hold all that they held in the last published run."""
 
-from expectations.suite import Suite, expect_none
+import pandas as pd
+from great_expectations import expectations as gxe
+
+from expectations.findings import Severity
+from expectations.suite import Suite
 from trialhouse.history.losses import Losses
 
 _REMEDY = (
@@ -15,6 +19,13 @@ def loss_suites(losses: Losses, is_accepted: bool) -> list[Suite]:
     people = [f"{text} {ending}" for text in losses.people]
     data = [f"{text} Check that the exports are whole." for text in losses.data]
     return [
-        expect_none("last run", "participants_are_kept", people, "warn" if is_accepted else "stop"),
-        expect_none("last run", "answers_are_kept", data),
+        _no_loss("participants_are_kept", people, "warn" if is_accepted else "stop"),
+        _no_loss("answers_are_kept", data, "warn"),
     ]
+
+
+def _no_loss(name: str, losses: list[str], severity: Severity) -> Suite:
+    """What has gone is in no column of this run's, so the losses themselves are counted."""
+    suite = Suite("last run", pd.DataFrame({"loss": losses}))
+    suite.checks[name] = severity, gxe.ExpectTableRowCountToEqual(value=0), lambda _: losses
+    return suite

@@ -7,7 +7,7 @@ import pandas as pd
 from great_expectations import expectations as gxe
 
 from expectations.suite import Suite, located
-from expectations.years import year_suite
+from expectations.years import year_suites
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import quoted
 from trialhouse.study.warehouse import Connection, frame
@@ -82,7 +82,7 @@ def mart_suites(connection: Connection, resolved: ResolvedPlan) -> Iterator[Suit
     """The cleaning kept what it should, and what it kept is inside the codebook."""
     yield _validity_suite(connection, resolved)
     yield _missingness_suite(connection, resolved)
-    yield year_suite(connection, resolved)
+    yield from year_suites(connection, resolved)
     yield _codebook_suite(connection, resolved)
     yield Suite("marts.outlier_fences", frame(connection, _FENCES)).warn(
         "fences_have_spread",

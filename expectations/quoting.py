@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
-from expectations.suite import Suite, expect_none
+import pandas as pd
+from great_expectations import expectations as gxe
+
+from expectations.suite import Suite
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import quoted
 from trialhouse.study.warehouse import Connection
@@ -10,22 +13,35 @@ from trialhouse.study.warehouse import Connection
 
 def quoting_suites(connection: Connection, resolved: ResolvedPlan) -> list[Suite]:
     """The plan has made these categories, whose levels a report prints as they are."""
-    texts = [
-        f"`{name}` repeats `{field}` word for word, and the report prints its values, which may "
-        "name someone. Group them with `case` before you circulate it."
-        + (
-            f" If they may be shown, add `{field}` to `report.free_text`."
-            if field != "participant_id"
-            else ""
-        )
+    copies = [
+        (name, field, _copies(connection, name, table, field))
         for name in _printed(resolved)
         for table, field in _private_inputs(resolved, name)
-        if connection.execute(
-            f"from marts.analysis where lower({quoted(name)}) in "
-            f"(select lower({quoted(field)}) from marts.{table}) limit 1"
-        ).fetchall()
     ]
-    return [expect_none("report", "levels_are_not_free_text", texts)] if texts else []
+    if not copies:
+        return []
+    suite = Suite("report", pd.DataFrame(copies, columns=["variable", "field", "copies"]))
+    expectation = gxe.ExpectColumnValuesToBeBetween(column="copies", max_value=0)
+    return [suite.warn("levels_are_not_free_text", expectation, _explain)]
+
+
+def _copies(connection: Connection, name: str, table: str, field: str) -> int:
+    query = (
+        f"select count(*) from marts.analysis where lower({quoted(name)}) in "
+        f"(select lower({quoted(field)}) from marts.{table})"
+    )
+    return int(connection.execute(query).fetchall()[0][0])
+
+
+def _explain(rows: pd.DataFrame) -> Iterator[str]:
+    for row in rows.itertuples():
+        text = (
+            f"`{row.variable}` repeats `{row.field}` word for word, and the report prints its "
+            "values, which may name someone. Group them with `case` before you circulate it."
+        )
+        if row.field != "participant_id":
+            text += f" If they may be shown, add `{row.field}` to `report.free_text`."
+        yield text
 
 
 def _printed(resolved: ResolvedPlan) -> list[str]:

@@ -6,7 +6,7 @@ import pandas as pd
 from great_expectations import expectations as gxe
 from scipy.special import chdtrc
 
-from expectations.suite import Suite, by_file, by_group, expect_none, located
+from expectations.suite import Suite, by_file, by_group, located
 from trialhouse.intake.near_copies import near_copies, near_copy_advice, respelt
 from trialhouse.plan.model.plan import Plan
 from trialhouse.study.warehouse import Connection, frame
@@ -82,20 +82,33 @@ def _spelling_suites(randomised: pd.DataFrame, plan: Plan) -> Iterator[Suite]:
     def sizes(column: str) -> dict[str, int]:
         return {str(name): size for name, size in randomised[column].value_counts().items()}
 
-    arms = [
-        f"{located(randomised[randomised['arm'] == name])}: {near_copy_advice(name, usual)}"
+    slips = {
+        name: usual
         for name, usual in near_copies(sizes("arm")).items()
         if not {name, usual} <= plan.design.arms.keys()
-    ]
-    yield expect_none("arm_names", "arms_are_distinct", arms, "stop")
-    others = [
-        f"{located(randomised[randomised[f'design_{unit}'].isin(names)])}: the {unit} differs from "
-        f"another only in punctuation, accents or zeros, and counts as a {unit} of its own."
-        for unit in ("block", "cluster")
-        if (names := list(respelt(sizes(f"design_{unit}"))))
-    ]
+    }
+    yield Suite("arm_names", randomised.assign(resembles=randomised["arm"].map(slips))).stop(
+        "arms_are_distinct",
+        gxe.ExpectColumnValuesToBeNull(column="resembles"),
+        lambda rows: [
+            f"{located(part)}: {near_copy_advice(str(name), slips[str(name)])}"
+            for name, part in rows.groupby("arm")
+        ],
+    )
     if plan.design.blocks or plan.design.cluster:
-        yield expect_none("unit_names", "blocks_and_clusters_are_distinct", others)
+        units = [
+            randomised.assign(unit=unit, resembles=randomised[column].map(respelt(sizes(column))))
+            for unit, column in (("block", "design_block"), ("cluster", "design_cluster"))
+        ]
+        yield Suite("unit_names", pd.concat(units, ignore_index=True)).warn(
+            "blocks_and_clusters_are_distinct",
+            gxe.ExpectColumnValuesToBeNull(column="resembles"),
+            lambda rows: [
+                f"{located(part)}: the {unit} differs from another only in punctuation, accents or "
+                f"zeros, and counts as a {unit} of its own."
+                for unit, part in rows.groupby("unit")
+            ],
+        )
 
 
 def _row_suite(rows: pd.DataFrame, plan: Plan) -> Suite:
@@ -199,13 +212,13 @@ def _allocation_suite(connection: Connection, plan: Plan) -> Suite:
     used = max(int(blocks[0]) - 1, 0)
     suite = Suite("allocation", pd.DataFrame({"p_value": [p_value], "n": [arms["n"].sum() - used]}))
     if plan.design.cluster:
+        spent = f"of which block effects use up {used:,}, " if used else ""
         suite.warn(
             "clusters_are_many",
             gxe.ExpectColumnValuesToBeBetween(column="n", min_value=plan.quality.min_clusters),
             lambda _: [
                 f"{plan.sources[0].file}: with only {counted(int(arms['n'].sum()), 'cluster')}, "
-                f"{f'of which block effects use up {used:,}, ' * bool(used)}"
-                "`se: cluster` tends to give intervals that are too narrow. `se: cr2` and "
+                f"{spent}`se: cluster` tends to give intervals that are too narrow. `se: cr2` and "
                 "`test: wild_bootstrap` allow for few clusters."
             ],
         )

@@ -12,7 +12,7 @@ from great_expectations.data_context.types.base import ProgressBarsConfig
 
 from expectations.findings import Finding, Severity
 from trialhouse.errors import TrialhouseError
-from trialhouse.text import listing
+from trialhouse.text import place
 
 logging.getLogger("great_expectations").setLevel(logging.ERROR)
 
@@ -82,22 +82,9 @@ def _findings(suite: Suite, name: str, result: Any) -> list[Finding]:
     ]
 
 
-def expect_none(suite: str, check: str, texts: list[str], severity: Severity = "warn") -> Suite:
-    """A suite for faults that are already in words."""
-    expectation = gx.expectations.ExpectTableRowCountToEqual(value=0)
-    checks: dict[str, tuple[Severity, Any, Explain]] = {
-        check: (severity, expectation, lambda _: texts)
-    }
-    return Suite(suite, pd.DataFrame({"note": texts}), checks)
-
-
 def located(rows: pd.DataFrame) -> str:
     """`data/a.csv, rows 3 and 9`, for a frame with `file` and `file_row`."""
-    places = []
-    for file, numbers in rows.groupby("file")["file_row"]:
-        distinct = sorted(set(numbers))
-        places.append(f"{file}, row{'s' * (len(distinct) > 1)} {listing(distinct, most=10)}")
-    return "; ".join(places)
+    return "; ".join(place(file, numbers) for file, numbers in rows.groupby("file")["file_row"])
 
 
 def by_file(cause: str) -> Explain:

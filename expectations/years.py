@@ -1,54 +1,59 @@
 """Expectations of dates whose year cannot be, as a slip or a program's stand-in for none is."""
 
+from collections.abc import Iterator
 from datetime import date
 
-from expectations.suite import Suite, expect_none, located
+from great_expectations import expectations as gxe
+
+from expectations.suite import Suite, located
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal, quoted
 from trialhouse.study.warehouse import Connection, frame
 
-_OF_FIELDWORK = (1950, 1)
-_OF_AN_ANSWER = (1901, 10)
-"""The first year that can be, and how many years ahead the last is."""
-
-_FIELDWORK_DATES = {
-    "the completion date": "completed_on as day from intermediate.int_source_rows "
-    "where fate = 'kept'",
-    "the enrolment date": "design_enrolled as day from staging.stg_roster",
-    "the date": "logged_on as day from marts.log_rows",
-}
+_FIELDWORK_DATES = [
+    ("the completion date", "completed_on", "intermediate.int_source_rows where fate = 'kept'"),
+    ("the enrolment date", "design_enrolled", "staging.stg_roster"),
+    ("the date", "logged_on", "marts.log_rows"),
+]
+"""What a message calls each date, its SQL, and the rows that it is in."""
 
 
-def year_suite(connection: Connection, resolved: ResolvedPlan) -> Suite:
+def year_suites(connection: Connection, resolved: ResolvedPlan) -> Iterator[Suite]:
     """Such dates are kept, with a warning."""
-    dates = [(what, query, _OF_FIELDWORK) for what, query in _FIELDWORK_DATES.items()]
+    this_year = date.today().year
+    yield _suite(connection, "years", _FIELDWORK_DATES, 1950, this_year + 1)
+    first, last, answers = 1901, this_year + 10, []
     for name in (name for name, each in resolved.codebook.items() if each.type == "date"):
         # The long table is slow, so it is asked only for the rows of a fault.
-        test = _is_impossible(quoted(name), _OF_AN_ANSWER)
+        test = f"year({quoted(name)}) not between {first} and {last}"
         if connection.execute(f"from marts.analysis where {test} limit 1").fetchall():
-            cells = "try_cast(value as date) as day from marts.item_values where item = " + literal(
-                name
-            )
-            dates.append((f"`{name}`", cells, _OF_AN_ANSWER))
+            cells = f"marts.item_values where item = {literal(name)}"
+            answers.append((f"`{name}`", "value", cells))
     for log_name, log in resolved.plan.all_logs.items():
-        own = f"from marts.log_rows where log = {literal(log_name)}"
-        dates += [
-            (f"`{name}`", f"try_cast({quoted(name)} as date) as day {own}", _OF_AN_ANSWER)
+        answers += [
+            (f"`{name}`", quoted(name), f"marts.log_rows where log = {literal(log_name)}")
             for name, field in log.fields.items()
             if field.type == "date"
         ]
-    texts = []
-    for what, query, span in dates:
-        test = _is_impossible("day", span)
-        rows = frame(connection, f"from (select file, file_row, {query}) where {test}")
-        texts += [
-            f"{located(part)}: {what} has a year that cannot be, before {span[0]} or in the "
+    if answers:
+        yield _suite(connection, "answer_years", answers, first, last)
+
+
+def _suite(
+    connection: Connection, name: str, dates: list[tuple[str, str, str]], first: int, last: int
+) -> Suite:
+    years = " union all ".join(
+        f"(select {literal(what)} as what, file, year(try_cast({day} as date)) as year, "
+        f"list(file_row) as file_row from {rows} group by all order by all)"
+        for what, day, rows in dates
+    )
+    return Suite(name, frame(connection, f"from ({years}) where year is not null")).warn(
+        "years_are_possible",
+        gxe.ExpectColumnValuesToBeBetween(column="year", min_value=first, max_value=last),
+        lambda rows: [
+            f"{located(part)}: {what} has a year that cannot be, before {first} or in the "
             "future, and is kept. Correct it or, if it stands for no date, blank it or list it "
             "under `missing`."
-            for _, part in rows.groupby("file")
-        ]
-    return expect_none("years", "years_are_possible", texts)
-
-
-def _is_impossible(day: str, span: tuple[int, int]) -> str:
-    return f"year({day}) not between {span[0]} and {date.today().year + span[1]}"
+            for (what, _), part in rows.explode("file_row").groupby(["what", "file"], sort=False)
+        ],
+    )

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from flows.redaction import redact_errors
-from flows.steps.options import Options, StepRunner
-from flows.steps.receipt import Receipt, last_receipt
+from flows.runs.options import Options, StepRunner
+from flows.runs.receipt import Receipt, last_receipt
 from trialhouse.errors import TrialhouseError
 from trialhouse.study.folder import StudyFolder
 

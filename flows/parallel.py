@@ -11,7 +11,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from importlib import import_module
@@ -22,7 +22,6 @@ from typing import Any, Protocol, TypeVar
 
 from trialhouse import __version__
 from trialhouse.errors import TrialhouseError, UsageError
-from trialhouse.progress import listening, tell
 
 R = TypeVar("R")
 
@@ -59,11 +58,6 @@ class Cores:
         # The pool would pickle it on a thread, while the caller may be changing it.
         return self._pool.submit(_unpickled, pickle.dumps(work)).result if self._pool else work
 
-    @property
-    def are_started(self) -> bool:
-        """Whether there are other processes."""
-        return bool(self._pool)
-
     def close(self) -> None:
         """Let them end. Jobs write nothing, so one that is under way need not be waited for."""
         if self._pool:
@@ -82,44 +76,6 @@ class Cores:
             if self._spent > _SECONDS_ALONE:
                 self.start(function.__module__)
             yield result
-
-
-class _Unwanted(BaseException):
-    pass
-
-
-@contextmanager
-def in_background(work: Callable[[], R]) -> Iterator[Callable[[], R]]:
-    """Start work on a thread, and give a function that waits for it and passes on its progress.
-
-    On leaving, work that is not finished ends when it next tells its progress.
-    """
-    said: list[str] = []
-    is_unwanted = threading.Event()
-
-    def hear(state: str) -> None:
-        if is_unwanted.is_set():
-            raise _Unwanted
-        said[:] = [state]
-
-    def heard() -> R:
-        with listening(hear):
-            return work()
-
-    def result() -> R:
-        while True:
-            is_done = wait([future], 0.1).done
-            for state in said[:]:
-                tell(state)
-            if is_done:
-                return future.result()
-
-    with ThreadPoolExecutor(1) as thread:
-        future = thread.submit(heard)
-        try:
-            yield result
-        finally:
-            is_unwanted.set()
 
 
 @contextmanager

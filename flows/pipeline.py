@@ -1,80 +1,142 @@
-"""The steps of a run, in order."""
+"""The steps of a run, in order. Each imports its own heavy libraries, so dbt starts early."""
 
-import sys
-from contextlib import ExitStack, closing
-from platform import machine
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from functools import partial
 
+from expectations.findings import Finding, messages
 from flows.dbt.process import dbt_for
-from flows.steps.options import Options, StepRunner
-from flows.steps.receipt import Receipt
-from trialhouse.history.inputs import digest, read_inputs
-from trialhouse.study.cache import caching
+from flows.runs.options import Options, StepRunner
+from flows.runs.receipt import Receipt
+from flows.runs.state import Run, open_run
+from flows.speedups.seam import Speedups, speedups_for
+from trialhouse.blinding.landing import land_study
+from trialhouse.errors import DataError
+from trialhouse.intake.exports import open_exports
+from trialhouse.intake.pending import land_as_of, land_pending
+from trialhouse.intake.records import open_records
 from trialhouse.study.folder import StudyFolder
-from trialhouse.study.ignoring import keep_out_of_git
-from trialhouse.study.publishing import building
+from trialhouse.study.records import write_records
+from trialhouse.study.warehouse import connect
 
-if TYPE_CHECKING:
-    from flows.steps.onlooker import Onlooker
-    from flows.steps.run import Run
+Step = tuple[str, Callable[[], None]]
+
+ESTIMATE = "Estimate"
 
 
-def run_study(
-    study: StudyFolder, run_step: StepRunner, options: Options, onlooker: "Onlooker | None" = None
-) -> Receipt:
+def run_study(study: StudyFolder, run_step: StepRunner, options: Options) -> Receipt:
     """Take a study from its plan and exports to a published warehouse and report."""
-    with ExitStack() as stack:
-        run = _set_up(stack, study, options, onlooker)
-        first = [("Land the exports", run.land)]
-        if run.can_keep():
-            first = [("Preview the edited analyses", run.preview)] if run.can_preview() else []
-            first.append(("Keep the cleaned data", run.keep))
-        for name, step in (
-            *first,
-            ("Build the marts", run.transform),
-            ("Check the data", run.check),
-            ("Estimate", run.estimate),
-            ("Record the run", run.record),
-            ("Write the report", run.report),
-            ("Publish", run.publish),
-        ):
-            try:
-                run_step(name, step)
-            except Exception:
-                run.recorder.failed(name)
-                raise
+    with open_run(study, options, dbt_for) as run, speedups_for(run) as speedups:
+        return carry_out(run, steps(run, speedups), run_step)
+
+
+def steps(run: Run, speedups: Speedups) -> list[Step]:
+    """Each step's name, and its work."""
+    first: Step = ("Land the exports", partial(land, run))
+    if speedups.reusable_run:
+        first = ("Keep the cleaned data", speedups.keep_cleaned_data)
+    return [
+        first,
+        ("Build the marts", partial(transform, run, speedups)),
+        ("Check the data", partial(check, run, speedups)),
+        (ESTIMATE, partial(estimate, run, speedups)),
+        ("Record the run", partial(record, run)),
+        ("Write the report", partial(report, run, speedups)),
+        ("Publish", partial(publish, run)),
+    ]
+
+
+def carry_out(run: Run, steps: list[Step], run_step: StepRunner) -> Receipt:
+    """Take the steps. One that fails goes into the history."""
+    for name, step in steps:
+        try:
+            run_step(name, step)
+        except Exception:
+            run.recorder.failed(name)
+            raise
     return run.receipt
 
 
-def _set_up(
-    stack: ExitStack, study: StudyFolder, options: Options, onlooker: "Onlooker | None"
-) -> "Run":
-    # dbt takes longest to start, so it goes before even the imports. But a study's own models are
-    # copied as it starts, which only the run that holds the study may do.
-    starting = stack.enter_context(ExitStack())
-    dbt = None if onlooker or study.models.is_dir() else starting.enter_context(dbt_for(study))
+def land(run: Run) -> None:
+    """Copy the plan and the exports into `raw`, and check that the files have their columns."""
+    before = run.recorder.look_again([])
+    exports = open_exports(run.study, run.resolved.plan)
+    records = open_records(run.study, run.resolved.plan)
+    with connect(run.build.warehouse) as connection:
+        land_study(connection, run.study, run.resolved, exports, records)
+        land_pending(connection, exports)
+        land_as_of(connection, run.as_of)
+    run.recorder.confirm(before, exports.hashes)
+    run.dbt.start_build()
 
-    from flows.parallel import Cores, require_dask
-    from flows.steps.recording import Recorder
-    from flows.steps.run import Run
-    from trialhouse.history.plan_inputs import export_patterns, plan_files
-    from trialhouse.plan import load_plan
+    from expectations.files import file_suites
+    from expectations.suite import validate
 
-    inputs = read_inputs(study, plan_files(study), [], None)
-    resolved = load_plan(study.plan)
-    if onlooker:
-        onlooker.begins(resolved)
-    if options.dask:
-        require_dask()
-    keep_out_of_git(study, export_patterns(resolved.plan))
-    build = stack.enter_context(building(study))
-    # It must end before the build folder is removed.
-    stack.enter_context(starting.pop_all())
-    dbt = dbt or stack.enter_context(onlooker.dbt() if onlooker else dbt_for(study))
-    # Another machine's libraries may round otherwise.
-    cluster = options.dask if "://" in (options.dask or "") else None
-    origin = digest([inputs.software, resolved.plan.blind, cluster, sys.platform, machine()])
-    cache = stack.enter_context(caching(study, origin, afresh=options.force))
-    cores = stack.enter_context(closing(Cores()))
-    recorder = Recorder(build, resolved, inputs.files["plan"], options.as_of)
-    return Run(study, resolved, build, dbt, recorder, options, cache, cores, stack, onlooker)
+    run.file_findings = validate(file_suites(exports))
+    _stop_on_faults(run)
+
+
+def transform(run: Run, speedups: Speedups) -> None:
+    """Wait for dbt to build the marts."""
+    speedups.while_dbt_builds()
+    run.dbt.finish_build()
+
+
+def check(run: Run, speedups: Speedups) -> None:
+    """Run Great Expectations on the cleaned data."""
+    from flows.estimation.scales import describe_scales
+
+    def find_faults() -> list[Finding]:
+        from expectations.data import check_data
+
+        if losses := run.recorder.losses(connection):
+            run.recorder.run.accepted = losses.people
+        return check_data(connection, run.resolved, losses, run.options.accept_changes)
+
+    with connect(run.build.warehouse) as connection:
+        describe_scales(connection, run.resolved)
+        run.data_findings = speedups.findings(connection, find_faults)
+        _stop_on_faults(run)
+        write_records(connection, "results.quality_checks", Finding, run.findings)
+
+
+def estimate(run: Run, speedups: Speedups) -> None:
+    """Fit every analysis, and label each estimate against the lock."""
+    from flows.estimation.fits import estimate_rows, write_rows
+    from flows.estimation.pending import unless_pending
+    from trialhouse.evidence.deviations import label_results
+
+    resolved = run.resolved
+    with connect(run.build.warehouse) as connection:
+        with speedups.fitter(len(resolved.fits)) as fitter:
+            rows = estimate_rows(connection, resolved, unless_pending(connection, resolved, fitter))
+        write_rows(connection, rows)
+        label_results(connection, run.study, resolved)
+
+
+def record(run: Run) -> None:
+    """Add the run to the history."""
+    with connect(run.build.warehouse) as connection:
+        run.recorder.record(connection)
+
+
+def report(run: Run, speedups: Speedups) -> None:
+    """Write the reports, and the summary for the terminal."""
+    from flows.runs.summary import summarise
+    from trialhouse.report.context import Context
+    from trialhouse.report.writing import write_reports
+
+    speedups.start_cores("trialhouse.report.renderers.excel")
+    with connect(run.build.warehouse, read_only=True) as connection:
+        context = Context(connection, run.resolved)
+        write_reports(context, run.build.reports, speedups.cache, speedups.cores.later)
+        run.summary = summarise(context, run.findings)
+
+
+def publish(run: Run) -> None:
+    """Replace the last good outputs, all together."""
+    run.receipt = run.recorder.publish(run.summary, run.file_findings)
+
+
+def _stop_on_faults(run: Run) -> None:
+    if faults := messages(run.findings, "stop", most=20):
+        raise DataError("\n".join([*faults, "The data failed a check, so nothing was changed."]))

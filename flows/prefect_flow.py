@@ -12,12 +12,12 @@ from prefect.client.schemas.objects import State
 from prefect.context import FlowRunContext
 from prefect.states import Completed
 
+from flows.prefect_artifacts import publish_artifacts
+from flows.progress_log import logged
 from flows.redaction import redact_errors
-from flows.steps.arrivals import have_settled
-from flows.steps.artifacts import publish_artifacts
-from flows.steps.logged import logged
-from flows.steps.options import Options, day_of
-from flows.steps.receipt import up_to_date
+from flows.runs.arrivals import have_settled
+from flows.runs.options import Options, day_of
+from flows.runs.receipt import up_to_date
 from trialhouse.errors import TrialhouseError
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import finish_publishing, wait_for_turn
@@ -50,7 +50,7 @@ def _as_task(study: StudyFolder, name: str, step: Callable[[], None]) -> None:
         cache_policy=NO_CACHE,
         persist_result=False,
         log_prints=False,
-        retries=len(_RETRY_DELAYS) * (name in _RETRIED),
+        retries=len(_RETRY_DELAYS) if name in _RETRIED else 0,
         retry_delay_seconds=_RETRY_DELAYS,
         retry_condition_fn=_may_pass,
     )

@@ -4,16 +4,19 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import Protocol
 
 from flows.dbt.process import Dbt, dbt_for
-from flows.pipeline import run_study
+from flows.pipeline import ESTIMATE, Step, carry_out, steps
 from flows.redaction import redact_errors
-from flows.steps.arrivals import States, file_states
-from flows.steps.options import Options, StepRunner, day_of
-from flows.steps.receipt import Receipt, up_to_date
-from flows.steps.run import LIBRARIES
+from flows.runs.arrivals import States, file_states
+from flows.runs.options import Options, StepRunner, day_of
+from flows.runs.receipt import Receipt, up_to_date
+from flows.runs.state import Run, open_run
+from flows.speedups.preview import preview
+from flows.speedups.seam import Speedups, import_libraries, speedups_for
 from trialhouse.errors import TrialhouseError
 from trialhouse.history.inputs import BESIDE_THE_PLAN
 from trialhouse.history.plan_inputs import export_patterns, plan_files
@@ -95,11 +98,10 @@ class Watch:
                 self.screen.say(f"Nothing has changed since run {receipt.run}.")
                 return
             if receipt:
-                self.begins(load_plan(study.plan))
+                self._follow(load_plan(study.plan))
                 receipt = up_to_date(study, options.as_of)
             if not receipt:
-                step = self.run_step if options.force or options.accept_changes else self._yielding
-                receipt = run_study(study, step, options, self)
+                receipt = self._run(options)
             assert self._reading
             with connect(study.warehouse, read_only=True) as connection:
                 self.screen.published(connection, self._reading, receipt)
@@ -107,12 +109,36 @@ class Watch:
         self._warm_up()
         self.screen.say(f"Watching {study.root}. Ctrl+C stops.")
 
-    def _yielding(self, name: str, step: Callable[[], None]) -> None:
-        self._give_way()
-        with listening(lambda _: self._give_way()):
+    def _run(self, options: Options) -> Receipt:
+        run_step = self.run_step if options.force or options.accept_changes else self._interruptible
+        with open_run(self.study, options, self._dbt) as run, speedups_for(run) as speedups:
+            self._follow(run.resolved)
+            return carry_out(run, list(self._steps(run, speedups)), run_step)
+
+    def _steps(self, run: Run, speedups: Speedups) -> Iterator[Step]:
+        """Those of any run, but the estimates are shown as soon as they can be."""
+        last = speedups.reusable_run
+        # A study's own models may write to the marts, and need dbt.
+        if last and last.run in self._shown and not self.study.models.is_dir():
+            show = partial(self.screen.estimates, is_preview=True)
+            before = self._shown[last.run]
+            yield "Preview the edited analyses", partial(preview, speedups, before, show)
+        for name, step in steps(run, speedups):
+            yield name, partial(self._then_show, run, step) if name == ESTIMATE else step
+
+    def _then_show(self, run: Run, estimate: Callable[[], None]) -> None:
+        estimate()
+        # The history must tell of any data whose results were seen, should this run not end.
+        if run.recorder.has_published_data:
+            with connect(run.build.warehouse, read_only=True) as connection:
+                self.screen.estimates(connection, run.resolved, is_preview=False)
+
+    def _interruptible(self, name: str, step: Callable[[], None]) -> None:
+        self._stop_if_superseded()
+        with listening(lambda _: self._stop_if_superseded()):
             self.run_step(name, step)
 
-    def _give_way(self) -> None:
+    def _stop_if_superseded(self) -> None:
         now = file_states(self.study, self._plans)
         if any(now.get(name) != self._seen.get(name) for name in self._plans):
             raise _Superseded
@@ -139,13 +165,13 @@ class Watch:
             self._plans = list(dict.fromkeys([*self._plans, *plan_files(self.study)]))
 
     def _warm_up(self) -> None:
-        for name in (*LIBRARIES, "flows.steps.preview", "expectations.suite"):
-            import_module(name)
+        import_libraries()
+        import_module("expectations.data")
         # A study's own models may change before dbt is needed, so it cannot parse them now.
         if not self._spare and not self.study.models.is_dir():
             self._spare.append(self._held.enter_context(dbt_for(self.study)))
 
-    def begins(self, resolved: ResolvedPlan) -> None:
+    def _follow(self, resolved: ResolvedPlan) -> None:
         """Watch whatever the plan names, from now on."""
         self._reading = resolved
         self._patterns |= set(export_patterns(resolved.plan))
@@ -153,20 +179,12 @@ class Watch:
         self._seen = self._states() | self._seen
 
     @contextmanager
-    def dbt(self) -> Iterator[Dbt]:
+    def _dbt(self, study: StudyFolder) -> Iterator[Dbt]:
         """The one that was started while nothing happened, if it will do."""
         spare, self._spare = self._spare, []
         with self._held.pop_all():
             if spare and spare[0].process.poll() is None and not self.study.models.is_dir():
                 yield spare[0]
                 return
-        with dbt_for(self.study) as dbt:
+        with dbt_for(study) as dbt:
             yield dbt
-
-    def plan_of(self, run: int) -> ResolvedPlan | None:
-        """The plan of the run that was shown last."""
-        return self._shown.get(run)
-
-    def see(self, connection: Connection, resolved: ResolvedPlan, *, is_preview: bool) -> None:
-        """Show estimates ahead of their reports."""
-        self.screen.estimates(connection, resolved, is_preview)

@@ -45,6 +45,14 @@ def counted(count: int, singular: str, plural: str = "") -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
 
 
+def place(file: object, rows: Iterable[int]) -> str:
+    """`data/a.csv, rows 3 and 9`, or just the file."""
+    numbers = sorted(set(rows))
+    if not numbers:
+        return str(file)
+    return f"{file}, {'row' if len(numbers) == 1 else 'rows'} {listing(numbers, most=10)}"
+
+
 def natural_order(text: str) -> tuple[list[tuple[float, str]], str]:
     """A sort key under which `2` comes before `10`, and `-2` before `1.5`."""
     if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", text):

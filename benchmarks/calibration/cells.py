@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.calibration.designs import DESIGNS, FAMILY, WAVES, Design, Trial
-from flows.steps.estimation import fit_all
+from flows.estimation.fits import fit_all
 from stats.fitting.families import adjust_p_values
 from stats.fitting.verdicts import set_verdict
 from stats.result_rows import Estimate, FitResult, FitRow

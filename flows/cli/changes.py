@@ -4,7 +4,7 @@ import sys
 
 from flows.cli.differences import KEY, SHOWN, figure
 from flows.cli.terminal import show_results, show_table, show_warnings
-from flows.steps.receipt import Receipt
+from flows.runs.receipt import Receipt
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.context import Context
 from trialhouse.study.folder import StudyFolder

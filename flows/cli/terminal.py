@@ -11,8 +11,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from flows.steps.logged import logged
-from flows.steps.receipt import Summary
+from flows.progress_log import logged
+from flows.runs.receipt import Summary
 from trialhouse.progress import listening
 from trialhouse.study.folder import StudyFolder
 from trialhouse.text import counted

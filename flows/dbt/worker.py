@@ -50,9 +50,6 @@ def _parse_then_build(options: list[str]) -> list[tuple[str, str]]:
     # If its run is killed, it must not go on to write in the next run's build folder.
     told_to_build = follow_parent(lambda: os._exit(1))
     parsed = parse(options)
-    if parsed.success and not told_to_build.is_set():
-        # dbt's first command spends a second on setting up, which a cached manifest has skipped.
-        dbtRunner(parsed.result).invoke(["parse", *options])
     told_to_build.wait()
     if not parsed.success:
         return [(PARSING, str(parsed.exception))]

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from flows.dbt.process import dbt_for
-from flows.steps.samples import SampleReader
+from flows.estimation.samples import SampleReader
 from stats.arrays import Codes
 from stats.sample import AnalyticSample
 from trialhouse.blinding.landing import land_study

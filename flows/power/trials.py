@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from flows.estimation.fits import fit_all
 from flows.parallel import Mapper
 from flows.power.population import Population
-from flows.steps.estimation import fit_all
 from stats.fitting.performance import Performance, performance
 from stats.result_rows import Estimate
 from trialhouse.errors import UsageError

@@ -25,7 +25,7 @@ format: 1
 id: reviewed
 design: {participant: id, arm: group, control: c}
 waves: [baseline, after]
-sources: [{file: data/roster.csv}, {file: data/survey.csv, wave_column: visit}]
+sources: [{file: data/roster.csv}, {file: data/survey.csv, wave_column: visit, where: id < 5}]
 items:
   macros: {type: integer, min: 0, max: 9}
   entry: {values: {a: "Apple\\n, 1 / 0 as broken --", b: "{{ 1 / 0 }}"}}
@@ -203,3 +203,19 @@ def test_every_variable_of_marssi_is_explained_in_a_screen_of_what_dbt_ran(marss
         in shown["depression"]
     )
     assert any(line.endswith('as "born:status"') for line in shown["age"])
+
+
+def test_sql_that_is_rendered_without_dbt_is_what_dbt_compiles(marssi, small):
+    """Intake, blinding, `explain` and the preview rest on this. If it fails, dbt's Jinja has changed."""
+    for study in (marssi, small):
+        ran = compiled(study.root)
+        names = [name for name in ran if name.startswith("stg_")]
+        names += ["int_received", "int_coded", "int_consistent", "int_edited", "int_measured"]
+        names += ["int_log_rows", "int_baseline", "sample_members", "analytic_samples"]
+        with study.connect() as connection:
+            renderer = Renderer(connection)
+            for name in names:
+                unquoted = re.sub(
+                    r'"(raw|staging|intermediate|marts)"\."(\w+)"', r"\1.\2", ran[name]
+                )
+                assert renderer.model(name).split() == unquoted.split(), name

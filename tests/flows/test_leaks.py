@@ -221,7 +221,7 @@ def test_an_unforeseen_error_is_not_quoted_on_the_terminal(marked, tmp_path, mon
     def fail(*_):
         raise KeyError(MARKER)
 
-    monkeypatch.setattr("flows.steps.run.open_exports", fail)
+    monkeypatch.setattr("flows.pipeline.open_exports", fail)
     outcome = Study.write(tmp_path, PLAN, FILES).run()
     assert (outcome.status, "met a KeyError" in outcome.err, MARKER in outcome.err) == (
         1,

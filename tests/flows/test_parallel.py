@@ -5,10 +5,9 @@ from unittest.mock import patch
 
 import pytest
 
-from flows.parallel import Cores, in_background, job_mapper
+from flows.parallel import Cores, job_mapper
 from tests.support.field import PLAN, field_study
 from tests.support.studies import call
-from trialhouse.progress import counting, listening
 
 MORE = """\
   drawn: {outcomes: [score], waves: [month3], adjust: romano_wolf, replications: 49}
@@ -33,16 +32,6 @@ def test_other_cores_take_over_once_they_have_started():
         assert next(seen) == os.getpid()
         assert any(each != os.getpid() for each in seen)
         assert list(cores(pow, ((n, 2) for n in range(50)))) == [n * n for n in range(50)]
-
-
-def test_work_on_a_thread_is_heard_and_ends_when_it_is_not_wanted():
-    heard = []
-    with in_background(lambda: list(counting("ab", "fits"))) as result, listening(heard.append):
-        assert (result(), heard[-1]) == (["a", "b"], "2 of 2 fits")
-    endless = iter(counting(range(10**12), "fits"))
-    with in_background(lambda: sum(endless)):
-        pass
-    assert next(endless, None) is None
 
 
 def test_a_cluster_gives_identical_results(tmp_path):

@@ -49,7 +49,7 @@ def test_a_busy_file_is_tried_again_and_an_unforeseen_error_is_not_quoted(api, t
     with (
         temporary_settings({PREFECT_API_URL: str(api.base_url)}),
         patch.object(prefect_flow, "_RETRY_DELAYS", [0.0, 0.0]),
-        patch("flows.steps.run.open_exports", side_effect=faults) as opened,
+        patch("flows.pipeline.open_exports", side_effect=faults) as opened,
     ):
         state = prefect_flow.run_flow(str(study.root), return_state=True)
     assert opened.call_count == 2

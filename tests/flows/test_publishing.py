@@ -11,7 +11,7 @@ from unittest.mock import patch
 
 import pytest
 
-from flows.steps import run as steps
+from flows import pipeline
 from tests.support.field import EFFECT, MONTH3, field_study
 from tests.support.studies import BIN, Study
 from tests.support.windows import held, posix_only
@@ -24,7 +24,7 @@ import os, shutil, signal, sys
 from pathlib import Path
 from contextlib import suppress
 from flows.pipeline import run_study
-from flows.steps.options import Options
+from flows.runs.options import Options
 from trialhouse.study.folder import StudyFolder
 
 study, kept = Path(sys.argv[1]), Path(sys.argv[2])
@@ -119,16 +119,16 @@ def test_a_second_run_is_refused_and_a_killed_one_takes_dbt_with_it(study, publi
 @pytest.mark.parametrize("step", ["land", "transform", "report"])
 def test_no_room_to_write(study, published, step):
     resource = pytest.importorskip("resource")
-    work, limits = getattr(steps.Run, step), resource.getrlimit(resource.RLIMIT_FSIZE)
+    work, limits = getattr(pipeline, step), resource.getrlimit(resource.RLIMIT_FSIZE)
 
-    def cramped(run):
+    def cramped(*given):
         resource.setrlimit(resource.RLIMIT_FSIZE, (500, limits[1]))
         try:
-            work(run)
+            work(*given)
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
-    with patch.object(steps.Run, step, cramped):
+    with patch.object(pipeline, step, cramped):
         outcome = study.run()
     assert (outcome.status, outcome.err.startswith("There is no room left")) == (1, True), outcome
     assert outputs(study) == outputs(published)
@@ -163,11 +163,11 @@ def test_outdated_reports_go_and_the_teams_own_files_stay(study):
 
 
 def test_an_export_that_changes_while_it_is_read_is_not_published(study, published):
-    def land_and_append(*arguments, land=steps.land_study):
+    def land_and_append(*arguments, land=pipeline.land_study):
         land(*arguments)
         study.put("data/month3.csv", MONTH3 + "PERSON5,2024-04-01,11,\n")
 
-    with patch.object(steps, "land_study", land_and_append):
+    with patch.object(pipeline, "land_study", land_and_append):
         assert "data/month3.csv changed while being read" in study.run().err
     assert outputs(study) == outputs(published)
 
@@ -176,8 +176,8 @@ def test_an_export_that_changes_while_it_is_read_is_not_published(study, publish
 def waiting(published, tmp_path_factory):
     """Run 2 is ready, with a file in a subfolder, and Word held it up."""
 
-    def report_and_figure(run, report=steps.Run.report):
-        report(run)
+    def report_and_figure(run, speedups, report=pipeline.report):
+        report(run, speedups)
         Study(run.build.reports).put("a/b/new.svg", "<svg/>")
 
     study = Study(shutil.copytree(published.root, tmp_path_factory.mktemp("waiting") / "study"))
@@ -185,7 +185,7 @@ def waiting(published, tmp_path_factory):
     before = outputs(study)
     with (
         held(study.root / "reports/report.docx"),
-        patch.object(steps.Run, "report", report_and_figure),
+        patch.object(pipeline, "report", report_and_figure),
     ):
         assert study.run().status == 1
     assert outputs(study) == before

@@ -8,7 +8,7 @@ from queue import Queue
 from threading import Event, Thread
 from unittest.mock import patch
 
-from flows.steps.logged import logged
+from flows.progress_log import logged
 from tests.support.field import EFFECT, MONTH3, PLAN, field_study
 from tests.support.studies import BIN
 from trialhouse.progress import counting
@@ -80,7 +80,7 @@ def test_a_log_hears_of_a_step_while_it_is_under_way():
         for number in counting([1, 2], "fits"):
             assert number == 1 or is_heard.wait(60)
 
-    with patch("flows.steps.logged._SECONDS_BETWEEN_LINES", 0.01):
+    with patch("flows.progress_log._SECONDS_BETWEEN_LINES", 0.01):
         logged("Estimate", step, write)
     assert lines[0] == "Estimate"
     assert lines[-1].startswith("Estimate: 2 of 2 fits, done in")

@@ -11,7 +11,7 @@ from unittest.mock import patch
 import pytest
 
 from flows.dbt import worker as dbt_worker
-from flows.steps import reuse
+from flows.runs import reuse
 from tests.support.field import EFFECT, MONTH3, PLAN, field_study
 from tests.support.studies import ROOT, Study, spawn
 from trialhouse.study.folder import StudyFolder
@@ -54,7 +54,7 @@ def copy(story, tmp_path):
 
 
 def is_up_to_date(study, as_of=None):
-    from flows.steps.receipt import up_to_date
+    from flows.runs.receipt import up_to_date
 
     return bool(up_to_date(StudyFolder(study.root), as_of))
 

@@ -37,7 +37,7 @@ def _watch(
     from flows.cli.terminal import show_progress
     from flows.launch import prefect_api
     from flows.parallel import require_dask
-    from flows.steps.options import Options
+    from flows.runs.options import Options
     from flows.watching import Watch
     from trialhouse.study.folder import StudyFolder
 
@@ -62,8 +62,8 @@ def run_and_show(
     """Run a study with progress, and print its main results."""
     from flows.cli.terminal import show_progress, show_results
     from flows.launch import run
-    from flows.steps.options import Options, day_of
-    from flows.steps.receipt import up_to_date
+    from flows.runs.options import Options, day_of
+    from flows.runs.receipt import up_to_date
     from trialhouse.study.folder import StudyFolder
     from trialhouse.study.publishing import finish_publishing
 

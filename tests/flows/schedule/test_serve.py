@@ -13,7 +13,7 @@ from unittest.mock import patch
 import httpx
 import pytest
 
-from flows.steps.arrivals import have_settled
+from flows.runs.arrivals import have_settled
 from tests.support.field import EFFECT, MONTH3, field_study
 from tests.support.prefect_server import free_port
 from tests.support.studies import BIN
@@ -167,7 +167,7 @@ def test_an_export_that_keeps_growing_is_not_read(tmp_path):
         if (size := next(sizes, None)) is not None:
             study.put("data/month3_new.csv", "x" * size)
 
-    with patch("flows.steps.arrivals.time.sleep", copy_more):
+    with patch("flows.runs.arrivals.time.sleep", copy_more):
         assert not have_settled(StudyFolder(tmp_path), 1)
         assert have_settled(StudyFolder(tmp_path), 1)
     assert (tmp_path / "data/month3_new.csv").stat().st_size == 12

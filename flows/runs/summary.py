@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from expectations.findings import Finding, messages
-from flows.steps.receipt import PlainTable, Summary
+from flows.runs.receipt import PlainTable, Summary
 from trialhouse.report import content
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.estimate_table import EXTRAS, MEANS, estimate_table, is_masked

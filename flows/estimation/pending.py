@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from flows.steps.estimation import Job, Spread
+from flows.estimation.fits import Job, Spread
 from stats.task import Task
 from trialhouse.estimate_notes import Note
 from trialhouse.plan.resolved import ResolvedPlan

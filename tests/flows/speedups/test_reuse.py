@@ -12,11 +12,11 @@ from unittest.mock import patch
 import duckdb
 import pytest
 
-from flows.steps.estimation import TABLES, estimate_rows
-from flows.steps.kept_fits import KeptFits
-from flows.steps.preview import edited, with_samples
-from flows.steps.receipt import last_receipt
-from flows.steps.reuse import checking_hash
+from flows.estimation.fits import TABLES, estimate_rows
+from flows.runs.receipt import last_receipt
+from flows.runs.reuse import checking_hash
+from flows.speedups.fit_cache import FitCache
+from flows.speedups.preview import edited, with_samples
 from stats.fitting.dispatch import fit_sample
 from tests.support.studies import Study
 from trialhouse.plan import load_plan
@@ -161,7 +161,7 @@ def test_many_more_edits_give_what_fitting_afresh_gives(study):
                 )
         study.put("plan.yml", json.dumps(plan))
         resolved = load_plan(folder.plan)
-        kept = KeptFits(Cache(folder.cache / "own"), len(resolved.fits))
+        kept = FitCache(Cache(folder.cache / "own"), len(resolved.fits))
         with building(folder) as build, with_samples(build, resolved) as connection:
             found = estimate_rows(connection, resolved, kept.around(partial(starmap, fit_sample)))
             assert found == estimate_rows(connection, resolved)

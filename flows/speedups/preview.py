@@ -4,13 +4,18 @@ It uses the same models and estimators, but renders their SQL without dbt and fo
 """
 
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from flows.steps.reuse import rewrite_plan
+import duckdb
+
+from flows.estimation.fits import estimate_rows, write_rows
+from flows.estimation.pending import unless_pending
+from flows.runs.reuse import rewrite_plan
+from flows.speedups.seam import Speedups
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.dbt_renderer import Renderer
@@ -22,6 +27,21 @@ _MODELS = {
     "marts.sample_members": "table",
     "marts.analytic_samples": "view",
 }
+
+
+def preview(
+    speedups: Speedups, before: ResolvedPlan, show: Callable[[Connection, ResolvedPlan], None]
+) -> None:
+    """Fit what has changed since the plan `before`, and show it."""
+    resolved = edited(before, speedups.run.resolved)
+    if not resolved.fits:
+        return
+    # If a condition fails on the data, the run goes on to say so.
+    with suppress(duckdb.Error), with_samples(speedups.run.build, resolved) as connection:
+        with speedups.fitter(len(resolved.fits)) as fitter:
+            rows = estimate_rows(connection, resolved, unless_pending(connection, resolved, fitter))
+        write_rows(connection, rows)
+        show(connection, resolved)
 
 
 def edited(before: ResolvedPlan, now: ResolvedPlan) -> ResolvedPlan:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import starmap
 from typing import Protocol
 
-from flows.steps.samples import SampleReader
+from flows.estimation.samples import SampleReader
 from stats.fitting.dispatch import as_read_by, fit_sample
 from stats.fitting.families import adjust_p_values
 from stats.fitting.gates import closed_gate

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from flows.steps.estimation import TABLES, Job, Spread
+from flows.estimation.fits import TABLES, Job, Spread
 from stats.fitting.dispatch import as_read_by
 from stats.result_rows import Estimate, FitResult, FitRow
 from stats.sample import AnalyticSample
@@ -36,7 +36,7 @@ class _Entry:
     result: FitResult | None = None
 
 
-class KeptFits:
+class FitCache:
     """The fits in a study's cache."""
 
     def __init__(self, cache: Cache, fits: int) -> None:

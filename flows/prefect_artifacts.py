@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from prefect.artifacts import create_markdown_artifact
 
-from flows.steps.receipt import Summary
+from flows.runs.receipt import Summary
 from trialhouse.history.inputs import digest
 from trialhouse.study.folder import StudyFolder
 

@@ -1,0 +1,1 @@
+"""From the marts to the `results` tables: samples are read, fitted and stored."""

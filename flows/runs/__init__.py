@@ -1,0 +1,1 @@
+"""What a run is given, what it holds while under way, and what it leaves for the next."""

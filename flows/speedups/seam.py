@@ -1,0 +1,121 @@
+"""The shortcuts that a run's steps may take. None changes a result, and `--force` reuses nothing.
+
+docs/benchmarks.md gives what each one buys.
+"""
+
+import json
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import cached_property, partial
+from importlib import import_module
+from platform import machine
+from typing import TYPE_CHECKING
+
+from expectations.findings import Finding
+from flows.parallel import Cores, job_mapper
+from flows.runs import reuse
+from flows.runs.receipt import Receipt, last_receipt
+from flows.runs.state import Run
+from trialhouse.history.inputs import digest
+from trialhouse.intake.pending import land_as_of
+from trialhouse.study.cache import Cache, caching
+from trialhouse.study.folder import WAREHOUSE
+from trialhouse.study.warehouse import Connection, connect
+
+if TYPE_CHECKING:
+    from flows.estimation.fits import Spread
+
+_MANY_FITS = 150
+"""From here on, other processes repay their start."""
+
+
+def import_libraries() -> None:
+    """Import what the later steps need, which takes seconds, while there is only waiting to do."""
+    for name in (
+        "flows.estimation.scales",
+        "flows.speedups.fit_cache",
+        "trialhouse.report.writing",
+    ):
+        import_module(name)
+
+
+@dataclass
+class Speedups:
+    """The shortcuts of one run."""
+
+    run: Run
+    cache: Cache
+    cores: Cores
+
+    @cached_property
+    def reusable_run(self) -> Receipt | None:
+        """The last run, if its warehouse holds just what cleaning would give again."""
+        run, last = self.run, last_receipt(self.run.study)
+        if run.options.force or not last or not last.is_intact(run.study, [WAREHOUSE]):
+            return None
+        run.recorder.look_again(last.companions)
+        is_same = reuse.cleaning_hash(run.resolved, run.recorder.run.inputs) == last.cleaning
+        return last if is_same else None
+
+    def keep_cleaned_data(self) -> None:
+        """In place of landing: start from that warehouse, and build what the analyses decide."""
+        run, last = self.run, self.reusable_run
+        assert last
+        shutil.copyfile(run.study.warehouse, run.build.warehouse)
+        with connect(run.build.warehouse) as connection:
+            connection.execute("drop schema results cascade").fetchall()
+            reuse.rewrite_plan(connection, run.resolved)
+            land_as_of(connection, run.as_of)
+        reuse.refresh_comments(run.study, run.resolved)
+        run.build.selection.write_text(reuse.selection(last.inputs))
+        run.file_findings = [Finding(**each) for each in last.file_findings]
+        run.recorder.run.reused_run = last.run
+        run.dbt.start_build()
+
+    def while_dbt_builds(self) -> None:
+        """Get ready for the steps that follow."""
+        if not (self.reusable_run or self.run.options.dask):
+            self.start_cores("stats.fitting.dispatch")
+        import_libraries()
+
+    def start_cores(self, module: str) -> None:
+        """For a large plan, have other processes import a module that they will need."""
+        if len(self.run.resolved.fits) >= _MANY_FITS:
+            self.cores.start(module)
+
+    def findings(self, connection: Connection, check: Callable[[], list[Finding]]) -> list[Finding]:
+        """What `check` finds, or what it found in this very data before."""
+        run = self.run
+        key = reuse.checking_hash(connection, run.resolved, run.recorder.run.inputs)
+        # A study's own models are built again, and may write to the marts.
+        is_same = self.reusable_run and not run.study.models.is_dir()
+        if is_same and (stored := self.cache.read(key)):
+            return [Finding(**each) for each in json.loads(stored)]
+        found = check()
+        # A comparison with the run before holds of this run alone.
+        if not any(each.suite == "last run" for each in found):
+            self.cache.write(key, json.dumps(list(map(vars, found))).encode())
+        return found
+
+    @contextmanager
+    def fitter(self, fits: int) -> Iterator["Spread"]:
+        """Fits samples on other cores or on Dask, except where the cache has the fit."""
+        from flows.speedups.fit_cache import FitCache
+        from stats.fitting.dispatch import fit_sample
+
+        with job_mapper(self.run.options.dask, self.cores) as mapper:
+            yield FitCache(self.cache, fits).around(partial(mapper, fit_sample))
+
+
+@contextmanager
+def speedups_for(run: Run) -> Iterator[Speedups]:
+    """Open the study's cache, and end any other processes afterwards."""
+    # Another machine's libraries may round otherwise.
+    cluster = run.options.dask if "://" in (run.options.dask or "") else None
+    software, is_blind = run.recorder.run.inputs.software, run.resolved.plan.blind
+    origin = digest([software, is_blind, cluster, sys.platform, machine()])
+    with caching(run.study, origin, afresh=run.options.force) as cache, closing(Cores()) as cores:
+        yield Speedups(run, cache, cores)
