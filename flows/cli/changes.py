@@ -64,8 +64,10 @@ class Changes:
                 for key in changed[:_MOST_ROWS]
             ]
             title = f"{counted(len(changed), 'estimate')} changed"
-            title += " (a preview)" if is_preview else ""
-            title += f". These are the first {_MOST_ROWS}" * (len(changed) > _MOST_ROWS)
+            if is_preview:
+                title += " (a preview)"
+            if len(changed) > _MOST_ROWS:
+                title += f". These are the first {_MOST_ROWS}"
             show_table(title, [*KEY, *SHOWN.values(), "n", "Status"], lines)
         self._on_screen = now
 

@@ -55,7 +55,7 @@ def _assumptions(population: Population, trials: int) -> str:
     lost = [f"{share:.0%} at {wave}" for wave, share in settings.attrition.waves.items()]
     return (
         f"{trials:,} trials of {settings.participants:,} participants"
-        f"{clusters * bool(plan.design.cluster)}, drawn from {population.starts[-1]:,} people "
+        f"{clusters if plan.design.cluster else ''}, drawn from {population.starts[-1]:,} people "
         f"with seed {settings.seed}. Stability between waves: {settings.stability:g}. Attrition: "
         f"{listing(lost) or 'the default'}. Planted effects: {listing(effects) or 'none'}."
     )
@@ -67,7 +67,7 @@ def _cells(row: Performance) -> list[str]:
         return "" if value is None else f"{value:z.{decimals}f}{bracket}"
 
     decimals = max(decimals_for(row.detectable), 3)
-    scale = row.scale.replace("_", " ") * (row.scale != "difference")
+    scale = "" if row.scale == "difference" else row.scale.replace("_", " ")
     made = f"made in {row.estimated:,} trials" if row.estimated < row.trials else ""
     return [
         ", ".join(filter(None, [row.outcome, row.wave, row.term, row.subgroup, scale, made])),

@@ -23,12 +23,12 @@ _AFTER_CLEANING = {
 }
 ANALYSIS_KEYS = {
     *("baseline_variables", "described", "has_medians", "outcomes", "patterned"),
-    *("sample_conditions", "samples", "site"),
+    *("characteristics", "primary", "sample_conditions", "samples", "site"),
 }
 """The parts of the plan document that follow from the analyses."""
 ANALYSIS_MODELS = [
     *("attrition", "cluster_attrition", "descriptives", "follow_up", "int_baseline"),
-    *("missing_patterns", "safety_summary", "sample_members"),
+    *("baseline_characteristics", "missing_patterns", "safety_summary", "sample_members"),
 ]
 """The models that read those parts, `report` or the as-of date. Their children are built too."""
 

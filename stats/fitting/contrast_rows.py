@@ -205,7 +205,8 @@ class Reader:
             if is_constant and fitted.robust_covariance is None and not fitted.profile:
                 raise NotEstimable("no_variation")
         except NotEstimable as failure:
-            failure.notes[:0] = [Note("rests_on_a_group")] if is_compared else []
+            if is_compared:
+                failure.notes.insert(0, Note("rests_on_a_group"))
             raise
         self._estimable.add(asked)
 

@@ -96,7 +96,7 @@ def _estimate(row: Row) -> str:
     figures = {"estimate": "estimate", "std_error": "standard error", "p_value": "p"}
     figures |= {"p_adjusted": "adjusted p"}
     shown = [
-        f"{word} {'at most ' * bool(row.get(f'{key}_is_bound'))}{row[key]:.4g}"
+        f"{word} {'at most ' if row.get(f'{key}_is_bound') else ''}{row[key]:.4g}"
         for key, word in figures.items()
         if row[key] is not None
     ]
@@ -117,7 +117,7 @@ def _steps(context: Context, members: list[Row], most: int) -> Iterator[str]:
     def sized(rows: list[Row]) -> str:
         counts = Counter(row["arm"] for row in rows)
         arms = ", ".join(f"{each['arm']} {counts[each['arm']]:,}" for each in context.arms)
-        return f"{len(rows):,}" + f" ({arms})" * (len(context.arms) > 1)
+        return f"{len(rows):,} ({arms})" if len(context.arms) > 1 else f"{len(rows):,}"
 
     yield f"{'Randomised' if context.plan.design.arm else 'Enrolled'}: {sized(members)}"
     leavers = [row for row in members if row["left_out"]]

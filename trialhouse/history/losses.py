@@ -113,7 +113,7 @@ def _moved(connection: Connection, since: str) -> Iterator[str]:
         """
     ).fetchall()
     for file, rows in places:
-        where = f"{file}, row{'s' * (len(rows) > 1)} {listing(rows, most=10)}"
+        where = f"{file}, row{'s' if len(rows) > 1 else ''} {listing(rows, most=10)}"
         yield f"{where}: {counted(len(rows), 'randomised participant')} changed arm {since}."
 
 
@@ -124,7 +124,7 @@ def _unanswered(connection: Connection, since: str) -> Iterator[str]:
     tallies = [
         f"count(*) filter (was.{quoted(name + STATUS)} = 'observed' "
         f"and now.{quoted(name + STATUS)} in ('nonresponse', 'unit_nonresponse', 'edited')"
-        f"{' and now.wave_order = 1' * (kind == 'attribute')})"
+        f"{' and now.wave_order = 1' if kind == 'attribute' else ''})"
         for name, kind in _all(connection, asked)
         if name + STATUS in kept
     ]

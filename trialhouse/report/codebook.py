@@ -90,7 +90,8 @@ def _asked(context: Context, name: str, codebook: Attribute) -> dict[str, Cell]:
         for rule, each in context.plan.checks.items()
         if name in (*each.items, *each.never_decreases)
     ]
-    rules += [f"Checked by {listing(checks)}."] if checks else []
+    if checks:
+        rules.append(f"Checked by {listing(checks)}.")
     rules.append(_keys(codebook, {"min", "max", "missing", "skip"}))
     return {
         "Range": " ".join(ends) or None,

@@ -46,7 +46,8 @@ def estimate_table(
             dropped.add(heading)
             common.append(str(values.pop()))
     if len(shared := {record["Plan notes"] for record in records}) == 1 and shared != {None}:
-        common += [f"notes on the plan: {shared.pop()}"] if "Plan notes" not in dropped else []
+        if "Plan notes" not in dropped:
+            common.append(f"notes on the plan: {shared.pop()}")
         dropped.add("Plan notes")
     scales = {str(record["Scale"]) for record in records if record["Scale"]}
     if len(scales) <= 1:

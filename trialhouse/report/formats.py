@@ -10,7 +10,7 @@ def decimals_for(precision: float | None) -> int:
     """Enough decimals to show two digits of a standard error or spread."""
     if not precision or precision < 1e-8:
         return 2
-    return max(0, 1 - math.floor(math.log10(precision)), 2 * (precision < 10))
+    return max(0, 1 - math.floor(math.log10(precision)), 2 if precision < 10 else 0)
 
 
 def number(value: float | None, decimals: int = 2) -> Number | None:
@@ -18,7 +18,7 @@ def number(value: float | None, decimals: int = 2) -> Number | None:
     if value is None:
         return None
     return Number(
-        f"{value:z,.{decimals}f}", value, "#,##0" + ("." + "0" * decimals) * bool(decimals)
+        f"{value:z,.{decimals}f}", value, f"#,##0.{'0' * decimals}" if decimals else "#,##0"
     )
 
 

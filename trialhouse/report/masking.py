@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from trialhouse.report import formats
 from trialhouse.report.content import Number
+from trialhouse.study.warehouse import Row
 
 MASKED = Number("masked")
 
@@ -49,14 +50,13 @@ class Masking:
         """Which of some counts whose total is shown are masked."""
         return [cell is not None and cell.value is None for cell in self.parts(counts)]
 
-    def shares(self, counts: Sequence[int], total: int) -> list[Number]:
-        """Each count with its percentage of the total."""
-        cells = self.parts([*counts, max(total - sum(counts), 0)])[:-1]
+    def shares(self, rows: Sequence[Row], count: str, total: int) -> list[Number]:
+        """Each row's count, in the column named, with its `share` of the total in percent."""
+        counts = [row[count] for row in rows]
+        cells = self.parts([*counts, max(total - sum(counts), 0)])
         return [
-            Number(f"{cell} ({cell.value / total:.1%})")
-            if cell.value is not None and total
-            else cell
-            for cell in cells
+            Number(f"{cell} ({row['share']:.1%})") if cell.value is not None and total else cell
+            for row, cell in zip(rows, cells, strict=False)
             if cell
         ]
 

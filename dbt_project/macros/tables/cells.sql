@@ -2,7 +2,7 @@
 {% macro item_cell(plan, name, is_corrected) -%}
     {%- set cell = plan.cells[name] -%}
     {%- set value = as_text(col(name), cell.sql_type) if cell.sql_type in ('DOUBLE', 'VARCHAR[]') else col(name) -%}
-    {%- set broken = [col(name, 'inconsistent_by')] * (cell.inconsistent_rules | length > 0) -%}
+    {%- set broken = [col(name, 'inconsistent_by')] if cell.inconsistent_rules else [] -%}
     {%- if cell.never_decreases %}{% do broken.append(col(name, 'fell_by')) %}{% endif -%}
     macros.cell({{ text(name) }}, {{ value }}, {{ col(name, 'status') }}, {{ col(name, 'text') }}, {{ form_column(plan, name, 'row_id') }}
         {%- if is_corrected %},

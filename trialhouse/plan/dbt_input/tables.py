@@ -1,18 +1,25 @@
 """For dbt: the descriptive tables."""
 
 from trialhouse.plan.dbt_input.parts import Json
+from trialhouse.plan.fits import Fit
+from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.plan.variables import Variable
 
 
 def tables_input(resolved: ResolvedPlan) -> Json:
-    """What `participants`, `descriptives` and `missing_patterns` need."""
+    """What `participants` and the summaries of variables need."""
     plan, known = resolved.plan, resolved.variables
     outcomes = list(dict.fromkeys(fit.outcome for fit in resolved.fits))
     described = plan.descriptives.variables or [
         name
         for name in dict.fromkeys([*plan.attributes, *outcomes, *plan.measures])
         if known[name].is_numeric or known[name].codes
+    ]
+    primary = [
+        fit
+        for fit in resolved.fits
+        if fit.variant == BENCHMARK and fit.analysis in plan.primary_analyses
     ]
     columns = {}
     for name, written in plan.participant_table.items():
@@ -23,7 +30,41 @@ def tables_input(resolved: ResolvedPlan) -> Json:
         "participant_columns": columns,
         "described": {name: _described(known[name]) for name in described},
         "patterned": plan.descriptives.patterns or outcomes,
+        "characteristics": {v.name: _described(v) for v in _characteristics(resolved, primary)},
+        "primary": {
+            "analyses": plan.primary_analyses,
+            "outcomes": {fit.outcome: known[fit.outcome].is_binary for fit in primary},
+        },
     }
+
+
+def _characteristics(resolved: ResolvedPlan, primary: list[Fit]) -> list[Variable]:
+    """What the primary analyses adjust for or compare at baseline, then the other attributes."""
+    plan, known = resolved.plan, resolved.variables
+    used = [name for fit in primary for name in (*fit.covariates, *fit.balance)]
+    used += [fit.outcome for fit in primary if known[fit.outcome].kind != "attribute"]
+    described = plan.descriptives.variables or [
+        name for name in plan.attributes if known[name].is_numeric or known[name].codes
+    ]
+    groups = {
+        each.name
+        for fit in resolved.fits
+        for role, each in fit.extras.items()
+        if " " in role or role == "cluster_by"
+    }
+    outcomes = {fit.outcome for fit in resolved.fits if known[fit.outcome].kind == "attribute"}
+    names = [
+        *(n for n in plan.attributes if n in used),
+        *used,
+        *(n for n in described if n not in groups | outcomes),
+    ]
+    return [
+        each
+        for each in map(known.__getitem__, dict.fromkeys(names))
+        if plan.baseline in each.waves
+        and (each.is_numeric or each.type == "category")
+        and not any(known[n].follows_randomisation for n in (each.name, *each.inputs) if n in known)
+    ]
 
 
 def _described(variable: Variable) -> Json:

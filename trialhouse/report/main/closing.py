@@ -35,7 +35,8 @@ def brief_methods_section(context: Context) -> Section:
     shared = [s for s in next(iter(told.values()), []) if all(s in each for each in told.values())]
     if told:
         blocks.append(Heading("Primary analysis" if len(told) == 1 else "Primary analyses"))
-        blocks.append("In all of them: " * (len(told) > 1) + " ".join(shared) if shared else "")
+        if shared:
+            blocks.append(("In all of them: " if len(told) > 1 else "") + " ".join(shared))
     for name, sentences in told.items():
         own = [each for each in sentences if each not in shared]
         blocks.append(f"{context.analysis(name)}. {' '.join(own)}" if own else "")
@@ -44,7 +45,8 @@ def brief_methods_section(context: Context) -> Section:
         (fit.analysis, fit.variant) for fit in context.resolved.fits if fit.variant != BENCHMARK
     }
     further = [counted(len(others), "other analysis", "other analyses")] if others else []
-    further += [counted(len(variants), "variant")] if variants else []
+    if variants:
+        further.append(counted(len(variants), "variant"))
     blocks.append(
         f"The supplement gives the methods of the plan's {listing(further)}." if further else ""
     )

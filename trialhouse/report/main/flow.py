@@ -5,37 +5,18 @@ from trialhouse.report.context import Context, grouped
 from trialhouse.report.figures.flow import Flow, flow_diagram
 from trialhouse.report.formats import words
 from trialhouse.report.traces import trace
-from trialhouse.sql import quoted
 from trialhouse.study.warehouse import Row
 from trialhouse.text import counted
 
 _BY_WAVE = """
-    select
-        wave, arm,
-        count(*) filter (where is_assessed) as assessed,
-        count(*) filter (where not is_assessed and wave_completed is not null) as too_late,
-        count(*) filter (where not is_assessed and wave_completed is null and not is_pending)
-            as lost,
-        count(*) filter (where is_pending) as pending,
-        count(distinct design_cluster) filter (where is_assessed) as clusters,
-        histogram(reason)
-            filter (where not is_assessed and wave_completed is null and not is_pending) as reasons
-    from (
-        select
-            participant_id, wave, wave_order, arm, is_assessed, wave_completed, design_cluster,
-            {reason}::varchar as reason
-        from marts.analysis
-    )
-    inner join marts.arms using (arm)
-    inner join (select participant_id, wave, is_pending from marts.follow_up)
-        using (participant_id, wave)
-    group by wave, wave_order, arm, arm_order
+    from marts.wave_flow inner join marts.arms using (arm)
+    where has_questionnaire
     order by wave_order, arm_order
 """
 _STATES = {
     "assessed": "Assessed",
     "lost": "No questionnaire",
-    "too_late": "Outside the window",
+    "outside_window": "Outside the window",
     "pending": "Still awaited",
 }
 
@@ -58,11 +39,7 @@ def flow_section(context: Context) -> Section:
         for arm in arms
     }
     records: list[dict[str, Cell]] = []
-    plan, because = context.plan, context.plan.disposition.left_because
-    asked = {wave for item in plan.items.values() for wave in plan.waves_of_item(item)}
-    by_wave = context.rows(_BY_WAVE.format(reason=quoted(because) if because else "null"))
-    # A wave that has only attributes has no questionnaire to miss.
-    by_wave = [row for row in by_wave if row["wave"] in asked]
+    by_wave = context.rows(_BY_WAVE)
     states = {
         key: label
         for key, label in _STATES.items()
@@ -73,12 +50,14 @@ def flow_section(context: Context) -> Section:
             zip(states.values(), context.masking.parts([row[key] for key in states]), strict=True)
         )
         lines = [
-            f"{state}: {count}" + _reasons(context, row) * (state == _STATES["lost"])
+            f"{state}: {count}" + (_reasons(context, row) if state == _STATES["lost"] else "")
             for state, count in counts.items()
             if state == "Assessed" or str(count) != "0"
         ]
         clusters = (
-            f"in {counted(row['clusters'], 'cluster')}" if context.plan.design.cluster else ""
+            f"in {counted(row['clusters_assessed'], 'cluster')}"
+            if context.plan.design.cluster
+            else ""
         )
         columns[row["arm"]].append(
             [str(context.wave(row["wave"])), f"{lines[0]} {clusters}", *lines[1:]]
@@ -88,9 +67,7 @@ def flow_section(context: Context) -> Section:
                 "Wave": context.wave(row["wave"]),
                 "Arm": context.arm(row["arm"]) if is_randomised else None,
                 **counts,
-                "Trace": trace(
-                    "sql", "select wave, arm, status, count(*) from marts.follow_up group by all"
-                ),
+                "Trace": trace("sql", "from marts.wave_flow"),
             }
         )
     for arm, sizes in analysed(context).items():
@@ -98,7 +75,7 @@ def flow_section(context: Context) -> Section:
         columns[arm].append(
             [
                 "In the primary analysis",
-                " to ".join(ends) + ", by outcome and wave" * (len(ends) > 1),
+                " to ".join(ends) + (", by outcome and wave" if len(ends) > 1 else ""),
             ]
         )
     has_screening = bool(context.plan.screening or left)
@@ -114,7 +91,9 @@ def flow_section(context: Context) -> Section:
         if left
         else None,
         enrolled=[entered, *_size(context, total, sum(arm["clusters"] for arm in arms))],
-        stages=[list(stage) for stage in zip(*columns.values(), strict=True)][not is_randomised :]
+        stages=[list(stage) for stage in zip(*columns.values(), strict=True)][
+            0 if is_randomised else 1 :
+        ]
         or [[["No questionnaires"]]],
     )
     notes = [
@@ -142,12 +121,13 @@ def flow_section(context: Context) -> Section:
 
 def _reasons(context: Context, row: Row) -> str:
     """Why those with no questionnaire have none. The reasons add up to their number."""
-    because, counts = context.plan.disposition.left_because, dict(row["reasons"] or {})
+    because, counts = context.plan.disposition.left_because, dict(row["lost_by_reason"] or {})
     # Reasons recur at later waves, where their growth would give a small count away.
     if not because or context.masking.minimum:
         return ""
     named = {words(context.level(because, code)): n for code, n in counts.items()}
-    named |= {"Reason not recorded": rest} if (rest := row["lost"] - sum(counts.values())) else {}
+    if row["lost_without_reason"]:
+        named["Reason not recorded"] = row["lost_without_reason"]
     return f" ({'; '.join(f'{reason}: {n:,}' for reason, n in named.items())})"
 
 

@@ -1,7 +1,5 @@
 """Outcomes by arm in their own units: over the waves, or over time to an event."""
 
-from statistics import NormalDist
-
 from matplotlib.ticker import MaxNLocator
 
 from trialhouse.plan.fits import Fit
@@ -11,38 +9,8 @@ from trialhouse.report.context import Context, grouped
 from trialhouse.report.estimate_table import is_masked
 from trialhouse.report.figures.curves import Mark, Panel, curves
 from trialhouse.report.traces import trace
-from trialhouse.sql import quoted
 from trialhouse.study.warehouse import Row
 
-_MEANS = """
-    with members as (
-        select participant_id, outcome_value, ($1)[list_position($2, sample_id)] as wave
-        from marts.sample_members
-        where left_out is null and outcome_value is not null and list_contains($2, sample_id)
-    ),
-    seen as (
-        select
-            wave, arm, coalesce(design_cluster, participant_id) as unit, {outcome}::double as value
-        from marts.analysis
-        where {outcome} is not null and if(
-            list_contains($1, wave),
-            (participant_id, wave) in (select (participant_id, wave) from members),
-            participant_id in (select participant_id from members)
-        )
-    ),
-    units as (
-        select wave, arm, count(*) as n, sum(value) as total,
-            sum(sum(value)) over arms / sum(count(*)) over arms as mean
-        from seen
-        group by wave, arm, unit
-        window arms as (partition by wave, arm)
-    )
-    select wave, arm, sum(n)::bigint as n, any_value(mean) as mean,
-        sqrt(sum((total - n * mean) ** 2) * count(*) / nullif(count(*) - 1, 0)) / sum(n) as error
-    from units
-    group by wave, arm
-"""
-_REACH = NormalDist().inv_cdf(0.975)
 _TIMES_AT_RISK = 5
 
 
@@ -59,16 +27,14 @@ def outcome_figures(context: Context, rows: list[Row], most: int) -> list[Figure
     steps = [panel for own in timed if (panel := _survival(context, own[0]))]
     names = [context.arm(each["arm"]) for each in context.arms]
     clustered = ", which allow for clusters" if context.plan.design.cluster else ""
-    which = f" Of {len(outcomes)} outcomes, these come first in their families." * (
-        len(outcomes) > most
-    )
+    which = f" Of {len(outcomes)} outcomes, these come first in their families."
     by_arm = " in each arm" if context.plan.design.arm else ""
     figures = [
         curves(caption, panels, context.stamp, names)
         for caption, panels in (
             (
                 f"Observed means{by_arm}, among those analysed, with 95% intervals"
-                f"{clustered}.{which}",
+                f"{clustered}.{which if len(outcomes) > most else ''}",
                 means,
             ),
             ("Kaplan-Meier curves, with the numbers at risk below.", steps),
@@ -89,9 +55,7 @@ def _over_waves(context: Context, rows: list[Row]) -> Panel | None:
     resolved, first = context.resolved, context.fit(rows[0])
     variable, fits = resolved.variables[first.outcome], _fits_of(context, first)
     found = context.rows(
-        _MEANS.format(outcome=quoted(first.outcome)),
-        [fit.wave for fit in fits],
-        [resolved.sample_ids[fit.sample] for fit in fits],
+        "from marts.outcome_means where analysis = ? and outcome = ?", first.analysis, first.outcome
     )
     is_once = variable.kind == "attribute" or variable.follows_randomisation
     waves = [w for w in context.plan.waves if any(row["wave"] == w for row in found)]
@@ -99,23 +63,15 @@ def _over_waves(context: Context, rows: list[Row]) -> Panel | None:
     scale = 100 if variable.is_binary else 1
     series: dict[str, list[Mark]] = {context.arm(each["arm"]): [] for each in context.arms}
     for wave, own in grouped(found, lambda row: row["wave"]).items():
-        counts = [
-            n
-            for row in own
-            for n in (
-                row["n"],
-                *(
-                    [row["n"] * row["mean"], row["n"] * (1 - row["mean"])]
-                    if variable.is_binary
-                    else []
-                ),
-            )
-        ]
-        for row in own if wave in waves and not context.masking.is_small(*counts) else ():
-            mean, reach = scale * row["mean"], scale * _REACH * (row["error"] or 0)
-            low, high = mean - reach, mean + reach
-            low, high = (max(low, 0), min(high, 100)) if variable.is_binary else (low, high)
-            series[context.arm(row["arm"])].append((waves.index(wave), mean, low, high))
+        counts = [row["n"] for row in own]
+        if variable.is_binary:
+            counts += [row["n"] * share for row in own for share in (row["mean"], 1 - row["mean"])]
+        if wave not in waves or context.masking.is_small(*counts):
+            continue
+        for row in own:
+            low, high = (row[end] and scale * row[end] for end in ("ci_low", "ci_high"))
+            mark = (waves.index(wave), scale * row["mean"], low, high)
+            series[context.arm(row["arm"])].append(mark)
     if not any(series.values()):
         return None
     ticks, units = (

@@ -95,7 +95,7 @@ def table_xml(table: Table, room: float) -> str:
             f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{own}</w:tcPr><w:p><w:pPr>'
             f'<w:pStyle w:val="TableText"/>{paragraph}{_RIGHT * table.is_numeric[at]}</w:pPr><w:r>'
             f'<w:rPr>{run}{sized}</w:rPr><w:t xml:space="preserve">{escape(text)}</w:t></w:r>'
-            f"{raised * bool(mark)}</w:p></w:tc>"
+            f"{raised if mark else ''}</w:p></w:tc>"
         )
 
     head = "".join(
@@ -106,7 +106,8 @@ def table_xml(table: Table, room: float) -> str:
         is_strong, mark = isinstance(cells[0], Strong), table.marks[at] if table.marks else ""
         # A short table stays on one page, and any table with its first footnote.
         is_last = at == len(texts) - 1
-        keep = _KEEP * (bool(table.notes) if is_last else is_strong or len(texts) <= 12 or at < 1)
+        is_kept = bool(table.notes) if is_last else is_strong or len(texts) <= 12 or at < 1
+        keep = _KEEP if is_kept else ""
         indent = (
             f'<w:ind w:left="{int(_INDENT * _TWIPS)}"/>' if isinstance(cells[0], Indented) else ""
         )

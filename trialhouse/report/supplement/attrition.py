@@ -30,7 +30,7 @@ def attrition_section(context: Context) -> Section:
     if any(row["pending"] for row in main):
         day = context.rows("select max(as_of) as day from marts.follow_up")[0]["day"]
         introduction += (
-            f" The study is still in the field{f', as of {day}' * bool(day)}. People whose "
+            f" The study is still in the field{f', as of {day}' if day else ''}. People whose "
             "questionnaire may still come are not yet lost, and are left out of the shares, so "
             "these are provisional."
         )

@@ -52,9 +52,9 @@ def _records(context: Context, rows: list[Row]) -> list[dict[str, Cell]]:
         summary = by_arm[arm][0]
         cells: dict[str, Cell] = {"n": masking.count(summary["n"])}
         if levels and variable.type == "choices":
-            shares = [masking.shares([row["n_at_level"]], row["n"])[0] for row in levels]
+            shares = [masking.shares([row], "n_at_level", row["n"])[0] for row in levels]
         else:
-            shares = masking.shares([row["n_at_level"] for row in levels], summary["n"])
+            shares = masking.shares(levels, "n_at_level", summary["n"])
         cells |= {
             context.level(name, row["level"]): share
             for row, share in zip(levels, shares, strict=True)

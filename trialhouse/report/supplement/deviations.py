@@ -33,9 +33,8 @@ def _locks(context: Context) -> list[Block]:
     return [
         f"Against the lock of {locks[-1]['locked_at'][:10]}, {counts['pre_specified']:,} of the "
         f"estimates are pre-specified, {counts['amended']:,} amended and {counts['post_hoc']:,} "
-        f"post hoc.{' There are no deviations.' * (not deviations)}"
-        + _LATE
-        * (locks[-1]["seen"] == "results"),
+        f"post hoc.{'' if deviations else ' There are no deviations.'}"
+        + (_LATE if locks[-1]["seen"] == "results" else ""),
         Table.of(
             "Locks",
             [

@@ -68,7 +68,8 @@ def _criteria(context: Context, row: Row) -> dict[str, Cell]:
             keys = ("marginal_effect", "marginal_effect_se")
             keys = ("estimate", "std_error") if each["scale"] == "difference" else keys
             effect, error = (formats.number(each[key], 3) for key in keys)
-            effects += [f"{effect} ({error})"] if effect and error else []
+            if effect and error:
+                effects.append(f"{effect} ({error})")
     return {
         **_named(context, row),
         "Variant": context.variant(row),

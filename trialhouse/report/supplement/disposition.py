@@ -83,9 +83,13 @@ def mask_steps(masking: Masking, rows: list[Row]) -> None:
     for row, cell in zip(stages.get("excluded", []), masking.parts(excluded), strict=True):
         row["shown"] = cell
     # Reasons add up both by wave and over waves.
-    hidden = ["reason"] if masking.is_small(*(row["n"] for row in stages.get("reason", []))) else []
-    hidden += ["screening_stage", "eligible"] if masking.is_small(*excluded) else []
-    hidden += ["pre_screened"] if masking.is_small(sum(excluded)) else []
+    hidden = []
+    if masking.is_small(*(row["n"] for row in stages.get("reason", []))):
+        hidden.append("reason")
+    if masking.is_small(*excluded):
+        hidden += ["screening_stage", "eligible"]
+    if masking.is_small(sum(excluded)):
+        hidden.append("pre_screened")
     for stage in hidden:
         for row in stages.get(stage, []):
             row["shown"] = MASKED
@@ -147,7 +151,7 @@ def _safety(context: Context, caption: str, rows: list[Row]) -> Table:
         }
         for row in _in_order(context, own):
             arm = f": {context.arm(row['arm'])}" if context.plan.design.arm else ""
-            people = masking.shares([row["n_participants"]], row["n_at_risk"])[0]
+            people = masking.shares([row], "n_participants", row["n_at_risk"])[0]
             events = masking.unless_small(masking.count(row["n_events"]), row["n_participants"])
             record[f"Participants{arm}"] = MASKED if row["is_masked"] else people
             record[f"Events{arm}"] = MASKED if row["is_masked"] or people == MASKED else events

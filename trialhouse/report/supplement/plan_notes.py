@@ -10,7 +10,7 @@ from trialhouse.text import counted, listing
 
 def rests_on(numbers: list[int], subject: str = "It") -> str:
     """A sentence, or nothing."""
-    which = f"note{'s' * (len(numbers) > 1)} {listing(numbers, len(numbers))}"
+    which = f"note{'s' if len(numbers) > 1 else ''} {listing(numbers, len(numbers))}"
     return f"{subject} rests on {which} on the plan." if numbers else ""
 
 

@@ -13,12 +13,8 @@ _STATUSES = {
 _ORDER = ["observed", "edited", "unit_nonresponse", "outside_window", "nonresponse"]
 _MOST_IN_VIEW = 10
 _FLAGS = """
-    select
-        wave, arm, count(*) filter (where is_late) as late,
-        count(*) filter (where is_unreliable) as unreliable
-    from marts.analysis inner join marts.arms using (arm)
-    group by wave, wave_order, arm, arm_order
-    having late + unreliable > 0
+    from marts.wave_flow inner join marts.arms using (arm)
+    where late > 0 or unreliable > 0
     order by wave_order, arm_order
 """
 _CELLS = """
@@ -29,23 +25,18 @@ _CELLS = """
     order by wave_order, arm_order
 """
 _OUTLIERS = """
-    select
-        variable, wave, n, lower_fourth, upper_fourth, lower_fence, upper_fence,
-        variable_order, wave_order, count(flags.variable) as flagged
-    from marts.outlier_fences as fences
+    from marts.outlier_fences
     inner join raw.plan_variables using (variable)
     inner join raw.plan_waves using (wave)
-    left join (select wave, unnest(outliers) as variable from intermediate.int_outliers) as flags
-        using (variable, wave)
     where kind <> 'attribute' or wave_order = 1
-    group by all
     order by variable_order, wave_order
 """
 _FALLS = """
     select
         item, wave, arm,
         sum(n) filter (where not is_missing or status = 'inconsistent_over_time') as answered,
-        coalesce(sum(n) filter (where status = 'inconsistent_over_time'), 0) as fell
+        coalesce(sum(n) filter (where status = 'inconsistent_over_time'), 0) as fell,
+        fell / answered as share
     from marts.missingness
     group by item, wave, arm
     qualify sum(fell) over (partition by item) > 0 or list_contains(?, item)
@@ -143,7 +134,7 @@ def _outliers(context: Context) -> Table:
             "Wave": context.wave(row["wave"]),
             "Values screened": masking.count(row["n"]),
             **{heading: masking.unless_small(cell, row["n"]) for heading, cell in ends.items()},
-            "Flagged": masking.count(row["flagged"]),
+            "Flagged": masking.count(row["n_flagged"]),
         }
         records.append(record)
     note = "Over all arms. Zeros are not screened where the plan draws the fences without them."
@@ -157,7 +148,7 @@ def _falls(context: Context) -> Table:
             "Variable": context.variable(row["item"]),
             **_place(context, row),
             "Values before the check": context.masking.count(row["answered"]),
-            "Inconsistent over time": context.masking.shares([row["fell"]], row["answered"])[0],
+            "Inconsistent over time": context.masking.shares([row], "fell", row["answered"])[0],
         }
         for row in (context.rows(_FALLS, checked) if checked else [])
         if row["answered"]
@@ -177,7 +168,7 @@ def _variables_patterns(context: Context) -> list[Block]:
     by_variable: list[dict[str, Cell]] = []
     by_wave: list[dict[str, Cell]] = []
     for (variable, wave), own in grouped(rows, lambda row: (row["variable"], row["wave"])).items():
-        shares = context.masking.shares([row["n"] for row in own], sum(row["n"] for row in own))
+        shares = context.masking.shares(own, "n", sum(row["n"] for row in own))
         label = context.wave if variable else context.variable
         for row, share in zip(own, shares, strict=True):
             record: dict[str, Cell] = {
@@ -191,7 +182,7 @@ def _variables_patterns(context: Context) -> list[Block]:
         Table.of("The waves at which each variable is missing", by_variable),
         Table.of(
             "The variables that are missing together",
-            by_wave * bool(context.plan.descriptives.patterns),
+            by_wave if context.plan.descriptives.patterns else [],
         ),
     ]
 
@@ -201,7 +192,7 @@ def _patterns(context: Context) -> Table:
         "from marts.missing_patterns where variable is null and wave is null and arm is "
         "null order by n desc, pattern"
     )
-    shares = context.masking.shares([row["n"] for row in rows], sum(row["n"] for row in rows))
+    shares = context.masking.shares(rows, "n", sum(row["n"] for row in rows))
     return Table.of(
         "Waves with no questionnaire",
         [

@@ -27,13 +27,15 @@ fourths as (
         variable,
         wave,
         n,
+        ascending,
         (ascending[shallow] + ascending[deep]) / 2 as lower_fourth,
         (ascending[-shallow] + ascending[-deep]) / 2 as upper_fourth
     from depths
 )
 
 select
-    *,
+    * exclude (ascending),
     lower_fourth - 3 * (upper_fourth - lower_fourth) as lower_fence,
-    upper_fourth + 3 * (upper_fourth - lower_fourth) as upper_fence
+    upper_fourth + 3 * (upper_fourth - lower_fourth) as upper_fence,
+    len(list_filter(ascending, lambda x: {{ is_beyond_fences('x') }})) as n_flagged
 from fourths

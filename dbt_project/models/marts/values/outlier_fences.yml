@@ -10,6 +10,7 @@ models:
       - {name: upper_fourth, description: The upper fourth.}
       - {name: lower_fence, description: Three fourth-spreads below the lower fourth.}
       - {name: upper_fence, description: Three fourth-spreads above the upper fourth.}
+      - {name: n_flagged, description: How many of the values are beyond a fence.}
 
 unit_tests:
   - name: a_half_depth_averages_its_neighbours
@@ -20,10 +21,10 @@ unit_tests:
         rows: |
           select 'seven' as variable, 'w' as wave, unnest([1, 2, 4, 8, 16, 32, 64]) as value
           union all
-          select 'five', 'w', unnest([1, 2, 4, 8, 16])
+          select 'five', 'w', unnest([1, 2, 4, 8, 27])
     expect:
       format: csv
       rows: |
-        variable,lower_fourth,upper_fourth,lower_fence,upper_fence
-        seven,3,24,-60,87
-        five,2,8,-16,26
+        variable,lower_fourth,upper_fourth,lower_fence,upper_fence,n_flagged
+        seven,3,24,-60,87,0
+        five,2,8,-16,26,1
