@@ -22,14 +22,14 @@ _DETAIL = (
     "Note",
     "Plan notes",
 )
-_MOST_TOLD = 6
+_MOST_SHOWN = 6
 
 
 def summarise(context: Context, findings: list[Finding]) -> Summary:
     """Small counts are masked as in the report."""
     checks = grouped(map(vars, findings), lambda row: (row["name"], row["severity"]))
     return Summary(
-        warnings=[*messages(findings, "warn", most=3), *_doubts(context)],
+        warnings=[*messages(findings, "warn", most=3), *_warnings(context)],
         notices=notices(context.connection),
         estimates=[
             _plain(estimate_table(context, context.analysis(name), primary, without=_DETAIL))
@@ -44,19 +44,19 @@ def summarise(context: Context, findings: list[Finding]) -> Summary:
     )
 
 
-def _doubts(context: Context) -> Iterator[str]:
+def _warnings(context: Context) -> Iterator[str]:
     """The warnings on the first primary verdicts in full, and a count of all others."""
-    doubted = [row for row in context.estimates if row["warning"] and not is_masked(context, row)]
-    told = [row for row in doubted if context.is_primary(row) and not row["subgroup"]][:_MOST_TOLD]
-    for row in told:
+    warned = [row for row in context.estimates if row["warning"] and not is_masked(context, row)]
+    shown = [row for row in warned if context.is_primary(row) and not row["subgroup"]][:_MOST_SHOWN]
+    for row in shown:
         names = (
             context.variable(row["outcome"]),
             context.wave(row["wave"]),
             context.comparison(row),
         )
         yield f"{', '.join(map(str, names))}: {context.notes(row, only_warnings=True)}"
-    if rest := len(doubted) - len(told):
-        which = counted(rest, "more estimate" if told else "estimate")
+    if rest := len(warned) - len(shown):
+        which = counted(rest, "more estimate" if shown else "estimate")
         yield f"The report gives a caution beside {which}. See `warning` in results.estimates."
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from stats.arrays import Floats, Mask
 from stats.design import Design
 from stats.fitting.columns import dose_part
-from stats.fitting.contrast_rows import Reader
+from stats.fitting.contrast_rows import ContrastTester
 from stats.inference.coefficients import Coefficients, LeaveOut
 from stats.methods import estimator_of
 from stats.methods.principal import weigh_by_scores
@@ -36,15 +36,15 @@ def estimate_impacts(task: Task, sample: AnalyticSample) -> FitResult:
         if fit.record.weighs_first:
             own, compared, weights, remarks = weigh_by_scores(task, compared)
         for subgroup in [None, *fit.subgroups]:
-            readers = _fit(own, compared, weights, subgroup)
+            testers = _fit(own, compared, weights, subgroup)
             has_joint = JOINT in fit.settings.contrasts and not subgroup and not is_pooled
-            for reader in readers:
-                reader.read_into(result, terms, part, has_joint)
-            if not position and not subgroup and isinstance(reader.fitted, Coefficients):
-                result.others += reader.fitted.diagnostics
-                if fit.record is OLS and not fit.is_imputed and reader.fitted.sandwich:
-                    working, outcome = reader.fitted.sandwich.working, reader.design.sample.outcome
-                    used = str(reader.fitted.columns.get("method", fit.method))
+            for tester in testers:
+                tester.add_rows(result, terms, part, has_joint)
+            if not position and not subgroup and isinstance(tester.fitted, Coefficients):
+                result.others += tester.fitted.diagnostics
+                if fit.record is OLS and not fit.is_imputed and tester.fitted.sandwich:
+                    working, outcome = tester.fitted.sandwich.working, tester.design.sample.outcome
+                    used = str(tester.fitted.columns.get("method", fit.method))
                     result.others += linear_diagnostics(used, working, outcome)
         for row in result.estimates[first:]:
             if row.status == "ok":
@@ -74,8 +74,8 @@ def _models(
 
 def _fit(
     task: Task, sample: AnalyticSample, weights: Floats | None, subgroup: Subgroup | None
-) -> list[Reader]:
-    """One model, with a reader for each wave at which it gives effects."""
+) -> list[ContrastTester]:
+    """One model, with a tester for each wave at which it gives effects."""
     fit = task.fit
     covariates, rows = list(fit.covariates), np.ones(sample.size, bool)
     notes: list[Note] = []
@@ -105,24 +105,26 @@ def _fit(
 
     @cache
     def with_errors(se: str) -> Coefficients:
-        return _solve(replace(task, fit=replace(task.fit, se=se)), design_of(rows))
+        return _fit_design(replace(task, fit=replace(task.fit, se=se)), design_of(rows))
 
     fitted: Coefficients | list[Note] | None = None
     while fitted is None:
         design = design_of(rows)
         try:
-            fitted = _solve(task, design)
+            fitted = _fit_design(task, design)
             fitted.notes[:0] = notes
         except LeaveOut as request:
             rows = rows.copy()
             rows[rows] = ~request.rows
-            notes = _added(notes, Note(request.why, people=design.sample.people(request.rows)))
+            notes = _merge_counts(
+                notes, Note(request.why, people=design.sample.people(request.rows))
+            )
         except FAILURES as failure:
             fitted = [*notes, *reasons(failure)]
     name = subgroup.name if subgroup else None
     numbers = count()
     return [
-        Reader(
+        ContrastTester(
             task,
             design,
             fitted,
@@ -136,13 +138,13 @@ def _fit(
     ]
 
 
-def _added(notes: list[Note], new: Note) -> list[Note]:
+def _merge_counts(notes: list[Note], new: Note) -> list[Note]:
     """Those left out for one reason are counted together, however many rounds it took."""
     people = sum(note.people[0] for note in (*notes, new) if note.code == new.code)
     return [*(note for note in notes if note.code != new.code), Note(new.code, people=people)]
 
 
-def _solve(task: Task, design: Design) -> Coefficients:
+def _fit_design(task: Task, design: Design) -> Coefficients:
     outcome = design.sample.respondents().outcome
     if not len(outcome):
         raise NotEstimable("empty_sample")

@@ -105,7 +105,7 @@ def _compare(
         return []
     names, levels, columns, masks = zip(*_columns(fit, sample, is_filled), strict=True)
     values, observed, se = np.column_stack(columns), np.column_stack(masks), _se(fit)
-    blocks = sample.block * fit.sample.needs_block
+    blocks = sample.block if fit.sample.needs_block else np.zeros_like(sample.block)
     rows: list[list[Balance]] = [[] for _ in names]
     for merged, terms in comparisons(
         sample,

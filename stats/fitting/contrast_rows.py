@@ -12,7 +12,7 @@ import numpy as np
 
 from stats.arrays import Floats
 from stats.design import Design
-from stats.fitting.means import describe, margin
+from stats.fitting.means import predictive_margin, set_adjusted_means
 from stats.fitting.retests import retest
 from stats.inference import cautions
 from stats.inference.clusters import require_replication
@@ -30,13 +30,13 @@ Label = dict[str, str | None]
 """A row's columns that name its subgroup."""
 
 _FEWEST_TO_RESAMPLE = 5
-_BESIDE = {"few_clusters": "cr2", "uncorrected_errors": "hc1"}
+_REMEDY_ERRORS = {"few_clusters": "cr2", "uncorrected_errors": "hc1"}
 """The cautions whose remedy is worked out too, with the errors that it has."""
 
 
 @dataclass
-class Reader:
-    """A model, or why there is none."""
+class ContrastTester:
+    """Tests linear combinations of a model's coefficients, or says why there is no model."""
 
     task: Task
     design: Design
@@ -52,7 +52,7 @@ class Reader:
     """Of its rows, when one model covers several."""
     _estimable: set[tuple[object, ...]] = field(default_factory=set)
 
-    def read_into(
+    def add_rows(
         self, result: FitResult, terms: list[Term], part: str | None, has_joint: bool
     ) -> None:
         """Add the rows of some terms, and what Romano-Wolf needs of them."""
@@ -68,9 +68,9 @@ class Reader:
                     resampled[len(result.estimates)] = test
                 result.estimates.append(row)
             if self.subgroup:
-                result.estimates.append(self._interaction(term, each))
+                result.estimates.append(self._interaction_test(term, each))
         if has_joint:
-            result.estimates.append(self._of_all_arms())
+            result.estimates.append(self._joint_test_of_arms())
         for row in result.estimates[first:]:
             row.wave = self.wave
         if resampled:
@@ -120,7 +120,7 @@ class Reader:
     def _sides(self, term: Term, groups: Iterable[int]) -> list[Floats]:
         return [self.design.side(a, g) for a in term.signs for g in groups]
 
-    def _opened(
+    def _empty_row(
         self, term: Term, part: str | None, label: Label, groups: Collection[int]
     ) -> Estimate:
         """A row with its sizes. It has failed already if a side is empty."""
@@ -140,7 +140,7 @@ class Reader:
         return row
 
     def _row(self, term: Term, part: str | None, label: Label, signs: Signs) -> Estimate:
-        design, fit, row = self.design, self.task.fit, self._opened(term, part, label, signs)
+        design, fit, row = self.design, self.task.fit, self._empty_row(term, part, label, signs)
         if row.status != "ok":
             return row
         is_effect = not row.is_interaction and part not in fit.record.parts
@@ -150,17 +150,17 @@ class Reader:
             for group in signs:
                 self._require_effect(fitted, term, group, part, len(signs) > 1)
             test, scale = self._test(fitted, term, signs, part)
-            profile = hypothesis.is_usual and self._profile(fitted, term, signs)
+            profile = hypothesis.is_usual and self._profile_interval(fitted, term, signs)
         except FAILURES as failure:
             row.fail("not_estimable", *reasons(failure))
             return row
         test.fill(row, hypothesis, scale)
         if profile:
-            _use_profile(row, *profile)
+            _set_profile_interval(row, *profile)
         if any(len(side) == 1 for side in self._sides(term, signs)):
             row.add_note("single_participant")
         if is_effect:
-            describe(row, design, fitted, term, next(iter(signs)), hypothesis.uncovered)
+            set_adjusted_means(row, design, fitted, term, next(iter(signs)), hypothesis.uncovered)
         weights = self._weights(term, signs)
         if fitted.completes and not self.subgroup:
             fitted.completes(row, term, weights)
@@ -171,11 +171,11 @@ class Reader:
             return row
         for note in cautions.of_a_contrast(fit, fitted, weights, row.df):
             row.add_notes(note)
-            se = _BESIDE.get(note.code)
+            se = _REMEDY_ERRORS.get(note.code)
             if se and f"`se: {se}`" == note.values.get("remedy") and not fit.is_imputed:
                 with suppress(*FAILURES):
                     other, _ = self._test(self.with_errors(se), term, signs, part)
-                    _set_beside(row, se, other, hypothesis)
+                    _set_remedy(row, se, other, hypothesis)
         return row
 
     def _model_for(self, row: Estimate, arms: Iterable[int], groups: Iterable[int]) -> Coefficients:
@@ -223,7 +223,10 @@ class Reader:
         return Test(value, fitted.usable_error(gradient), df), fitted.scale
 
     def _log_ratio(self, fitted: Coefficients, term: Term, signs: Signs) -> tuple[float, Floats]:
-        """Treatment moves both parts of a model, so its headline is of the adjusted means."""
+        """Treatment moves both parts of a model, so its headline is of the adjusted means.
+
+        With the gradient of that log ratio, of shape (k,) for the model's k coefficients.
+        """
         if not fitted.identifies(weights := self._weights(term, signs)):
             fitted.test(weights)
         value, gradient = 0.0, np.zeros(len(fitted.values))
@@ -231,11 +234,11 @@ class Reader:
             for arm, side in ((arm, sign * by) for arm, by in term.signs.items()):
                 if not self.design.side(arm, group).any():
                     raise NotEstimable("only_zeros")
-                mean, slope = margin(self.design, fitted, arm, group)
+                mean, slope = predictive_margin(self.design, fitted, arm, group)
                 value, gradient = value + side * math.log(mean), gradient + side * slope / mean
         return value, gradient
 
-    def _profile(
+    def _profile_interval(
         self, fitted: Coefficients, term: Term, signs: Signs
     ) -> tuple[float | None, float | None, float] | None:
         """For Firth's logit, when everyone on a side has the same outcome."""
@@ -244,10 +247,10 @@ class Reader:
         weights = fitted.padded(self._weights(term, signs))
         return fitted.profile(weights, self.task.fit.settings.alpha)
 
-    def _interaction(self, term: Term, part: str | None) -> Estimate:
+    def _interaction_test(self, term: Term, part: str | None) -> Estimate:
         """The one test that a term is the same at every level of the subgroup."""
         groups = list(self.levels.values())
-        row = self._opened(term, part, self._label(f"{self.subgroup}: {JOINT}", JOINT), groups)
+        row = self._empty_row(term, part, self._label(f"{self.subgroup}: {JOINT}", JOINT), groups)
         row.is_interaction = True
         if row.status != "ok":
             return row
@@ -265,12 +268,14 @@ class Reader:
                     parts.append((float(weights @ fitted.values), weights))
                 else:
                     parts.append(self._log_ratio(fitted, term, signs))
-            self._jointly(row, fitted, parts, [self._weights(term, each) for each in compared])
+            self._set_joint_test(
+                row, fitted, parts, [self._weights(term, each) for each in compared]
+            )
         except FAILURES as failure:
             row.fail("not_estimable", *reasons(failure))
         return row
 
-    def _of_all_arms(self) -> Estimate:
+    def _joint_test_of_arms(self) -> Estimate:
         """The test that no arm differs."""
         sample, (group,) = self.design.sample, self.levels.values()
         row, arms = (
@@ -281,12 +286,12 @@ class Reader:
             fitted = self._model_for(row, arms, [group])
             contrasts = [self.design.arm_weights(arm, group) for arm in arms[1:]]
             parts = [(fitted.test(each).estimate, fitted.padded(each)) for each in contrasts]
-            self._jointly(row, fitted, parts, contrasts)
+            self._set_joint_test(row, fitted, parts, contrasts)
         except FAILURES as failure:
             row.fail("not_estimable", *reasons(failure))
         return row
 
-    def _jointly(
+    def _set_joint_test(
         self,
         row: Estimate,
         fitted: Coefficients,
@@ -309,7 +314,9 @@ class Reader:
             row.add_note("wald_instead")
 
 
-def _use_profile(row: Estimate, low: float | None, high: float | None, p_value: float) -> None:
+def _set_profile_interval(
+    row: Estimate, low: float | None, high: float | None, p_value: float
+) -> None:
     """The profile knows nothing of clusters, so with them it can only widen Wald's interval."""
     assert row.ci_low is not None and row.ci_high is not None and row.p_value is not None
     source = "profile_likelihood"
@@ -321,7 +328,7 @@ def _use_profile(row: Estimate, low: float | None, high: float | None, p_value: 
     row.add_note("widened_by_profile" if row.n_clusters else "profile_likelihood")
 
 
-def _set_beside(row: Estimate, se: str, test: Test, hypothesis: Hypothesis) -> None:
+def _set_remedy(row: Estimate, se: str, test: Test, hypothesis: Hypothesis) -> None:
     row.remedy_se, row.remedy_p_value = se, (p := test.p_under(hypothesis))
     row.remedy_ci_low, row.remedy_ci_high = low, high = test.interval(hypothesis.uncovered)
     if row.ratio and high < 700:

@@ -34,13 +34,13 @@ def adjust_p_values(results: Iterable[FitResult], method: str) -> None:
         if method == "romano_wolf":
             _romano_wolf(tested)
         else:
-            _set([row for row, _ in tested], method)
+            _adjust([row for row, _ in tested], method)
         if len(tested) < len(family):
             for row, _ in tested:
                 row.add_note("family_incomplete", ran=len(tested), tests=len(family))
 
 
-def _set(rows: list[Estimate], method: str, share: float = 1) -> None:
+def _adjust(rows: list[Estimate], method: str, share: float = 1) -> None:
     """`share` is how much of alpha these tests have."""
     raw = np.array([row.p_value for row in rows], float)
     adjusted = (
@@ -52,7 +52,10 @@ def _set(rows: list[Estimate], method: str, share: float = 1) -> None:
 
 
 def sharpened(p_values: Floats) -> Floats:
-    """The lowest rate on Anderson's grid at which Benjamini, Krieger and Yekutieli reject."""
+    """The lowest rate on Anderson's grid at which Benjamini, Krieger and Yekutieli reject.
+
+    Benjamini, Krieger and Yekutieli (2006), as in Anderson (2008). Shape (tests,) in and out.
+    """
     plain, first = multipletests(p_values, method=_METHODS["bh"])[1], _GRID / (1 + _GRID)
     kept = len(plain) - np.searchsorted(np.sort(plain), first, "right")
     second = np.where(kept > 0, first * len(plain) / np.maximum(kept, 1), np.inf)
@@ -60,11 +63,14 @@ def sharpened(p_values: Floats) -> Floats:
 
 
 def _romano_wolf(tested: list[Member]) -> None:
-    """Tests without draws get Holm's correction. The two sets share alpha by their sizes."""
+    """Tests without draws get Holm's correction. The two sets share alpha by their sizes.
+
+    Romano and Wolf (2016). The null statistics have shape (draws, tests).
+    """
     rows = [row for row, draws in tested if draws is not None]
-    if apart := [row for row, draws in tested if draws is None]:
-        _set(apart, "holm", len(apart) / len(tested))
-    for row in apart:
+    if without_draws := [row for row, draws in tested if draws is None]:
+        _adjust(without_draws, "holm", len(without_draws) / len(tested))
+    for row in without_draws:
         row.add_note("holm_instead" if row.estimate is None else "too_sparse_to_resample")
     if not rows:
         return
@@ -74,8 +80,8 @@ def _romano_wolf(tested: list[Member]) -> None:
         row.p_adjusted = min(float(p_value) * len(tested) / len(rows), 1)
         row.p_adjusted_is_bound = bool(p_value * (len(null) + 1) < 1 + 1e-9)
         row.replications, row.failed_draws = len(null), 0
-        if apart:
-            row.add_note("shares_alpha", apart=len(apart), tests=len(tested))
+        if without_draws:
+            row.add_note("shares_alpha", apart=len(without_draws), tests=len(tested))
 
 
 def _family(row: Estimate) -> tuple[object, ...]:

@@ -45,15 +45,15 @@ def estimate_imputed(
     is_missing, result = np.isnan(sample.outcome), FitResult()
     failure: list[Note] = []
     try:
-        completed = _completed(task, sample) if is_missing.any() else sample.outcome[None]
+        completed = _impute_outcomes(task, sample) if is_missing.any() else sample.outcome[None]
     except FAILURES as error:
         sample, failure = sample.respondents(), reasons(error)
         completed, is_missing = sample.outcome[None], np.zeros(sample.size, bool)
     for shift in (None, *settings.shifts):
         moved = (shift or 0) * (is_missing & (sample.arm > 0))
         fits = [estimate(task, replace(sample, outcome=each + moved)) for each in completed]
-        for drawn in zip(*(each.estimates for each in fits), strict=True):
-            row = _pooled(list(drawn), int(is_missing.sum()))
+        for per_draw in zip(*(each.estimates for each in fits), strict=True):
+            row = _pool(list(per_draw), int(is_missing.sum()))
             if failure and row.status != "no_data":
                 row = _failed(row, *failure)
             if shift is not None:
@@ -65,8 +65,8 @@ def estimate_imputed(
     return result
 
 
-def _completed(task: Task, sample: AnalyticSample) -> Floats:
-    """A row per imputation. Each arm has a model of its own."""
+def _impute_outcomes(task: Task, sample: AnalyticSample) -> Floats:
+    """The outcome, of shape (m, n) for m imputations. Each arm has a model of its own."""
     fit, seen = task.fit, sample.respondents().outcome
     if not len(seen):
         raise NotEstimable("empty_sample")
@@ -104,7 +104,10 @@ def _completed(task: Task, sample: AnalyticSample) -> Floats:
 
 
 def _predictors(task: Task, arm: AnalyticSample) -> tuple[Floats, np.ndarray | None]:
-    """All that the analysis has. Blocks too small for dummies get a random intercept."""
+    """All that the analysis has. Blocks too small for dummies get a random intercept.
+
+    The fixed columns have shape (n, p), and the groups (n,).
+    """
     fit = task.fit
     names = dict.fromkeys([*fit.covariates, *(each.name for each in fit.subgroups)])
     columns = [column for _, column in covariate_columns(arm, list(names))]
@@ -120,17 +123,19 @@ def _predictors(task: Task, arm: AnalyticSample) -> tuple[Floats, np.ndarray | N
     return stack(columns, arm.size), groups
 
 
-def _pooled(drawn: list[Estimate], imputed: int) -> Estimate:
-    made = [row for row in drawn if row.status == "ok"]
-    failed = len(drawn) - len(made)
-    if len(drawn) == 1 or not made:
-        return replace(drawn[0], n_imputed=imputed)
-    if failed > _MOST_FAILED * len(drawn):
-        why = next(row for row in drawn if row.status != "ok").notes
-        return _failed(made[0], Note("imputations_failed", failed=failed, draws=len(drawn)), *why)
-    row = replace(made[0], replications=len(drawn), failed_draws=failed, n_imputed=imputed)
+def _pool(per_draw: list[Estimate], imputed: int) -> Estimate:
+    made = [row for row in per_draw if row.status == "ok"]
+    failed = len(per_draw) - len(made)
+    if len(per_draw) == 1 or not made:
+        return replace(per_draw[0], n_imputed=imputed)
+    if failed > _MOST_FAILED * len(per_draw):
+        why = next(row for row in per_draw if row.status != "ok").notes
+        return _failed(
+            made[0], Note("imputations_failed", failed=failed, draws=len(per_draw)), *why
+        )
+    row = replace(made[0], replications=len(per_draw), failed_draws=failed, n_imputed=imputed)
     row.fail("ok", *(note for note in row.notes if note.code not in _OF_ONE_DRAW))
-    row.add_note("imputed", draws=len(drawn), people=imputed)
+    row.add_note("imputed", draws=len(per_draw), people=imputed)
     if row.estimate is None:
         _pool_joint(row, made)
         return row
@@ -147,7 +152,10 @@ def _pooled(drawn: list[Estimate], imputed: int) -> Estimate:
 
 
 def rubin(estimates: Floats, errors: Floats, complete_df: float | None) -> tuple[Test, float]:
-    """With Barnard and Rubin's degrees of freedom, and the fraction of missing information."""
+    """With Barnard and Rubin's degrees of freedom, and the fraction of missing information.
+
+    Rubin (1987, section 3.1); Barnard and Rubin (1999). Both arrays have shape (m,), for m draws.
+    """
     draws = len(estimates)
     between = (1 + 1 / draws) * float(estimates.var(ddof=1))
     total = float((errors**2).mean()) + between
@@ -166,14 +174,14 @@ def _pool_figures(row: Estimate, made: list[Estimate], hypothesis: Hypothesis) -
         setattr(row, f"{name}_se", None if math.isnan(error) else error)
     if row.number_needed_to_treat or row.risk_ratio:
         logs, lows = (np.log(_column(made, name)) for name in ("risk_ratio", "risk_ratio_low"))
-        reach = [Test(0, 1, each.df).interval(hypothesis.uncovered)[1] for each in made]
-        error = rubin(logs, (logs - lows) / reach, None)[0].std_error
+        critical = [Test(0, 1, each.df).interval(hypothesis.uncovered)[1] for each in made]
+        error = rubin(logs, (logs - lows) / critical, None)[0].std_error
         row.risk_ratio = row.risk_ratio_low = row.risk_ratio_high = None
         set_risks(row, None if math.isnan(error) else error, hypothesis.uncovered)
 
 
 def _pool_joint(row: Estimate, made: list[Estimate]) -> None:
-    """Li, Meng, Raghunathan and Rubin's rule for test statistics."""
+    """The D2 rule for test statistics, of Li, Meng, Raghunathan and Rubin (1991)."""
     assert row.n_contrasts
     count, draws = row.n_contrasts, len(made)
     walds = _column(made, "statistic") * (count if row.df else 1)

@@ -13,8 +13,14 @@ from stats.terms import Term
 _WEAK_F = 10
 
 
-def margin(design: Design, fitted: Coefficients, arm: int, group: int) -> tuple[float, Floats]:
-    """The group's mean prediction had everyone been in one arm, and its gradient."""
+def predictive_margin(
+    design: Design, fitted: Coefficients, arm: int, group: int
+) -> tuple[float, Floats]:
+    """The group's mean prediction had everyone been in one arm, and its gradient.
+
+    Graubard and Korn (1999), "Predictive margins with survey data". The gradient has shape (k,),
+    for the model's k coefficients, and gives the delta method's error.
+    """
     rows, assigned = design.groups[group], design.assigned_to(arm, group)
     if fitted.margin:
         return fitted.margin(assigned, rows)
@@ -24,7 +30,7 @@ def margin(design: Design, fitted: Coefficients, arm: int, group: int) -> tuple[
     return float(mean), np.append(shift, 1)
 
 
-def describe(
+def set_adjusted_means(
     row: Estimate, design: Design, fitted: Coefficients, term: Term, group: int, uncovered: float
 ) -> None:
     """Add the adjusted means, the marginal effect, the risk ratio and the effect size."""
@@ -72,5 +78,7 @@ def _has_means(design: Design, fitted: Coefficients, arm: int, group: int) -> bo
 def _mean_of(
     design: Design, fitted: Coefficients, arms: list[int], group: int
 ) -> tuple[float, Floats]:
-    means, gradients = zip(*(margin(design, fitted, arm, group) for arm in arms), strict=True)
+    means, gradients = zip(
+        *(predictive_margin(design, fitted, arm, group) for arm in arms), strict=True
+    )
     return sum(means) / len(arms), sum(gradients) / len(arms)

@@ -16,8 +16,8 @@ def footnotes(context: Context, rows: list[Row], without: tuple[str, ...] = ()) 
     """For each row. A masked row has none."""
 
     def kind(note: Note) -> tuple[object, ...]:
-        told = (v for v in note.values.values() if isinstance(v, str) or note.code in _OF_ONE_ROW)
-        return note.code, *told
+        texts = (v for v in note.values.values() if isinstance(v, str) or note.code in _OF_ONE_ROW)
+        return note.code, *texts
 
     shown = [row for row in rows if not context.small_estimates.hides(row)]
     notes = {id(row): from_json(row["note_facts"]) for row in shown}

@@ -36,7 +36,7 @@ class SmallEstimates:
             return
         for row in context.estimates:
             if row["subgroup_kind"] == "level" and self._is_small(row):
-                self._groups.setdefault(_division(row), []).append(row["subgroup_level"])
+                self._groups.setdefault(_subgroup_key(row), []).append(row["subgroup_level"])
 
     def hides(self, row: Row) -> bool:
         """A difference from a masked group would give that group's effect back."""
@@ -48,12 +48,12 @@ class SmallEstimates:
                 row["subgroup_kind"] == "difference"
                 and level in (row["subgroup_level"], row["subgroup_reference"])
             )
-            for level in self._groups.get(_division(row), [])
+            for level in self._groups.get(_subgroup_key(row), [])
         )
 
     def hides_size(self, row: Row) -> bool:
         """The sizes of the other groups would give a masked group's size away."""
-        return _division(row) in self._groups
+        return _subgroup_key(row) in self._groups
 
     def _is_small(self, row: Row) -> bool:
         context = self.context
@@ -71,7 +71,7 @@ class SmallEstimates:
         return context.masking.is_small(*counts, *_events(row))
 
 
-def _division(row: Row) -> tuple[str, ...]:
+def _subgroup_key(row: Row) -> tuple[str, ...]:
     """What the rows of one subgroup variable have in common."""
     keys = ("analysis", "variant", "outcome", "wave", "term", "subgroup_variable")
     return tuple(row[key] for key in keys)

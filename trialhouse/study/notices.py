@@ -8,9 +8,8 @@ BLIND_NOTICE = "BLIND. The arms were drawn afresh, so no comparison of them mean
 
 def notices(connection: Connection) -> list[str]:
     """Each starts with a short sentence that can stand alone."""
-    return ([SIMULATED_NOTICE] if is_simulated(connection) else []) + (
-        [BLIND_NOTICE] if is_blind(connection) else []
-    )
+    applies = {SIMULATED_NOTICE: is_simulated(connection), BLIND_NOTICE: is_blind(connection)}
+    return [notice for notice in applies if applies[notice]]
 
 
 def headlines(connection: Connection) -> list[str]:

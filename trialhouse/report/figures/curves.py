@@ -62,7 +62,7 @@ def curves(
                 loc="outside lower center",
                 ncols=min(len(order), 4),
             )
-        return look.finished(canvas, caption, stamp, " ".join(map(_told, panels)))
+        return look.finished(canvas, caption, stamp, " ".join(map(_alternative_text, panels)))
 
 
 def _draw(axes: Axes, panel: Panel, names: list[str], room: int) -> None:
@@ -99,7 +99,7 @@ def _draw(axes: Axes, panel: Panel, names: list[str], room: int) -> None:
         axes.set_xticks(
             range(len(labels)),
             labels,
-            rotation=35 * is_crowded,
+            rotation=35 if is_crowded else 0,
             ha="right" if is_crowded else "center",
             size=7.5,
         )
@@ -124,7 +124,7 @@ def _draw(axes: Axes, panel: Panel, names: list[str], room: int) -> None:
             )
 
 
-def _told(panel: Panel) -> str:
+def _alternative_text(panel: Panel) -> str:
     def place(mark: Mark) -> str:
         return panel.ticks[int(mark[0])] if panel.ticks else f"{mark[0]:g}"
 

@@ -1,4 +1,4 @@
-"""Figures are slow to draw, so they come from the cache, or from another core meanwhile."""
+"""Figures are slow to draw, so they come from the cache, or are drawn on another core."""
 
 import hashlib
 import io
@@ -22,28 +22,32 @@ R = TypeVar("R")
 Later = Callable[[Callable[[], R]], Callable[[], R]]
 """Takes work that can be pickled, perhaps to another process, and gives a way to wait for it."""
 
-_order: ContextVar[Callable[["partial[Figure]"], Figure] | None] = ContextVar("order", default=None)
+_scheduler: ContextVar[Callable[["partial[Figure]"], Figure] | None] = ContextVar(
+    "schedule", default=None
+)
 
 
 def deferred(draw: Callable[P, Figure]) -> Callable[P, Figure]:
     """For a function whose figure follows from its arguments alone."""
 
     @wraps(draw)
-    def ordered(*arguments: P.args, **options: P.kwargs) -> Figure:
-        order = _order.get()
+    def scheduled(*arguments: P.args, **options: P.kwargs) -> Figure:
+        schedule = _scheduler.get()
         return (
-            order(partial(ordered, *arguments, **options)) if order else draw(*arguments, **options)
+            schedule(partial(scheduled, *arguments, **options))
+            if schedule
+            else draw(*arguments, **options)
         )
 
-    return ordered
+    return scheduled
 
 
 @contextmanager
 def deferring(cache: Cache, later: Later[Any]) -> Iterator[None]:
     """A figure that is asked for inside this may be blank until it ends."""
-    awaited: list[tuple[Figure, str, Callable[[], Figure]]] = []
+    pending: list[tuple[Figure, str, Callable[[], Figure]]] = []
 
-    def order(work: "partial[Figure]") -> Figure:
+    def schedule(work: "partial[Figure]") -> Figure:
         pickler = pickle.Pickler(given := io.BytesIO())
         # Or else equal arguments would differ by which of their parts are one object.
         pickler.fast = True
@@ -52,15 +56,15 @@ def deferring(cache: Cache, later: Later[Any]) -> Iterator[None]:
             head, _, png = stored.partition(b"\n")
             caption, (width, height), description = json.loads(head)
             return Figure(caption, png, (width, height), description)
-        awaited.append((blank := Figure("", b"", (0, 0)), key, later(work)))
+        pending.append((blank := Figure("", b"", (0, 0)), key, later(work)))
         return blank
 
-    token = _order.set(order)
+    token = _scheduler.set(schedule)
     try:
         yield
     finally:
-        _order.reset(token)
-    for figure, key, result in counting(awaited, "figures"):
+        _scheduler.reset(token)
+    for figure, key, result in counting(pending, "figures"):
         drawn = result()
         facts = figure.caption, figure.inches, figure.description = (
             drawn.caption,

@@ -28,19 +28,23 @@ def brief_methods_section(context: Context) -> Section:
         " ".join(cleaning_sentences(context)),
     ]
     rows = [row for row in context.estimates if context.is_primary(row)]
-    told = {
+    described = {
         name: list(filter(None, analysis_sentences(context, own)))
         for name, own in grouped(rows, lambda row: str(row["analysis"])).items()
     }
-    shared = [s for s in next(iter(told.values()), []) if all(s in each for each in told.values())]
-    if told:
-        blocks.append(Heading("Primary analysis" if len(told) == 1 else "Primary analyses"))
+    shared = [
+        s
+        for s in next(iter(described.values()), [])
+        if all(s in each for each in described.values())
+    ]
+    if described:
+        blocks.append(Heading("Primary analysis" if len(described) == 1 else "Primary analyses"))
         if shared:
-            blocks.append(("In all of them: " if len(told) > 1 else "") + " ".join(shared))
-    for name, sentences in told.items():
+            blocks.append(("In all of them: " if len(described) > 1 else "") + " ".join(shared))
+    for name, sentences in described.items():
         own = [each for each in sentences if each not in shared]
         blocks.append(f"{context.analysis(name)}. {' '.join(own)}" if own else "")
-    others = [context.analysis(name) for name in context.plan.analyses if name not in told]
+    others = [context.analysis(name) for name in context.plan.analyses if name not in described]
     variants = {
         (fit.analysis, fit.variant) for fit in context.resolved.fits if fit.variant != BENCHMARK
     }

@@ -102,15 +102,15 @@ class _Builder:
         ):
             fit = context.resolved.fit_of[last.analysis, last.variant, last.outcome, wave]
             line: Line = {"Outcome": Indented(context.wave(wave)), "Trace": trace_of(row)}
-            lines.append(line | self._own_figures(row, fit) | self._nothing_more())
+            lines.append(line | self._observed_cells(row, fit) | self._blank_cells())
         return lines
 
-    def _nothing_more(self) -> Line:
+    def _blank_cells(self) -> Line:
         """Empty cells under the headings that some estimate fills."""
         filled = {key for row in self.rows for key, cell in self._figures(row).items() if cell}
         return dict.fromkeys(filled - {"n"}, "")
 
-    def _own_figures(self, row: Row, fit: Fit | None = None) -> Line:
+    def _observed_cells(self, row: Row, fit: Fit | None = None) -> Line:
         context = self.context
         if sides := observed_sides(context, row, fit):
             self.shown.add("means" if sides[0]["events"] is None else "shares")
@@ -145,7 +145,7 @@ class _Builder:
         own: Line = (
             {"n": context.masking.count(row["n"])}
             if row["wave"] == ALL_WAVES
-            else self._own_figures(row)
+            else self._observed_cells(row)
         )
         if row["part_kind"] in ("shift", "count_part", "zero_part"):
             own = {key: "" for key in own if key != "n"}
@@ -185,7 +185,7 @@ class _Builder:
             "Outcome": Indented(f"with {row['remedy_se'].upper()} errors"),
             "Trace": trace_of(row),
         }
-        line |= dict.fromkeys(self._own_figures(row), "") | self._nothing_more()
+        line |= dict.fromkeys(self._observed_cells(row), "") | self._blank_cells()
         line[self.ratio if row["ratio"] else self.difference] = effect.cell if effect else None
         return [line | {"p": formats.p_value(row["remedy_p_value"], row["alpha"])}]
 

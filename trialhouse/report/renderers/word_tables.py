@@ -59,7 +59,8 @@ def _fit(table: Table, texts: list[list[str]], room: float) -> tuple[list[int], 
             for word in text.split(" ")
         )
         # A row's name that wraps at every word makes the whole table tall.
-        word = max(word, min(max(map(len, cells), default=0), _NAME) * (not at))
+        if at == 0:
+            word = max(word, min(max(map(len, cells), default=0), _NAME))
         least.append(min(word, 40) + 1.2 + extra)
         most.append(
             max(least[-1], min(len(heading), 14) + 1, *(len(each) + 1.2 + extra for each in cells))
@@ -91,9 +92,10 @@ def table_xml(table: Table, room: float) -> str:
         raised = (
             f'<w:r><w:rPr>{sized}<w:vertAlign w:val="superscript"/></w:rPr><w:t>{mark}</w:t></w:r>'
         )
+        aligned = _RIGHT if table.is_numeric[at] else ""
         return (
             f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{own}</w:tcPr><w:p><w:pPr>'
-            f'<w:pStyle w:val="TableText"/>{paragraph}{_RIGHT * table.is_numeric[at]}</w:pPr><w:r>'
+            f'<w:pStyle w:val="TableText"/>{paragraph}{aligned}</w:pPr><w:r>'
             f'<w:rPr>{run}{sized}</w:rPr><w:t xml:space="preserve">{escape(text)}</w:t></w:r>'
             f"{raised if mark else ''}</w:p></w:tc>"
         )

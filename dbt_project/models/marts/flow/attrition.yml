@@ -3,7 +3,11 @@ models:
     description: >
       One row is a wave, an outcome and a treatment arm taken with control. In a study with one arm,
       the control's columns and the ratings are NULL.
+    config: {contract: {enforced: true}}
     data_tests:
+      - relationships:
+          arguments: {column_name: arm, to: ref('arms'), field: arm}
+          config: {tags: [full_scan]}
       - grain:
           name: attrition_has_one_row_per_wave_outcome_and_arm
           arguments: {columns: [wave, outcome, arm]}
@@ -15,33 +19,37 @@ models:
               and coalesce(overall, 0) between 0 and 1
               and (wwc_cautious, wwc_optimistic) is distinct from ('low', 'high')
     columns:
-      - {name: wave, description: "{{ doc('wave') }}"}
+      - {name: wave, data_type: varchar, description: "{{ doc('wave') }}"}
       - name: outcome
+        data_type: varchar
         description: >
           An outcome of an analysis, or NULL for the questionnaire itself.
-      - {name: arm, description: The treatment arm.}
-      - {name: randomised_treatment, description: Assigned in the treatment arm.}
+      - {name: arm, data_type: varchar, description: The treatment arm.}
+      - {name: randomised_treatment, data_type: bigint, description: Assigned in the treatment arm.}
       - name: assessed_treatment
+        data_type: bigint
         description: >
           With the outcome or questionnaire in the treatment arm.
-      - {name: lost_treatment, description: Without it in the treatment arm.}
-      - {name: randomised_control, description: Assigned in the control arm.}
-      - {name: assessed_control, description: With the outcome or questionnaire in the control arm.}
-      - {name: lost_control, description: Without it in the control arm.}
-      - {name: randomised, description: Assigned to the two arms.}
-      - {name: assessed, description: "With the outcome or questionnaire, in the two arms."}
-      - {name: lost, description: "Without it, in the two arms."}
-      - {name: pending_treatment, description: Not yet lost in the treatment arm.}
-      - {name: pending_control, description: Not yet lost in the control arm.}
-      - {name: pending, description: "Not yet lost, because a questionnaire may still come."}
-      - {name: overall, description: lost / (randomised - pending).}
+      - {name: lost_treatment, data_type: bigint, description: Without it in the treatment arm.}
+      - {name: pending_treatment, data_type: bigint, description: Not yet lost in the treatment arm.}
+      - {name: randomised_control, data_type: bigint, description: Assigned in the control arm.}
+      - {name: assessed_control, data_type: bigint, description: With the outcome or questionnaire in the control arm.}
+      - {name: lost_control, data_type: bigint, description: Without it in the control arm.}
+      - {name: pending_control, data_type: bigint, description: Not yet lost in the control arm.}
+      - {name: randomised, data_type: bigint, description: Assigned to the two arms.}
+      - {name: assessed, data_type: bigint, description: "With the outcome or questionnaire, in the two arms."}
+      - {name: pending, data_type: bigint, description: "Not yet lost, because a questionnaire may still come."}
+      - {name: lost, data_type: bigint, description: "Without it, in the two arms."}
+      - {name: overall, data_type: double, description: lost / (randomised - pending).}
       - name: differential
+        data_type: double
         description: >
           The absolute difference between the two arms' shares lost.
       - name: wwc_cautious
+        data_type: varchar
         description: >
           `low` or `high` by the What Works Clearinghouse's cautious boundary.
-      - {name: wwc_optimistic, description: "`low` or `high` by its optimistic boundary."}
+      - {name: wwc_optimistic, data_type: varchar, description: "`low` or `high` by its optimistic boundary."}
 
 unit_tests:
   - name: on_the_limit_is_low_and_no_limit_is_high

@@ -3,6 +3,8 @@ models:
     description: >
       One row is a participant in an analytic sample. Each baseline variable that any analysis uses
       has `name_filled` and `name_missing`.
+    data_tests:
+      - grain: {arguments: {columns: [sample_id, participant_id]}, config: {tags: [full_scan]}}
     columns:
       - {name: sample_id, description: "{{ doc('sample_id') }}"}
       - {name: participant_id, description: "{{ doc('participant_id') }}"}

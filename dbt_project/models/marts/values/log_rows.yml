@@ -3,6 +3,8 @@ models:
     description: >
       One row is a row of a log that counts. Each field and score has a typed column, which is NULL
       in the rows of other logs, and a field has "name:status".
+    data_tests:
+      - grain: {arguments: {columns: [log, file, file_row]}, config: {tags: [full_scan]}}
     columns:
       - {name: log, description: "The log's name in the plan, or `screening`."}
       - {name: file, description: "{{ doc('file') }}"}

@@ -2,15 +2,18 @@ models:
   - name: outlier_fences
     description: >
       One row is a variable that has `outliers`, at a wave, with Tukey's outer fences over all arms.
+    config: {contract: {enforced: true}}
+    data_tests:
+      - grain: {arguments: {columns: [variable, wave]}}
     columns:
-      - {name: variable, description: "{{ doc('variable') }}"}
-      - {name: wave, description: "{{ doc('wave') }}"}
-      - {name: n, description: How many values the fences were drawn from.}
-      - {name: lower_fourth, description: The lower fourth.}
-      - {name: upper_fourth, description: The upper fourth.}
-      - {name: lower_fence, description: Three fourth-spreads below the lower fourth.}
-      - {name: upper_fence, description: Three fourth-spreads above the upper fourth.}
-      - {name: n_flagged, description: How many of the values are beyond a fence.}
+      - {name: variable, data_type: varchar, description: "{{ doc('variable') }}"}
+      - {name: wave, data_type: varchar, description: "{{ doc('wave') }}"}
+      - {name: n, data_type: bigint, description: How many values the fences were drawn from.}
+      - {name: lower_fourth, data_type: double, description: The lower fourth.}
+      - {name: upper_fourth, data_type: double, description: The upper fourth.}
+      - {name: lower_fence, data_type: double, description: Three fourth-spreads below the lower fourth.}
+      - {name: upper_fence, data_type: double, description: Three fourth-spreads above the upper fourth.}
+      - {name: n_flagged, data_type: bigint, description: How many of the values are beyond a fence.}
 
 unit_tests:
   - name: a_half_depth_averages_its_neighbours
