@@ -10,7 +10,6 @@ from trialhouse.plan import load_plan
 from trialhouse.report.context import Context
 from trialhouse.report.main.baseline import baseline_section
 from trialhouse.report.main.results import primary_section
-from trialhouse.study.warehouse import connect
 
 PLAN = """
 format: 1
@@ -47,7 +46,7 @@ def study(new_study):
 
 @pytest.fixture
 def context(study):
-    with connect(study.root / "warehouse.duckdb", read_only=True) as connection:
+    with study.connect() as connection:
         yield Context(connection, load_plan(study.root / "plan.yml"))
 
 
