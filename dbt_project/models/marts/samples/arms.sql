@@ -33,6 +33,7 @@ select
     * exclude (declared_order),
     cast(row_number() over (
         order by is_control desc, declared_order asc, try_cast(arm as double) asc, lower(arm) asc
-    ) as integer) as arm_order
+    ) as integer) as arm_order,
+    (select count(distinct participants.design_block) from participants) as blocks_in_study
 from joined
 order by arm_order

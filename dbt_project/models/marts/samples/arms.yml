@@ -18,3 +18,4 @@ models:
       - {name: randomised, data_type: bigint, description: How many participants were assigned to it.}
       - {name: clusters, data_type: bigint, description: How many clusters were assigned to it.}
       - {name: arm_order, data_type: integer, description: Its position. Control is first.}
+      - {name: blocks_in_study, data_type: bigint, description: How many blocks all the arms have between them.}
