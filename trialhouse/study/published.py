@@ -49,6 +49,10 @@ def _is_built_from(landed: str, resolved: ResolvedPlan) -> bool:
     # Intake sets this too, on finding REDCap's repeating instruments in an export.
     if stored.get("has_several_forms"):
         del stored["has_several_forms"], document["has_several_forms"]
+    # These only choose what the report shows, and warehouses of earlier releases lack them.
+    for key in ("characteristics", "primary"):
+        stored.pop(key, None)
+        del document[key]
     return json.dumps(stored) == json.dumps(document)
 
 
