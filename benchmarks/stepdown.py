@@ -51,7 +51,7 @@ def _with_trialhouse(trial: Trial, task: Task) -> Floats:
         assert fitted.sandwich
         test = fitted.test(arm := np.eye(trial.columns.shape[1])[0])
         observed.append(abs(test.estimate / test.std_error))
-        null += null_statistics(task, sample, fitted.sandwich, [(fitted.lever(arm), test)])
+        null += null_statistics(task, sample, fitted.sandwich, [(fitted.influence(arm), test)])
     return step_down(np.array(observed), np.column_stack(null), np.zeros(OUTCOMES))
 
 

@@ -31,7 +31,7 @@ from trialhouse.study.records import write_records
 from trialhouse.study.warehouse import Connection
 
 Job = tuple[Sequence[Task], AnalyticSample]
-Spread = Callable[[Iterator[Job]], Iterable[list[FitResult]]]
+Fitter = Callable[[Iterator[Job]], Iterable[list[FitResult]]]
 """Carries out `fit_sample` on each job, in any place, and gives the results in order."""
 
 TABLES: dict[str, type[FitRow]] = {
@@ -56,7 +56,7 @@ class Samples(Protocol):
 
 
 def in_this_process(jobs: Iterator[Job]) -> Iterable[list[FitResult]]:
-    """The default Spread."""
+    """The default Fitter."""
     return starmap(fit_sample, jobs)
 
 
@@ -69,14 +69,14 @@ def write_rows(connection: Connection, rows: list[FitRow]) -> None:
 
 
 def estimate_rows(
-    connection: Connection, resolved: ResolvedPlan, spread: Spread = in_this_process
+    connection: Connection, resolved: ResolvedPlan, fitter: Fitter = in_this_process
 ) -> list[FitRow]:
     """The rows of all result tables, in the plan's order."""
-    return fit_all(SampleReader(connection, resolved), resolved, spread)
+    return fit_all(SampleReader(connection, resolved), resolved, fitter)
 
 
 def fit_all(
-    reader: Samples, resolved: ResolvedPlan, spread: Spread = in_this_process
+    reader: Samples, resolved: ResolvedPlan, fitter: Fitter = in_this_process
 ) -> list[FitRow]:
     """Fits that have a gate go second, once it can be judged."""
     variants: dict[tuple[str, str], list[Fit]] = {}
@@ -92,7 +92,7 @@ def fit_all(
                 task = Task(fit, resolved.plan.seed, closed_gate(fit, earlier))
                 sharing.setdefault(resolved.sample_ids[fit.sample], []).append(task)
         jobs = ((sharing[number], sample) for number, sample in reader.samples(sharing))
-        for number, fitted in zip(sorted(sharing), spread(jobs), strict=True):
+        for number, fitted in zip(sorted(sharing), fitter(jobs), strict=True):
             results |= {
                 id(task.fit): each for task, each in zip(sharing[number], fitted, strict=True)
             }
@@ -100,7 +100,7 @@ def fit_all(
             t for tasks in sharing.values() for t in tasks if t.fit.waves[-1:] == (t.fit.wave,)
         ]
         jobs = (([task], _over_waves(reader, resolved, task.fit)) for task in leading)
-        for task, (result,) in zip(leading, spread(jobs), strict=True):
+        for task, (result,) in zip(leading, fitter(jobs), strict=True):
             results[id(task.fit)].estimates += result.estimates
             results[id(task.fit)].others += result.others
         for fits in families:

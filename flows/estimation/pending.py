@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from flows.estimation.fits import Job, Spread
+from flows.estimation.fits import Fitter, Job
 from stats.task import Task
 from trialhouse.estimate_notes import Note
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.warehouse import Connection
 
 
-def unless_pending(connection: Connection, resolved: ResolvedPlan, spread: Spread) -> Spread:
-    """A Spread whose rows say so, even where a measure would fill in for the absent answers."""
+def unless_pending(connection: Connection, resolved: ResolvedPlan, fitter: Fitter) -> Fitter:
+    """A Fitter whose rows say so, even where a measure would fill in for the absent answers."""
     waves = {wave for (wave,) in connection.execute("select wave from raw.pending").fetchall()}
 
     def held(task: Task) -> Task:
@@ -24,4 +24,4 @@ def unless_pending(connection: Connection, resolved: ResolvedPlan, spread: Sprea
     def held_jobs(jobs: Iterator[Job]) -> Iterator[Job]:
         return ((list(map(held, tasks)), sample) for tasks, sample in jobs)
 
-    return lambda jobs: spread(held_jobs(jobs))
+    return lambda jobs: fitter(held_jobs(jobs))

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 
 from expectations.findings import Finding
+from flows.runs.cleaning_hash import cleaning_hash
 from flows.runs.receipt import Receipt, Summary
-from flows.runs.reuse import cleaning_hash
 from trialhouse.history.inputs import Hashes, read_inputs
 from trialhouse.history.losses import Losses, find_losses, rows_by_file
 from trialhouse.history.plan_inputs import export_patterns

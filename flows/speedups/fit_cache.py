@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from flows.estimation.fits import TABLES, Job, Spread
+from flows.estimation.fits import TABLES, Fitter, Job
 from stats.fitting.dispatch import as_read_by
 from stats.result_rows import Estimate, FitResult, FitRow
 from stats.sample import AnalyticSample
@@ -43,8 +43,8 @@ class FitCache:
         self.cache, self.fits = cache, fits
         self.done = self.reused = 0
 
-    def around(self, spread: Spread) -> Spread:
-        """A Spread that hands on only the tasks whose results are not here."""
+    def around(self, fitter: Fitter) -> Fitter:
+        """A Fitter that hands on only the tasks whose results are not here."""
 
         def reusing(jobs: Iterator[Job]) -> Iterator[list[FitResult]]:
             waiting: deque[list[_Entry]] = deque()
@@ -60,7 +60,7 @@ class FitCache:
                 while waiting and all(each.result for each in waiting[0]):
                     yield [each.result for each in waiting.popleft() if each.result]
 
-            for made in spread(lacking()):
+            for made in fitter(lacking()):
                 yield from whole()
                 absent = [each for each in waiting[0] if not each.result]
                 for entry, result in zip(absent, made, strict=True):

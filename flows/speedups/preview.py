@@ -14,7 +14,7 @@ import duckdb
 
 from flows.estimation.fits import estimate_rows, write_rows
 from flows.estimation.pending import unless_pending
-from flows.runs.reuse import rewrite_plan
+from flows.speedups.reuse import rewrite_plan
 from flows.speedups.seam import Speedups
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.resolved import ResolvedPlan

@@ -16,9 +16,10 @@ from typing import TYPE_CHECKING
 
 from expectations.findings import Finding
 from flows.parallel import Cores, job_mapper
-from flows.runs import reuse
+from flows.runs.cleaning_hash import cleaning_hash
 from flows.runs.receipt import Receipt, last_receipt
 from flows.runs.state import Run
+from flows.speedups import reuse
 from trialhouse.history.inputs import digest
 from trialhouse.intake.pending import land_as_of
 from trialhouse.study.cache import Cache, caching
@@ -26,7 +27,7 @@ from trialhouse.study.folder import WAREHOUSE
 from trialhouse.study.warehouse import Connection, connect
 
 if TYPE_CHECKING:
-    from flows.estimation.fits import Spread
+    from flows.estimation.fits import Fitter
 
 _MANY_FITS = 150
 """From here on, other processes repay their start."""
@@ -57,7 +58,7 @@ class Speedups:
         if run.options.force or not last or not last.is_intact(run.study, [WAREHOUSE]):
             return None
         run.recorder.look_again(last.companions)
-        is_same = reuse.cleaning_hash(run.resolved, run.recorder.run.inputs) == last.cleaning
+        is_same = cleaning_hash(run.resolved, run.recorder.run.inputs) == last.cleaning
         return last if is_same else None
 
     def keep_cleaned_data(self) -> None:
@@ -101,7 +102,7 @@ class Speedups:
         return found
 
     @contextmanager
-    def fitter(self, fits: int) -> Iterator["Spread"]:
+    def fitter(self, fits: int) -> Iterator["Fitter"]:
         """Fits samples on other cores or on Dask, except where the cache has the fit."""
         from flows.speedups.fit_cache import FitCache
         from stats.fitting.dispatch import fit_sample

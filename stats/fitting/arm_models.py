@@ -43,9 +43,9 @@ def estimate_impacts(task: Task, sample: AnalyticSample) -> FitResult:
             if not position and not subgroup and isinstance(tester.fitted, Coefficients):
                 result.others += tester.fitted.diagnostics
                 if fit.record is OLS and not fit.is_imputed and tester.fitted.sandwich:
-                    working, outcome = tester.fitted.sandwich.working, tester.design.sample.outcome
+                    wls, outcome = tester.fitted.sandwich.wls, tester.design.sample.outcome
                     used = str(tester.fitted.columns.get("method", fit.method))
-                    result.others += linear_diagnostics(used, working, outcome)
+                    result.others += linear_diagnostics(used, wls, outcome)
         for row in result.estimates[first:]:
             if row.status == "ok":
                 row.add_notes(*remarks)

@@ -64,7 +64,7 @@ class ContrastTester:
                 if self._is_resampled(row, term, signs):
                     assert isinstance(self.fitted, Coefficients)
                     weights = self._weights(term, signs)
-                    test = self.fitted.lever(weights), self.fitted.test(weights)
+                    test = self.fitted.influence(weights), self.fitted.test(weights)
                     resampled[len(result.estimates)] = test
                 result.estimates.append(row)
             if self.subgroup:
@@ -162,14 +162,14 @@ class ContrastTester:
         if is_effect:
             set_adjusted_means(row, design, fitted, term, next(iter(signs)), hypothesis.uncovered)
         weights = self._weights(term, signs)
-        if fitted.completes and not self.subgroup:
-            fitted.completes(row, term, weights)
+        if fitted.add_statistics and not self.subgroup:
+            fitted.add_statistics(row, term, weights)
         retest(self.task, design, fitted, term, weights, row)
         if row.test != "randomisation":
-            row.add_notes(*cautions.of_the_shape(fit, fitted, weights))
+            row.add_notes(*cautions.skewness_cautions(fit, fitted, weights))
         if row.test != "wald":
             return row
-        for note in cautions.of_a_contrast(fit, fitted, weights, row.df):
+        for note in cautions.contrast_cautions(fit, fitted, weights, row.df):
             row.add_notes(note)
             se = _REMEDY_ERRORS.get(note.code)
             if se and f"`se: {se}`" == note.values.get("remedy") and not fit.is_imputed:
@@ -305,8 +305,8 @@ class ContrastTester:
             note
             for each in contrasts
             for note in (
-                *cautions.of_the_shape(fit, fitted, each),
-                *cautions.of_a_contrast(fit, fitted, each, row.df),
+                *cautions.skewness_cautions(fit, fitted, each),
+                *cautions.contrast_cautions(fit, fitted, each, row.df),
             )
         ]
         row.add_notes(*{note.code: note for note in notes}.values())

@@ -54,7 +54,9 @@ def fit_sample(tasks: Sequence[Task], sample: AnalyticSample) -> list[FitResult]
             result = (
                 estimate_imputed(task, own, _estimate) if fit.is_imputed else _estimate(task, own)
             )
-            notes = list(cautions.of_the_sample(fit, own if fit.is_imputed else own.respondents()))
+            notes = list(
+                cautions.design_cautions(fit, own if fit.is_imputed else own.respondents())
+            )
             for row in result.estimates:
                 if row.status == "ok":
                     row.add_notes(*notes)

@@ -3,8 +3,8 @@
 from stats.arrays import Floats
 from stats.design import Design
 from stats.inference.coefficients import Coefficients
-from stats.inference.randomisation import Reassignments
-from stats.inference.resampling import batches, inverted
+from stats.inference.randomisation import RandomisationTest
+from stats.inference.resampling import batches, invert_test
 from stats.inference.wald import set_interval
 from stats.inference.wild_bootstrap import WildBootstrap, flips_whole_blocks, multipliers
 from stats.result_rows import Estimate
@@ -25,25 +25,25 @@ def retest(
         return
     assert sandwich and row.estimate is not None and row.std_error
     random = task.random(kind, row.term, row.subgroup)
-    test: Reassignments | WildBootstrap
+    test: RandomisationTest | WildBootstrap
     if kind == "randomisation":
         has_blocks = fit.has_block_effects and design.by_block is None
-        test = Reassignments(design, term, has_blocks, draws, random)
+        test = RandomisationTest(design, term, has_blocks, draws, random)
         estimate = test.estimate
     else:
-        lever = fitted.lever(weights)
+        influence = fitted.influence(weights)
         groups = (
-            sandwich.working.blocks if flips_whole_blocks(sandwich, [lever]) else sandwich.units
+            sandwich.wls.blocks if flips_whole_blocks(sandwich, [influence]) else sandwich.units
         )
         count, estimate = groups.max() + 1, row.estimate
         sizes = batches(draws, sandwich.units.max() + 1)
         signs = (random.choice(multipliers(count), (size, count)).T for size in sizes)
-        test = WildBootstrap(sandwich, lever, groups, signs)
+        test = WildBootstrap(sandwich, influence, groups, signs)
     row.test, row.replications, row.p_value = kind, draws, test.p_value(estimate)
     row.p_value_is_bound = row.p_value * (draws + 1) < 1.5
     if row.scale != "difference":
         row.add_note("another_interval")
         return
-    set_interval(row, *inverted(test.p_value, estimate, row.std_error, fit.settings.alpha), kind)
+    set_interval(row, *invert_test(test.p_value, estimate, row.std_error, fit.settings.alpha), kind)
     if None in (row.ci_low, row.ci_high):
         row.add_note("unbounded_interval")

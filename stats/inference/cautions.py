@@ -28,12 +28,14 @@ _CONFOUNDED, _UNLIKELY = 0.05, 0.1
 _WITHOUT_ARMS = "`model: logit` for a binary outcome, or else a less skewed measure"
 
 
-def of_a_contrast(fit: Fit, fitted: Coefficients, weights: Floats, df: float | None) -> list[Note]:
+def contrast_cautions(
+    fit: Fit, fitted: Coefficients, weights: Floats, df: float | None
+) -> list[Note]:
     """About a Wald test of one combination of a model's coefficients."""
     if not fitted.sandwich or fit.record.is_bootstrapped:
         return []
-    lever, padded = fitted.lever(weights), fitted.padded(weights)
-    notes = list(variance_cautions(fit, fitted.sandwich, lever, df))
+    influence, padded = fitted.influence(weights), fitted.padded(weights)
+    notes = list(variance_cautions(fit, fitted.sandwich, influence, df))
     if fitted.robust_covariance is not None:
         ratio = (padded @ fitted.robust_covariance @ padded) ** 0.5 / fitted.std_error(padded)
         if ratio > _ROBUST_TO_MODEL_RATIO:
@@ -42,7 +44,7 @@ def of_a_contrast(fit: Fit, fitted: Coefficients, weights: Floats, df: float | N
 
 
 def variance_cautions(
-    fit: Fit, sandwich: Sandwich, lever: Floats, df: float | None
+    fit: Fit, sandwich: Sandwich, influence: Floats, df: float | None
 ) -> Iterator[Note]:
     """About the sandwich that a t or z test rests on."""
     if sandwich.kind == "cr2":
@@ -52,9 +54,9 @@ def variance_cautions(
     alpha, count = fit.settings.alpha, sandwich.n_clusters
     if sandwich.kind == "classical" and not count:
         return
-    is_liberal = sandwich.type_one_error(lever, df, alpha) > _LIBERAL_RATIO * alpha
+    is_liberal = sandwich.type_one_error(influence, df, alpha) > _LIBERAL_RATIO * alpha
     if count:
-        blocks = sandwich.working.blocks
+        blocks = sandwich.wls.blocks
         is_nested = group_codes(sandwich.units * len(blocks) + blocks).max() < count
         left = count - int(blocks.max()) if is_nested else count
         if is_liberal or left < fit.min_clusters:
@@ -70,17 +72,17 @@ def variance_cautions(
             )
 
 
-def of_the_shape(fit: Fit, fitted: Coefficients, weights: Floats) -> Iterator[Note]:
+def skewness_cautions(fit: Fit, fitted: Coefficients, weights: Floats) -> Iterator[Note]:
     """A skewed outcome in arms of unequal size gives a skewed estimate, which no error mends."""
     if not fitted.sandwich or fit.link is Link.LOGIT:
         return
-    lever, residuals = fitted.lever(weights), fitted.sandwich.working.residuals
-    if abs(_skewness(lever) * _skewness(residuals)) * len(lever) ** 0.5 > _SKEWED:
+    influence, residuals = fitted.influence(weights), fitted.sandwich.wls.residuals
+    if abs(_skewness(influence) * _skewness(residuals)) * len(influence) ** 0.5 > _SKEWED:
         is_of_arms = fit.record.compares != "waves"
         yield Note("skewed", remedy=_exact_test_remedy(fit) if is_of_arms else _WITHOUT_ARMS)
 
 
-def of_the_sample(fit: Fit, sample: AnalyticSample) -> Iterator[Note]:
+def design_cautions(fit: Fit, sample: AnalyticSample) -> Iterator[Note]:
     """About what the analysis makes of the design's clusters and blocks."""
     record = fit.record
     sizes = np.unique(sample.cluster[sample.cluster >= 0], return_counts=True)[1]

@@ -75,14 +75,14 @@ class Coefficients:
     """Values of `results.estimates` that all of the fit's rows share."""
     first_stage_f: list[float | None] = field(default_factory=list)
     """For each group."""
-    completes: Callable[[Estimate, Term, Floats], None] | None = None
+    add_statistics: Callable[[Estimate, Term, Floats], None] | None = None
     """Adds a model's own figures to a whole-sample row, given its term and combination."""
     diagnostics: list[FitRow] = field(default_factory=list)
 
-    def lever(self, weights: Floats) -> Floats:
+    def influence(self, weights: Floats) -> Floats:
         """Of a combination of the design's coefficients, in the sandwich's linear fit."""
         assert self.sandwich
-        return self.sandwich.working.lever(weights[self.kept])
+        return self.sandwich.wls.influence(weights[self.kept])
 
     def identifies(self, weights: Floats) -> bool:
         """Whether the data tell this combination of coefficients apart from the rest."""

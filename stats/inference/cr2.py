@@ -17,10 +17,10 @@ class Cr2Adjustment:
     inverse probabilities, so the working model is the fit's own variance. `clusters` is (n,).
     """
 
-    def __init__(self, working: WeightedFit, clusters: Codes) -> None:
-        self.clusters, self.sampling = clusters, working.sampling[:, None]
-        blocks = dummies(working.blocks) * working.block_basis[:, None]
-        basis = np.column_stack([working.basis, blocks])
+    def __init__(self, wls: WeightedFit, clusters: Codes) -> None:
+        self.clusters, self.sampling = clusters, wls.sampling[:, None]
+        blocks = dummies(wls.blocks) * wls.block_basis[:, None]
+        basis = np.column_stack([wls.basis, blocks])
         # The hat matrix is left @ right.T.
         self.left, self.right = basis / self.sampling, basis * self.sampling
         self.right_gram = self.right.T @ self.right
@@ -28,11 +28,11 @@ class Cr2Adjustment:
             np.argsort(clusters, kind="stable"), np.cumsum(np.bincount(clusters))[:-1]
         )
         self.is_weighted = bool(np.ptp(self.sampling) > 1e-12)
-        self.adjustments = [self._adjustment(rows, working.variance) for rows in self.members]
+        self.adjustments = [self._adjustment(rows, wls.variance) for rows in self.members]
 
-    def adjusted(self, levers: Floats) -> Floats:
+    def adjusted(self, influences: Floats) -> Floats:
         """Influence vectors (n, estimates) whose cluster scores have an unbiased variance."""
-        adjusted = levers * self.sampling
+        adjusted = influences * self.sampling
         for rows, (outer, inner) in zip(self.members, self.adjustments, strict=True):
             adjusted[rows] += outer @ (inner @ adjusted[rows])
         return adjusted / self.sampling

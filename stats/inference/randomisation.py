@@ -9,7 +9,7 @@ from stats.inference.resampling import batches
 from stats.terms import Term
 
 
-class Reassignments:
+class RandomisationTest:
     """The adjusted difference in other assignments, under any constant effect.
 
     The two arms swap labels, by whole clusters and within blocks. Other arms stay as they are.

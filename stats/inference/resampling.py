@@ -58,7 +58,7 @@ def finite_draws(draws: Floats) -> tuple[Floats, int]:
     return good, failed
 
 
-def inverted(
+def invert_test(
     p_value: Callable[[float], float], estimate: float, step: float, alpha: float
 ) -> tuple[float | None, float | None]:
     """The values that a test does not reject. An end that is None is unbounded.

@@ -31,13 +31,18 @@ def null_statistics(
     their signs wherever they run.
     """
     fit, level = task.fit, "person" if sandwich.clusters is None else "cluster"
-    if flips_whole_blocks(sandwich, [lever for lever, _ in tests]):
+    if flips_whole_blocks(sandwich, [influence for influence, _ in tests]):
         level = "block"
     numbers, groups = np.unique(getattr(sample, level), return_inverse=True)
-    values, residuals = multipliers(len(numbers)), sandwich.working.residuals
+    values, residuals = multipliers(len(numbers)), sandwich.wls.residuals
     refits = [
-        WildRefit(sandwich, lever, residuals + test.estimate * lever / (lever @ lever), groups)
-        for lever, test in tests
+        WildRefit(
+            sandwich,
+            influence,
+            residuals + test.estimate * influence / (influence @ influence),
+            groups,
+        )
+        for influence, test in tests
     ]
     statistics: list[list[Floats]] = [[] for _ in tests]
     for first in range(0, fit.settings.replications, _DRAWS_AT_ONCE):
@@ -51,8 +56,8 @@ def null_statistics(
             drawn.append(np.abs(estimates) / np.maximum(std_errors, 1e-150))
     # The draws take the factor that lies between their kind of error and the reported one.
     return [
-        np.concatenate(drawn) * uncorrected_error(sandwich, lever) / test.std_error
-        for drawn, (lever, test) in zip(statistics, tests, strict=True)
+        np.concatenate(drawn) * uncorrected_error(sandwich, influence) / test.std_error
+        for drawn, (influence, test) in zip(statistics, tests, strict=True)
     ]
 
 

@@ -29,7 +29,7 @@ class Sandwich:
     (1986). HC2 divides a squared residual by 1 - h, and HC3 by (1 - h)², where h is its leverage.
     """
 
-    working: WeightedFit
+    wls: WeightedFit
     kind: str
     clusters: Codes | None
     """Numbered from 0. None: each row is a unit."""
@@ -37,16 +37,16 @@ class Sandwich:
 
     @classmethod
     def of(
-        cls, working: WeightedFit, kind: str, clusters: Codes | None, residual_df: int
+        cls, wls: WeightedFit, kind: str, clusters: Codes | None, residual_df: int
     ) -> "Sandwich":
         """With the factors of Stata's `regress`."""
-        n = len(working.residuals)
+        n = len(wls.residuals)
         if kind not in CLUSTERED:
-            return cls(working, kind, None, n / residual_df if kind in ("classical", "hc1") else 1)
+            return cls(wls, kind, None, n / residual_df if kind in ("classical", "hc1") else 1)
         assert clusters is not None
         count = (codes := cluster_codes(clusters)).max() + 1
         factor = count / (count - 1) * (n - 1) / residual_df
-        return cls(working, kind, codes, factor if kind == "cluster" else 1)
+        return cls(wls, kind, codes, factor if kind == "cluster" else 1)
 
     @property
     def n_clusters(self) -> int | None:
@@ -56,61 +56,61 @@ class Sandwich:
     @property
     def units(self) -> Codes:
         """Each row's."""
-        return np.arange(len(self.working.blocks)) if self.clusters is None else self.clusters
+        return np.arange(len(self.wls.blocks)) if self.clusters is None else self.clusters
 
     @property
     def has_full_leverage(self) -> Mask:
         """The rows that fit themselves."""
-        return self.working.leverage > _FULL_LEVERAGE
+        return self.wls.leverage > _FULL_LEVERAGE
 
     @cached_property
     def _cr2(self) -> Cr2Adjustment:
-        return Cr2Adjustment(self.working, self.units)
+        return Cr2Adjustment(self.wls, self.units)
 
-    def adjusted(self, levers: Floats) -> Floats:
+    def adjusted(self, influences: Floats) -> Floats:
         """What multiplies the residuals to give the scores. Both arrays are (n, estimates)."""
         if self.kind == "cr2":
-            return self._cr2.adjusted(levers)
+            return self._cr2.adjusted(influences)
         if self.kind == "classical":
-            return np.full(levers.shape, np.sqrt((levers**2).mean(axis=0)))
+            return np.full(influences.shape, np.sqrt((influences**2).mean(axis=0)))
         if self.kind not in ("hc2", "hc3"):
-            return levers
-        unexplained = np.where(self.has_full_leverage, np.inf, 1 - self.working.leverage)[:, None]
-        return levers / (np.sqrt(unexplained) if self.kind == "hc2" else unexplained)
+            return influences
+        unexplained = np.where(self.has_full_leverage, np.inf, 1 - self.wls.leverage)[:, None]
+        return influences / (np.sqrt(unexplained) if self.kind == "hc2" else unexplained)
 
-    def covariance(self, levers: Floats) -> Floats:
+    def covariance(self, influences: Floats) -> Floats:
         """Of the estimates whose influence vectors are the columns of an (n, estimates) array."""
-        residuals = self.working.residuals
+        residuals = self.wls.residuals
         if self.kind == "classical":
-            return levers.T @ levers * float(np.mean(residuals**2)) * self.correction
-        scores = self.adjusted(levers) * residuals[:, None]
+            return influences.T @ influences * float(np.mean(residuals**2)) * self.correction
+        scores = self.adjusted(influences) * residuals[:, None]
         scores = scores if self.clusters is None else group_sums(scores, self.clusters)
         return scores.T @ scores * self.correction
 
-    def satterthwaite(self, lever: Floats) -> float:
+    def satterthwaite(self, influence: Floats) -> float:
         """The degrees of freedom under CR2."""
-        return self._cr2.df(self.adjusted(lever[:, None])[:, 0])
+        return self._cr2.df(self.adjusted(influence[:, None])[:, 0])
 
-    def type_one_error(self, lever: Floats, df: float | None, alpha: float) -> float:
+    def type_one_error(self, influence: Floats, df: float | None, alpha: float) -> float:
         """About how often a two-sided test with these errors rejects, when outcomes are normal.
 
         It follows from the design alone: residuals are smaller than errors where the leverage is
         high, and a variance that rests on few units is uncertain.
         """
-        working, units = self.working, self.units
+        wls, units = self.wls, self.units
         if self.clusters is None:
-            true_variance = (lever * working.sampling) ** 2
-            unexplained = np.maximum(1 - working.leverage, 1e-12)
+            true_variance = (influence * wls.sampling) ** 2
+            unexplained = np.maximum(1 - wls.leverage, 1e-12)
             shares = (
                 unexplained ** {"hc2": 0, "hc3": -1}.get(self.kind, 1) * ~self.has_full_leverage
             )
         else:
-            cells = group_codes(units * (working.blocks.max() + 1) + working.blocks)
-            on_blocks = np.bincount(cells, working.block_basis * lever)[cells] * working.block_basis
-            total = np.bincount(units, lever**2)
-            kept = np.bincount(units, lever * (lever - on_blocks))
-            kept -= (group_sums(working.basis * lever[:, None], units) ** 2).sum(axis=1)
-            shares, unweighted = kept / np.maximum(total, 1e-300), lever * working.sampling
+            cells = group_codes(units * (wls.blocks.max() + 1) + wls.blocks)
+            on_blocks = np.bincount(cells, wls.block_basis * influence)[cells] * wls.block_basis
+            total = np.bincount(units, influence**2)
+            kept = np.bincount(units, influence * (influence - on_blocks))
+            kept -= (group_sums(wls.basis * influence[:, None], units) ** 2).sum(axis=1)
+            shares, unweighted = kept / np.maximum(total, 1e-300), influence * wls.sampling
             true_variance = (
                 np.bincount(units, unweighted**2)
                 + _TYPICAL_CLUSTERING * np.bincount(units, unweighted) ** 2

@@ -54,7 +54,7 @@ class WeightedFit:
         """The root of each row's inverse probability, and so its standard deviation here."""
         return np.sqrt(self.weights / self.precision)
 
-    def lever(self, weights: Floats) -> Floats:
+    def influence(self, weights: Floats) -> Floats:
         """Of a combination of the kept columns' coefficients."""
         return np.asarray(self.basis @ (weights @ self.to_columns))
 

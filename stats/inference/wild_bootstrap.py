@@ -19,38 +19,40 @@ def multipliers(groups: int) -> Floats:
     return _WEBB if groups < _WEBB_BELOW else np.array([1.0, -1.0])
 
 
-def flips_whole_blocks(sandwich: Sandwich, levers: list[Floats]) -> bool:
+def flips_whole_blocks(sandwich: Sandwich, influences: list[Floats]) -> bool:
     """Residuals in a small block add up to zero, so they should not change sign one by one.
 
     But where each block has an effect of its own, changing a whole block's would move nothing.
     """
-    units, working = sandwich.units, sandwich.working
-    count = working.blocks.max() + 1
+    units, wls = sandwich.units, sandwich.wls
+    count = wls.blocks.max() + 1
     is_small = (units.max() + 1) / count <= (_SMALL_BLOCK if count >= _WEBB_BELOW else _TINY_BLOCK)
-    if not is_small or group_codes(units * count + working.blocks).max() > units.max():
+    if not is_small or group_codes(units * count + wls.blocks).max() > units.max():
         return False
-    absorbed = (group_sums(working.basis * each[:, None], working.blocks) for each in levers)
+    absorbed = (group_sums(wls.basis * each[:, None], wls.blocks) for each in influences)
     return all(
-        (own**2).sum() < _MOST_ABSORBED * (lever @ lever)
-        for own, lever in zip(absorbed, levers, strict=True)
+        (own**2).sum() < _MOST_ABSORBED * (influence @ influence)
+        for own, influence in zip(absorbed, influences, strict=True)
     )
 
 
 class WildRefit:
     """What a fit would give for residuals whose signs were changed, group by group."""
 
-    def __init__(self, sandwich: Sandwich, lever: Floats, residuals: Floats, groups: Codes) -> None:
+    def __init__(
+        self, sandwich: Sandwich, influence: Floats, residuals: Floats, groups: Codes
+    ) -> None:
         """Each of the sandwich's units lies in one group."""
-        working, units = sandwich.working, sandwich.units
-        adjusted = sandwich.adjusted(lever[:, None])[:, 0]
-        self.estimates = np.bincount(groups, lever * residuals)
+        wls, units = sandwich.wls, sandwich.units
+        adjusted = sandwich.adjusted(influence[:, None])[:, 0]
+        self.estimates = np.bincount(groups, influence * residuals)
         self.scores = np.bincount(units, adjusted * residuals)[:, None]
         self.group_of = np.zeros(len(self.scores), np.intp)
         self.group_of[units] = groups
         self.refits = list(
             zip(
-                working.projections(adjusted, units),
-                working.projections(residuals, groups),
+                wls.projections(adjusted, units),
+                wls.projections(residuals, groups),
                 strict=True,
             )
         )
@@ -63,9 +65,9 @@ class WildRefit:
         return self.estimates @ signs, scores
 
 
-def uncorrected_error(sandwich: Sandwich, lever: Floats) -> float:
+def uncorrected_error(sandwich: Sandwich, influence: Floats) -> float:
     """The standard error as the draws have it, without a constant correction."""
-    return float(np.sqrt(sandwich.covariance(lever[:, None])[0, 0] / sandwich.correction))
+    return float(np.sqrt(sandwich.covariance(influence[:, None])[0, 0] / sandwich.correction))
 
 
 class WildBootstrap:
@@ -76,14 +78,14 @@ class WildBootstrap:
     """
 
     def __init__(
-        self, sandwich: Sandwich, lever: Floats, groups: Codes, signs: Iterable[Floats]
+        self, sandwich: Sandwich, influence: Floats, groups: Codes, signs: Iterable[Floats]
     ) -> None:
-        self.std_error = uncorrected_error(sandwich, lever)
+        self.std_error = uncorrected_error(sandwich, influence)
         # Imposing a null that lies `gap` from the estimate adds `gap` times the second part to the
         # residuals. Each draw's estimate and scores are therefore linear in the gap.
         parts = [
-            WildRefit(sandwich, lever, part, groups)
-            for part in (sandwich.working.residuals, lever / (lever @ lever))
+            WildRefit(sandwich, influence, part, groups)
+            for part in (sandwich.wls.residuals, influence / (influence @ influence))
         ]
         found = []
         for batch in signs:

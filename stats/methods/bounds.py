@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from stats.arrays import Floats, block_totals
 from stats.inference.allocation import in_one_arm_blocks, treatment_weights
-from stats.inference.cautions import of_a_contrast, of_the_shape
+from stats.inference.cautions import contrast_cautions, skewness_cautions
 from stats.inference.clusters import require_replication
 from stats.inference.resampling import bootstrap_weights, finite_draws
 from stats.inference.wald import Test, set_interval
@@ -82,7 +82,7 @@ def _lee(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Estimate]
     if seen.sum() > 2 and np.ptp(pair.outcome[seen]):
         side = pair.arm[seen, None].astype(float)
         plain = fit_linear(pair.outcome[seen], side, se="hc0", weights=weights[seen])
-        skewed = list(of_the_shape(task.fit, plain, np.ones(1)))
+        skewed = list(skewness_cautions(task.fit, plain, np.ones(1)))
     for row in rows:
         row.replications, row.failed_draws = settings.replications, failed
         row.add_notes(Note("trimmed", share=1 - rates[0] / rates[1]), *skewed)
@@ -104,7 +104,8 @@ def _worst_case(task: Task, pair: AnalyticSample, weights: Floats, rows: list[Es
         vars(row).update(vars(Term(row.term, 1).row(replace(pair, outcome=outcome))), part=row.part)
         row.n_imputed, row.n_clusters = int(is_missing.sum()), fitted.n_clusters
         row.add_notes(
-            *of_the_shape(fit, fitted, np.ones(1)), *of_a_contrast(fit, fitted, np.ones(1), test.df)
+            *skewness_cautions(fit, fitted, np.ones(1)),
+            *contrast_cautions(fit, fitted, np.ones(1), test.df),
         )
         row.add_note("filled_with_extremes", people=row.n_imputed, low=min(ends), high=max(ends))
     point, errors = np.array([(test.estimate, test.std_error) for test in tests]).T

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stats.arrays import Floats, stack
-from stats.inference.cautions import of_a_contrast, of_the_shape
+from stats.inference.cautions import contrast_cautions, skewness_cautions
 from stats.inference.coefficients import Coefficients, LeaveOut
 from stats.inference.wald import Hypothesis, set_interval
 from stats.methods.paired import earlier_outcome
@@ -73,8 +73,8 @@ def _model(
                 raise NotEstimable("collinear_predictor")
             weights = np.eye(columns.shape[1])[position]
             fitted.test(weights).fill(row, Hypothesis(alpha), fitted.scale)
-            row.add_notes(*of_the_shape(fit, fitted, weights))
-            row.add_notes(*of_a_contrast(fit, fitted, weights, row.df))
+            row.add_notes(*skewness_cautions(fit, fitted, weights))
+            row.add_notes(*contrast_cautions(fit, fitted, weights, row.df))
             if is_firth and fitted.profile and not fitted.n_clusters:
                 # With so few events the likelihood is far from the parabola that Wald assumes.
                 low, high, row.p_value = fitted.profile(fitted.padded(weights), alpha)

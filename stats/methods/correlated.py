@@ -33,7 +33,7 @@ def mixed(task: Task, design: Design) -> Coefficients:
     fit, sample = task.fit, design.sample
     fixed = ModelMatrix(sample.outcome, design.columns, task.blocks(sample), design.essential)
     assert fixed.linear.sandwich
-    if (sd := float(fixed.linear.sandwich.working.residuals.std())) < 1e-9 * sample.outcome.std():
+    if (sd := float(fixed.linear.sandwich.wls.residuals.std())) < 1e-9 * sample.outcome.std():
         raise NotEstimable("no_variation")
     structure = (fit.settings.covariance or "unstructured") if fit.waves else None
     levels = _levels(fit, sample, with_participant=structure == "exchangeable")

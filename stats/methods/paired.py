@@ -10,7 +10,7 @@ from statsmodels.stats.proportion import proportion_confint
 
 from stats.arrays import Floats
 from stats.inference.cautions import variance_cautions
-from stats.inference.resampling import inverted
+from stats.inference.resampling import invert_test
 from stats.inference.sandwich import Sandwich
 from stats.inference.wald import Hypothesis, Test, set_interval
 from stats.inference.weighted_fit import WeightedFit
@@ -123,14 +123,14 @@ def _mean(task: Task, sample: AnalyticSample, row: Estimate, values: Floats) -> 
     n, mean = len(values), float(values.mean())
     if np.ptp(values) == 0:
         raise NotEstimable("constant_change", change=mean)
-    working = WeightedFit.of(np.empty((n, 0)), np.ones(n), np.zeros(n, np.intp), values - mean)
-    sandwich, lever = Sandwich.of(working, task.fit.se, sample.cluster, n - 1), np.full(n, 1 / n)
-    error = math.sqrt(sandwich.covariance(lever[:, None])[0, 0])
+    wls = WeightedFit.of(np.empty((n, 0)), np.ones(n), np.zeros(n, np.intp), values - mean)
+    sandwich, influence = Sandwich.of(wls, task.fit.se, sample.cluster, n - 1), np.full(n, 1 / n)
+    error = math.sqrt(sandwich.covariance(influence[:, None])[0, 0])
     if error < 1e-9 * np.ptp(values) / n:
         raise NotEstimable("constant_cluster_change")
     row.n_clusters = sandwich.n_clusters
-    df = sandwich.satterthwaite(lever) if task.fit.se == "cr2" else (row.n_clusters or n) - 1
-    row.add_notes(*variance_cautions(task.fit, sandwich, lever, df))
+    df = sandwich.satterthwaite(influence) if task.fit.se == "cr2" else (row.n_clusters or n) - 1
+    row.add_notes(*variance_cautions(task.fit, sandwich, influence, df))
     return Test(mean, error, df)
 
 
@@ -183,7 +183,7 @@ def _mcnemar(row: Estimate, changes: Floats, alpha: float) -> None:
         return float(special.chdtrc(1, (n * gap) ** 2 / max(variance, 1e-300)))
 
     row.std_error = float(changes.std()) / math.sqrt(n) or None
-    set_interval(row, *inverted(p_value, estimate, 1 / n, alpha), "mcnemar")
+    set_interval(row, *invert_test(p_value, estimate, 1 / n, alpha), "mcnemar")
     row.test, row.statistic = "mcnemar", (gained - lost) ** 2 / (gained + lost)
     row.p_value = float(special.chdtrc(1, row.statistic))
     row.p_exact = min(1.0, 2 * float(special.bdtr(min(gained, lost), gained + lost, 0.5)))

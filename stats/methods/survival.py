@@ -49,7 +49,7 @@ def cox(task: Task, design: Design) -> Coefficients:
         fit.se, best.parameters, bread, scores, clusters, model.information_factors
     )
 
-    def completes(row: Estimate, term: Term, weights: Floats) -> None:
+    def add_statistics(row: Estimate, term: Term, weights: Floats) -> None:
         if not term.second:
             row.log_rank_p = _log_rank_p(sample, is_event, term, fixed.blocks, fit.is_clustered)
         overall = SurvfuncRight(time, is_event)
@@ -66,7 +66,7 @@ def cox(task: Task, design: Design) -> Coefficients:
         scale="log_hazard_ratio",
         has_means=False,
         n_clusters=fitted.sandwich.n_clusters,
-        completes=completes,
+        add_statistics=add_statistics,
         diagnostics=list(_kaplan_meier(sample, is_event, fit.settings.alpha, fit.is_clustered)),
     )
 

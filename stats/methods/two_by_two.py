@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from stats.arrays import Floats, group_codes
 from stats.inference.effect_sizes import Group, set_effect_size
-from stats.inference.resampling import inverted
+from stats.inference.resampling import invert_test
 from stats.inference.wald import Hypothesis, set_interval, set_risks
 from stats.result_rows import Estimate, FitResult, NotEstimable
 from stats.sample import AnalyticSample
@@ -119,7 +119,7 @@ def _estimate(
 def _tables(pair: AnalyticSample, is_stratified: bool, row: Estimate) -> _Tables:
     if not row.n_treatment or not row.n_control:
         raise NotEstimable("empty_side")
-    blocks = group_codes(pair.block * is_stratified)
+    blocks = group_codes(pair.block if is_stratified else np.zeros_like(pair.block))
     events, sizes = np.zeros((2, 2, blocks.max() + 1))
     np.add.at(events, (pair.arm, blocks), pair.outcome)
     np.add.at(sizes, (pair.arm, blocks), 1)
@@ -139,7 +139,7 @@ def _describe(row: Estimate, pair: AnalyticSample, tables: _Tables, hypothesis: 
     def p_value(distance: float) -> float:
         return 2 * float(ndtr(-abs(tables.z(estimate - distance))))
 
-    set_interval(row, *inverted(p_value, estimate, 1 / pair.size, hypothesis.uncovered), "score")
+    set_interval(row, *invert_test(p_value, estimate, 1 / pair.size, hypothesis.uncovered), "score")
     set_risks(row, tables.log_ratio_error(), hypothesis.uncovered)
     sides = (Group.of(pair.outcome[pair.arm == arm]) for arm in (1, 0))
     set_effect_size(row, estimate, row.std_error, control, *sides, is_binary=True)

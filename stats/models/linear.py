@@ -73,10 +73,10 @@ class Regressors:
         self.basis, triangle = np.linalg.qr(within[:, kept])
         self.to_columns = np.linalg.inv(triangle) / self.scale[kept, None]
         # The outcome's mean follows the columns, so that adjusted means have errors too.
-        self.levers = np.zeros((n, width + 1))
-        self.levers[:, kept] = self.basis @ self.to_columns.T
-        self.levers[:, -1] = self.root / weights.sum()
-        for shared in (self.groups, self.basis, self.to_columns, self.levers):
+        self.influences = np.zeros((n, width + 1))
+        self.influences[:, kept] = self.basis @ self.to_columns.T
+        self.influences[:, -1] = self.root / weights.sum()
+        for shared in (self.groups, self.basis, self.to_columns, self.influences):
             shared.flags.writeable = False
 
     def _within(self, columns: Floats) -> tuple[Floats, Floats]:
@@ -93,20 +93,25 @@ class Regressors:
         self, outcome: Floats, se: str, clusters: Codes | None, essential: int | None
     ) -> Coefficients:
         """As `fit_linear`."""
-        (n,), width, kept, levers = outcome.shape, len(self.gram), list(self.kept), self.levers
+        (n,), width, kept, influences = (
+            outcome.shape,
+            len(self.gram),
+            list(self.kept),
+            self.influences,
+        )
         scaled, (scale,) = self._within(outcome[:, None].astype(float))
         within = scaled[:, 0] * scale
         explained = self.basis.T @ within
-        working = WeightedFit(
+        wls = WeightedFit(
             self.basis, self.to_columns, self.weights, self.groups, within - self.basis @ explained
         )
-        sandwich = Sandwich.of(working, se, clusters, self.df)
+        sandwich = Sandwich.of(wls, se, clusters, self.df)
         values = np.zeros(width + 1)
         values[kept] = self.to_columns @ explained
         values[-1] = (outcome * self.weights).sum() / self.weights.sum()
         fit = Coefficients(
             values,
-            sandwich.covariance(levers),
+            sandwich.covariance(influences),
             sandwich.n_clusters - 1 if sandwich.n_clusters else self.df,
             kept,
             null_directions(self.gram, kept, width if essential is None else essential)
@@ -116,9 +121,9 @@ class Regressors:
             sandwich=sandwich,
         )
         if se == "cr2":
-            fit.df_of = lambda weights: sandwich.satterthwaite(levers @ weights)
+            fit.df_of = lambda weights: sandwich.satterthwaite(influences @ weights)
         if se == "classical":
-            fit.robust_covariance = Sandwich.of(working, "hc2", None, self.df).covariance(levers)
+            fit.robust_covariance = Sandwich.of(wls, "hc2", None, self.df).covariance(influences)
         if se in ("hc2", "hc3") and sandwich.has_full_leverage.any():
             fit.notes.append(Note("full_leverage", people=int(sandwich.has_full_leverage.sum())))
         return fit

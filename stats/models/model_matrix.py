@@ -111,7 +111,7 @@ class ModelMatrix:
         codes = None if clusters is None else cluster_codes(clusters)
         count = len(self.blocks) if codes is None else codes.max() + 1
         factor = count / (count - 1) if se in ("robust", "cluster") else 1
-        return Sandwich(self.linear.sandwich.working, se, codes, factor)
+        return Sandwich(self.linear.sandwich.wls, se, codes, factor)
 
 
 def invert_information(information: Floats) -> Floats:

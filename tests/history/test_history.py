@@ -11,7 +11,8 @@ from unittest.mock import patch
 import pytest
 
 from flows.dbt import worker as dbt_worker
-from flows.runs import reuse
+from flows.runs.cleaning_hash import ANALYSIS_KEYS
+from flows.speedups import reuse
 from tests.support.field import EFFECT, MONTH3, PLAN, field_study
 from tests.support.studies import ROOT, Study, spawn
 from trialhouse.study.folder import StudyFolder
@@ -118,7 +119,7 @@ def test_every_model_that_reads_the_analyses_is_rebuilt_after_them():
     rebuilt = set(reuse.ANALYSIS_MODELS)
     for _ in sql:
         rebuilt |= {n for n, text in sql.items() if any(f"ref('{e}')" in text for e in rebuilt)}
-    reads = rf"plan(\(\))?\.({'|'.join(reuse.ANALYSIS_KEYS)})\b|'plan_fits'|'plan_samples'|'as_of'"
+    reads = rf"plan(\(\))?\.({'|'.join(ANALYSIS_KEYS)})\b|'plan_fits'|'plan_samples'|'as_of'"
     assert {name for name, text in sql.items() if re.search(reads, text)} <= rebuilt
     assert not [path for path in project.glob("macros/*/*") if re.search(reads, path.read_text())]
     assert not rebuilt & {"stg_answers", "int_source_rows", "int_coded", "int_measured"}

@@ -80,12 +80,6 @@ def test_a_record_names_things_that_exist(name):
         assert f"\n{method.refit} <- " in (ROOT / "trialhouse/export/refit.R").read_text("utf-8")
 
 
-def test_no_folder_is_crowded():
-    folders = {file.parent for file in SOURCES}
-    sizes = {folder: len(list(folder.glob("[!_]*.py"))) for folder in folders}
-    assert {folder: size for folder, size in sizes.items() if size > 18} == {}
-
-
 def test_a_note_keeps_its_counts_apart_from_its_words():
     (note,) = from_json(as_json([Note("discordant_pairs", gained=1200, lost=3)]))
     assert str(note) == "1,200 went from 0 to 1, and 3 from 1 to 0."

@@ -52,7 +52,7 @@ def context(study):
 
 def test_the_report_queries_no_table_of_participants():
     forbidden = rf"marts\.({'|'.join(OF_PARTICIPANTS)})\b|\b(intermediate|staging)\.|participant_id"
-    code = [path for path in ROOT.glob("trialhouse/report/**/*.py") if path.name != "methods.py"]
+    code = ROOT.glob("trialhouse/report/**/*.py")
     assert [path.name for path in code if re.search(forbidden, path.read_text())] == []
 
 

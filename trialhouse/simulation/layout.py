@@ -133,7 +133,7 @@ def _with_stray_rows(plan: Plan, sources: list[Source], sheet: Sheet, random: Ge
     dirt, size = plan.simulation.dirt, len(sheet[SIMULATED_COLUMN])
     is_roster = sources[0] is plan.forms[0]
     strangers = (
-        dirt.not_randomised * bool(plan.design.arm) if is_roster else dirt.unknown_participant
+        (dirt.not_randomised if plan.design.arm else 0) if is_roster else dirt.unknown_participant
     )
     repeated = np.flatnonzero(random.random(size) < dirt.repeated_row)
     copied = np.flatnonzero(random.random(size) < strangers)

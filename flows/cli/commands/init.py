@@ -93,6 +93,6 @@ def _draft(folder: Path, paths: list[Path], keep: list[str], wwc: bool) -> None:
     if len(draft.kept) > _MANY_VARIABLES and not keep:
         print("For a shorter plan, draft it again with `--keep` and the variables that you need.")
     design = listing(f"{key} `{value}`" for key, (value, _) in draft.design.items())
-    print(f"Check the design first{': ' * bool(design)}{design}.")
+    print(f"Check the design first{': ' if design else ''}{design}.")
     print("Then check each line marked GUESS or NOT TRANSLATED, and name your outcomes.")
     print(f"Next: trialhouse run {folder}")

@@ -77,8 +77,8 @@ def _inverse_cholesky(information: Floats) -> Floats:
 
 def _satterthwaite_df(model: LinearMixed, gls: GlsFit, roots: Floats) -> Callable[[Floats], float]:
     def df_of(weights: Floats) -> float:
-        lever = gls.weighted @ (gls.covariance @ weights)
-        slopes = lever @ model.derivatives_times(gls, lever) @ roots
+        influence = gls.weighted @ (gls.covariance @ weights)
+        slopes = influence @ model.derivatives_times(gls, influence) @ roots
         return 2 * float(weights @ gls.covariance @ weights) ** 2 / float(slopes @ slopes)
 
     return df_of

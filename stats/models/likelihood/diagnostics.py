@@ -48,14 +48,14 @@ def diagnostics(likelihood: Likelihood, parameters: Floats) -> list[FitRow]:
     ]
 
 
-def linear_diagnostics(method: str, working: WeightedFit, outcome: Floats) -> list[FitRow]:
+def linear_diagnostics(method: str, wls: WeightedFit, outcome: Floats) -> list[FitRow]:
     """The normal likelihood of a least squares fit, as Stata counts it, and its residuals."""
-    n, size = len(outcome), working.basis.shape[1] + int(working.blocks.max()) + 1
-    variance = float(working.residuals @ working.residuals / working.weights.sum())
+    n, size = len(outcome), wls.basis.shape[1] + int(wls.blocks.max()) + 1
+    variance = float(wls.residuals @ wls.residuals / wls.weights.sum())
     if variance <= 1e-20 * outcome.var():
         return []
     value = -n / 2 * (math.log(2 * math.pi * variance) + 1)
-    residuals = working.residuals / np.sqrt(working.weights)
+    residuals = wls.residuals / np.sqrt(wls.weights)
     scores = (residuals - residuals.mean()) / residuals.std()
     squares, fitted = scores * scores, outcome - residuals
     skewness, kurtosis = float(squares @ scores / n), float(squares @ squares / n - 3)

@@ -154,13 +154,16 @@ class _Model:
         clusters = clusters if se in CLUSTERED else None
         sandwich = fixed.sandwich(se, clusters)
         if not is_two_part:
-            sandwich.working = self._last_irls_step(slopes[0])
+            sandwich.wls = self._last_irls_step(slopes[0])
         if se == "cr2" and not is_two_part:
-            weighted = likelihood.designs[0] * np.sqrt(sandwich.working.weights)[:, None]
-            levers = np.zeros(scores.shape)
-            levers[:, : weighted.shape[1]] = weighted @ invert_information(weighted.T @ weighted)
+            weighted = likelihood.designs[0] * np.sqrt(sandwich.wls.weights)[:, None]
+            influences = np.zeros(scores.shape)
+            influences[:, : weighted.shape[1]] = weighted @ invert_information(
+                weighted.T @ weighted
+            )
             vcov = Vcov(
-                sandwich.covariance(levers), lambda each: sandwich.satterthwaite(levers @ each)
+                sandwich.covariance(influences),
+                lambda each: sandwich.satterthwaite(influences @ each),
             )
         else:
             vcov = sandwich_vcov(
@@ -195,8 +198,8 @@ class _Model:
             excess = 1 + self.family.has_dispersion * math.exp(min(self.parameters[-1], 20)) * mean
             variance, precision = mean * excess, np.maximum(mean / excess, 1e-12)
         weights = precision * self.likelihood.weights
-        working = WeightedFit.of(fixed.columns[:, fixed.kept], weights, fixed.blocks, slopes)
-        return replace(working, precision=precision, variance=variance)
+        wls = WeightedFit.of(fixed.columns[:, fixed.kept], weights, fixed.blocks, slopes)
+        return replace(wls, precision=precision, variance=variance)
 
     def _margin(self, columns: Floats, rows: Mask, leading: int) -> tuple[float, Floats]:
         designs = self._designs(self.fixed.matrix(columns, rows))

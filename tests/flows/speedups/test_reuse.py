@@ -14,9 +14,9 @@ import pytest
 
 from flows.estimation.fits import TABLES, estimate_rows
 from flows.runs.receipt import last_receipt
-from flows.runs.reuse import checking_hash
 from flows.speedups.fit_cache import FitCache
 from flows.speedups.preview import edited, with_samples
+from flows.speedups.reuse import checking_hash
 from stats.fitting.dispatch import fit_sample
 from tests.support.studies import Study
 from trialhouse.plan import load_plan

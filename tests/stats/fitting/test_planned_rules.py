@@ -31,10 +31,10 @@ COMPLIERS = "outcomes: y, covariates: x, received: b, iptw_above: 0.05"
 def test_two_stage_least_squares_follows_the_switch_to_weights():
     (row,) = estimates_of(f"{{method: iv, {COMPLIERS}}}", SAMPLE, BLOCKED)
     received, instruments = np.column_stack([np.ones(300), TOOK, X]), COLUMNS * IPTW[:, None]
-    levers = np.linalg.solve(instruments.T @ received, instruments.T)
-    residuals = Y - received @ levers @ Y
-    assert row.estimate == pytest.approx(levers[1] @ Y)
-    assert row.std_error == pytest.approx(np.linalg.norm(levers[1] * residuals))
+    influences = np.linalg.solve(instruments.T @ received, instruments.T)
+    residuals = Y - received @ influences @ Y
+    assert row.estimate == pytest.approx(influences[1] @ Y)
+    assert row.std_error == pytest.approx(np.linalg.norm(influences[1] * residuals))
     assert "Switched to IPTW" in row.note
 
 

@@ -8,8 +8,8 @@ import statsmodels.api as sm
 
 from stats.design import Design
 from stats.inference.allocation import treatment_weights
-from stats.inference.randomisation import Reassignments
-from stats.inference.resampling import draw_counts, inverted
+from stats.inference.randomisation import RandomisationTest
+from stats.inference.resampling import draw_counts, invert_test
 from stats.inference.romano_wolf import step_down
 from stats.inference.wild_bootstrap import WildBootstrap, WildRefit
 from stats.models.batched import BatchedModel
@@ -43,11 +43,11 @@ def test_a_redrawn_fit_is_the_refit_with_its_own_errors(se, layout):
     options = {"se": se, "blocks": block, "clusters": cluster, "weights": weights}
     fit, arm = fit_linear(outcome, columns, **options), np.eye(2)[0]
     sandwich, signs = fit.sandwich, np.random.default_rng(2).choice([-1.0, 1.0], (20, 5))
-    redrawn = WildRefit(sandwich, fit.lever(arm), sandwich.working.residuals, cluster)
+    redrawn = WildRefit(sandwich, fit.influence(arm), sandwich.wls.residuals, cluster)
 
     estimates, scores = redrawn(signs)
 
-    residuals = sandwich.working.residuals / np.sqrt(weights)
+    residuals = sandwich.wls.residuals / np.sqrt(weights)
     for draw, own in enumerate(signs.T):
         again = fit_linear(residuals * own[cluster], columns, **options).test(arm)
         error = np.sqrt(sandwich.correction * (scores[:, draw] ** 2).sum())
@@ -83,11 +83,11 @@ def test_the_wild_bootstrap_against_refits_with_the_same_signs(null):
 
     fit = fit_linear(outcome, columns, se="cluster", blocks=block, clusters=cluster)
     batches = [signs[:40].T, signs[40:].T]
-    bootstrap = WildBootstrap(fit.sandwich, fit.lever(np.eye(2)[0]), cluster, batches)
+    bootstrap = WildBootstrap(fit.sandwich, fit.influence(np.eye(2)[0]), cluster, batches)
 
     assert 0.02 < expected < 0.98
     assert bootstrap.p_value(fit.values[0] - null) == pytest.approx(expected)
-    edge = fit.values[0] - inverted(bootstrap.p_value, fit.values[0], 0.3, 0.1)[0]
+    edge = fit.values[0] - invert_test(bootstrap.p_value, fit.values[0], 0.3, 0.1)[0]
     assert bootstrap.p_value(edge) >= 0.1 > bootstrap.p_value(edge * 1.001)
 
 
@@ -115,7 +115,9 @@ def test_randomisation_inference_against_every_assignment_of_the_design(is_weigh
     design = Design(sample, ["x"], [np.ones(70, bool)])
     if is_weighted:
         design.weigh_by_block(treatment_weights(sample))
-    test = Reassignments(design, Term("t", 1), not is_weighted, 40_000, np.random.default_rng(0))
+    test = RandomisationTest(
+        design, Term("t", 1), not is_weighted, 40_000, np.random.default_rng(0)
+    )
     assert test.p_value(test.estimate - null) == pytest.approx(exact, abs=0.008)
 
 

@@ -103,7 +103,10 @@ def _draw(axes: Axes, panel: Panel, names: list[str], room: int) -> None:
             ha="right" if is_crowded else "center",
             size=7.5,
         )
-        axes.set_xlim(-0.4 - 0.3 * (len(labels) == 1), len(labels) - 0.6 + 0.3 * (len(labels) == 1))
+        axes.set_xlim(
+            -0.4 - (0.3 if len(labels) == 1 else 0),
+            len(labels) - 0.6 + (0.3 if len(labels) == 1 else 0),
+        )
     elif not panel.is_stepped and len(set(places)) <= 8:
         axes.set_xticks(sorted(set(places)), [f"{each:g}" for each in sorted(set(places))])
     axes.set_title(look.wrapped(panel.title, int(room * 1.15), 3), size=8.5)

@@ -66,7 +66,7 @@ def forest_plot(
 ) -> Figure:
     """A filled marker is significant. `reference` gets a dotted line."""
     labels, heights = list(map(_label, points)), list(map(_height, points))
-    body, below = sum(heights), 0.45 + _LINE * (len(axis) > 76)
+    body, below = sum(heights), 0.45 + (_LINE if len(axis) > 76 else 0)
     height, is_grouped = body + below + 0.15, any(each.is_heading for each in points)
     with look.drawing():
         canvas = look.blank(height)
@@ -98,7 +98,7 @@ def forest_plot(
         top, beside = 0.0, axes.get_yaxis_transform()
         for point, label, own in zip(points, labels, heights, strict=True):
             y, top = top + own / 2, top + own
-            left = -(_LABELS - 0.03 - 0.12 * (is_grouped and not point.is_heading)) / width
+            left = -(_LABELS - 0.03 - (0.12 if is_grouped and not point.is_heading else 0)) / width
             weight = "bold" if point.is_heading else "normal"
             axes.text(left, y, label, transform=beside, va="center", weight=weight, size=7.5)
             axes.text(

@@ -111,9 +111,7 @@ def design_sentences(context: Context) -> Iterator[str]:
             if design.cluster
             else people
         )
-        blocks = context.rows("select count(distinct design_block) as n from marts.analysis")[0][
-            "n"
-        ]
+        blocks = context.arms[0]["blocks_in_study"]
         within = f", within {counted(blocks, 'block')}" if design.blocks else ""
         yield (
             f"{units} were randomised to "

@@ -1,8 +1,8 @@
 """Decides what need not be built or checked again when only the analyses have changed."""
 
 import json
-from dataclasses import replace
 
+from flows.runs.cleaning_hash import cleaning_hash
 from trialhouse.history.inputs import Inputs, digest
 from trialhouse.intake.plan_tables import write_plan
 from trialhouse.plan.dbt_input import dbt_input
@@ -11,48 +11,11 @@ from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.warehouse import Connection
 
-_AFTER_CLEANING = {
-    "analyses",
-    "amendments",
-    "descriptives",
-    "follow_up",
-    "notes",
-    "quality",
-    "report",
-    "simulation",
-}
-ANALYSIS_KEYS = {
-    *("baseline_variables", "described", "has_medians", "outcomes", "patterned"),
-    *("characteristics", "primary", "sample_conditions", "samples", "site"),
-}
-"""The parts of the plan document that follow from the analyses."""
 ANALYSIS_MODELS = [
     *("attrition", "cluster_attrition", "descriptives", "follow_up", "int_baseline"),
     *("baseline_characteristics", "missing_patterns", "safety_summary", "sample_members"),
 ]
-"""The models that read those parts, `report` or the as-of date. Their children are built too."""
-
-
-def cleaning_hash(resolved: ResolvedPlan, inputs: Inputs) -> str:
-    """A hash of all that the cleaned data depends on. A new plan key counts unless it is listed."""
-    document = dbt_input(resolved)
-    kinds = sorted(inputs.files.keys() - {"plan", "lock"})
-    # What blinding hides follows from the analyses.
-    later = _AFTER_CLEANING - ({"analyses"} if resolved.plan.blind else set())
-    return digest(
-        [
-            resolved.plan.model_dump_json(exclude=later, warnings=False),
-            {k: v for k, v in document.items() if k not in ANALYSIS_KEYS},
-            {kind: inputs.files[kind] for kind in kinds},
-            inputs.absent,
-            inputs.software,
-        ]
-    )
-
-
-def without_analyses(resolved: ResolvedPlan) -> ResolvedPlan:
-    """What the checks of the data are given, so that no analysis can change what they find."""
-    return replace(resolved, plan=resolved.plan.model_copy(update={"analyses": {}}), fits=[])
+"""The models that read `ANALYSIS_KEYS`, `report` or the as-of date. Their children are built too."""
 
 
 def checking_hash(connection: Connection, resolved: ResolvedPlan, inputs: Inputs) -> str:
