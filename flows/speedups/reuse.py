@@ -15,7 +15,7 @@ ANALYSIS_MODELS = [
     *("attrition", "cluster_attrition", "descriptives", "follow_up", "int_baseline"),
     *("baseline_characteristics", "missing_patterns", "safety_summary", "sample_members"),
 ]
-"""The models that read `ANALYSIS_KEYS`, `report` or the as-of date. Their children are built too."""
+"""The models that read `ANALYSIS_KEYS`, `report` or the as-of date. Children follow."""
 
 
 def checking_hash(connection: Connection, resolved: ResolvedPlan, inputs: Inputs) -> str:
