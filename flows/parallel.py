@@ -5,7 +5,6 @@ tasks, whose parameters and results the server could record.
 """
 
 import os
-import pickle
 import signal
 import threading
 import time
@@ -47,16 +46,11 @@ class Cores:
         self._starting: list[Future[None]] = []
         self._spent = 0.0
 
-    def start(self, module: str) -> None:
-        """Start the other processes, ahead of heavy work that needs a module."""
+    def _start(self, module: str) -> None:
+        """Start the other processes, and have each import the module of the work."""
         if not self._pool and self.count > 1:
             self._pool = ProcessPoolExecutor(self.count, get_context("spawn"), _follow_parent)
             self._starting = [self._pool.submit(_import, module) for _ in range(self.count)]
-
-    def later(self, work: Callable[[], R]) -> Callable[[], R]:
-        """Hand work to another process, if there is one. What is returned gives the result."""
-        # The pool would pickle it on a thread, while the caller may be changing it.
-        return self._pool.submit(_unpickled, pickle.dumps(work)).result if self._pool else work
 
     def close(self) -> None:
         """Let them end. Jobs write nothing, so one that is under way need not be waited for."""
@@ -74,7 +68,7 @@ class Cores:
             result = function(*job)
             self._spent += time.monotonic() - started
             if self._spent > _SECONDS_ALONE:
-                self.start(function.__module__)
+                self._start(function.__module__)
             yield result
 
 
@@ -130,10 +124,6 @@ def _follow_parent() -> None:
 
 def _import(module: str) -> None:
     import_module(module)
-
-
-def _unpickled(work: bytes) -> Any:
-    return pickle.loads(work)()
 
 
 def _version() -> str:

@@ -36,11 +36,11 @@ def steps(run: Run, speedups: Speedups) -> list[Step]:
         first = ("Keep the cleaned data", speedups.keep_cleaned_data)
     return [
         first,
-        ("Build the marts", partial(transform, run, speedups)),
+        ("Build the marts", partial(transform, run)),
         ("Check the data", partial(check, run, speedups)),
         (ESTIMATE, partial(estimate, run, speedups)),
         ("Record the run", partial(record, run)),
-        ("Write the report", partial(report, run, speedups)),
+        ("Write the report", partial(report, run)),
         ("Publish", partial(publish, run)),
     ]
 
@@ -75,9 +75,8 @@ def land(run: Run) -> None:
     _stop_on_faults(run)
 
 
-def transform(run: Run, speedups: Speedups) -> None:
-    """Wait for dbt to build the marts."""
-    speedups.while_dbt_builds()
+def transform(run: Run) -> None:
+    """Wait for dbt, which began once the data had landed."""
     run.dbt.finish_build()
 
 
@@ -119,16 +118,15 @@ def record(run: Run) -> None:
         run.recorder.record(connection)
 
 
-def report(run: Run, speedups: Speedups) -> None:
+def report(run: Run) -> None:
     """Write the reports, and the summary for the terminal."""
     from flows.runs.summary import summarise
     from trialhouse.report.context import Context
     from trialhouse.report.writing import write_reports
 
-    speedups.start_cores("trialhouse.report.renderers.excel")
     with connect(run.build.warehouse, read_only=True) as connection:
         context = Context(connection, run.resolved)
-        write_reports(context, run.build.reports, speedups.cache, speedups.cores.later)
+        write_reports(context, run.build.reports)
         run.summary = summarise(context, run.findings)
 
 

@@ -16,7 +16,7 @@ from flows.runs.options import Options, StepRunner, day_of
 from flows.runs.receipt import Receipt, up_to_date
 from flows.runs.state import Run, open_run
 from flows.speedups.preview import preview
-from flows.speedups.seam import Speedups, import_libraries, speedups_for
+from flows.speedups.seam import Speedups, speedups_for
 from trialhouse.errors import TrialhouseError
 from trialhouse.history.inputs import BESIDE_THE_PLAN
 from trialhouse.history.plan_inputs import export_patterns, plan_files
@@ -32,6 +32,7 @@ from trialhouse.study.warehouse import Connection, connect
 _BETWEEN_LOOKS = 0.1
 _PLAN_AT_REST, _EXPORT_AT_REST = 0.05, 2.0
 _FIRST_RETRY, _LONGEST_RETRY = 2.0, 60.0
+_SLOW_TO_IMPORT = ("expectations.data", "flows.speedups.fit_cache", "trialhouse.report.writing")
 
 
 class Screen(Protocol):
@@ -165,8 +166,8 @@ class Watch:
             self._plans = list(dict.fromkeys([*self._plans, *plan_files(self.study)]))
 
     def _warm_up(self) -> None:
-        import_libraries()
-        import_module("expectations.data")
+        for name in _SLOW_TO_IMPORT:
+            import_module(name)
         # A study's own models may change before dbt is needed, so it cannot parse them now.
         if not self._spare and not self.study.models.is_dir():
             self._spare.append(self._held.enter_context(dbt_for(self.study)))

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
-from importlib import import_module
 from platform import machine
 from typing import TYPE_CHECKING
 
@@ -29,19 +28,6 @@ from trialhouse.study.warehouse import Connection, connect
 if TYPE_CHECKING:
     from flows.estimation.fits import Fitter
 
-_MANY_FITS = 150
-"""From here on, other processes repay their start."""
-
-
-def import_libraries() -> None:
-    """Import what the later steps need, which takes seconds, while there is only waiting to do."""
-    for name in (
-        "flows.estimation.scales",
-        "flows.speedups.fit_cache",
-        "trialhouse.report.writing",
-    ):
-        import_module(name)
-
 
 @dataclass
 class Speedups:
@@ -49,7 +35,6 @@ class Speedups:
 
     run: Run
     cache: Cache
-    cores: Cores
 
     @cached_property
     def reusable_run(self) -> Receipt | None:
@@ -76,17 +61,6 @@ class Speedups:
         run.recorder.run.reused_run = last.run
         run.dbt.start_build()
 
-    def while_dbt_builds(self) -> None:
-        """Get ready for the steps that follow."""
-        if not (self.reusable_run or self.run.options.dask):
-            self.start_cores("stats.fitting.dispatch")
-        import_libraries()
-
-    def start_cores(self, module: str) -> None:
-        """For a large plan, have other processes import a module that they will need."""
-        if len(self.run.resolved.fits) >= _MANY_FITS:
-            self.cores.start(module)
-
     def findings(self, connection: Connection, check: Callable[[], list[Finding]]) -> list[Finding]:
         """What `check` finds, or what it found in this very data before."""
         run = self.run
@@ -107,16 +81,16 @@ class Speedups:
         from flows.speedups.fit_cache import FitCache
         from stats.fitting.dispatch import fit_sample
 
-        with job_mapper(self.run.options.dask, self.cores) as mapper:
+        with closing(Cores()) as cores, job_mapper(self.run.options.dask, cores) as mapper:
             yield FitCache(self.cache, fits).around(partial(mapper, fit_sample))
 
 
 @contextmanager
 def speedups_for(run: Run) -> Iterator[Speedups]:
-    """Open the study's cache, and end any other processes afterwards."""
+    """Open the study's cache."""
     # Another machine's libraries may round otherwise.
     cluster = run.options.dask if "://" in (run.options.dask or "") else None
     software, is_blind = run.recorder.run.inputs.software, run.resolved.plan.blind
     origin = digest([software, is_blind, cluster, sys.platform, machine()])
-    with caching(run.study, origin, afresh=run.options.force) as cache, closing(Cores()) as cores:
-        yield Speedups(run, cache, cores)
+    with caching(run.study, origin, afresh=run.options.force) as cache:
+        yield Speedups(run, cache)

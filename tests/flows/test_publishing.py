@@ -176,8 +176,8 @@ def test_an_export_that_changes_while_it_is_read_is_not_published(study, publish
 def waiting(published, tmp_path_factory):
     """Run 2 is ready, with a file in a subfolder, and Word held it up."""
 
-    def report_and_figure(run, speedups, report=pipeline.report):
-        report(run, speedups)
+    def report_and_figure(run, report=pipeline.report):
+        report(run)
         Study(run.build.reports).put("a/b/new.svg", "<svg/>")
 
     study = Study(shutil.copytree(published.root, tmp_path_factory.mktemp("waiting") / "study"))

@@ -1,9 +1,7 @@
 """Puts the report's sections in order, and writes every form of it."""
 
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 from trialhouse import __version__
 from trialhouse.progress import counting, tell
@@ -11,7 +9,6 @@ from trialhouse.report.checklist import checklist_section
 from trialhouse.report.codebook import codebook_sections
 from trialhouse.report.content import Document, Figure, Section
 from trialhouse.report.context import Context
-from trialhouse.report.figures.deferring import Later, deferring
 from trialhouse.report.listings import write_listings
 from trialhouse.report.main.baseline import baseline_section
 from trialhouse.report.main.closing import adherence_section, brief_methods_section, harms_section
@@ -35,7 +32,6 @@ from trialhouse.report.supplement.provenance import provenance_section
 from trialhouse.report.supplement.quality import quality_section
 from trialhouse.report.supplement.rating import rating_section
 from trialhouse.report.supplement.scales import scales_section
-from trialhouse.study.cache import Cache
 from trialhouse.study.notices import notices
 from trialhouse.text import long_date
 
@@ -60,16 +56,14 @@ _SUPPLEMENT = [
 ]
 
 
-def write_reports(context: Context, folder: Path, cache: Cache, later: Later[Any]) -> None:
+def write_reports(context: Context, folder: Path) -> None:
     """Write the main report and its supplement, their figures, the codebook, and any listings."""
     title = context.plan.title or context.plan.id
-    with deferring(cache, later):
-        main = _main(context, title)
-        sections = [build(context) for build in counting(_SUPPLEMENT, "sections")]
+    main = _main(context, title)
+    sections = [build(context) for build in counting(_SUPPLEMENT, "sections")]
     supplement = _document(
         context, "Supplement", "S", [*sections, checklist_section(context, main)]
     )
-    workbook = later(partial(as_excel, main, supplement))
     tell("HTML")
     write_html([main, supplement], folder / "report.html")
     tell("Word")
@@ -87,7 +81,7 @@ def write_reports(context: Context, folder: Path, cache: Cache, later: Later[Any
     write_html([codebook], folder / "codebook.html")
     write_listings(context, folder)
     tell("Excel")
-    (folder / "report.xlsx").write_bytes(workbook())
+    (folder / "report.xlsx").write_bytes(as_excel(main, supplement))
     tell("HTML, Word and Excel")
 
 

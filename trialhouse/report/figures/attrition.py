@@ -2,11 +2,9 @@
 
 from trialhouse.report.content import Figure
 from trialhouse.report.figures import canvas as look
-from trialhouse.report.figures.deferring import deferred
 from trialhouse.study.warehouse import Row
 
 
-@deferred
 def attrition_plot(
     caption: str,
     boundaries: list[Row],

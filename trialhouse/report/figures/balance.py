@@ -7,7 +7,6 @@ from matplotlib.figure import Figure as Canvas
 
 from trialhouse.report.content import Figure
 from trialhouse.report.figures import canvas as look
-from trialhouse.report.figures.deferring import deferred
 
 _LINE = 0.15
 _LABELS = 3.0
@@ -30,7 +29,6 @@ def _rows(labels: Sequence[str], right: float, below: float) -> tuple[Canvas, Ax
     return canvas, axes
 
 
-@deferred
 def balance_plot(caption: str, sizes: dict[str, list[float]], stamp: str | None) -> Figure:
     """Each variable's standardised differences, against the two limits."""
     with look.drawing():

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 
 from trialhouse.report.content import Figure
 from trialhouse.report.figures import canvas as look
-from trialhouse.report.figures.deferring import deferred
 
 _ACROSS = 3
 
@@ -33,7 +32,6 @@ class Panel:
     at_risk: dict[str, list[tuple[float, int]]] = field(default_factory=dict)
 
 
-@deferred
 def curves(
     caption: str, panels: Sequence[Panel], stamp: str | None, names: Sequence[str] = ()
 ) -> Figure:

@@ -8,7 +8,6 @@ from matplotlib.patches import Rectangle
 
 from trialhouse.report.content import Figure
 from trialhouse.report.figures import canvas as look
-from trialhouse.report.figures.deferring import deferred
 
 _LINE, _PADDING, _GAP = 0.15, 0.06, 0.2
 _CHARACTERS_PER_INCH = 14.5
@@ -70,7 +69,6 @@ class _Box:
             )
 
 
-@deferred
 def flow_diagram(caption: str, flow: Flow, stamp: str | None) -> Figure:
     """Boxes from top to bottom, with a column per arm."""
     arms = len(flow.stages[0])

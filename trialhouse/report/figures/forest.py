@@ -8,7 +8,6 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from trialhouse.report.content import Figure
 from trialhouse.report.figures import canvas as look
-from trialhouse.report.figures.deferring import deferred
 
 _LINE, _GAP = 0.135, 0.04
 _LABELS, _FIGURES, _CHARACTERS = 2.7, 1.5, 44
@@ -54,7 +53,6 @@ def _height(point: Point) -> float:
     return _GAP + _LINE * (_label(point).count("\n") + 1)
 
 
-@deferred
 def forest_plot(
     caption: str,
     axis: str,

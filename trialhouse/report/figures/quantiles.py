@@ -5,12 +5,10 @@ from statistics import linear_regression
 
 from trialhouse.report.content import Figure
 from trialhouse.report.figures import canvas as look
-from trialhouse.report.figures.deferring import deferred
 
 _ACROSS, _PANEL = 3, 2.6
 
 
-@deferred
 def qq_plots(
     caption: str, panels: dict[str, list[tuple[float, float]]], stamp: str | None
 ) -> Figure:
