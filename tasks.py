@@ -55,7 +55,7 @@ def test():
 
 
 def slow():
-    """Run the slow tests: whole studies, servers and simulations."""
+    """Run the slow tests: whole studies, repeated runs, servers and simulations."""
     pytest("slow")
 
 

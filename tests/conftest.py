@@ -1,10 +1,13 @@
 import os
 import signal
+from functools import partial
 
 import pytest
+from filelock import FileLock
 
 # First, because it turns off the libraries' telemetry before they are imported.
 import flows  # noqa: F401
+from tests.support.field import field_study
 from tests.support.studies import Study
 
 os.environ.pop("PREFECT_API_URL", None)
@@ -28,9 +31,39 @@ def new_study(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def example(tmp_path_factory):
-    """The bundled example, simulated and run. Do not change it."""
-    study = Study.bundled("example", tmp_path_factory.mktemp("example"))
+def shared_study(tmp_path_factory):
+    """Builds a study once for all modules and workers. A test that changes it takes a copy."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+
+    def shared(name, write):
+        with FileLock(folder / f"{name}.lock"):
+            if not (folder / name / "warehouse.duckdb").exists():
+                write(folder / name).run().succeeded()
+        return Study(folder / name)
+
+    return shared
+
+
+def simulated(name, root):
+    study = Study.bundled(name, root)
     study.command("simulate").succeeded()
-    study.run().succeeded()
     return study
+
+
+@pytest.fixture(scope="session")
+def example(shared_study):
+    """The bundled example, simulated and run."""
+    return shared_study("example", partial(simulated, "example"))
+
+
+@pytest.fixture(scope="session")
+def marssi(shared_study):
+    """The whole MARSSI plan, simulated and run."""
+    return shared_study("marssi", partial(simulated, "marssi"))
+
+
+@pytest.fixture(scope="session")
+def field(shared_study):
+    """The trial of tests/support/field.py, run."""
+    return shared_study("field", field_study)

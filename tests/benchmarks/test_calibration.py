@@ -14,6 +14,7 @@ def matrix():
     return {(cell.method.name, cell.label, cell.design.name): cell for cell in cells()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "options", "design", "trials"),
     [
@@ -63,6 +64,7 @@ def test_a_plain_trial_gets_no_warning(method):
     assert not any(matrix()[method, "", "Simple"].rows(number)[0].warning for number in range(10))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [name for name in METHODS if METHODS[name].is_tested])
 def test_every_error_test_and_correction_changes_what_it_should(method):
     own = {key[1:]: cell for key, cell in matrix().items() if key[0] == method}

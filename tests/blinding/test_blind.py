@@ -220,6 +220,7 @@ def test_the_rest_can_still_be_debugged(blind):
     assert blind.rows("select distinct finding from marts.allocation_audit") == [("as_listed",)]
 
 
+@pytest.mark.slow
 def test_a_bare_build_is_blind_in_the_same_way(blind, tmp_path):
     study = Study.write(tmp_path / "study", PLAN, exports())
     spawn(
@@ -235,6 +236,7 @@ def test_a_bare_build_is_blind_in_the_same_way(blind, tmp_path):
         assert study.rows(query) == blind.rows(query)
 
 
+@pytest.mark.slow
 def test_unblinding_is_explicit_and_recorded(blind, tmp_path):
     study = Study(shutil.copytree(blind.root, tmp_path / "study"))
     study.put("plan.yml", PLAN.replace("blind: true\n", ""))

@@ -7,6 +7,8 @@ import pytest
 
 from tests.support.studies import ROOT, Study, spawn
 
+pytestmark = pytest.mark.slow
+
 PLAN = """
 format: 1
 id: bare
@@ -58,7 +60,6 @@ def test_every_model_and_fixed_column_is_documented(demo):
         assert fixed <= described <= built, model["name"]
 
 
-@pytest.mark.slow
 def test_another_study_with_edits_new_exports_and_its_own_model(project, new_study):
     study = new_study(PLAN, {"data/a.csv": "id,score\n1,5\n2,20\n", "models/total.sql": OWN_MODEL})
 

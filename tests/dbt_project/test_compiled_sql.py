@@ -7,18 +7,10 @@ import duckdb
 import pytest
 
 from tests.support.studies import ROOT, Study, call, spawn
-from tests.support.warm_dbt import warm_dbt_for
-from trialhouse.blinding.landing import land_study
 from trialhouse.explaining.sql import explain_sql
-from trialhouse.intake.exports import open_exports
-from trialhouse.intake.pending import land_as_of, land_pending
-from trialhouse.intake.records import open_records
 from trialhouse.plan import load_plan
 from trialhouse.report.context import Context
 from trialhouse.study.dbt_renderer import Renderer
-from trialhouse.study.folder import StudyFolder
-from trialhouse.study.publishing import Build
-from trialhouse.study.warehouse import connect
 
 PARENT = """\
 format: 1
@@ -59,37 +51,20 @@ def compiled(root):
 
 
 @pytest.fixture(scope="module")
-def marssi(tmp_path_factory):
-    """Built by dbt, but not estimated."""
-    study = Study.bundled("marssi", tmp_path_factory.mktemp("marssi"))
-    study.command("simulate").succeeded()
-    folder = StudyFolder.at(study.root)
-    resolved, build = load_plan(folder.plan), Build(folder)
-    build.folder.mkdir(parents=True)
-    exports = open_exports(folder, resolved.plan)
-    with connect(build.warehouse) as connection:
-        land_study(connection, folder, resolved, exports, open_records(folder, resolved.plan))
-        land_pending(connection, exports)
-        land_as_of(connection, None)
-    with warm_dbt_for(folder) as dbt:
-        dbt.finish_build()
-    build.warehouse.rename(folder.warehouse)
-    return study
-
-
-@pytest.fixture(scope="module")
 def small(tmp_path_factory):
     study = Study.write(tmp_path_factory.mktemp("family") / "study", PLAN, FILES)
     study.run().succeeded()
     return study
 
 
+@pytest.mark.slow
 def test_marssi_is_short_enough_to_review_without_joined_lines(marssi):
     lines = [line for sql in compiled(marssi.root).values() for line in sql.splitlines()]
     assert 3000 < len(lines) < 7000
     assert sum(len(line) > 160 for line in lines) < len(lines) / 100
 
 
+@pytest.mark.slow
 def test_no_branch_is_dead_and_every_line_is_indented_by_fours(marssi, small):
     for name, sql in (*compiled(marssi.root).items(), *compiled(small.root).items()):
         assert not DEAD.search(sql), name
@@ -106,6 +81,7 @@ def test_a_plan_gets_no_branch_for_what_it_does_not_have(small):
     assert not re.search("implied|shown|log_rows", sql["int_edited"])
 
 
+@pytest.mark.slow
 def test_every_rule_of_marssi_is_headed_by_its_line(marssi):
     written = (marssi.root / "plan.yml").read_text().splitlines()
     sql = "\n".join(compiled(marssi.root).values())
@@ -148,6 +124,7 @@ def test_views_work_in_a_copy_that_is_attached_under_another_name(small, tmp_pat
         assert connection.sql(query).fetchall() == [("", "0")]
 
 
+@pytest.mark.slow
 def test_moving_a_rule_cleans_nothing_again_and_its_comment_follows(small, tmp_path):
     moved = Study(shutil.copytree(small.root.parent, tmp_path / "family") / "study")
     moved.put("plan.yml", "# One.\n# Two.\n" + PLAN.replace("macros < 9", "macros < 8"))
@@ -158,6 +135,7 @@ def test_moving_a_rule_cleans_nothing_again_and_its_comment_follows(small, tmp_p
     )
 
 
+@pytest.mark.slow
 def test_dbt_compiles_a_study_that_was_never_built(tmp_path):
     study = Study.write(tmp_path / "study", PLAN, FILES)
     paths = ("--target-path", tmp_path / "target", "--log-path", tmp_path / "logs")
@@ -185,6 +163,7 @@ def test_explain_prints_a_variables_steps_in_order(small):
     assert "lower('{{ 1 / 0 }}') then 'b'" in small.command("explain", "--item", "ENTRY").out
 
 
+@pytest.mark.slow
 def test_every_variable_of_marssi_is_explained_in_a_screen_of_what_dbt_ran(marssi):
     resolved = load_plan(marssi.root / "plan.yml")
     sql = "\n".join(compiled(marssi.root).values())
@@ -205,6 +184,7 @@ def test_every_variable_of_marssi_is_explained_in_a_screen_of_what_dbt_ran(marss
     assert any(line.endswith('as "born:status"') for line in shown["age"])
 
 
+@pytest.mark.slow
 def test_sql_that_is_rendered_without_dbt_is_what_dbt_compiles(marssi, small):
     """Intake, blinding, `explain` and the preview rest on this. If it fails, dbt's Jinja has changed."""
     for study in (marssi, small):

@@ -295,6 +295,7 @@ def test_warnings_name_rows(study):
         assert warned[check].startswith(place)
 
 
+@pytest.mark.slow
 def test_faults_stop_the_run(new_study):
     faulty = {
         "data/corrections.csv": CORRECTIONS

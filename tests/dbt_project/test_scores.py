@@ -101,6 +101,7 @@ def test_warnings_name_the_scales_that_need_attention(study):
     assert alpha == pytest.approx(R["reliability"]["alpha"])
 
 
+@pytest.mark.slow
 def test_a_bare_build_gives_the_same_scores(study, new_study, tmp_path):
     bare = new_study(PLAN)
     shutil.copytree(study.root / "data", bare.root / "data")

@@ -43,6 +43,7 @@ def write_trial():
     return {arm: mean(scores[n] for n in arms if arms[n] == arm) for arm in set(arms.values())}
 
 
+@pytest.mark.slow
 def test_the_tutorial_from_start_to_end(tmp_path, monkeypatch):
     folder = tmp_path / "mes données"
     folder.mkdir()

@@ -290,6 +290,7 @@ def test_a_lock_is_kept_and_guarded(tmp_path):
         assert said in study.command("lock").err
 
 
+@pytest.mark.slow
 def test_a_run_labels_its_results_and_reports_the_deviations(tmp_path):
     study = Study.write(tmp_path, PLAN, {})
     study.command("lock").succeeded()

@@ -122,6 +122,7 @@ def test_a_missing_file_is_named_with_the_nearest(new_study):
     )
 
 
+@pytest.mark.slow
 def test_two_forms_that_disagree_stop_the_run(new_study):
     plan = PLAN.replace("attributes:", "  - {file: data/paper.csv, wave: baseline}\nattributes:")
     outcome = new_study(
@@ -172,6 +173,7 @@ def test_a_lesser_fault_warns_and_is_stored(warned, check, message):
     assert message in study.value(query, check)
 
 
+@pytest.mark.slow
 def test_thresholds_are_plan_settings(new_study):
     files = sound_files()
     files["data/baseline.csv"] = files["data/baseline.csv"].replace("KID0,3", "KID0,9")

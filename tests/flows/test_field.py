@@ -74,6 +74,7 @@ def test_someone_whose_window_is_open_is_not_yet_lost(waiting):
     assert "still in the field, as of 2024-05-20" in report
 
 
+@pytest.mark.slow
 def test_the_day_on_which_a_window_closes_is_still_inside(tmp_path):
     study = field_study(tmp_path)
     study.command("run", "--as-of", "2024-06-15").succeeded()
@@ -84,6 +85,7 @@ def test_the_day_on_which_a_window_closes_is_still_inside(tmp_path):
     assert study.value("select reused_run from history.runs where is_current") == 1
 
 
+@pytest.mark.slow
 def test_nobody_is_awaited_once_every_window_has_passed(tmp_path):
     study = field_study(tmp_path)
     assert "not yet lost" not in study.run().succeeded().err

@@ -20,6 +20,8 @@ from trialhouse.study.folder import StudyFolder
 from trialhouse.study.ignoring import keep_out_of_git
 from trialhouse.study.publishing import files_in
 
+pytestmark = pytest.mark.slow
+
 MARKER = "zqxj"
 PLAN = """
 format: 1

@@ -20,6 +20,8 @@ from tests.support.studies import BIN, ROOT, Study, spawn
 from tests.support.windows import startup_code
 from trialhouse.study.folder import StudyFolder
 
+pytestmark = pytest.mark.slow
+
 LABEL = "BDI \u2265 14"
 READ_EVERYTHING = """
 import duckdb, sys

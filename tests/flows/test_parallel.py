@@ -34,6 +34,7 @@ def test_other_cores_take_over_once_they_have_started():
         assert list(cores(pow, ((n, 2) for n in range(50)))) == [n * n for n in range(50)]
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_identical_results(tmp_path):
     study = field_study(tmp_path, PLAN + MORE)
     here = study.run().succeeded()

@@ -1,10 +1,14 @@
 import time
 from unittest.mock import patch
 
+import pytest
+
 from tests.support.field import EFFECT, field_study
 from tests.support.studies import Study, spawn
 from tests.support.windows import held
 from trialhouse.study.replacing import Busy
+
+pytestmark = pytest.mark.slow
 
 
 def test_with_an_api_set_the_run_is_a_recorded_flow(api, tmp_path, example):

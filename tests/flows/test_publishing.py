@@ -52,9 +52,8 @@ def outputs(study):
 
 
 @pytest.fixture(scope="module")
-def published(tmp_path_factory):
-    study = field_study(tmp_path_factory.mktemp("published"))
-    study.run().succeeded()
+def published(field, tmp_path_factory):
+    study = Study(shutil.copytree(field.root, tmp_path_factory.mktemp("published") / "study"))
     study.put("data/month3.csv", MONTH3.replace("24,\n", "28,\n"))
     return study
 
@@ -81,6 +80,7 @@ def held_open(study, *, read_only):
         assert holder.communicate("\n")[0] == "11.0\n"
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_run_that_ends_at_any_step_leaves_the_old_outputs_or_the_new(study, published, tmp_path):
     (kept := tmp_path / "kept").mkdir()
@@ -99,6 +99,7 @@ def test_a_run_that_ends_at_any_step_leaves_the_old_outputs_or_the_new(study, pu
     assert study.value(EFFECT) == 13
 
 
+@pytest.mark.slow
 def test_a_second_run_is_refused_and_a_killed_one_takes_dbt_with_it(study, published):
     with subprocess.Popen([BIN / "trialhouse", "run", study.root]) as first:
         children = Path(f"/proc/{first.pid}/task/{first.pid}/children")
@@ -116,6 +117,7 @@ def test_a_second_run_is_refused_and_a_killed_one_takes_dbt_with_it(study, publi
         assert not worker.exists() or not worker.read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["land", "transform", "report"])
 def test_no_room_to_write(study, published, step):
     resource = pytest.importorskip("resource")
@@ -137,6 +139,7 @@ def test_no_room_to_write(study, published, step):
         assert study.value(EFFECT) == 13
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_writer_holds_a_run_off_and_a_reader_keeps_the_old_warehouse(study, published):
     with held_open(study, read_only=False):
@@ -148,6 +151,7 @@ def test_a_writer_holds_a_run_off_and_a_reader_keeps_the_old_warehouse(study, pu
         assert study.value(EFFECT) == 13
 
 
+@pytest.mark.slow
 def test_outdated_reports_go_and_the_teams_own_files_stay(study):
     record = study.root / "history/runs/00001.json"
     record.write_text(record.read_text().replace('"report.html"', '"old/a.csv", "../plan.yml"'))
@@ -162,6 +166,7 @@ def test_outdated_reports_go_and_the_teams_own_files_stay(study):
     assert (study.root / "plan.yml").exists()
 
 
+@pytest.mark.slow
 def test_an_export_that_changes_while_it_is_read_is_not_published(study, published):
     def land_and_append(*arguments, land=pipeline.land_study):
         land(*arguments)
@@ -192,6 +197,7 @@ def waiting(published, tmp_path_factory):
     return study
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("refused", [("replace", "rename", "unlink"), ("replace", "unlink")])
 @pytest.mark.parametrize(
     "name",
@@ -219,6 +225,7 @@ def test_a_held_file_changes_nothing_and_publishing_resumes(waiting, tmp_path, n
     assert not (study.root / "reports/checks.html").exists()
 
 
+@pytest.mark.slow
 def test_once_the_warehouse_is_out_no_report_is_taken_back(waiting, tmp_path):
     study = Study(shutil.copytree(waiting.root, tmp_path / "study"))
     with held(study.root / "history/runs/00002.json"):
@@ -229,6 +236,7 @@ def test_once_the_warehouse_is_out_no_report_is_taken_back(waiting, tmp_path):
     assert (outputs(study), study.value(EFFECT)) == (new, 13)
 
 
+@pytest.mark.slow
 def test_a_waiting_run_never_replaces_a_record(waiting, tmp_path):
     study = Study(shutil.copytree(waiting.root, tmp_path / "study"))
     theirs = (
@@ -240,6 +248,7 @@ def test_a_waiting_run_never_replaces_a_record(waiting, tmp_path):
     assert outputs(study) == outputs(waiting)
 
 
+@pytest.mark.slow
 def test_an_export_with_a_held_file_changes_nothing(study):
     study.command("export").succeeded()
     folder = study.root / "export"

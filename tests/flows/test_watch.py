@@ -1,6 +1,7 @@
 """`run --watch`, as a user starts it."""
 
 import os
+import shutil
 import signal
 import subprocess
 from itertools import chain
@@ -8,17 +9,19 @@ from queue import Queue
 from threading import Event, Thread
 from unittest.mock import patch
 
+import pytest
+
 from flows.progress_log import logged
-from tests.support.field import EFFECT, MONTH3, PLAN, field_study
-from tests.support.studies import BIN
+from tests.support.field import EFFECT, MONTH3, PLAN
+from tests.support.studies import BIN, Study
 from trialhouse.progress import counting
 
 AGAIN = "  again: {outcomes: [score], waves: [month3], se: hc0}\n"
 
 
-def test_a_session_of_edits(tmp_path):
-    study, lines = field_study(tmp_path), Queue()
-    study.run().succeeded()
+@pytest.mark.slow
+def test_a_session_of_edits(field, tmp_path):
+    study, lines = Study(shutil.copytree(field.root, tmp_path / "study")), Queue()
 
     def until(words):
         said = ""

@@ -182,6 +182,7 @@ def test_a_failure_is_recorded_once(copy):
     assert copy.value(EFFECT + " where analysis = 'main'") == 13
 
 
+@pytest.mark.slow
 def test_a_blind_study_shows_nothing_of_its_unblinded_runs(copy):
     copy.put("plan.yml", CHILD + "blind: true\n")
     assert copy.command("export").status == 2
@@ -193,6 +194,7 @@ def test_a_blind_study_shows_nothing_of_its_unblinded_runs(copy):
         assert "benchmark" not in shown
 
 
+@pytest.mark.slow
 def test_after_a_bare_dbt_build_the_results_are_visibly_stale(copy, tmp_path):
     scratch = ["--target-path", tmp_path / "target", "--log-path", tmp_path / "logs"]
     built = spawn(

@@ -4,24 +4,19 @@ import shutil
 
 import pytest
 
-from tests.support.field import EFFECT, MONTH3, PLAN, ROSTER, field_study
+from tests.support.field import EFFECT, MONTH3, PLAN, ROSTER
 from tests.support.studies import Study
+
+pytestmark = pytest.mark.slow
 
 
 def without_last(text, rows):
     return "\n".join(text.splitlines()[:-rows]) + "\n"
 
 
-@pytest.fixture(scope="module")
-def published(tmp_path_factory):
-    study = field_study(tmp_path_factory.mktemp("losses"))
-    study.run().succeeded()
-    return study
-
-
 @pytest.fixture
-def study(published, tmp_path):
-    return Study(shutil.copytree(published.root, tmp_path / "study"))
+def study(field, tmp_path):
+    return Study(shutil.copytree(field.root, tmp_path / "study"))
 
 
 def test_people_who_vanish_or_change_arm_stop_the_run_until_that_is_accepted(study):

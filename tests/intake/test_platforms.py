@@ -201,6 +201,7 @@ def test_a_repeats_parents_are_among_the_files_that_were_read(study):
     assert ("data/form-outer.csv",) in study.rows("select file from raw.files")
 
 
+@pytest.mark.slow
 def test_a_file_that_lost_its_leading_zeros_stops_the_run(new_study):
     outcome = new_study(
         """

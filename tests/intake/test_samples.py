@@ -75,6 +75,7 @@ def test_a_real_export_lands(tmp_path, file, column, codebook, count, first):
     assert cells[: first.count("|") + 1] == first.split("|")
 
 
+@pytest.mark.slow
 def test_one_trial_in_stata_and_in_sas(new_study):
     estimates = []
     for name in ("tvsfp.dta", "tvsfp.sas7bdat"):

@@ -118,6 +118,7 @@ def btheb_in(form, new_study):
     return study
 
 
+@pytest.mark.slow
 @needs_samples
 @pytest.mark.parametrize("form", ["untidy", "stata_labelled"])
 def test_a_real_trial_gives_its_expected_estimates(new_study, form):

@@ -7,7 +7,7 @@ import docx
 import pytest
 
 from tests.support.browser import opened
-from tests.support.studies import Study, call
+from tests.support.studies import call
 from tests.support.word import pages_of, text_of
 
 PLAN = """
@@ -60,11 +60,8 @@ def test_the_first_page_gives_each_arm_then_the_difference_and_the_ratio(clinic,
 
 
 @pytest.mark.slow
-def test_marssi_takes_at_most_35_portrait_pages(tmp_path):
-    study = Study.bundled("marssi", tmp_path / "marssi")
-    study.command("simulate").succeeded()
-    study.run().succeeded()
-    report = study.root / "reports/report.docx"
+def test_marssi_takes_at_most_35_portrait_pages(marssi, tmp_path):
+    report = marssi.root / "reports/report.docx"
     assert 10 < len(pages_of(report, tmp_path)) <= 35
     assert all(each.page_width < each.page_height for each in docx.Document(str(report)).sections)
     with opened(report.with_suffix(".html"), viewport={"width": 1366, "height": 768}) as page:

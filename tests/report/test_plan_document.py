@@ -62,6 +62,7 @@ def test_a_hash_is_never_shown_as_if_it_covered_a_changed_plan(study):
     assert "Benjamini" not in text
 
 
+@pytest.mark.slow
 def test_a_run_leaves_it_in_place(study):
     text = documented(study)
     study.command("simulate", "--participants", 80).succeeded()

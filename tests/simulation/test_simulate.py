@@ -116,6 +116,7 @@ def test_the_seed_decides_the_files(tmp_path):
     assert 30 <= len(baseline(0).splitlines()) < 35
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["data/roster.csv", "data/followup_may.csv"])
 def test_real_data_is_never_overwritten_or_mixed_with(tmp_path, name):
     study = Study.bundled("example", tmp_path)

@@ -5,6 +5,8 @@ import pytest
 from tests.studies.ledgers import false_references
 from tests.support.worked import numbered, primary, status, unmade, values, worked_study
 
+pytestmark = pytest.mark.slow
+
 ENROLLED = {"enrolled_on": "2022-01-10", "state": "99", "coordinator": "1"}
 ARMS = {"A": "marssi", "B": "podcast", "C": "marssi"}
 SCREENED = {"screened_on": "2022-01-10", "born": "2004-01-11"}

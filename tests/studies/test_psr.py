@@ -5,6 +5,8 @@ import pytest
 from tests.studies.ledgers import false_references
 from tests.support.worked import primary, unmade, values, worked_study
 
+pytestmark = pytest.mark.slow
+
 RACES = {
     "A": ("1,3", "white", 1),
     "B": ("2", "black", 0),

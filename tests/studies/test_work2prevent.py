@@ -10,6 +10,8 @@ from tests.support.studies import Study
 from tests.support.worked import unmade
 from trialhouse.plan import load_plan
 
+pytestmark = pytest.mark.slow
+
 
 def row(prefix, numbers, answers):
     """Columns from their numbers. `.` is a blank, and so is each answer that is left off."""

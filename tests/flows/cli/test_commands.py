@@ -3,6 +3,7 @@ import pty
 import subprocess
 from contextlib import suppress
 
+import pytest
 from filelock import FileLock
 
 from tests.support.plans import HEAD
@@ -57,6 +58,7 @@ def test_a_condition_that_fails_on_the_data_does_not_quote_it(new_study):
     assert "SECRET" not in outcome.err
 
 
+@pytest.mark.slow
 def test_a_run_on_a_terminal_in_an_awkward_folder(tmp_path, example):
     study = Study.bundled("example", tmp_path / "Étude [1] o'clock")
     study.command("simulate").succeeded()

@@ -56,6 +56,7 @@ def test_data_docs_need_no_network(example):
     )
 
 
+@pytest.mark.slow
 def test_dbts_docs_need_no_network(example):
     example.command("docs", "lineage").succeeded()
     # dbt's page has two icon placeholders of its own, which point at no file.

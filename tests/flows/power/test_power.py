@@ -64,6 +64,7 @@ def test_an_individually_randomised_trial(tmp_path):
     assert (study.root / "data" / "roster.csv").read_text() == "real,data\n"
 
 
+@pytest.mark.slow
 def test_a_cluster_trial_pays_its_design_effect(tmp_path):
     study = Study.write(tmp_path / "study", PLAN.replace("blocks: [site]", "cluster: school"), {})
     options = ("--participants", 400, "--clusters", 40, "--icc", 0.2, "--attrition", 0)
@@ -73,6 +74,7 @@ def test_a_cluster_trial_pays_its_design_effect(tmp_path):
     assert near(row, "coverage", 0.95)
 
 
+@pytest.mark.slow
 def test_plan_a_detects_the_effect_that_its_document_gives(tmp_path):
     options = ("--attrition", 0, "--stability", 0.7, "--trials", 60, "--population", 1770)
     rows = power(Study.bundled("plan_a", tmp_path / "study"), *options)

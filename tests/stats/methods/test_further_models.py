@@ -41,6 +41,7 @@ def test_every_estimate_is_made_and_was_pre_specified(study):
     assert found == [("ok", "pre_specified")]
 
 
+@pytest.mark.slow
 def test_the_exported_script_refits_them_with_rs_own_packages(study):
     study.command("export").succeeded()
     folder, keys = study.root / "export", ["analysis", "outcome", "wave", "term"]
@@ -93,6 +94,7 @@ def test_the_report_and_explain_tell_of_them(study):
     assert said.count("In the sample:") == 3
 
 
+@pytest.mark.slow
 def test_power_simulates_and_fits_them(tmp_path):
     head, _ = PLAN.split("report:")
     analyses = """
