@@ -11,6 +11,7 @@ from pathlib import Path
 from dbt.flags import get_flags
 from dbt.plugins.manager import dbtPlugin
 
+from trialhouse.study.confinement import remove_links
 from trialhouse.study.folder import StudyFolder
 
 _PACKAGE = "name: study\nconfig-version: 2\nmodels:\n  study:\n    +schema: study\n"
@@ -32,7 +33,9 @@ class StudyModels(dbtPlugin):  # type: ignore[misc]
                 "absolute path, or use `trialhouse dbt FOLDER ...`."
             )
         package = study.workspace / "packages" / "study"
-        shutil.rmtree(package, ignore_errors=True)
+        # dbt would run the hooks of any other package that lay there.
+        remove_links(study.workspace)
+        shutil.rmtree(package.parent, ignore_errors=True)
         if study.models.is_dir():
             shutil.copytree(study.models, package / "models", copy_function=shutil.copyfile)
             (package / "dbt_project.yml").write_text(_PACKAGE, encoding="utf-8")

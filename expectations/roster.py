@@ -134,6 +134,7 @@ def _row_suite(rows: pd.DataFrame, plan: Plan) -> Suite:
             ["person"],
             "one participant's rows differ in block, cluster or enrolment date. Correct the "
             "roster, or set the source's `duplicates` to `first` or `last`. "
+            "If the file has a row for each visit, keep one kind of row with `where`. "
             + if_different_people(plan),
         ),
     )

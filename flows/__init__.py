@@ -9,6 +9,8 @@ os.environ["DO_NOT_TRACK"] = "1"
 os.environ["DBT_SEND_ANONYMOUS_USAGE_STATS"] = "false"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ["PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY"] = "false"
+# A child process would import from its working directory, which may be someone else's study.
+os.environ["PYTHONSAFEPATH"] = "1"
 # The matrices are small, so threads inside the linear algebra only compete with dbt and DuckDB.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The libraries make millions of lasting objects, which the default would scan over and over.

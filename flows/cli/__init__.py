@@ -3,7 +3,9 @@
 import argparse
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import chdir, contextmanager
+from pathlib import Path
 
 from flows.cli.commands import (
     check,
@@ -28,6 +30,7 @@ from flows.cli.commands import (
 from flows.cli.streams import portable_output
 from trialhouse import __version__
 from trialhouse.errors import TrialhouseError
+from trialhouse.study.confinement import is_inside
 
 _COMMANDS = [
     init,
@@ -73,12 +76,32 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+@contextmanager
+def _from_outside(arguments: argparse.Namespace) -> Iterator[None]:
+    """Prefect takes settings from the working directory, even code to load and where to report.
+
+    So a command that may use it does not work from inside a study, which may be someone else's.
+    """
+    folders = getattr(arguments, "folders", None) or [getattr(arguments, "folder", None)]
+    studies = [each.parent if each.name == "plan.yml" else each for each in filter(None, folders)]
+    if "dask" not in arguments or not any(is_inside(each, Path()) for each in studies):
+        yield
+        return
+    for name, given in vars(arguments).items():
+        if isinstance(given, Path):
+            setattr(arguments, name, given.resolve())
+    arguments.folders = [each.resolve() for each in folders if each]
+    with chdir(sys.prefix):
+        yield
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     try:
         with portable_output():
             arguments = build_parser().parse_args(argv)
-            arguments.execute(arguments)
+            with _from_outside(arguments):
+                arguments.execute(arguments)
     except TrialhouseError as error:
         print(error, file=sys.stderr)
         return error.exit_status

@@ -10,6 +10,7 @@ from trialhouse.history.plan_inputs import export_patterns
 from trialhouse.plan import load_plan
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.ignoring import keep_out_of_git
+from trialhouse.study.publishing import files_in
 
 _SOURCES = (
     "dbt_project.yml",
@@ -33,11 +34,10 @@ def run_dbt(study: StudyFolder, arguments: list[str]) -> int:
 
 
 def _mirror(source: Path, copy: Path) -> None:
-    """Only contents are copied, since installed files may be read-only."""
-    wanted, present = (
-        {path.relative_to(top) for each in _SOURCES for path in top.glob(each) if path.is_file()}
-        for top in (source, copy)
-    )
+    """Only contents are copied, since installed files may be read-only. Nothing else may stay."""
+    wanted = {p.relative_to(source) for each in _SOURCES for p in source.glob(each) if p.is_file()}
+    present = {path.relative_to(copy) for path in files_in(copy)}
+    present = {name for name in present if name.parts[0] not in ("target", "logs")}
     for name in present - wanted:
         (copy / name).unlink()
     for name in wanted:

@@ -55,7 +55,12 @@ class Dbt:
 def environment(study: StudyFolder) -> dict[str, str]:
     """Settings meant for the user's other dbt projects must not steer this one."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
-    return kept | {"TRIALHOUSE_STUDY": str(study.root.absolute()), "PYTHONIOENCODING": "utf-8"}
+    return kept | {
+        "TRIALHOUSE_STUDY": str(study.root.absolute()),
+        "PYTHONIOENCODING": "utf-8",
+        # dbt would take the nodes of a saved parse on trust, from a folder that may be anyone's.
+        "DBT_PARTIAL_PARSE": "false",
+    }
 
 
 def options(workspace: Path | str) -> list[str]:

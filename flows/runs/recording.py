@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from expectations.findings import Finding
 from flows.runs.cleaning_hash import cleaning_hash
 from flows.runs.receipt import Receipt, Summary
-from trialhouse.history.inputs import Hashes, read_inputs
+from trialhouse.history.inputs import Hashes, as_recorded, read_inputs
 from trialhouse.history.losses import Losses, find_losses, rows_by_file
 from trialhouse.history.plan_inputs import export_patterns
 from trialhouse.history.store import History, Run
@@ -68,7 +68,7 @@ class Recorder:
     def confirm(self, before: Hashes, read: Hashes) -> None:
         """Make sure that the recorded hashes are those of what was landed."""
         after = self.look_again([name for name in read if name not in before])
-        expected = read | before
+        expected = {name: as_recorded(self.study, each) for name, each in read.items()} | before
         if moved := [name for name in expected | after if expected.get(name) != after.get(name)]:
             raise Busy(f"{listing(moved)} changed while being read. Run again once it is copied.")
 
@@ -80,7 +80,8 @@ class Recorder:
         if not last or last.exports_sha256 == self.run.exports_sha256:
             return None
         # Real data need not follow from simulated data, nor one simulation from another.
-        is_drawn = set(self.run.inputs.files["export"].values()) <= simulated_hashes(self.study)
+        drawn = {as_recorded(self.study, each) for each in simulated_hashes(self.study)}
+        is_drawn = set(self.run.inputs.files["export"].values()) <= drawn
         if is_drawn or (SIMULATED_NOTICE in last.notices) != is_simulated(connection):
             return None
         return find_losses(connection, self.study, last, self.run)

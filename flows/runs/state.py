@@ -10,6 +10,7 @@ from flows.parallel import require_dask
 from flows.runs.options import Options
 from flows.runs.receipt import Receipt, Summary
 from flows.runs.recording import Recorder
+from trialhouse.blinding.record import begin_blinding
 from trialhouse.history.inputs import read_inputs
 from trialhouse.history.plan_inputs import export_patterns, plan_files
 from trialhouse.plan import load_plan
@@ -57,5 +58,7 @@ def open_run(study: StudyFolder, options: Options, start_dbt: StartDbt) -> Itera
         require_dask()
     keep_out_of_git(study, export_patterns(resolved.plan))
     with building(study) as build, start_dbt(study) as dbt:
+        # From here on the exports' hashes are keyed, even in the record of a run that fails.
+        begin_blinding(study, resolved.plan)
         recorder = Recorder(build, resolved, plan_hashes, options.as_of)
         yield Run(study, resolved, options, build, dbt, recorder)

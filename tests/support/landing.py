@@ -13,7 +13,7 @@ def stage(connection):
     """The staging models, as views."""
     renderer = Renderer(connection)
     renderer.create_functions()
-    connection.execute("create schema staging")
+    connection.execute("create schema if not exists staging")
     for name in ("stg_where_rows", "stg_roster", "stg_answers"):
         connection.execute(f"create view staging.{name} as {renderer.model(name)}")
 

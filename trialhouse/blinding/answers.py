@@ -1,21 +1,18 @@
-"""Hides the arms in `raw.answers`: in its waves, forms, files and cells."""
+"""Hides the arms in `raw.answers`: in its waves, forms and files."""
 
 from trialhouse.blinding.disguise import WITHHELD, Disguise, by
-from trialhouse.blinding.giveaways import values_tell
-from trialhouse.blinding.landed import entry
+from trialhouse.blinding.landed import value
 from trialhouse.study.warehouse import Row
-from trialhouse.text import listing
 
 
-def disguise_answers(disguise: Disguise, hidden_columns: list[str]) -> None:
-    """`hidden_columns` are the roster's columns that no variable may repeat."""
+def disguise_answers(disguise: Disguise) -> None:
+    """Leave nothing in which rows there are, or where they lie, that tells an arm."""
     _drop_blank_rows(disguise)
     _one_code_per_wave(disguise)
     _gather_attributes(disguise)
     _pool_twin_sources(disguise)
     _pool_files(disguise, disguise.landed.roster + disguise.landed.answers)
     _hand_over_forms(disguise)
-    _shuffle_cells(disguise, hidden_columns)
 
 
 def _cells(row: Row) -> dict[str, str | None]:
@@ -51,7 +48,7 @@ def _gather_attributes(disguise: Disguise) -> None:
         for row in rows if rule == "refuse" else rows[:1]:
             others = [each for each in chosen if each[":wave"] != row[":wave"]]
             cells = {
-                column: next((r[column] for r in (row, *others) if entry(r[column])), row[column])
+                column: next((r[column] for r in (row, *others) if value(r[column])), row[column])
                 for column in (f"{name}:text" for name in _cells(row))
             }
             timeless = dict.fromkeys(("wave", ":wave", "completed"))
@@ -72,7 +69,7 @@ def _one_code_per_wave(disguise: Disguise) -> None:
     landed, codes = disguise.landed, _wave_codes(disguise)
     fixed = dict(landed.connection.sql("select source_id, wave from raw.plan_sources").fetchall())
     for row in landed.answers:
-        written, own = entry(row["wave"]), codes.get(row["source_id"], {})
+        written, own = value(row["wave"]), codes.get(row["source_id"], {})
         row[":wave"] = fixed[row["source_id"]] or own.get((written or "").lower())
         unknown = WITHHELD if "arm" in (written or "").lower() else written
         row["wave"] = next((code for code, wave in own.items() if wave == row[":wave"]), unknown)
@@ -97,6 +94,7 @@ def _pool_twin_sources(disguise: Disguise) -> None:
                 pool += rows
                 disguise.landed.refile(pool, first["file"], first["source_id"])
                 disguise.renumbered.add(first["file"])
+                disguise.pooled.add(first["file"])
                 for row in rows:
                     row["wave"] = code_of.get(row[":wave"])
                 _fill_absent_columns(pool)
@@ -126,6 +124,7 @@ def _pool_files(disguise: Disguise, rows: list[Row]) -> None:
             pattern = sources[source_id - 1].file if source_id <= len(sources) else "several files"
             disguise.landed.refile(own, pattern)
             disguise.renumbered.add(pattern)
+            disguise.pooled.add(pattern)
             _fill_absent_columns([row for row in own if "part" in row])
 
 
@@ -147,58 +146,7 @@ def _hand_over_forms(disguise: Disguise) -> None:
                 by_arm=disguise.follows_arm(names),
                 dates=[*dates, "completed"],
             )
-            disguise.shuffled |= names
+            disguise.shuffled |= {(name, rows[0][":wave"]) for name in names}
             for row in rows:
                 row[":is_handed_over"] = True
         landed.answers += rows
-
-
-def _shuffle_cells(disguise: Disguise, hidden_columns: list[str]) -> None:
-    plan, true = disguise.plan, disguise.arms.true
-    rows = [row for row in disguise.landed.answers if ":is_handed_over" not in row]
-    forms = by(rows, lambda row: (row["source_id"], row["file"], row["part"], row["wave"]))
-    waves = by(rows, lambda row: (row["part"], row[":wave"]))
-
-    def is_read_from(name: str, columns: list[str]) -> bool:
-        wanted = {column.lower() for column in columns}
-        return any(source.column(name).lower() in wanted for source in plan.forms)
-
-    def tells(column: str) -> bool:
-        return any(
-            values_tell(
-                (entry(row[column]), true[row["participant"]])
-                for row in own
-                if row[column] is not None and row["participant"] in true
-            )
-            for own in waves.values()
-        )
-
-    shuffled = []
-    for name in disguise.resolved.codebook:
-        by_arm = is_read_from(name, plan.design.arm) or disguise.follows_arm([name])
-        if by_arm or is_read_from(name, hidden_columns) or tells(f"{name}:text"):
-            shuffled.append(name)
-            for form in forms.values():
-                _shuffle(disguise, form, name, by_arm=by_arm)
-    disguise.shuffled.update(shuffled)
-    if shuffled:
-        names = listing(shuffled, len(shuffled))
-        disguise.measures.append(f"The values of {names} were given to other participants.")
-
-
-def _shuffle(disguise: Disguise, form: list[Row], name: str, *, by_arm: bool) -> None:
-    """A participant's repeated rows all get one value, so that they still agree."""
-    column, is_date = f"{name}:text", disguise.resolved.codebook[name].type == "date"
-    held = {
-        row["participant"]: row[column]
-        for row in reversed(form)
-        if row[column] is not None and row["participant"] in disguise.arms.true
-    }
-    donors = disguise.arms.donors(held, "by arm" if by_arm else name, by_arm=by_arm)
-    for row in form:
-        if row[column] is None:
-            continue
-        donor = donors.get(row["participant"])
-        row[column] = held[donor] if donor else ""
-        if donor and is_date:
-            row[column] = disguise.shifted(row[column], donor, row["participant"])

@@ -11,6 +11,7 @@ from trialhouse.blinding.landed import Landed
 from trialhouse.errors import DataError
 from trialhouse.intake.near_copies import near_copies, near_copy_advice
 from trialhouse.plan.model.plan import Plan
+from trialhouse.study.private_key import private_key
 from trialhouse.text import counted
 
 
@@ -34,8 +35,9 @@ class Arms:
         declared = {code: arm.ratio for code, arm in plan.design.arms.items()}
         self.ratios = declared or dict.fromkeys(sorted(set(self.true.values())), 1.0)
         self._secret = secret.encode()
-        # Whoever has the secret, but not the true arms, still cannot retrace a shuffle.
-        self._sealed = hmac.digest(self._secret, repr(sorted(self.true.items())).encode(), "sha256")
+        # Whoever has the secret can neither retrace a shuffle, nor test a guess at the arms by it.
+        truth = repr([secret, sorted(self.true.items())])
+        self._sealed = hmac.digest(private_key(), truth.encode(), "sha256")
         self.drawn = self._draw()
 
     def chance(self, *purpose: object) -> float:

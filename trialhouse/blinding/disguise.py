@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from trialhouse.blinding.arms import Arms
 from trialhouse.blinding.giveaways import lacks_an_arm
-from trialhouse.blinding.landed import Landed, day, entry
+from trialhouse.blinding.landed import Landed, day, value
 from trialhouse.plan.lineage import upstream
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.warehouse import Row
@@ -34,8 +34,10 @@ class Disguise:
         self.sizes = Counter(self.arms.true.values())
         self.renumbered: set[str] = set()
         """The files in which a row's place could give an arm away."""
-        self.shuffled: set[str] = set()
-        """The attributes and items whose values went to other participants."""
+        self.pooled: set[str] = set()
+        """The files that stand for several, each of which was for some arms only."""
+        self.shuffled: set[tuple[str, str | None]] = set()
+        """The attributes, and the items at a wave, whose values went to other participants."""
         self.measures: list[str] = []
         """What was done, for the report."""
         doses = [
@@ -48,7 +50,9 @@ class Disguise:
         """What `received` variables are made from."""
         outcomes = upstream(resolved, ((fit.outcome, fit.wave) for fit in resolved.fits))
         self.outcomes = {name for name, _ in outcomes}
-        self._starts = self._first_days()
+        self.starts = self._first_days()
+        self.shown_starts = dict(self.starts)
+        """The same, as the blind warehouse will have them."""
 
     def follows_arm(self, names: Iterable[str]) -> bool:
         """Doses go with the drawn arm, so that complier analyses can be tried. An outcome must
@@ -97,13 +101,13 @@ class Disguise:
 
     def shifted(self, text: str | None, donor: str, receiver: str) -> str | None:
         """A date as far from the receiver's start as from the donor's, whom it would name."""
-        if not entry(text):
+        if not value(text):
             return text
         if not (when := day(text)):
             return WITHHELD
-        start, donors_start = self._starts.get(receiver), self._starts.get(donor)
+        start, donors_start = self.shown_starts.get(receiver), self.starts.get(donor)
         if not start or not donors_start:
-            return "" if self._starts else when.isoformat()
+            return "" if self.starts else when.isoformat()
         moved = when.toordinal() + (start - donors_start).days
         return date.fromordinal(min(max(moved, 1), date.max.toordinal())).isoformat()
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from datetime import date
 from functools import cache
 
@@ -21,13 +22,14 @@ _RANK = (
 class Cell(str):
     """A cell as it was received. What it is read as goes with it, to whichever row it is moved."""
 
-    entry: str | None
+    value: str | None
+    """Its one plain spelling: a label is its code, and 1.50 is 1.5."""
     day: date | None
 
 
-def entry(cell: str | None) -> str | None:
+def value(cell: str | None) -> str | None:
     """A cell in the plan's spelling, or None if it is blank. What blinding writes is so already."""
-    return (cell.entry if isinstance(cell, Cell) else cell) or None
+    return (cell.value if isinstance(cell, Cell) else cell) or None
 
 
 def day(cell: str | None) -> date | None:
@@ -35,11 +37,16 @@ def day(cell: str | None) -> date | None:
     return cell.day if isinstance(cell, Cell) else None
 
 
-def _cell(text: str | None, entry: str | None, day: date | None) -> Cell | None:
+def respelt(cell: str | None) -> Cell | None:
+    """A cell in its plain spelling, which needs none of its file's readings."""
+    return None if cell is None else _cell(value(cell) or "", value(cell), day(cell))
+
+
+def _cell(text: str | None, value: str | None, day: date | None) -> Cell | None:
     if text is None:
         return None
     cell = Cell(text)
-    cell.entry, cell.day = entry, day
+    cell.value, cell.day = value, day
     return cell
 
 
@@ -57,18 +64,14 @@ class Landed:
         self.connection = connection
         # Equal cells are one object, or a large study would not fit in memory.
         self._cell = cache(_cell)
-        renderer = Renderer(connection)
-        renderer.create_functions()
-        connection.execute("create schema staging").fetchall()
-        for name in ("where_rows", *_TABLES):
-            query = renderer.model(f"stg_{name}")
-            connection.execute(f"create table staging.stg_{name} as {query}").fetchall()
+        self.renderer = Renderer(connection)
+        self.build(f"stg_{name}" for name in ("where_rows", *_TABLES))
         self.roster = self._load(
             "roster",
             'read.arm as ":arm", design_block as ":block", design_cluster as ":cluster", '
             f'enrolled_entry as ":enrolled_entry", design_enrolled as ":enrolled", {_RANK}',
         )
-        self.answers = self._answers(renderer.plan["cells"])
+        self.answers = self._answers(self.renderer.plan["cells"])
         self.records = self._records()
         self.readings: dict[tuple[int, str], dict[str, Row]] = {}
         for source, file, variable, rule, *maps in connection.sql("from raw.readings").fetchall():
@@ -76,6 +79,16 @@ class Landed:
             reading = {"rule": rule, "recodes": recodes, "replacements": replacements}
             self.readings.setdefault((source, file), {})[variable] = reading
         self.forget_readings(r"(?s)where\..*")
+
+    def build(self, models: Iterable[str]) -> None:
+        """Make some of the dbt project's models here, in memory."""
+        self.renderer.create_functions()
+        for name in models:
+            table = self.renderer.relation(name)
+            self.connection.execute(
+                f"create schema if not exists {table.partition('.')[0]}; "
+                f"create or replace table {table} as {self.renderer.model(name)}"
+            ).fetchall()
 
     def _load(self, table: str, read_columns: str) -> list[Row]:
         found = self.connection.sql(
@@ -90,13 +103,12 @@ class Landed:
         return list(found.to_arrow_table().to_pylist())
 
     def _answers(self, codebook: dict[str, Row]) -> list[Row]:
-        read = {"wave": ("wave_entry", "null"), "completed": ("completed_entry", "completed_on")}
+        moment = "coalesce(replace(completed_at::varchar, ' 00:00:00', ''), completed_entry)"
+        read = {"wave": ("wave_entry", "null"), "completed": (moment, "completed_on")}
         for name, each in codebook.items():
             own = quoted(f"{name}:entry")
-            read[f"{name}:text"] = (
-                own,
-                f"macros.as_date({own})" if each["type"] == "date" else "null",
-            )
+            when = f"macros.as_date({own})" if each["type"] == "date" else "null"
+            read[f"{name}:text"] = self.renderer.macro("plain_spelling", own, each), when
         entries, days = map(", ".join, zip(*read.values(), strict=True))
         rows = self._load("answers", f'[{entries}] as ":entries", [{days}] as ":days", {_RANK}')
         for row in rows:
@@ -107,14 +119,15 @@ class Landed:
     def _records(self) -> list[Row]:
         rows = self._load(
             "records",
-            "list_prepend(date_entry, list_transform(map_keys(received.cells), "
+            "list_concat([wave_entry, date_entry], list_transform(map_keys(received.cells), "
             'lambda field: macros.as_key(read.cells[field]))) as ":entries", '
             'list_transform(":entries", lambda entry: macros.as_date(entry)) as ":days"',
         )
         for row in rows:
             fields = dict(row["cells"])
-            texts = [row["dated"], *fields.values()]
-            row["dated"], *cells = map(self._cell, texts, row.pop(":entries"), row.pop(":days"))
+            texts = [row["wave"], row["dated"], *fields.values()]
+            read = map(self._cell, texts, row.pop(":entries"), row.pop(":days"))
+            row["wave"], row["dated"], *cells = read
             row["cells"] = dict(zip(fields, cells, strict=True))
         return rows
 
@@ -145,6 +158,10 @@ class Landed:
         for readings in self.readings.values():
             for variable in [each for each in readings if re.fullmatch(pattern, each)]:
                 del readings[variable]
+
+    def forget_reading(self, variable: str) -> None:
+        """The same for one column."""
+        self.forget_readings(re.escape(variable))
 
     def store(self) -> None:
         """Write the rows back, in the order of their new ids."""

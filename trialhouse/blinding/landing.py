@@ -5,10 +5,11 @@ from collections.abc import Callable
 import duckdb
 
 from trialhouse.blinding.answers import disguise_answers
+from trialhouse.blinding.cells import disguise_cells, disguise_measures
 from trialhouse.blinding.disguise import Disguise
 from trialhouse.blinding.landed import Landed
 from trialhouse.blinding.record import Blinding, blinding_for_run, write_blinding
-from trialhouse.blinding.records import disguise_records
+from trialhouse.blinding.records import disguise_corrections, disguise_records
 from trialhouse.blinding.roster import disguise_roster, hide_places, telling_columns
 from trialhouse.errors import UsageError
 from trialhouse.intake.exports import Exports
@@ -18,6 +19,7 @@ from trialhouse.intake.transaction import all_or_nothing
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal, quoted
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.private_key import keyed
 from trialhouse.study.warehouse import OFFLINE, Connection, has_table, is_blind, is_simulated
 
 
@@ -62,10 +64,16 @@ def _land_blind(
         disguise, design = Disguise(resolved, landed, record.secret), resolved.plan.design
         columns = telling_columns(disguise)
         disguise_roster(disguise)
-        disguise_answers(disguise, list(filter(None, (getattr(design, c) for c in columns))))
+        disguise_answers(disguise)
+        disguise_cells(disguise, list(filter(None, (getattr(design, c) for c in columns))))
         disguise_records(disguise)
+        disguise_measures(disguise)
+        disguise_corrections(disguise)
         hide_places(disguise, columns)
         landed.store()
+        for (sha256,) in memory.sql("select distinct sha256 from raw.files").fetchall():
+            update = "update raw.files set sha256 = ? where sha256 = ?"
+            memory.execute(update, [keyed(sha256), sha256]).fetchall()
         write_blinding(memory, record, True, list(dict.fromkeys(disguise.measures)))
         all_or_nothing(connection, lambda: _copy_raw(memory, connection))
 

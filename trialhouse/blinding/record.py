@@ -4,7 +4,6 @@ import getpass
 import secrets
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 
 import duckdb
 
@@ -40,25 +39,25 @@ class Blinding:
     """The plan's hash at unblinding, as `trialhouse lock` would give it."""
 
 
-def blinding_file(study: StudyFolder) -> Path:
-    """Where the record is kept."""
-    return study.root / "blinding.json"
-
-
 def read_blinding(study: StudyFolder) -> Blinding | None:
     """The record, if the study was ever blind."""
-    if not (file := blinding_file(study)).exists():
+    if not (file := study.blinding).exists():
         return None
     kinds: dict[str, type] = dict.fromkeys(Blinding.__dataclass_fields__, str)
     record = read_record(file, kinds)
     return Blinding(**{key: record[key] for key in kinds})
 
 
-def blinding_for_run(study: StudyFolder, plan: Plan, connection: Connection) -> Blinding | None:
-    """The record, begun if the plan is newly blind. The plan alone cannot end blindness."""
-    if plan.blind and not blinding_file(study).exists():
+def begin_blinding(study: StudyFolder, plan: Plan) -> None:
+    """Make the record, if the plan is newly blind."""
+    if plan.blind and not study.blinding.exists():
         with suppress(FileExistsError):
-            write_record(blinding_file(study), asdict(Blinding(secrets.token_hex(32), now())))
+            write_record(study.blinding, asdict(Blinding(secrets.token_hex(32), now())))
+
+
+def blinding_for_run(study: StudyFolder, plan: Plan, connection: Connection) -> Blinding | None:
+    """The record, if there is one. The plan alone cannot end blindness."""
+    begin_blinding(study, plan)
     record = read_blinding(study)
     if record and not plan.blind and not record.unblinded_at:
         raise UsageError(
@@ -67,7 +66,7 @@ def blinding_for_run(study: StudyFolder, plan: Plan, connection: Connection) -> 
         )
     if not record and (is_blind(connection) or _last_run_was_blind(study)):
         raise UsageError(
-            f"The warehouse is blind, but {blinding_file(study)} is gone. Restore it, or put "
+            f"The warehouse is blind, but {study.blinding} is gone. Restore it, or put "
             "`blind: true` back and run the study again."
         )
     return record
@@ -100,7 +99,7 @@ def unblind(study: StudyFolder, resolved: ResolvedPlan, reason: str, by: str | N
         reason=reason,
         plan_sha256=digest(canonical(resolved, writing_models(study))),
     )
-    write_record(blinding_file(study), asdict(record), replace=True)
+    write_record(study.blinding, asdict(record), replace=True)
     return record
 
 

@@ -1,14 +1,14 @@
 """Hides the arms in `raw.records`: logs, the allocation list and corrections."""
 
 from trialhouse.blinding.disguise import WITHHELD, Disguise, by
-from trialhouse.blinding.giveaways import order_tells, values_tell
-from trialhouse.blinding.landed import entry
+from trialhouse.blinding.giveaways import order_tells, tells_arm
+from trialhouse.blinding.landed import value
 from trialhouse.plan.model.logs import SCREENING, Log
 from trialhouse.study.warehouse import Row
 
 
 def disguise_records(disguise: Disguise) -> None:
-    """To be done after the answers, whose shuffled variables lose their corrections."""
+    """The logs and the allocation list."""
     landed, plan = disguise.landed, disguise.plan
     sets = by(landed.records, lambda row: str(row["record_set"]))
     landed.records = []
@@ -17,7 +17,7 @@ def disguise_records(disguise: Disguise) -> None:
         if record_set == "allocation":
             kept = _allocation(disguise, rows)
         elif record_set == "corrections":
-            kept = _corrections(disguise, rows)
+            kept = rows
         elif name == SCREENING:
             kept = _screening(disguise, rows)
         else:
@@ -43,8 +43,11 @@ def _log(disguise: Disguise, name: str, log: Log, rows: list[Row]) -> list[Row]:
         is_free_text = codebook.type == "text"
         if is_free_text or (has_clusters and _names_clusters(disguise, rows, field)):
             for row in rows:
-                text = row["cells"][field]
-                row["cells"][field] = WITHHELD if is_free_text and entry(text) else ""
+                text = value(row["cells"][field])
+                row["cells"][field] = WITHHELD if is_free_text and text else ""
+                if text and is_free_text and field in log.one_row_per:
+                    # The rows that the key told apart must still differ.
+                    row["cells"][field] += f" {disguise.arms.token(name, field, text)}"
     by_arm = disguise.follows_arm(log.summaries)
     whose = ", from the arm that they were drawn into" if by_arm else ""
     disguise.measures.append(f"Each participant has another's rows of the log {name}{whose}.")
@@ -55,7 +58,7 @@ def _log(disguise: Disguise, name: str, log: Log, rows: list[Row]) -> list[Row]:
 def _names_clusters(disguise: Disguise, rows: list[Row], field: str) -> bool:
     """Whether a field's values each belong to one cluster, as a school's or a teacher's name."""
     people = disguise.arms.people
-    known = [row for row in rows if row["participant"] in people and entry(row["cells"][field])]
+    known = [row for row in rows if row["participant"] in people and value(row["cells"][field])]
     confined = sum(
         len(own)
         for own in by(known, lambda row: str(row["cells"][field])).values()
@@ -71,16 +74,38 @@ def _screening(disguise: Disguise, rows: list[Row]) -> list[Row]:
     known = {row["participant"]: row for row in rows if row["participant"] in true}
     if len({row["file"] for row in rows}) > 1 or order_tells([true[name] for name in known]):
         _as_one_file(disguise, rows, log.file)
+    design = disguise.plan.design
     for field in log.fields:
-        cells = {name: row["cells"][field] for name, row in known.items()}
-        is_arm = log.columns.get(field, field).lower() in map(str.lower, disguise.plan.design.arm)
-        if is_arm or values_tell((entry(text), true[name]) for name, text in cells.items()):
-            donors = disguise.arms.donors(cells, field, by_arm=is_arm)
-            for row in rows:
-                if row["participant"] in known:
-                    row["cells"][field] = cells.get(donors.get(row["participant"], ""), "")
+        is_arm = log.columns.get(field, field).lower() in map(str.lower, design.arm)
+        cells = [(row["participant"], row["cells"]) for row in rows]
+        if _shuffle_if_telling(disguise, cells, field, f"cells.{field}", by_arm=is_arm):
             disguise.measures.append(f"The screening log's {field} was shuffled.")
+    dated = [(row["participant"], row) for row in rows]
+    if _shuffle_if_telling(disguise, dated, "dated", ":records.dated", by_arm=False):
+        disguise.measures.append("The screening log's dates were shuffled.")
     return rows
+
+
+def _shuffle_if_telling(
+    disguise: Disguise, rows: list[tuple[str, Row]], column: str, variable: str, *, by_arm: bool
+) -> bool:
+    """A person's equal cells stay equal, and different ones different, as a key needs."""
+    true = disguise.arms.true
+    known = [(name, row) for name, row in rows if name in true and row[column] is not None]
+    spellings = (str, value)
+    if not by_arm and not any(
+        tells_arm((spelt(row[column]), true[name]) for name, row in known) for spelt in spellings
+    ):
+        return False
+    held: dict[str, list[str]] = {}
+    for name, row in known:
+        if row[column] not in held.setdefault(name, []):
+            held[name].append(row[column])
+    donors = disguise.arms.donors(held, variable, by_arm=by_arm)
+    for name, row in known:
+        given, place = held.get(donors.get(name, ""), []), held[name].index(row[column])
+        row[column] = given[place] if place < len(given) else ""
+    return True
 
 
 def _allocation(disguise: Disguise, rows: list[Row]) -> list[Row]:
@@ -89,11 +114,12 @@ def _allocation(disguise: Disguise, rows: list[Row]) -> list[Row]:
     assert listed
     known = [row for row in rows if row["participant"] in arms.true]
     true = [arms.true[row["participant"]] for row in known]
-    lists = [[text for n, text in row["cells"].items() if n.startswith("list")] for row in known]
-    lists_tell = not disguise.plan.design.cluster and values_tell(
-        zip(map(tuple, lists), true, strict=True)
-    )
-    files_tell = values_tell(zip((row["file"] for row in known), true, strict=True))
+    lists = [
+        " ".join(text for name, text in row["cells"].items() if name.startswith("list"))
+        for row in known
+    ]
+    lists_tell = not disguise.plan.design.cluster and tells_arm(zip(lists, true, strict=True))
+    files_tell = tells_arm(zip((row["file"] for row in known), true, strict=True))
     if lists_tell or files_tell or order_tells(true):
         _as_one_file(disguise, rows, listed.file)
     codes = list(arms.ratios) or [""]
@@ -109,13 +135,24 @@ def _allocation(disguise: Disguise, rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _corrections(disguise: Disguise, rows: list[Row]) -> list[Row]:
-    """Who corrected a cell, and why, is free text that may speak of the programme."""
-    assert disguise.plan.corrections
-    shuffled = {name.lower() for name in disguise.shuffled}
-    kept = [row for row in rows if (entry(row["cells"]["item"]) or "").lower() not in shuffled]
+def disguise_corrections(disguise: Disguise) -> None:
+    """Shuffled cells lose theirs. Who made one, and why, is text that may name the programme."""
+    if not disguise.plan.corrections:
+        return
+    sets = by(disguise.landed.records, lambda row: row["record_set"] == "corrections")
+    rows = sets.get(True, [])
+    shuffled = {(name.lower(), (wave or "").lower()) for name, wave in disguise.shuffled}
+    kept = [
+        row
+        for row in rows
+        if ((value(row["cells"]["item"]) or "").lower(), (value(row["wave"]) or "").lower())
+        not in shuffled
+    ]
+    if disguise.is_one_sided(kept):
+        disguise.measures.append("The corrections are withheld, as one arm has hardly any.")
+        kept = []
     for row in kept:
-        row["cells"] |= {name: WITHHELD for name in ("who", "why") if entry(row["cells"][name])}
+        row["cells"] |= {name: WITHHELD for name in ("who", "why") if value(row["cells"][name])}
     if len(kept) < len(rows) or len({row["file"] for row in rows}) > 1:
         _as_one_file(disguise, kept, disguise.plan.corrections.file)
-    return kept
+    disguise.landed.records = sets.get(False, []) + kept

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from trialhouse.blinding.disguise import Disguise, by
-from trialhouse.blinding.giveaways import order_tells
+from trialhouse.blinding.giveaways import order_tells, tells_arm
 from trialhouse.study.warehouse import Row
 from trialhouse.text import listing, natural_order
 
@@ -63,7 +63,35 @@ def disguise_roster(disguise: Disguise) -> None:
         places = sorted((row["row_id"] for row in rows), reverse=rule == "latest")
         for row, place in zip(rows, places, strict=True):
             row["row_id"], row["completed"] = place, None
-    landed.forget_readings(":arm[0-9]+")
+    for row in landed.roster:
+        # Each arm's list may have been typed its own way, so none is kept as received.
+        count = len(row["block"])
+        row["block"] = row[":block"].split(" / ", count - 1) if row[":block"] else [""] * count
+        row["cluster"], row["enrolled"] = row[":cluster"], row[":enrolled_entry"]
+    landed.forget_readings(":(arm[0-9]+|block[0-9]+|cluster|enrolled)")
+    if _shuffle_design(disguise, "block", ":block"):
+        disguise.measures.append("The blocks were given to other participants.")
+    if donors := _shuffle_design(disguise, "enrolled", ":enrolled_entry"):
+        disguise.measures.append("The enrolment dates were given to other participants.")
+        starts = disguise.starts
+        disguise.shown_starts = {n: starts[donor] for n, donor in donors.items() if donor in starts}
+
+
+def _shuffle_design(disguise: Disguise, column: str, read: str) -> dict[str, str]:
+    """If a column tells, each unit of assignment gets another's. Returns each person's donor."""
+    people = disguise.arms.people
+    rows = [row for row in disguise.landed.roster if row["participant"] in people and row[read]]
+
+    def unit(row: Row) -> str:
+        return people[row["participant"]].cluster or str(row["participant"])
+
+    first = {unit(row): dict(row) for row in reversed(rows)}
+    if not tells_arm((row[read], people[row["participant"]].arm) for row in first.values()):
+        return {}
+    donors = disguise.arms.donors(first, column, by_arm=False)
+    for row in rows:
+        row[column] = first[donors[unit(row)]][column]
+    return {row["participant"]: first[donors[unit(row)]]["participant"] for row in rows}
 
 
 def hide_places(disguise: Disguise, columns: list[str]) -> None:

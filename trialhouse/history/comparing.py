@@ -19,7 +19,9 @@ def changed_inputs(old: Run, new: Run) -> Iterator[tuple[str, str, str]]:
     for kind, now in new.inputs.files.items():
         was = old.inputs.files.get(kind, {})
         for name in was | now:
-            if was.get(name) != now.get(name):
+            if kind == "export" and name in was and name in now and old.is_blind != new.is_blind:
+                yield kind, name, "unknown: a blind run's hash is keyed"
+            elif was.get(name) != now.get(name):
                 yield kind, name, _change(name in was, name in now)
     settings = [
         *(("software", n, old.inputs.software.get(n), v) for n, v in new.inputs.software.items()),

@@ -15,6 +15,7 @@ from pathlib import Path
 from trialhouse import __version__
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.hashing import file_hash
+from trialhouse.study.private_key import is_blinded, keyed
 
 Hashes = dict[str, str]
 """Maps a path, counted from the study folder, to the SHA-256 of its content."""
@@ -71,7 +72,7 @@ def read_inputs(
     exports = list(dict.fromkeys(name for names in matches.values() for name in names))
     names = {"plan": [name for name in plans if (study.root / name).is_file()], "export": exports}
     names |= {kind: study.files(pattern) for kind, pattern in BESIDE_THE_PLAN.items()}
-    hashes = _hashes(study, [name for each in names.values() for name in each])
+    hashes = _hashes(study, [name for each in names.values() for name in each], exports)
     return Inputs(
         {kind: {name: hashes[name] for name in each} for kind, each in names.items()},
         patterns,
@@ -81,16 +82,27 @@ def read_inputs(
     )
 
 
-def _hashes(study: StudyFolder, names: list[str]) -> Hashes:
+def as_recorded(study: StudyFolder, sha256: str) -> str:
+    """An export's hash. While a study is blind, the plain one would confirm a guessed roster."""
+    return keyed(sha256) if is_blinded(study) else sha256
+
+
+def _hashes(study: StudyFolder, names: list[str], exports: list[str]) -> Hashes:
     """A file is read again only if it was touched. No program can set the ctime back."""
     memo, known, kept, hashes = study.workspace / "hashes.json", {}, {}, {}
-    with suppress(OSError, ValueError):
-        known = json.loads(memo.read_bytes())
+    with suppress(OSError, ValueError, TypeError):
+        known = dict(json.loads(memo.read_bytes()))
+    hidden = set(exports) if is_blinded(study) else set()
     for name in names:
         stat = (study.root / name).stat()
         key = f"{name} {stat.st_ino} {stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}"
+        # A keyed hash is of use only to the account that made it.
+        key += f" {keyed('')}" if name in hidden else ""
         is_settled = os.name == "posix" and time.time_ns() - stat.st_ctime_ns > _TICK_NS
-        hashes[name] = known.get(key) or file_hash(study.root / name)
+        if not (found := known.get(key)):
+            found = file_hash(study.root / name)
+            found = keyed(found) if name in hidden else found
+        hashes[name] = found
         if is_settled:
             kept[key] = hashes[name]
     if kept != known:

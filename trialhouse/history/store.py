@@ -105,7 +105,10 @@ def _read(path: Path) -> Run:
                 f"{FORMAT}. Upgrade Trialhouse. Nothing was changed."
             )
         known = {each.name: stored[each.name] for each in fields(Run) if each.name in stored}
-        return Run(**known | {"inputs": Inputs(**stored["inputs"])})
+        run = Run(**known | {"inputs": Inputs(**stored["inputs"])})
+        if not isinstance(run.number, int) or not re.fullmatch(r"\w*", run.cells or ""):
+            raise ValueError("these name files")
+        return run
     except (ValueError, KeyError, TypeError):
         raise TrialhouseError(
             f"{path} is damaged. Restore it from a backup, or move it out of the folder."

@@ -8,6 +8,7 @@ from trialhouse.errors import UsageError
 from trialhouse.intake.records import record_sets
 from trialhouse.plan.model.plan import Plan
 from trialhouse.simulation.writers import Sheets, write_export
+from trialhouse.study.confinement import is_inside
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.hashing import file_hash
 from trialhouse.text import listing
@@ -23,6 +24,12 @@ def save_exports(study: StudyFolder, plan: Plan, files: dict[str, Sheets]) -> li
     patterns += [each.place.file for each in record_sets(plan)]
     present = {name for pattern in patterns for name in study.files(pattern)}
     present |= {name for name in files if (study.root / name).exists()}
+    written = {*present, *files, _LEDGER}
+    if outside := sorted(name for name in written if not is_inside(study.root, study.root / name)):
+        raise UsageError(
+            f"{listing(outside, most=5)}: outside the study, by its path or by a link, and "
+            "`trialhouse simulate` writes only inside. Name files under data/."
+        )
     if real := sorted(name for name in present if file_hash(study.root / name) not in earlier):
         raise UsageError(
             f"{listing(real, most=5)}: not written by `trialhouse simulate`, or changed since. "

@@ -54,7 +54,8 @@ class Renderer:
             "return": _return,
             "execute": True,
             "run_query": lambda query: connection.execute(query).fetchall(),
-            "ref": lambda name: f"{self._file(name).relative_to(self.project).parts[1]}.{name}",
+            "ref": self.relation,
+            "flags": SimpleNamespace(WHICH="build"),
             "source": lambda schema, name: f"{schema}.{name}",
             "config": lambda **_: "",
             "fromjson": json.loads,
@@ -68,14 +69,21 @@ class Renderer:
 
     def create_functions(self) -> None:
         """Define the `macros` schema, as dbt does before it builds."""
-        define: Any = self.jinja.globals["create_functions"]
-        self.connection.execute(define()).fetchall()
+        self.connection.execute(self.macro("create_functions")).fetchall()
+
+    def macro(self, name: str, *arguments: object) -> str:
+        """The SQL that a macro gives."""
+        call: Any = self.jinja.globals[name]
+        return str(call(*arguments))
+
+    def relation(self, model: str) -> str:
+        """A model's schema and name."""
+        return f"{self._file(model).relative_to(self.project).parts[1]}.{model}"
 
     def reader(self, name: str) -> str:
         """The function that reads an attribute's or item's codes, or '' if it has none."""
         cell = self.plan["cells"].get(name, {})
-        define: Any = self.jinja.globals["reader_function"]
-        return str(define(cell)) if cell.get("codes") else ""
+        return self.macro("reader_function", cell) if cell.get("codes") else ""
 
     def _module(self, source: str) -> TemplateModule:
         code, shared = _compiled(source), self.jinja.make_globals(None)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from trialhouse.errors import UsageError
+from trialhouse.study.confinement import refuse_links, remove_links
 from trialhouse.text import natural_order, nearest
 
 WAREHOUSE = "warehouse.duckdb"
@@ -23,7 +24,7 @@ class StudyFolder:
 
     @classmethod
     def at(cls, path: Path) -> "StudyFolder":
-        """The study at `path`, which may be the folder or its plan."""
+        """The study at `path`, which may be the folder or its plan. It is safe to write in."""
         root = path.parent if path.name == "plan.yml" else path
         if not root.is_dir():
             raise UsageError(f"{root} is not a folder. Give the folder that holds plan.yml.")
@@ -33,7 +34,12 @@ class StudyFolder:
             others = sorted(root.glob("*.y*ml"))
             remedy = f"Rename {others[0].name} to plan.yml." if others else "Write one there."
             raise UsageError(f"{root} has no plan.yml. {remedy}")
-        return cls(root)
+        study = cls(root)
+        outputs = (study.reports, study.history, root / "locks", root / "export", study.blinding)
+        for path in (*outputs, *root.glob(f"{WAREHOUSE}*")):
+            refuse_links(path)
+        remove_links(study.workspace)
+        return study
 
     @property
     def plan(self) -> Path:
@@ -54,6 +60,11 @@ class StudyFolder:
     def history(self) -> Path:
         """The record of every run, which cannot be made again."""
         return self.root / HISTORY
+
+    @property
+    def blinding(self) -> Path:
+        """The record of the study's blinding."""
+        return self.root / "blinding.json"
 
     @property
     def receipt(self) -> Path:

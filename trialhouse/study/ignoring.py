@@ -23,6 +23,9 @@ def keep_out_of_git(study: StudyFolder, exports: Iterable[str] = ()) -> None:
     """Add to .gitignore what it lacks, above the team's own lines so that those win."""
     wanted = [*_PRIVATE, *(line for pattern in exports for line in _lines(study, pattern))]
     file = study.root / ".gitignore"
+    if file.is_symlink():
+        # Git reads no such link, and writing to it would change a file elsewhere.
+        file.unlink()
     with suppress(PermissionError):
         text = file.read_bytes().removeprefix(b"\xef\xbb\xbf") if file.is_file() else b""
         lines = text.splitlines()

@@ -17,6 +17,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from trialhouse.errors import TrialhouseError
+from trialhouse.study.confinement import is_plain_name
 from trialhouse.study.folder import HISTORY, REPORTS, WAREHOUSE, StudyFolder
 from trialhouse.study.replacing import Busy, naming, replacing, require_free, stamp
 
@@ -189,8 +190,8 @@ def _make_way(target: Path, source: Path) -> None:
 def _move_into_place(study: StudyFolder) -> bool:
     """Safe to repeat from any point. False if no run was waiting, or another took its number."""
     ready, is_published = _ready(study), False
-    if (ready / _MOVES).is_file():
-        names, stale = json.loads((ready / _MOVES).read_bytes())
+    if moves := _read_moves(study):
+        names, stale = moves
         names = [name for name in names if (ready / name).exists()]
         records = [name for name in names if name.startswith(f"{HISTORY}/runs/")]
         is_published = not any((study.root / name).exists() for name in records)
@@ -207,10 +208,23 @@ def _move_into_place(study: StudyFolder) -> bool:
     return is_published
 
 
-def _swap(study: StudyFolder, names: list[str], stale: list[str]) -> None:
+def _read_moves(study: StudyFolder) -> tuple[list[str], list[str]] | None:
+    """What a waiting run puts in place, and what it removes. None unless all are outputs."""
+    files = (WAREHOUSE, study.receipt.relative_to(study.root).as_posix())
+
+    def is_under(name: str, *folders: str) -> bool:
+        return is_plain_name(name) and name.startswith(tuple(f"{each}/" for each in folders))
+
+    with suppress(FileNotFoundError, ValueError, TypeError):
+        names, stale = json.loads((_ready(study) / _MOVES).read_bytes())
+        if all(name in files or is_under(name, REPORTS, HISTORY) for name in names):
+            return names, [name for name in stale if is_under(name, REPORTS)]
+    return None
+
+
+def _swap(study: StudyFolder, names: list[str], removed: list[str]) -> None:
     """The warehouse goes last. It is too large to keep a copy of, and then never needs one."""
-    ready, reports = _ready(study), study.reports.resolve()
-    removed = [name for name in stale if (study.root / name).resolve().is_relative_to(reports)]
+    ready = _ready(study)
     if has_warehouse := WAREHOUSE in names:
         refuse_if_held(study)
         require_free(study.warehouse)

@@ -36,6 +36,17 @@
 {%- endmacro %}
 
 
+{# The one way to write an entry that is read as the same value. Blinding writes it in place of the cell. #}
+{% macro plain_spelling(entry, cell) -%}
+    {%- set value = typed(entry, cell) -%}
+    {%- if cell.type == 'choices' -%}
+        if(list_count({{ value }}) = len({{ value }}) and len({{ value }}) > 0, array_to_string(list_sort({{ value }}), ','), {{ entry }})
+    {%- else -%}
+        coalesce({{ as_text(value, 'DOUBLE' if cell.type in ('integer', 'number') else cell.sql_type) }}, {{ entry }})
+    {%- endif -%}
+{%- endmacro %}
+
+
 {# Whether a typed value is one that the codebook allows. #}
 {% macro is_in_codebook(value, cell) -%}
     {%- if cell.type in ('integer', 'number') -%}

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from trialhouse.blinding.record import blinding_file, unblind
+    from trialhouse.blinding.record import unblind
     from trialhouse.evidence.locks import read_locks
     from trialhouse.plan import load_plan
     from trialhouse.study.folder import StudyFolder
@@ -23,7 +23,7 @@ def execute(arguments: argparse.Namespace) -> None:
     study = StudyFolder.at(arguments.folder)
     resolved, locks = load_plan(study.plan), read_locks(study)
     record = unblind(study, resolved, arguments.reason, arguments.by)
-    print(f"Unblinded at {record.unblinded_at}, on record in {blinding_file(study)}.")
+    print(f"Unblinded at {record.unblinded_at}, on record in {study.blinding}.")
     if not locks or locks[-1].sha256 != record.plan_sha256:
         print("The plan as it stands is not locked. Consider `trialhouse lock` before you run it.")
     first = "Remove `blind: true` from the plan, and then use" if resolved.plan.blind else "Use"
