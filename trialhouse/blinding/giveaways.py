@@ -42,8 +42,9 @@ def _rank(text: str) -> Any:
     """Numbers sort by their size, and anything else as a list of files would."""
     if re.fullmatch(r"-?[0-9.]+e[-+]?[0-9]+", text):
         with suppress(ValueError):
-            return [(float(text), "")], text
-    return natural_order(text)
+            return ((float(text), ""),), text
+    parts, _ = natural_order(text)
+    return tuple(parts), text
 
 
 def _shape(text: str) -> str:
@@ -53,7 +54,7 @@ def _shape(text: str) -> str:
 
 def _last_part(text: str) -> Any:
     """Such as the time after a day, or a number's decimals."""
-    return natural_order(re.split(r"[ T.]", text)[-1])
+    return _rank(re.split(r"[ T.]", text)[-1])
 
 
 def _weekday(text: str) -> int:
