@@ -13,6 +13,15 @@ class Percent:
 
 
 @dataclass
+class Shown:
+    """A number under a format. In `.ods` it is a time, which is stored as `iso`."""
+
+    stored: float
+    format: str
+    iso: str = ""
+
+
+@dataclass
 class Down:
     """A cell that is merged with the one below, which is None."""
 
@@ -36,6 +45,8 @@ def _xlsx(path, rows):
         for row, column, cell in _cells(rows):
             if isinstance(cell, Percent):
                 sheet.write(row, column, cell.stored, book.add_format({"num_format": "0.0%"}))
+            elif isinstance(cell, Shown):
+                sheet.write(row, column, cell.stored, book.add_format({"num_format": cell.format}))
             elif isinstance(cell, Down):
                 sheet.merge_range(row, column, row + 1, column, cell.value)
             elif cell == ERROR:
@@ -50,6 +61,8 @@ def _xls(path, rows):
     for row, column, cell in _cells(rows):
         if isinstance(cell, Percent):
             sheet.write(row, column, cell.stored, xlwt.easyxf(num_format_str="0.0%"))
+        elif isinstance(cell, Shown):
+            sheet.write(row, column, cell.stored, xlwt.easyxf(num_format_str=cell.format))
         elif isinstance(cell, Down):
             sheet.write_merge(row, row + 1, column, column, cell.value)
         elif cell == ERROR:
@@ -66,6 +79,8 @@ def _ods(path, rows):
             return "<table:covered-table-cell/>"
         if isinstance(cell, Percent):
             keys = f'office:value-type="percentage" office:value="{cell.stored}"'
+        elif isinstance(cell, Shown):
+            keys = f'office:value-type="time" office:time-value="{cell.iso}"'
         elif isinstance(cell, Down):
             keys = f'{text(cell.value)} table:number-rows-spanned="2"'
         elif cell == ERROR:

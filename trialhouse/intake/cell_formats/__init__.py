@@ -20,7 +20,7 @@ from trialhouse.intake.cell_formats.numbers import (
     number_rule,
     percent_signs,
 )
-from trialhouse.intake.cell_formats.periods import period_dates
+from trialhouse.intake.cell_formats.periods import partly_shown
 from trialhouse.intake.readers.export import folded
 from trialhouse.intake.responses import Staged
 from trialhouse.intake.typography import Replacements, make_plain
@@ -100,10 +100,9 @@ class Readings:
         for column in columns:
             recodes = codes.in_the_plans_typography(connection, column)
             recodes |= codes.platform_blanks(connection, column)
-            if column.field.type == "date":
-                recodes |= (periods := period_dates(connection, column))
-                if not periods:
-                    self._dates[column] = date_evidence(connection, column)
+            recodes |= (periods := partly_shown(connection, column))
+            if column.field.type == "date" and not periods:
+                self._dates[column] = date_evidence(connection, column)
             recodes |= codes.recodes(connection, column)
             replacements = characters.get(column.position, {}) | signs.get(column, {})
             if column.field.type == "text" and not column.field.is_key:

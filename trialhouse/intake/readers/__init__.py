@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -12,26 +13,30 @@ from trialhouse.intake.readers import limits
 from trialhouse.intake.readers.delimited import read_delimited
 from trialhouse.intake.readers.excel import read_excel
 from trialhouse.intake.readers.export import Export, Hints, Unreadable
-from trialhouse.intake.readers.labelled import FORMATS, read_labelled
+from trialhouse.intake.readers.formats import BY_ENDING, format_of
+from trialhouse.intake.readers.labelled import PROGRAMS, read_labelled
+from trialhouse.intake.readers.markup import read_web_page, read_xml_workbook
 from trialhouse.intake.readers.parquet import read_parquet
 from trialhouse.intake.readers.repeats import is_repeat, with_parent
 from trialhouse.study.warehouse import OFFLINE
 from trialhouse.text import listing
 
 _READERS: dict[str, Callable[[Path, Hints], list[Export]]] = {
-    **dict.fromkeys((".csv", ".tsv", ".tab", ".txt"), read_delimited),
-    **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), read_excel),
-    **dict.fromkeys(FORMATS, read_labelled),
-    ".parquet": read_parquet,
+    "text": read_delimited,
+    "workbook": read_excel,
+    "xml_workbook": read_xml_workbook,
+    "web_page": read_web_page,
+    **{name: partial(read_labelled, name) for name in PROGRAMS},
+    "parquet": read_parquet,
 }
 
 
 def open_tables(root: Path, file: str, hints: Hints) -> list[Export]:
     """Every table in a file. Only a workbook has more than one."""
-    if Path(file).suffix.lower() not in _READERS:
+    if Path(file).suffix.lower() not in BY_ENDING:
         raise DataError(
             f"{file}: this kind of file cannot be read. Export it as one of "
-            f"{listing(_READERS, most=20)}, or narrow the source's `file`."
+            f"{listing(BY_ENDING, most=20)}, or narrow the source's `file`."
         )
     with naming(file):
         return _tables(root / file, hints)
@@ -61,7 +66,7 @@ def naming(file: str) -> Iterator[None]:
 
 def _tables(path: Path, hints: Hints, children: tuple[object, ...] = ()) -> list[Export]:
     limits.within(path.stat().st_size, limits.MOST_BYTES, "bytes", "Export it in several files.")
-    tables = _READERS[path.suffix.lower()](path, hints)
+    tables = _READERS[format_of(path)](path, hints)
     if not any(map(is_repeat, tables)) or (path, hints.sheet) in children:
         return tables
 

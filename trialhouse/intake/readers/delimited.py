@@ -16,7 +16,7 @@ from pathlib import Path
 import duckdb
 
 from trialhouse.intake.readers import limits
-from trialhouse.intake.readers.encoding import decode
+from trialhouse.intake.readers.encoding import GUESSED, decode
 from trialhouse.intake.readers.export import STAGED, Export, Hints, StartAgain, Unreadable, loose
 from trialhouse.intake.readers.quotes import Splitter
 from trialhouse.intake.readers.rows import HEAD_ROWS, TOTAL, RowTable, find_table
@@ -162,9 +162,7 @@ def _read_whole(path: Path, hints: Hints) -> RowTable:
     text, guess = decode(path.read_bytes(), hints.encoding, hints.words | hints.columns)
     table = _table(text, hints)
     if guess:
-        table.note(
-            "encoding", f"not UTF-8, so read as {guess}. To choose, set the source's `encoding`."
-        )
+        table.note("encoding", GUESSED.format(guess))
     return table
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 from trialhouse.intake.readers.export import Unreadable
 
+GUESSED = "not UTF-8, so read as {}. To choose, set the source's `encoding`."
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -24,7 +25,7 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 def decode(content: bytes, declared: str | None, words: Collection[str]) -> tuple[str, str | None]:
     """A file's text, and its encoding where that is a guess. `words` are likely to be in it."""
-    encoding = _marked(content) or declared
+    encoding = marked_encoding(content) or declared
     guess = None
     try:
         text = content.decode(encoding or "utf-8")
@@ -45,7 +46,7 @@ def decode(content: bytes, declared: str | None, words: Collection[str]) -> tupl
     return text.removeprefix("\ufeff"), guess
 
 
-def _marked(content: bytes) -> str | None:
+def marked_encoding(content: bytes) -> str | None:
     """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):

@@ -19,6 +19,9 @@ from trialhouse.intake.readers.sheet_formatting.xlsx import column_number, xlsx_
 from trialhouse.study.warehouse import Connection
 from trialhouse.text import suggestion
 
+Grid = tuple[list[list[Any]], Marks]
+"""A sheet's cells, in rows of one width, and what it shows in place of some."""
+
 _CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})([0-9]{1,9})"[^>]*(?<!/)>')
 _CHUNK = 4_000_000
 _NOTES = {
@@ -53,25 +56,35 @@ def read_excel(path: Path, hints: Hints) -> list[Export]:
 
     try:
         _check_archive(path)
-        with CalamineWorkbook.from_path(str(path)) as workbook:
-            names = workbook.sheet_names
-            if hints.sheet:
-                chosen = [name for name in names if folded(name) == folded(hints.sheet)]
-                if not chosen:
-                    advice = suggestion(hints.sheet, names)
-                    raise Unreadable(f"it has no sheet `{hints.sheet}`. {advice}")
-                names = chosen
+        # Given a path, calamine would go by its ending.
+        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
+            names = chosen_sheets(workbook.sheet_names, hints)
             sheets = [workbook.get_sheet_by_name(name) for name in names]
         marks = _marks(path, names)
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise Unreadable(
             f"it is not a sound workbook ({error}). Export it again, without a password."
         ) from None
+    grids = {each.name: _grid(each, marks.get(each.name, Marks())) for each in sheets}
+    return sheet_tables(grids, hints)
+
+
+def chosen_sheets(names: list[str], hints: Hints) -> list[str]:
+    """The sheet that the source names, or else all."""
+    if not hints.sheet:
+        return names
+    if chosen := [name for name in names if folded(name) == folded(hints.sheet)]:
+        return chosen
+    raise Unreadable(f"it has no sheet `{hints.sheet}`. {suggestion(hints.sheet, names)}")
+
+
+def sheet_tables(grids: dict[str, Grid], hints: Hints) -> list[Export]:
+    """The table of each sheet that has one."""
     tables: list[Export] = []
     refusals = []
-    for sheet in sheets:
+    for name, (cells, marks) in grids.items():
         try:
-            tables.append(_table(sheet, hints, marks.get(sheet.name, Marks())))
+            tables.append(_table(name, cells, hints, marks))
         except Unreadable as refusal:
             refusals.append(refusal)
     if not tables:
@@ -79,18 +92,39 @@ def read_excel(path: Path, hints: Hints) -> list[Export]:
     return tables
 
 
-def _marks(path: Path, sheets: list[str]) -> dict[str, Marks]:
+def _is_archive(path: Path) -> bool:
+    """An .xls file may hold a small archive of its theme, so the first bytes decide."""
     with path.open("rb") as file:
-        # An .xls file may hold a small archive of its theme, so its first bytes decide.
-        if file.read(2) != b"PK":
-            return xls_marks(path, sheets)
+        return file.read(2) == b"PK"
+
+
+def _marks(path: Path, sheets: list[str]) -> dict[str, Marks]:
+    if not _is_archive(path):
+        return xls_marks(path, sheets)
     with zipfile.ZipFile(path) as archive:
         is_open_document = "content.xml" in archive.namelist()
         return ods_marks(archive) if is_open_document else xlsx_marks(archive, sheets)
 
 
-def _table(sheet: Any, hints: Hints, marks: Marks) -> Sheet:
-    cells = sheet.to_python(skip_empty_area=False)
+def _grid(sheet: Any, marks: Marks) -> Grid:
+    try:
+        cells = sheet.to_python(skip_empty_area=False)
+    except OverflowError:
+        raise Unreadable(
+            f"the sheet `{sheet.name}` shows a number as a duration of millions of years. "
+            "Give that cell the format General."
+        ) from None
+    for (row, position), value in marks.times.items():
+        if row <= len(cells) and position < len(cells[row - 1]):
+            cells[row - 1][position] = value
+    marks.merged += [
+        ((top + 1, left), (bottom + 1, right))
+        for (top, left), (bottom, right) in sheet.merged_cell_ranges or []
+    ]
+    return cells, marks
+
+
+def _table(name: str, cells: list[list[Any]], hints: Hints, marks: Marks) -> Sheet:
     # Formulas that were filled down past the data make no rows.
     used = {number for number, row in enumerate(cells, 1) if any(cell != "" for cell in row)}
     faults = {place: text for place, text in marks.faults.items() if place[0] in used}
@@ -106,12 +140,8 @@ def _table(sheet: Any, hints: Hints, marks: Marks) -> Sheet:
         return ((number, list(map(cell_text, row))) for number, row in enumerate(cells, 1))
 
     table = find_table(rows, hints)
-    merged = marks.merged + [
-        ((top + 1, left), (bottom + 1, right))
-        for (top, left), (bottom, right) in sheet.merged_cell_ranges or []
-    ]
-    filled = _fill_merged(table, cells, merged, used)
-    return Sheet(**vars(table) | {"sheet": sheet.name}, faults=set(faults), filled=filled)
+    filled = _fill_merged(table, cells, marks.merged, used)
+    return Sheet(**vars(table) | {"sheet": name}, faults=set(faults), filled=filled)
 
 
 def _fill_merged(
@@ -135,9 +165,13 @@ def _fill_merged(
 
 def _check_archive(path: Path) -> None:
     """Refuse a workbook that would fill the memory, before it is unpacked."""
-    if not zipfile.is_zipfile(path):
+    if not _is_archive(path):
         return
     with zipfile.ZipFile(path) as archive:
+        if "xl/workbook.bin" in archive.namelist():
+            raise Unreadable("it is a binary workbook (.xlsb). Save it as .xlsx.")
+        if not any(name == "content.xml" or name.startswith("xl") for name in archive.namelist()):
+            raise Unreadable("it is a ZIP archive, not a table. Unpack it.")
         allowed = max(limits.SMALL_ARCHIVE, limits.MOST_EXPANSION * path.stat().st_size)
         limits.within(
             sum(member.file_size for member in archive.infolist()),

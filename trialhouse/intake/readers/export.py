@@ -5,9 +5,11 @@ import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from pathlib import Path
 
+from trialhouse.intake.readers.displays import Display
 from trialhouse.study.warehouse import Connection
 from trialhouse.text import plain
 
@@ -51,12 +53,15 @@ class Labels:
     values: dict[str, str] = field(default_factory=dict)
     missing: set[str] = field(default_factory=set)
     missing_ranges: list[tuple[float, float]] = field(default_factory=list)
+    display: Display | None = field(default=None, compare=False)
+    """Leads back from a date or a time to the number that the ranges are of."""
 
     def is_missing(self, cell: str) -> bool:
         """Whether the file declares a cell to be a missing value."""
+        number = self.display.number if self.display else float
         try:
             return cell in self.missing or any(
-                low <= float(cell) <= high for low, high in self.missing_ranges
+                low <= number(cell) <= high for low, high in self.missing_ranges
             )
         except ValueError:
             return False
@@ -76,8 +81,8 @@ class Export(ABC):
     questions: dict[int, str] = field(default_factory=dict)
     """A column's question text or variable label."""
     labels: dict[int, Labels] = field(default_factory=dict)
-    displays: dict[int, str] = field(default_factory=dict)
-    """The format in which Stata, SPSS or SAS shows a column."""
+    displays: dict[int, Display] = field(default_factory=dict)
+    """The format in which Stata, SPSS or SAS shows a column of dates or times."""
     heading: list[Sequence[str]] = field(default_factory=list)
     """The rows of a header that has several, or that was rewritten, as the file has them."""
     last_header_row: int = 0
@@ -137,9 +142,22 @@ def cell_text(cell: object) -> str:
         return str(int(cell))
     if isinstance(cell, datetime):
         return cell.date().isoformat() if cell.time() == time() else cell.isoformat(" ")
+    if isinstance(cell, timedelta):
+        return _clock(cell)
+    if isinstance(cell, Decimal):
+        figures = f"{cell:f}"
+        return figures.rstrip("0").rstrip(".") if "." in figures else figures
     if isinstance(cell, list):
         return ",".join(map(cell_text, cell))
     return cell.isoformat() if isinstance(cell, date) else str(cell)
+
+
+def _clock(duration: timedelta) -> str:
+    """Spelt as a time of day is, but the hours go on past 23, and there may be a sign."""
+    hours, rest = divmod(abs(duration), timedelta(hours=1))
+    sign = "-" if duration < timedelta() else ""
+    minutes = time(0, *divmod(rest.seconds, 60), rest.microseconds).isoformat()[2:]
+    return f"{sign}{hours:02d}{minutes}"
 
 
 def single_precision(cell: float) -> float:

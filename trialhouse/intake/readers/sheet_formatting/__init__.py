@@ -1,1 +1,1 @@
-"""What a sheet shows and calamine does not give: errors, percentages and merged cells."""
+"""What a sheet shows and calamine does not give: errors, percentages, times and merged cells."""

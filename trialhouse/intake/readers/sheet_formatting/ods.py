@@ -1,5 +1,6 @@
-"""The errors, percentages and merged cells of an OpenDocument sheet."""
+"""The errors, percentages, times and merged cells of an OpenDocument sheet."""
 
+import re
 import zipfile
 from itertools import product
 from xml.parsers import expat
@@ -9,6 +10,8 @@ from trialhouse.intake.readers.export import Unreadable
 from trialhouse.intake.readers.sheet_formatting.marks import NOT_CALCULATED, Marks, Place
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_IN_A_DAY = (1, 24, 1440, 86_400)
 
 
 def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
@@ -61,6 +64,11 @@ class _Scan:
                 self._marks.faults |= dict.fromkeys(self._places(), NOT_CALCULATED)
         elif "percentage" in kinds:
             self._marks.percentages.update(self._places())
+        elif duration := _DURATION.fullmatch(cell.get("office:time-value", "")):
+            sign, *parts = duration.groups()
+            days = sum(float(part or 0) / n for part, n in zip(parts, _IN_A_DAY, strict=True))
+            for place in self._places():
+                self._marks.add_time(place, -days if sign else days, "clock")
         down, across = (int(cell.get(f"table:number-{n}-spanned", 1)) for n in ("rows", "columns"))
         if down * across > 1:
             self._marks.merged += [

@@ -1,14 +1,20 @@
-"""The errors and percentages of an `.xlsx` sheet."""
+"""The errors, percentages and times of an `.xlsx` sheet."""
 
 import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from xml.etree import ElementTree
 
-from trialhouse.intake.readers.sheet_formatting.marks import NOT_CALCULATED, Marks, shows_percentage
+from trialhouse.intake.readers.sheet_formatting.marks import (
+    BUILT_IN_FORMATS,
+    NOT_CALCULATED,
+    Marks,
+    shows_percentage,
+    time_kind,
+)
 
-_BUILT_IN_PERCENTAGES = {"9", "10"}
 _STYLE = re.compile(rb'\bs="([0-9]+)"')
 _SIGN = re.compile(rb"""t=["']e["']|<(?:\w+:)?f[ >/]""")
 _CELL = re.compile(rb"<(?:\w+:)?c ([^<>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
@@ -25,9 +31,13 @@ def column_number(letters: bytes) -> int:
 
 def xlsx_marks(archive: zipfile.ZipFile, sheets: list[str]) -> dict[str, Marks]:
     """The marks of some sheets."""
-    styles, found = _percentage_styles(archive), {name: Marks() for name in sheets}
+    formats, found = _formats(archive), {name: Marks() for name in sheets}
+    styles = {style for style, code in formats.items() if shows_percentage(code)}
+    kinds = {style: kind for style, code in formats.items() if (kind := time_kind(code))}
     for sheet, marks in found.items():
         for rows in _whole_rows(archive, sheet):
+            if kinds:
+                _add_times(marks, rows, kinds)
             for attributes, content in _CELL.findall(rows) if styles or _SIGN.search(rows) else []:
                 fault, style = _fault(attributes, content), _STYLE.search(attributes)
                 is_percentage = (style[1] if style else b"0") in styles
@@ -40,18 +50,30 @@ def xlsx_marks(archive: zipfile.ZipFile, sheets: list[str]) -> dict[str, Marks]:
     return found
 
 
-def _percentage_styles(archive: zipfile.ZipFile) -> set[bytes]:
+def _add_times(marks: Marks, rows: bytes, kinds: dict[bytes, str]) -> None:
+    """Looks for the styles, not for the cells, since most of a large sheet has none of them."""
+    for style in re.finditer(rb' s="(%b)"' % b"|".join(kinds), rows):
+        cell = _CELL.match(rows, rows.rfind(b"<", 0, style.start()))
+        if not cell or re.search(rb'\bt="(?!n")', cell[1]):
+            continue
+        if (named := _PLACE.search(cell[1])) and (value := _VALUE.search(cell[2])):
+            with suppress(ValueError):
+                place = int(named[2]), column_number(named[1]) - 1
+                marks.add_time(place, float(value[1]), kinds[style[1]])
+
+
+def _formats(archive: zipfile.ZipFile) -> dict[bytes, str]:
+    """The number format of each style."""
     try:
         styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     except (KeyError, ElementTree.ParseError):
-        return set()
-    formats = _BUILT_IN_PERCENTAGES | {
-        each.get("numFmtId")
+        return {}
+    codes = {str(number): code for number, code in BUILT_IN_FORMATS.items()} | {
+        each.get("numFmtId", ""): each.get("formatCode", "")
         for each in styles.iterfind("{*}numFmts/{*}numFmt")
-        if shows_percentage(each.get("formatCode", ""))
     }
     cell_styles = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-    return {b"%d" % number for number, each in cell_styles if each.get("numFmtId") in formats}
+    return {b"%d" % number: codes.get(each.get("numFmtId", ""), "") for number, each in cell_styles}
 
 
 def _fault(attributes: bytes, content: bytes) -> str | None:
