@@ -137,3 +137,21 @@ def test_a_measure_exists_where_its_inputs_do():
         "change": "month3",
         "partly": "baseline",
     }
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "(" * 5000 + "x" + ")" * 5000,
+        "abs(" * 250 + "x" + ")" * 250,
+        "+".join("x" * 600),
+        "+".join("x" * 100),
+    ],
+    ids=["parentheses", "calls", "long chain", "chain"],
+)
+def test_deep_nesting_is_called_so(sql):
+    assert "nested too deeply" in only_mistake(ITEMS + measure(sql))
+
+
+def test_a_chain_at_the_limit():
+    assert evaluate("+".join("x" * 80), x=1) == 80

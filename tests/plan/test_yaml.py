@@ -65,3 +65,17 @@ def test_a_plan_saved_on_windows(tmp_path, encoding):
     text = (HEAD + "title: Café\n").replace("\n", "\r\n")
     (tmp_path / "plan.yml").write_bytes(text.encode(encoding))
     assert load_plan(tmp_path / "plan.yml").plan.title == "Café"
+
+
+def test_a_huge_plan_is_refused_before_the_slow_parser_starts(monkeypatch):
+    monkeypatch.setattr("trialhouse.plan.tree.MOST_NODES", 1000)
+    monkeypatch.setattr("trialhouse.plan.tree.YAML", None)
+    for values in ("1, " * 1000, "&a [1..600], *a"):
+        assert "values. Shorten" in only_mistake(f"items: {{a: {{values: [{values}]}}}}")
+
+
+@pytest.mark.parametrize("nested", ["[" * 2000 + "]" * 2000, "{a: " * 2000, "\n" + "- " * 2000])
+def test_deep_nesting_is_called_so(nested):
+    ((line, cause),) = mistakes(f"title: {nested}")
+    assert line >= 6
+    assert "limit of 30 levels" in cause

@@ -5,10 +5,13 @@ into numbers and booleans where a key calls for them.
 """
 
 import codecs
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import yaml
 from ruamel.yaml import YAML
 from ruamel.yaml import nodes as yaml_nodes
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
@@ -20,6 +23,14 @@ MOST_BYTES = 5_000_000
 MOST_NODES = 1_000_000
 MOST_DEPTH = 30
 
+_TOO_MANY = (
+    f"with its aliases and ranges written out, the plan passes the limit of {MOST_NODES:,} values. "
+    "Shorten its longest list, or look for an alias that repeats itself."
+)
+_TOO_DEEP = (
+    f"lists and mappings are nested past the limit of {MOST_DEPTH} levels. Look for brackets that "
+    "are not closed, or an alias that repeats itself."
+)
 _YAML_TAG = "tag:yaml.org,2002:"
 
 
@@ -74,11 +85,14 @@ class Node:
 def read_tree(file: Path) -> tuple[Node, list[Mistake]]:
     """Parse a YAML 1.2 file, with name ranges and merge keys expanded."""
     text = decode(file)
+    _check_size(file, text)
     try:
         root = YAML(typ="safe", pure=True).compose(text)
     except MarkedYAMLError as error:
         raise _syntax_error(file, error) from None
-    except (YAMLError, RecursionError) as error:
+    except RecursionError:
+        raise PlanError([Mistake((), _TOO_DEEP, 1, file)]) from None
+    except YAMLError as error:
         cause = f"this is not YAML: {str(error).splitlines()[0]}."
         raise PlanError([Mistake((), cause, 1, file)]) from None
     if not isinstance(root, yaml_nodes.MappingNode):
@@ -101,6 +115,48 @@ def decode(file: Path) -> str:
         line = content.count(b"\n", 0, error.start) + 1
         cause = "this line is not UTF-8 text. Save the plan as UTF-8."
         raise PlanError([Mistake((), cause, line, file)]) from None
+
+
+def _check_size(file: Path, text: str) -> None:
+    """Count while parsing. libyaml knows only YAML 1.1, so other faults are left to ruamel.yaml."""
+    try:
+        _count(file, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+    except yaml.YAMLError as error:
+        # libyaml reads ahead, and may meet its own limit first.
+        if "nesting depth" in getattr(error, "problem", ""):
+            raise PlanError([Mistake((), _TOO_DEEP, error.problem_mark.line + 1, file)]) from None
+
+
+def _count(file: Path, events: Iterable[Any]) -> None:
+    size, anchored = 0, dict[str, int]()
+    # Of each open list or mapping, its anchor and the size before it.
+    opened: list[tuple[str, int]] = []
+    # None within a list.
+    is_key_next: list[bool | None] = [None]
+    for event in events:
+        if isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            anchored[anchor] = size - before
+            is_key_next.pop()
+        if not isinstance(event, yaml.NodeEvent):
+            continue
+        if (is_key := is_key_next[-1]) is not None:
+            is_key_next[-1] = not is_key
+        depth = len(opened)
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, size))
+            is_key_next.append(True if isinstance(event, yaml.MappingStartEvent) else None)
+            size += 1
+        elif isinstance(event, yaml.AliasEvent):
+            size += anchored.get(event.anchor, 1)
+        elif is_key is None and ".." in event.value:
+            with suppress(ValueError):
+                size += len(expand(event.value))
+        elif not is_key:
+            size += 1
+        if size > MOST_NODES or depth > MOST_DEPTH:
+            cause = _TOO_MANY if size > MOST_NODES else _TOO_DEEP
+            raise PlanError([Mistake((), cause, event.start_mark.line + 1, file)])
 
 
 def _syntax_error(file: Path, error: MarkedYAMLError) -> PlanError:
@@ -201,9 +257,5 @@ class _Builder:
     def _grow(self, nodes: int, location: Location, line: int) -> None:
         self.size += nodes
         if self.size > MOST_NODES or len(location) > MOST_DEPTH:
-            cause = (
-                f"with its aliases and ranges expanded, the plan passes the limit of "
-                f"{MOST_NODES:,} values or {MOST_DEPTH} levels. Look for an alias that repeats "
-                "itself."
-            )
+            cause = _TOO_MANY if self.size > MOST_NODES else _TOO_DEEP
             raise PlanError([Mistake(location[:2], cause, line, self.file)])

@@ -6,7 +6,7 @@ statement, a subquery or a comment never reaches a model.
 
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +20,8 @@ from trialhouse.text import as_code, nearest, plain, suggestion
 
 Syntax = dict[str, Any]
 
+_MOST_DEPTH = 200
+"""Keeps the walks within Python's stack. DuckDB itself writes back only some 80 calls."""
 _PLAIN = {"BETWEEN", "CASE", "CAST", "COMPARISON", "CONJUNCTION", "CONSTANT", "OPERATOR", "TYPE"}
 _EQUALITY = {"COMPARE_EQUAL", "COMPARE_NOTEQUAL", "COMPARE_DISTINCT_FROM"}
 _EQUALITY |= {"COMPARE_NOT_DISTINCT_FROM"}
@@ -27,6 +29,10 @@ _ORDERING = re.compile("COMPARE_(LESSTHAN|GREATERTHAN|BETWEEN|NOT_BETWEEN)")
 _MEMBERSHIP = {"list_contains", "array_contains", "list_has", "contains"}
 _SEVERAL_MEMBERS = {"list_has_any", "list_has_all", "list_intersect"}
 _ONE_EXPRESSION = "write one SQL expression: no statement, subquery, alias or clause is allowed."
+_TOO_DEEP = (
+    "the expression is nested too deeply. The limit is about 80 levels, and each operator in a "
+    "chain is one. Split it into several measures, or add items with a `sum` measure."
+)
 
 
 class ExpressionError(Exception):
@@ -106,8 +112,11 @@ class Parser:
         walk.visit(selected[0], frozenset())
         if walk.causes:
             raise ExpressionError(*walk.causes)
-        sql = self._call("json_deserialize_sql", json.dumps(statement)).removeprefix("SELECT ")
-        walk.expression.sql = sql
+        try:
+            sql = self._call("json_deserialize_sql", json.dumps(statement))
+        except (RecursionError, duckdb.SerializationException):
+            raise ExpressionError(_TOO_DEEP) from None
+        walk.expression.sql = sql.removeprefix("SELECT ")
         return walk.expression
 
     def syntax_of(self, sql: str) -> Syntax:
@@ -116,7 +125,13 @@ class Parser:
         return node
 
     def _statement(self, sql: str) -> Syntax:
-        statement: Syntax = json.loads(self._call("json_serialize_sql", f"select {sql}"))
+        try:
+            statement: Syntax = json.loads(self._call("json_serialize_sql", f"select {sql}"))
+        except RecursionError:
+            raise ExpressionError(_TOO_DEEP) from None
+        is_too_deep = "max_expression_depth" in statement.get("error_message", "")
+        if is_too_deep or _depth(statement) > _MOST_DEPTH:
+            raise ExpressionError(_TOO_DEEP)
         if statement["error"] and statement["error_type"] == "parser":
             raise ExpressionError(f"the SQL has a {statement['error_message']}.")
         if statement["error"]:
@@ -125,6 +140,24 @@ class Parser:
 
     def _call(self, function: str, argument: str) -> str:
         return str(self.connection.execute(f"select {function}(?)", [argument]).fetchall()[0][0])
+
+
+def children(tree: Any) -> Iterator[Syntax]:
+    """The expressions directly within a node or a list, in order."""
+    waiting = [*reversed(tree.values() if isinstance(tree, dict) else tree)]
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, dict) and "class" in part:
+            yield part
+        elif isinstance(part, dict | list):
+            waiting += reversed(part.values() if isinstance(part, dict) else part)
+
+
+def _depth(tree: Syntax) -> int:
+    depth, level = 0, [tree]
+    while level := [child for node in level for child in children(node)]:
+        depth += 1
+    return depth
 
 
 def _clauses(node: Syntax) -> Syntax:
@@ -143,16 +176,7 @@ class _Walk:
         self.expression = Expression()
         self.causes: list[str] = []
 
-    def visit(self, node: Any, lambda_names: frozenset[str]) -> None:
-        if isinstance(node, list):
-            for child in node:
-                self.visit(child, lambda_names)
-        elif isinstance(node, dict) and "class" not in node:
-            self.visit(list(node.values()), lambda_names)
-        elif isinstance(node, dict):
-            self._node(node, lambda_names)
-
-    def _node(self, node: Syntax, lambda_names: frozenset[str]) -> None:
+    def visit(self, node: Syntax, lambda_names: frozenset[str]) -> None:
         kind = node["class"]
         if kind == "COLUMN_REF":
             if node["column_names"][0].lower() not in lambda_names:
@@ -169,7 +193,8 @@ class _Walk:
         if kind not in {*_PLAIN, "FUNCTION", "WINDOW"}:
             self.causes.append(_ONE_EXPRESSION)
             return
-        self.visit(list(node.values()), lambda_names)
+        for child in children(node):
+            self.visit(child, lambda_names)
         is_arithmetic = kind in ("CONSTANT", "CAST", "TYPE") or node.get("is_operator")
         if not is_arithmetic and (kind != "COMPARISON" or "DISTINCT" in node["type"]):
             self.expression.needs_every_input = False

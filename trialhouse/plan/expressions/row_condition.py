@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import duckdb
 
 from trialhouse.plan.expressions.binder import bind
 from trialhouse.plan.expressions.keywords import quote_names
-from trialhouse.plan.expressions.parser import ExpressionError, Parser, Syntax
+from trialhouse.plan.expressions.parser import ExpressionError, Parser, Syntax, children
 from trialhouse.sql import literal
 from trialhouse.text import plain
 
@@ -68,36 +67,29 @@ def row_condition(connection: duckdb.DuckDBPyConnection, text: str) -> RowCondit
     return RowCondition(sql, kinds, named)
 
 
-def _nodes(tree: Any) -> Iterator[Syntax]:
+def _nodes(node: Syntax) -> Iterator[Syntax]:
     """Every node of a syntax tree."""
-    if isinstance(tree, dict):
-        yield tree
-    if isinstance(tree, dict | list):
-        for child in tree.values() if isinstance(tree, dict) else tree:
-            yield from _nodes(child)
+    yield node
+    for child in children(node):
+        yield from _nodes(child)
 
 
-def _comparisons(tree: Any) -> Iterator[Syntax]:
+def _comparisons(node: Syntax) -> Iterator[Syntax]:
     """The parts of a condition that `and`, `or`, `not` and `case` hold together."""
-    if isinstance(tree, dict):
-        if tree.get("class") in (None, "CONJUNCTION", "CASE") or tree["type"] == "OPERATOR_NOT":
-            yield from _comparisons(list(tree.values()))
-        else:
-            yield tree
-    elif isinstance(tree, list):
-        for child in tree:
+    if node["class"] in ("CONJUNCTION", "CASE") or node["type"] == "OPERATOR_NOT":
+        for child in children(node):
             yield from _comparisons(child)
+    else:
+        yield node
 
 
-def _uses(node: Any, kind: str) -> Iterator[tuple[str, str]]:
+def _uses(node: Syntax, kind: str) -> Iterator[tuple[str, str]]:
     """Each column in a syntax tree, with the kind of value that its place calls for."""
-    if isinstance(node, dict) and node.get("class") == "COLUMN_REF":
+    if node["class"] == "COLUMN_REF":
         yield node["column_names"][-1], kind
-    elif isinstance(node, dict):
-        yield from _uses(list(node.values()), _wanted(node, kind) if "class" in node else kind)
-    elif isinstance(node, list):
-        for child in node:
-            yield from _uses(child, kind)
+    wanted = _wanted(node, kind)
+    for child in children(node):
+        yield from _uses(child, wanted)
 
 
 def _wanted(node: Syntax, inherited: str) -> str:
