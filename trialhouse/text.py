@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import date
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from functools import cache
 
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _TYPOGRAPHY = {
     **dict.fromkeys("\u2018\u2019\u201a\u201b\u2032\u02bc\u00b4", "'"),
     **dict.fromkeys("\u201c\u201d\u201e\u201f\u2033\u00ab\u00bb", '"'),
@@ -20,8 +21,20 @@ _TYPOGRAPHY = {
 def nearest(name: str, candidates: Iterable[str]) -> str | None:
     """The candidate most like `name`, if any is like it."""
     by_folded = {candidate.casefold(): candidate for candidate in candidates}
-    matches = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.6)
-    return by_folded[matches[0]] if matches else None
+    matches = get_close_matches(name.casefold(), by_folded, n=5, cutoff=0.6)
+    return next((by_folded[each] for each in matches if _is_near(name.casefold(), each)), None)
+
+
+def _is_near(name: str, other: str) -> bool:
+    """A slip or two apart, or a shortening. Long names share many letters by chance."""
+    matcher = SequenceMatcher(None, other, name)
+    shared = sum(block.size for block in matcher.get_matching_blocks())
+    return (
+        matcher.ratio() >= 0.75
+        or len(name) + len(other) - 2 * shared <= 2
+        or shared == min(len(name), len(other))
+        or name.rsplit(".", 1)[0] == other.rsplit(".", 1)[0]
+    )
 
 
 def suggestion(name: str, candidates: Iterable[str]) -> str:
@@ -78,6 +91,11 @@ def _plain_character(character: str) -> str:
         return str(unicodedata.decimal(character, unicodedata.normalize("NFKC", character)))
     by_kind = {"Cf": "", "Zs": " ", "Zl": " ", "Zp": " ", "Pd": "-"}
     return _TYPOGRAPHY.get(character, by_kind.get(kind, character))
+
+
+def printable(text: str) -> str:
+    """With a space for each character that XML cannot hold, or that a browser shows as a box."""
+    return _UNPRINTABLE.sub(" ", text)
 
 
 def long_date(day: date) -> str:

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.plans import HEAD, mistakes, only_mistake, resolve
+from trialhouse.text import nearest
 
 ITEMS = """\
 attributes:
@@ -154,3 +155,11 @@ def test_a_variant_replaces_only_the_keys_that_it_names():
     body = "analyses: {a: {outcomes: y, covariates: sex, se: hc3, variants: {v: {baseline: true}}}}"
     fits = [(f.variant, f.wave, f.covariates, f.se) for f in resolve(ITEMS + body).fits]
     assert fits == [("benchmark", "month3", ("sex",), "hc3"), ("v", "month3", ("y", "sex"), "hc3")]
+
+
+@pytest.mark.parametrize(
+    ("name", "near"),
+    [("fine_gray", None), ("sign_rank", "signed_rank"), ("cax", "cox"), ("rank", "rank_sum")],
+)
+def test_a_name_is_suggested_only_when_it_is_near(name, near):
+    assert nearest(name, ["signed_rank", "rank_sum", "cox"]) == near

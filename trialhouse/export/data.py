@@ -15,7 +15,7 @@ from trialhouse.plan.variables import FIXED_COLUMNS
 from trialhouse.study.notices import headlines
 from trialhouse.study.spreadsheets import write_csv
 from trialhouse.study.warehouse import Connection, frame, is_blind, is_simulated, rows
-from trialhouse.text import natural_order
+from trialhouse.text import natural_order, printable
 
 _LABEL_BYTES = 80
 _MARKERS = {
@@ -164,4 +164,4 @@ def _encode(column: _Column, codes: dict[str, str | None]) -> None:
 
 
 def _cut(text: str, most_bytes: int) -> str:
-    return " ".join(text.split()).encode()[:most_bytes].decode(errors="ignore")
+    return " ".join(printable(text).split()).encode()[:most_bytes].decode(errors="ignore")

@@ -5,8 +5,15 @@ people <- read.csv("benchmark.csv", fileEncoding = "UTF-8-BOM", colClasses = c(p
 found <- NULL
 # The script's own columns start with a dot, which none of the study's does.
 
+# Text that a spreadsheet would run as a formula gets an apostrophe before it.
+as_text <- function(text) {
+  is_formula <- grepl("^([[:space:]]*[-=+@]|[\t\r])", text) & !grepl("^[-+]?[0-9]+([.][0-9]+)?$", text)
+  ifelse(is_formula, paste0("'", text), text)
+}
+
 report <- function(m, term, estimate, std_error = NA, p_value = NA) {
-  found <<- rbind(found, data.frame(analysis = m$key[1], outcome = m$key[2], wave = term$wave, term = term$name,
+  found <<- rbind(found, data.frame(
+    analysis = as_text(m$key[1]), outcome = as_text(m$key[2]), wave = as_text(term$wave), term = as_text(term$name),
     estimate = unname(estimate), std_error = unname(std_error), p_value = unname(p_value)))
 }
 

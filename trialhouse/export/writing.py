@@ -16,6 +16,7 @@ from trialhouse.study.notices import notices
 from trialhouse.study.replacing import replacing
 from trialhouse.study.spreadsheets import write_csv
 from trialhouse.study.warehouse import Connection
+from trialhouse.text import printable
 
 _README, _HEADING = (
     "README.txt",
@@ -100,4 +101,4 @@ def _write(
         _README: "\n".join(readme),
     }
     for name, text in texts.items():
-        (folder / name).write_text(text, encoding="utf-8")
+        (folder / name).write_text(printable(text), encoding="utf-8")

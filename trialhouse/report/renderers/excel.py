@@ -19,6 +19,7 @@ from trialhouse.report.content import (
     Table,
     flattened,
 )
+from trialhouse.text import printable
 
 _ROW_INCHES = 15 / 72
 _PROSE_WIDTH = 150
@@ -27,12 +28,17 @@ _PROSE_WIDTH = 150
 def as_excel(main: Document, supplement: Document) -> bytes:
     """The workbook. Text is only ever written as a string, so none can be a formula."""
     with Workbook(file := io.BytesIO(), {"in_memory": True}) as workbook:
-        workbook.set_properties({"title": main.title[:255], "author": "Trialhouse"})
+        workbook.set_properties({"title": printable(main.title)[:255], "author": "Trialhouse"})
         writer = _Writer(workbook, main)
         writer.section(Section("Main report", main.subtitle, list(main.blocks())))
         for section in supplement.sections:
             writer.section(section)
     return file.getvalue()
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    # XlsxWriter takes text between `<r>` and `</r>` for XML of its own making.
+    sheet.write_string(row, column, printable(text) + (" " if text.endswith("</r>") else ""), style)
 
 
 class _Writer:
@@ -59,7 +65,7 @@ class _Writer:
             elif isinstance(block, Figure):
                 image = {
                     "image_data": io.BytesIO(block.png),
-                    "description": block.alternative,
+                    "description": printable(block.alternative),
                     "object_position": 2,
                 }
                 self.sheet.insert_image(self.row, 0, "figure.png", image)
@@ -76,7 +82,7 @@ class _Writer:
             self.sheet.set_column(column, column, width + 2)
 
     def _start(self, name: str, title: str) -> None:
-        self.sheet, self.row = self.workbook.add_worksheet(name), 0
+        self.sheet, self.row = self.workbook.add_worksheet(printable(name)), 0
         self.sheet.hide_gridlines(2)
         self.sheet.set_landscape()
         self.sheet.fit_to_pages(1, 0)
@@ -89,12 +95,12 @@ class _Writer:
         self.contents.write_url(
             self.listed, 0, f"internal:'{self.sheet.name}'!A{self.row + 1}", link
         )
-        self.contents.write_string(self.listed, 0, text, link)
+        _write_text(self.contents, self.listed, 0, text, link)
         self.listed += 1
 
     def _prose(self, text: str, gap: int = 1, **properties: object) -> None:
         for line in textwrap.wrap(text, _PROSE_WIDTH):
-            self.sheet.write_string(self.row, 0, line, self.format(**properties))
+            _write_text(self.sheet, self.row, 0, line, self.format(**properties))
             self.row += 1
         self.row += gap
 
@@ -106,14 +112,14 @@ class _Writer:
             style = self.format(
                 bold=True, bottom=1, bg_color="#e6edf5", text_wrap=True, align=aligns[column]
             )
-            self.sheet.write_string(self.row, column, heading, style)
+            _write_text(self.sheet, self.row, column, heading, style)
         plain = [self.format(align=align, text_wrap=True) for align in aligns]
         for at, cells in enumerate(table.rows):
             self.row += 1
             if table.marks and table.marks[at]:
                 note = f"({table.marks[at]}) {table.row_notes[at]}"
-                self.sheet.write_string(
-                    self.row, len(cells), note, self.format(font_color="#55606e")
+                _write_text(
+                    self.sheet, self.row, len(cells), note, self.format(font_color="#55606e")
                 )
             for column, cell in enumerate(cells):
                 if isinstance(cell, Number) and cell.value is not None:
@@ -121,8 +127,12 @@ class _Writer:
                         self.row, column, cell.value, self.format(num_format=cell.pattern)
                     )
                 else:
-                    self.sheet.write_string(
-                        self.row, column, BLANK if cell is None else str(cell), plain[column]
+                    _write_text(
+                        self.sheet,
+                        self.row,
+                        column,
+                        BLANK if cell is None else str(cell),
+                        plain[column],
                     )
         self.row += 1
         for note in table.notes:

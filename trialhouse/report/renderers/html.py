@@ -10,6 +10,7 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup, escape
 
 from trialhouse.report.content import Document, Indented, Number, Strong, Table
+from trialhouse.text import printable
 
 
 def write_html(documents: Sequence[Document], path: Path) -> None:
@@ -33,7 +34,7 @@ def write_html(documents: Sequence[Document], path: Path) -> None:
         script=Markup(script),
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )
-    path.write_text(page, encoding="utf-8", newline="\n")
+    path.write_text(printable(page), encoding="utf-8", newline="\n")
 
 
 def _rows(table: Table, traces: dict[str, int]) -> Markup:

@@ -176,7 +176,7 @@ def _blank(document: Document, size: tuple[float, ...]) -> Any:
     page.page_width, page.page_height = map(Inches, size)
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Inches(_MARGIN)
     page.header_distance = page.footer_distance = Inches(0.4)
-    page.header.paragraphs[0].add_run(" ".join(document.notices)).font.color.rgb = RGBColor(
+    page.header.paragraphs[0].add_run(clean(" ".join(document.notices))).font.color.rgb = RGBColor(
         163, 48, 59
     )
     _append(page.footer.paragraphs[0], _field("PAGE", "1"))

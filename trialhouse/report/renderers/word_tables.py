@@ -7,6 +7,7 @@ from xml.sax.saxutils import escape
 from docx.oxml.ns import nsdecls
 
 from trialhouse.report.content import Cell, Indented, Number, Strong, Table
+from trialhouse.text import printable
 
 SIZE, _SMALLEST = 8.5, 5
 """Of the type, in points."""
@@ -15,7 +16,6 @@ _CHARACTER, _PADDING, _INDENT = 0.00745, 0.11, 0.12
 """In inches. A character's is for each point of size."""
 _BOLD, _NAME = 1.2, 18
 """How much wider a heading's type is, and the characters that a row's name may claim."""
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SIGN = re.compile(r"(?<![\w)%-])-(?=[\d∞])")
 _STATED = re.compile(r"\b([np]) ([=<≤]) ")
 _KEEP, _RIGHT = "<w:keepNext/>", '<w:jc w:val="right"/>'
@@ -36,7 +36,7 @@ _MARGINS = (
 @lru_cache(20_000)
 def clean(text: str) -> str:
     """As XML can hold it. Word would break a line after a hyphen, so a sign is a minus."""
-    text = _SIGN.sub("\N{MINUS SIGN}", _NOT_IN_XML.sub(" ", text))
+    text = _SIGN.sub("\N{MINUS SIGN}", printable(text))
     return _STATED.sub("\\1\N{NO-BREAK SPACE}\\2\N{NO-BREAK SPACE}", text) if " " in text else text
 
 
