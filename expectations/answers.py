@@ -15,6 +15,7 @@ from trialhouse.text import counted, listing, place
 _RIVALS = """
     select
         file, file_row, wave,
+        min(file) over (partition by source_id) as first_file,
         dense_rank() over (order by source_id, part, participant_id, wave) as key
     from intermediate.int_source_rows
     where fate in ('kept', 'conflict')
@@ -128,13 +129,7 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
     yield Suite("duplicates", frame(connection, _RIVALS)).stop(
         "no_conflicting_duplicates",
         gxe.ExpectColumnValuesToBeUnique(column="key"),
-        lambda rows: [
-            f"{located(part)}: duplicate rows for one participant"
-            + "".join(f" at `{wave}`" for wave in part["wave"].dropna()[:1])
-            + " differ. Remove one, or set the source's `duplicates` to `first` or `last`, or with "
-            f"a `date` to `earliest` or `latest`. {if_different_people(plan)}"
-            for _, part in rows.groupby("key", sort=False)
-        ],
+        lambda rows: [_duplicates(part, plan) for _, part in rows.groupby("first_file")],
     )
     yield Suite("duplicate_order", frame(connection, _CHOSEN_BY_POSITION)).warn(
         "rows_are_in_order_of_date",
@@ -153,9 +148,9 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
         "no_conflicting_cells",
         gxe.ExpectCompoundColumnsToBeUnique(column_list=["key", "item"]),
         lambda rows: [
-            f"{located(part)}: these rows give one participant different values of "
-            f"`{part['item'].iloc[0]}`. Correct one, or if it changes over time make it an item."
-            for _, part in rows.groupby(["key", "item"], sort=False)
+            f"{located(part)}: these rows give {_participants(part)} different values of "
+            f"`{name}`. Correct one, or if it changes over time make it an item."
+            for name, part in rows.groupby("item", sort=False)
         ],
     )
     yield Suite("attributes", conflicts[conflicts["is_settled"]]).warn(
@@ -173,6 +168,34 @@ def answer_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
         "every_wave_has_questionnaires",
         gxe.ExpectColumnValuesToBeBetween(column="assessed", min_value=1),
         lambda rows: [f"Nobody has a questionnaire at `{wave}`." for wave in rows["wave"]],
+    )
+
+
+def _participants(rows: pd.DataFrame) -> str:
+    count = rows["key"].nunique()
+    return "one participant" if count == 1 else f"{count:,} participants"
+
+
+def _duplicates(rows: pd.DataFrame, plan: Plan) -> str:
+    """One message for a source. Where many people have several rows, the layout is at fault."""
+    waves = [f"`{wave}`" for wave in rows["wave"].dropna().unique()]
+    place = f" at {listing(waves)}" if waves else ""
+    choose = (
+        "set the source's `duplicates` to `first` or `last`, or with a `date` to `earliest` or "
+        "`latest`."
+    )
+    # A wide file's rows are duplicates at each of its waves.
+    count = len(rows.groupby("key")[["file", "file_row"]].first().drop_duplicates())
+    if count == 1:
+        return (
+            f"{located(rows)}: duplicate rows for one participant{place} differ. Remove one, or "
+            f"{choose} {if_different_people(plan)}"
+        )
+    return (
+        f"{located(rows)}: duplicate rows for one participant{place} differ, in {count:,} cases. "
+        "If the file has a row for each visit, name the visits' column in the source's "
+        "`wave_column`, or keep one kind of row with `where`. Otherwise remove the extra rows, or "
+        f"{choose} {if_different_people(plan)}"
     )
 
 

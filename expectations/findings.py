@@ -1,11 +1,19 @@
 """What the data checks found."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
 
+from trialhouse.text import counted
+
 Severity = Literal["stop", "warn"]
+
+_LEFT_OUT = re.compile("left out|cannot be used|was kept")
+_PLACED = re.compile(r"(.+?, rows? [0-9][^:]*): (.+)", re.DOTALL)
+_MOST_PLACES = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,12 +41,31 @@ class Finding:
 
 
 def messages(findings: Iterable[Finding], severity: Severity, most: int) -> list[str]:
-    """The messages of one severity, with at most `most` from each check."""
+    """The messages of one severity: `most` from each check, and all that tell of rows left out."""
     failed = [each for each in findings if not each.passed and each.severity == severity]
     lines = []
     for _, group in groupby(failed, key=lambda finding: finding.name):
         texts = list(dict.fromkeys(finding.message or "" for finding in group))
-        lines += texts[:most]
-        if len(texts) > most:
-            lines[-1] += f" There are {len(texts) - most:,} more like it."
+        if severity == "stop":
+            texts = _each_cause_once(texts)
+        shown = [text for n, text in enumerate(texts) if n < most or _LEFT_OUT.search(text)]
+        if hidden := len(texts) - len(shown):
+            # A run that stops writes no table.
+            place = ": see `results.quality_checks`" if severity == "warn" else ""
+            shown[-1] += f" This check has {counted(hidden, 'more message')}{place}."
+        lines += shown
+    return lines
+
+
+def _each_cause_once(texts: list[str]) -> list[str]:
+    """A fault in many rows of a file, as when a long file is read as a wide one, is one fault."""
+    parts = [_PLACED.fullmatch(text) for text in texts]
+    faults = [part and (part[1].partition(", row")[0], part[2]) for part in parts]
+    counts, said, lines = Counter(faults), set(), []
+    for text, fault in zip(texts, faults, strict=True):
+        if not fault or counts[fault] <= _MOST_PLACES:
+            lines.append(text)
+        elif fault not in said:
+            said.add(fault)
+            lines.append(f"{text} The file has this fault in {counts[fault] - 1:,} more places.")
     return lines
