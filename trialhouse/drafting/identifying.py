@@ -1,7 +1,7 @@
 """Which columns look as if they identify someone."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Mapping
 
 from trialhouse.drafting.question import Question
 
@@ -24,6 +24,11 @@ _IN_TEXT = {
     "a position": r"coord\w*|position",
 }
 _STAFF = r"enum|enumerator|interviewer"
+_INSTITUTION = (
+    r"hospital|hosp|clinic|cent(re|er)|site|facility|institution|practice|school|college"
+    r"|university|academy|infirmary|district|region|county|province|state|country"
+)
+_MOST_INSTITUTIONS = 500
 _ENTRIES = {
     "contact details": r".*\w@[\w-]+\.\w.*|\+[0-9][0-9 ()-]{8,}"
     r"|\(?[0-9]{3}\)?[ -][0-9]{3}[ -][0-9]{4}"
@@ -32,10 +37,30 @@ _ENTRIES = {
 }
 
 
-def why_identifying(question: Question, cells: Collection[str]) -> str | None:
-    """The kind of identifying detail, by a question's name, label or entries."""
+def names_institutions(question: Question, cells: Mapping[str, int]) -> bool:
+    """Whether a column names hospitals, schools or the like, each of which has several rows."""
+    if not cells or len(cells) > min(_MOST_INSTITUTIONS, sum(cells.values()) / 2):
+        return False
+    named = sum(bool(re.search(rf"\b({_INSTITUTION})\b", cell.lower())) for cell in cells)
+    # Written answers mention a school too, but few are given twice, or in capitals.
+    are_names = all(cell[0].isupper() for cell in cells) and min(cells.values()) > 1
+    return _is_institution(question) or (are_names and named * 2 > len(cells))
+
+
+def _is_institution(question: Question) -> bool:
+    pattern = rf"(name of (the )?)?(\w+ )?({_INSTITUTION}) ?(name|id|code)?"
+    names = _words(question), (question.label or "").lower()
+    return any(re.fullmatch(pattern, each) for each in names)
+
+
+def _words(question: Question) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", question.name or question.column)
-    name = " ".join(re.findall(r"[^\W\d_]+", spaced)).lower()
+    return " ".join(re.findall(r"[^\W\d_]+", spaced)).lower()
+
+
+def why_identifying(question: Question, cells: Mapping[str, int]) -> str | None:
+    """The kind of identifying detail, by a question's name, label or entries."""
+    name = _words(question)
     label = (question.label or "").lower()
     has_short_numbers = bool(cells) and all(re.fullmatch(r"-?[0-9.,]{1,5}", c) for c in cells)
     is_text = not question.values and not question.max and not has_short_numbers
@@ -48,7 +73,10 @@ def why_identifying(question: Question, cells: Collection[str]) -> str | None:
     for kind, pattern in _SURE.items():
         if re.search(rf"\b({pattern})\b", f"{name} | {label}" if is_text else name):
             return kind
+    is_institution = _is_institution(question) and names_institutions(question, cells)
     for kind, pattern in _IN_TEXT.items():
+        if kind == "a name" and is_institution:
+            continue
         words = f"{name} | {label}" if question.type in (None, "text") else name
         if (is_text or is_named) and re.search(rf"\b({pattern})\b", words):
             return kind

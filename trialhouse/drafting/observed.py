@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from trialhouse.drafting.identifying import names_institutions
 from trialhouse.drafting.question import Question, is_missing_code, plain_label
 from trialhouse.drafting.tables import DataFile
 from trialhouse.intake.boxes import Box, marked_box
@@ -164,7 +165,9 @@ def describe(question: Question, cells: dict[str, int], labels: Labels, is_qualt
         _describe_numbers(question, answers)
     elif _mostly(_DATE, answers):
         question.type = "date"
-    elif len(spellings := _spellings(answers)) <= min(_MOST_CATEGORIES, sum(answers.values()) / 2):
+    elif len(spellings := _spellings(answers)) <= min(
+        _MOST_CATEGORIES, sum(answers.values()) / 2
+    ) or names_institutions(question, answers):
         question.type, question.values = "category", dict.fromkeys(spellings)
         question.guess("the values are those in the file.")
     else:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import PurePath
 
 from trialhouse.drafting.draft import Draft, DraftSource, Places
@@ -40,6 +41,12 @@ _LAYOUTS = [
         r"(?P<stem>.+?)(?P<time>pre|post|t[0-9])",
     )
 ]
+_SEPARATED = _LAYOUTS[:2]
+_QUESTION = re.compile(r"(.*[._])?(q|qn|question|i|it|item|v|var|x|col)", re.IGNORECASE)
+_TIME_IN_LABEL = re.compile(rf"\b({_FIRST}|follow.?up|(?:{_ROUND}) ?[0-9]+)\b", re.IGNORECASE)
+_NUMBER = re.compile(r"-?[0-9]*[.,]?[0-9]+")
+_MOST_POINTS = 11
+"""A rating scale has at most the points from 0 to 10."""
 _NUMBERED = re.compile(r"(?P<stem>.*?[a-z])[._]?(?P<time>[0-9]{1,2})", re.IGNORECASE)
 _LOSS = re.compile(r"attrit.*|.*(drop_?out|withdr[ae]w|complet|adher|complian).*|lost.*|ltfu")
 _BEFORE = re.compile(
@@ -71,7 +78,8 @@ def find_waves(draft: Draft, places: Places) -> None:
             continue
         own = [each for each, found in places.items() if [p[0] for p in found] == [source]]
         own = [each for each in own if not each.repeat]
-        if columns := _timed_columns(own):
+        cells = {each: source.data.cells(places[each][0][2]) for each in own}
+        if columns := _timed_columns(own) or _numbered_columns(cells):
             _spread(draft, source, own, columns, places)
         elif len(draft.sources) == 1 and "arm" in draft.design:
             _one_follow_up(draft, source, own)
@@ -79,32 +87,75 @@ def find_waves(draft: Draft, places: Places) -> None:
 
 def _timed_columns(questions: list[Question]) -> list[_Column]:
     """The columns of each pattern that shares a stem with another pattern, a pattern to a wave."""
-    for layouts in (_LAYOUTS, [_NUMBERED]):
-        found = [column for each in questions if (column := _split(each, layouts))]
-        by_stem: dict[str, list[_Column]] = {}
-        for column in found:
-            by_stem.setdefault(column.stem.lower(), []).append(column)
-        # `q1` to `q4` are questions, but `mood_0` and `mood_6` are waves.
-        shared = [
-            column
-            for family in by_stem.values()
-            if len({_wave(each.time) for each in family}) > 1
-            and (layouts is _LAYOUTS or any(int(each.time) == 0 for each in family))
-            for column in family
-        ]
-        if not shared and layouts is _LAYOUTS:
-            bare = {each.column.lower() for each in questions}
-            shared = [column for column in found if column.stem.lower() in bare]
-        if shared:
-            patterns = {column.pattern.lower() for column in shared}
-            stems = {column.stem.lower() for column in shared}
-            return [
-                column
-                for column in found
-                if column.pattern.lower() in patterns
-                and (layouts is _LAYOUTS or column.stem.lower() in stems)
-            ]
-    return []
+    found = [column for each in questions if (column := _split(each, _LAYOUTS))]
+    families = _families(found)
+    # `CAT1` and `weight1` only happen to end in `t1`, unless every numbered name does.
+    numbered = [column for each in questions if (column := _split(each, [_NUMBERED]))]
+    stems = {family[0].stem.lower() for family in _families(numbered)}
+    if len(stems) < 3 or not all(stem.endswith("t") for stem in stems):
+        found = [column for column in found if not _is_within_word(column)]
+        families = _families(found)
+    bare = {each.column.lower() for each in questions}
+    shared = [column for family in families for column in family] or [
+        column for column in found if column.stem.lower() in bare
+    ]
+    patterns = {column.pattern.lower() for column in shared}
+    # `pregnant` is no `gnant` at `pre`.
+    return [
+        column
+        for column in found
+        if column in shared or (column.pattern.lower() in patterns and not _runs_together(column))
+    ]
+
+
+def _runs_together(column: _Column) -> bool:
+    """Whether nothing parts the stem from the time: no mark, digit or change of case."""
+    name = column.question.column
+    at = len(column.stem) if column.pattern.startswith(ITEM) else column.pattern.index(ITEM)
+    joint = name[at - 1 : at + 1]
+    return joint.isalpha() and not (joint[0].islower() and joint[1].isupper())
+
+
+def _is_within_word(column: _Column) -> bool:
+    return bool(re.fullmatch("t[0-9]", column.time)) and _runs_together(column)
+
+
+def _families(columns: list[_Column]) -> list[list[_Column]]:
+    """The columns of each stem that is found at several times."""
+    by_stem: dict[str, list[_Column]] = {}
+    for column in columns:
+        by_stem.setdefault(column.stem.lower(), []).append(column)
+    return [each for each in by_stem.values() if len({_wave(c.time) for c in each}) > 1]
+
+
+def _numbered_columns(cells: dict[Question, dict[str, int]]) -> list[_Column]:
+    """`q1` to `q4` are questions, but `mood_0` and `mood_6` are waves, and so may `yp1` be."""
+    families = _families([column for each in cells if (column := _split(each, [_NUMBERED]))])
+    from_zero = [family for family in families if any(int(each.time) == 0 for each in family)]
+    repeated = [family for family in families if _is_repeated(family, cells)]
+    # Two readings of one thing are as likely to be of one visit.
+    if sum(map(len, repeated)) < 3:
+        repeated = []
+    return [column for family in from_zero or repeated for column in family]
+
+
+def _is_repeated(family: list[_Column], cells: dict[Question, dict[str, int]]) -> bool:
+    """Whether columns that count from 1 look like one measurement, not like a scale's items."""
+    family = sorted(family, key=lambda each: int(each.time))
+    if [int(each.time) for each in family] != list(range(1, len(family) + 1)):
+        return False
+    if _QUESTION.fullmatch(family[0].stem):
+        return False
+    labels = [each.question.label or "" for each in family]
+    if len({_TIME_IN_LABEL.sub("", label) for label in labels}) == 1 < len(set(labels)):
+        return True
+    if len({re.sub("[0-9]", "", label) for label in labels}) > 1:
+        return False
+    columns = [cells[each.question] for each in family]
+    numbers = [sum(bool(_NUMBER.fullmatch(cell)) for cell in each) for each in columns]
+    filled = [sum(each.values()) for each in columns]
+    loses_people = all(a > b for a, b in pairwise(filled)) and filled[-1] * 2 > filled[0]
+    return min(numbers) > _MOST_POINTS or (len(family) > 2 and min(numbers) > 1 and loses_people)
 
 
 def _split(question: Question, layouts: list[re.Pattern[str]]) -> _Column | None:
@@ -166,7 +217,7 @@ def _spread(
     timed = {column.question for column in columns}
     for question in (each for each in own if each not in timed):
         question.is_attribute = True
-        later = _split(question, _LAYOUTS[:2])
+        later = _split(question, _SEPARATED)
         is_later = later and _days(_wave(later.time)) > max(_days(waves[0]) * has_first, 0)
         question.after_baseline = bool(is_later or _LOSS.fullmatch(question.column.lower()))
     items: dict[str, Question] = {}
