@@ -153,6 +153,11 @@ def test_a_workbooks_other_formats(tmp_path, ending):
     assert cells(path) == list(expected.values())
 
 
+def test_an_open_document_moment_that_is_shown_as_a_time(tmp_path):
+    write_workbook(tmp_path / "a.ods", [["x"], [Shown(0, "", f"PT{45_356 * 24 + 9}H30M00S")]])
+    assert cells(tmp_path / "a.ods") == MOMENT
+
+
 def test_parquet_types(tmp_path):
     key, moment = uuid.UUID(int=2**127), datetime(2024, 3, 5, 9, 30)
     columns = [

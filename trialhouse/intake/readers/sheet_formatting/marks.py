@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from trialhouse.intake.readers.displays import LONGEST_DURATION
 
@@ -28,7 +28,7 @@ class Marks:
     percentages: set[Place] = field(default_factory=set)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     """The first and the last cell of each range."""
-    times: dict[Place, timedelta | float] = field(default_factory=dict)
+    times: dict[Place, timedelta | datetime | float] = field(default_factory=dict)
     """calamine wraps a time at midnight, and makes a time of a negative date."""
 
     def add_time(self, place: Place, days: float, kind: str | None) -> None:

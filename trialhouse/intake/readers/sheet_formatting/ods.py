@@ -2,15 +2,18 @@
 
 import re
 import zipfile
+from datetime import datetime, timedelta
 from itertools import product
 from xml.parsers import expat
 
 from trialhouse.intake.readers import limits
+from trialhouse.intake.readers.displays import LONGEST_DURATION
 from trialhouse.intake.readers.export import Unreadable
 from trialhouse.intake.readers.sheet_formatting.marks import NOT_CALCULATED, Marks, Place
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_EPOCH = datetime(1899, 12, 30)
 _IN_A_DAY = (1, 24, 1440, 86_400)
 
 
@@ -69,6 +72,9 @@ class _Scan:
             days = sum(float(part or 0) / n for part, n in zip(parts, _IN_A_DAY, strict=True))
             for place in self._places():
                 self._marks.add_time(place, -days if sign else days, "clock")
+                # A date and time of which only the time is shown is stored as a duration.
+                if not sign and LONGEST_DURATION.days <= days < (datetime.max - _EPOCH).days:
+                    self._marks.times[place] = _EPOCH + timedelta(seconds=round(days * 86_400))
         down, across = (int(cell.get(f"table:number-{n}-spanned", 1)) for n in ("rows", "columns"))
         if down * across > 1:
             self._marks.merged += [
