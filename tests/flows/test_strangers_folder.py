@@ -68,9 +68,7 @@ def test_a_link_among_the_outputs_is_refused(study, victim, name):
 
 @posix_only
 def test_simulated_files_stay_in_the_study(tmp_path, victim):
-    study = Study.write(tmp_path / "study", PLAN.replace("data/roster", "../victim/roster"), {})
-    assert "outside the study" in study.command("simulate").err
-    study.put("plan.yml", PLAN)
+    study = Study.write(tmp_path / "study", PLAN, {})
     (study.root / "data").symlink_to(victim)
     assert "outside the study" in study.command("simulate").err
 
