@@ -6,6 +6,7 @@ from functools import cache
 import pandas as pd
 from great_expectations import expectations as gxe
 
+from expectations.blanks import blanks_suite
 from expectations.suite import Suite, located
 from expectations.years import year_suites
 from trialhouse.plan.resolved import ResolvedPlan
@@ -82,6 +83,7 @@ def mart_suites(connection: Connection, resolved: ResolvedPlan) -> Iterator[Suit
     """The cleaning kept what it should, and what it kept is inside the codebook."""
     yield _validity_suite(connection, resolved)
     yield _missingness_suite(connection, resolved)
+    yield blanks_suite(connection, resolved)
     yield from year_suites(connection, resolved)
     yield _codebook_suite(connection, resolved)
     yield Suite("marts.outlier_fences", frame(connection, _FENCES)).warn(

@@ -242,8 +242,21 @@ class Estimate(TermRow):
     """The upper end."""
     number_needed_to_treat: float | None = None
     """One over the size of the difference in adjusted shares, for good or for harm."""
+    number_needed_for: str | None = None
+    """What one in that many gets: `benefit` or `harm`, or for an outcome with no `favourable`
+    direction, `one_more` or `one_fewer`."""
+    number_needed_low: float | None = None
+    """One over the far end of the difference's interval."""
+    number_needed_high: float | None = None
+    """One over its near end. If negative, the interval runs through infinity to this number needed
+    for the opposite (Altman 1998)."""
+    median_treatment: float | None = None
+    """For a test of ranks, the median on the first side. In a paired test, the later median."""
+    median_control: float | None = None
+    """The median on the other side. In a paired test, the earlier median."""
     log_rank_p: float | None = None
-    """For `cox`, the log-rank test of the two arms, within blocks and without covariates."""
+    """For `cox`, the two-sided log-rank test of the two arms, within blocks and without
+    covariates. It is given even where the hazard ratio cannot be."""
     proportional_hazards_p: float | None = None
     """For `cox`, the test that this hazard ratio is the same at all times."""
     n_imputed: int | None = None
@@ -356,6 +369,18 @@ class ArmSummary(FitRow):
     """The standard deviation, on n - 1."""
     events: int | None = None
     """For a binary outcome or a time to an event, how many had the event."""
+    median: float | None = None
+    """For a test of ranks, the median."""
+    lower_quartile: float | None = None
+    """With it, the 25th percentile. An exact split averages its neighbours."""
+    upper_quartile: float | None = None
+    """The 75th percentile."""
+    total_events: float | None = None
+    """For a rate or a time to an event, all the events of those with time at risk."""
+    person_time: float | None = None
+    """The sum of their exposures, or of their times."""
+    rate: float | None = None
+    """`total_events` over `person_time`."""
 
 
 @dataclass(kw_only=True)
@@ -466,7 +491,27 @@ class SurvivalStep(FitRow):
     survival: float
     """Kaplan and Meier's share without the event, just after."""
     ci_low: float | None
-    """The lower end of Greenwood's interval on the log-log scale. NULL with clusters."""
+    """The lower end of Greenwood's interval on the log-log scale, at the level of the fit's
+    estimates. NULL with clusters."""
+    ci_high: float | None
+    """The upper end."""
+
+
+@dataclass(kw_only=True)
+class SurvivalSummary(FitRow):
+    """One row is a statistic of an arm's Kaplan-Meier curve."""
+
+    arm: str
+    """The arm."""
+    statistic: str
+    """`median`, or `median_follow_up`, which is that of the curve of censoring."""
+    time: float | None = None
+    """The time that the statistic is for. NULL for a median."""
+    estimate: float | None
+    """In the outcome's units. NULL when it is not reached."""
+    ci_low: float | None
+    """The lower end of the log-log interval, at the level of the fit's estimates. NULL when it is
+    not reached, or with clusters."""
     ci_high: float | None
     """The upper end."""
 

@@ -162,11 +162,43 @@ _REMARKS = {
     "wald_instead": "The plan's `test` does not cover this row, so its p is Wald's.",
 }
 
+_OF_A_MARGIN = {
+    "margin_like_a_ratio": (
+        "The `margin` is read as a logarithm, so {written:g} is {margin}, and no verdict is "
+        "given. Write the ratio that is meant as `margin_ratio`."
+    ),
+    "vast_margin": (
+        "The margin is {margin}, which is too wide to be likely, so no verdict is given. Check its "
+        "units."
+    ),
+    "margin_changes_scale": (
+        "The benchmark's margin of {meant} becomes {margin} in this variant, so no verdict is "
+        "given. Give the variant its own `margin` or `margin_ratio`."
+    ),
+    "margin_beyond_the_data": (
+        "No two outcomes differ by as much as the margin of {margin:g}, so no verdict is given. "
+        "Give `margin` in the outcome's units."
+    ),
+}
+"""Warnings that leave a row without a verdict."""
+
 _WARNINGS = {
+    **{code: ("doubtful margin", wording) for code, wording in _OF_A_MARGIN.items()},
+    "high_alpha": (
+        "high alpha",
+        "With `alpha: {alpha:g}`, {alpha:.0%} of tests of no effect are significant. For 5%, or "
+        "95% intervals, write `alpha: 0.05`.",
+    ),
     "few_clusters": (
         "few clusters",
         "The clusters are too few or too unequal for these errors ({left:,} are left after any "
         "block effects), so the interval is probably too narrow. Use {remedy}.",
+    ),
+    "few_clusters_unmended": (
+        "few clusters",
+        "The clusters are too few or too unequal to be sure of this interval's level ({left:,} are "
+        "left after any block effects). The small-sample correction does not widen it, so keep "
+        "these errors.",
     ),
     "few_blocks": (
         "few blocks",
@@ -283,6 +315,11 @@ class Note:
     def is_warning(self) -> bool:
         """Whether it bears on the verdict."""
         return self.code in _WARNINGS
+
+    @property
+    def doubts_the_margin(self) -> bool:
+        """Whether the test is probably not of what was meant."""
+        return self.code in _OF_A_MARGIN
 
     @property
     def tag(self) -> str:

@@ -1,6 +1,7 @@
 """Hands each sample to the estimators, and stores what they return."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import starmap
 from typing import Protocol
 
@@ -21,6 +22,7 @@ from stats.result_rows import (
     Posterior,
     Quantile,
     SurvivalStep,
+    SurvivalSummary,
     VarianceComponent,
 )
 from stats.sample import AnalyticSample, stacked
@@ -45,6 +47,7 @@ TABLES: dict[str, type[FitRow]] = {
     "bayes": Posterior,
     "variance_components": VarianceComponent,
     "survival": SurvivalStep,
+    "survival_summary": SurvivalSummary,
 }
 
 
@@ -86,6 +89,11 @@ def fit_all(
     for is_gated in (False, True):
         families = [fits for fits in variants.values() if bool(fits[0].settings.gate) == is_gated]
         earlier = [row for r in results.values() for row in r.estimates if not row.subgroup]
+        earlier += [
+            replace(row, wave=wave)
+            for row in earlier
+            for wave in resolved.fit_of[row.analysis, row.variant, row.outcome, row.wave].stands_for
+        ]
         sharing: dict[int, list[Task]] = {}
         for fits in families:
             for fit in fits:

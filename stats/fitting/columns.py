@@ -7,7 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from stats.arrays import Floats
+from stats.arrays import Mask
 from stats.result_rows import ArmSummary, Estimate, FitResult, SurvivalStep
 from stats.sample import AnalyticSample
 from stats.terms import comparisons
@@ -34,6 +34,7 @@ def complete_columns(result: FitResult, fit: Fit, sample: AnalyticSample) -> Non
         if row.n_treatment is not None and row.n_control is not None:
             row.n_compared = row.n_treatment + row.n_control
         _set_intervals(row)
+        _complete_number_needed(row, fit.favourable)
     events: dict[str, int] = {}
     for step in result.others:
         if isinstance(step, SurvivalStep):
@@ -93,13 +94,28 @@ def _set_intervals(row: Estimate) -> None:
         row.remedy_ratio_high = math.exp(min(row.remedy_ci_high, 50))
 
 
+def _complete_number_needed(row: Estimate, favourable: str | None) -> None:
+    """Its interval is the reciprocal of the difference's (Altman 1998)."""
+    treatment, control = row.adjusted_mean_treatment, row.adjusted_mean_control
+    if not row.number_needed_to_treat or treatment is None or control is None:
+        return
+    is_higher = treatment > control
+    if favourable:
+        row.number_needed_for = "benefit" if is_higher == (favourable == "higher") else "harm"
+    else:
+        row.number_needed_for = "one_more" if is_higher else "one_fewer"
+    low, high = row.ci_low, row.ci_high
+    if row.scale != "difference":
+        low, high = row.marginal_effect_low, row.marginal_effect_high
+    if low and high:
+        far, near = (high, low) if is_higher else (-low, -high)
+        row.number_needed_low, row.number_needed_high = 1 / far, 1 / near
+
+
 def arm_summaries(fit: Fit, respondents: AnalyticSample) -> Iterator[ArmSummary]:
     """Of each arm, and of each side of a contrast that is not between two single arms."""
-    event = respondents.extras.get("event")
-    values = event.values if event else respondents.outcome
-    is_binary = bool(event) or respondents.is_binary
     for position, arm in enumerate(respondents.arms):
-        yield _summary(ArmSummary(arm=arm), values[respondents.arm == position], is_binary)
+        yield _summary(ArmSummary(arm=arm), fit, respondents, respondents.arm == position)
     if fit.record.compares == "waves":
         return
     for merged, terms in comparisons(respondents, fit.settings.contrasts, fit.factors):
@@ -107,12 +123,24 @@ def arm_summaries(fit: Fit, respondents: AnalyticSample) -> Iterator[ArmSummary]
             if term.kind in ("pooled", "factorial") and not term.is_interaction:
                 for side, arms in zip(("treatment", "control"), term.sides, strict=True):
                     row = ArmSummary(contrast=term.name, side=side)
-                    yield _summary(row, values[np.isin(merged.arm, arms)], is_binary)
+                    yield _summary(row, fit, respondents, np.isin(merged.arm, arms))
 
 
-def _summary(row: ArmSummary, values: Floats, is_binary: bool) -> ArmSummary:
+def _summary(row: ArmSummary, fit: Fit, sample: AnalyticSample, members: Mask) -> ArmSummary:
+    event, exposure = sample.extras.get("event"), sample.extras.get("exposure")
+    values = (event.values if event else sample.outcome)[members]
     row.n = len(values)
     row.mean = math.fsum(values.tolist()) / row.n if row.n else None
     row.sd = float((values - values[0]).std(ddof=1)) if row.n > 1 else None
-    row.events = round(values.sum()) if is_binary else None
+    row.events = round(values.sum()) if event or sample.is_binary else None
+    if fit.record.is_of_ranks and row.n:
+        quartiles = np.quantile(values, [0.25, 0.5, 0.75], method="averaged_inverted_cdf")
+        row.lower_quartile, row.median, row.upper_quartile = quartiles.tolist()
+    if event or exposure:
+        times = (exposure.values if exposure else sample.outcome)[members]
+        # A count model leaves out those with no exposure.
+        is_at_risk = times > 0 if exposure else times >= 0
+        row.total_events = math.fsum(values[is_at_risk].tolist())
+        row.person_time = math.fsum(times[is_at_risk].tolist())
+        row.rate = row.total_events / row.person_time if row.person_time else None
     return row

@@ -141,10 +141,11 @@ class ContrastTester:
 
     def _row(self, term: Term, part: str | None, label: Label, signs: Signs) -> Estimate:
         design, fit, row = self.design, self.task.fit, self._empty_row(term, part, label, signs)
-        if row.status != "ok":
-            return row
         is_effect = not row.is_interaction and part not in fit.record.parts
         hypothesis = Hypothesis.of(fit) if is_effect else Hypothesis(fit.settings.alpha)
+        hypothesis.mark(row)
+        if row.status != "ok":
+            return row
         try:
             fitted = self._model_for(row, term.signs, signs)
             for group in signs:
@@ -170,12 +171,17 @@ class ContrastTester:
         if row.test != "wald":
             return row
         for note in cautions.contrast_cautions(fit, fitted, weights, row.df):
-            row.add_notes(note)
-            se = _REMEDY_ERRORS.get(note.code)
+            se, other = _REMEDY_ERRORS.get(note.code), None
             if se and f"`se: {se}`" == note.values.get("remedy") and not fit.is_imputed:
                 with suppress(*FAILURES):
                     other, _ = self._test(self.with_errors(se), term, signs, part)
-                    _set_remedy(row, se, other, hypothesis)
+            if not se or not other:
+                row.add_notes(note)
+            elif note.code == "few_clusters" and _is_narrower(other, test, hypothesis):
+                row.add_note("few_clusters_unmended", left=note.values["left"])
+            else:
+                row.add_notes(note)
+                _set_remedy(row, se, other, hypothesis)
         return row
 
     def _model_for(self, row: Estimate, arms: Iterable[int], groups: Iterable[int]) -> Coefficients:
@@ -326,6 +332,11 @@ def _set_profile_interval(
     row.p_value, row.test = p_value, source
     set_interval(row, low, high, source)
     row.add_note("widened_by_profile" if row.n_clusters else "profile_likelihood")
+
+
+def _is_narrower(test: Test, than: Test, hypothesis: Hypothesis) -> bool:
+    first, second = (np.ptp(each.interval(hypothesis.uncovered)) for each in (test, than))
+    return bool(first < second)
 
 
 def _set_remedy(row: Estimate, se: str, test: Test, hypothesis: Hypothesis) -> None:

@@ -14,6 +14,7 @@ from stats.inference import cautions
 from stats.inference.allocation import in_one_arm_blocks
 from stats.inference.clusters import intra_cluster_correlation
 from stats.methods import estimator_of
+from stats.methods.survival import describe_survival
 from stats.result_rows import FitResult
 from stats.sample import AnalyticSample
 from stats.task import Task
@@ -57,9 +58,13 @@ def fit_sample(tasks: Sequence[Task], sample: AnalyticSample) -> list[FitResult]
             notes = list(
                 cautions.design_cautions(fit, own if fit.is_imputed else own.respondents())
             )
+            doubts = list(cautions.of_the_plan(fit, own.respondents().outcome))
             for row in result.estimates:
                 if row.status == "ok":
+                    row.add_notes(*(n for n in doubts if row.margin or not n.doubts_the_margin))
                     row.add_notes(*notes)
+            if "event" in own.extras:
+                describe_survival(task, own, result)
         for row in result.estimates:
             row.method, row.se = row.method or fit.method, row.se or fit.se
             row.alpha, row.icc = fit.settings.alpha, icc if row.icc is None else row.icc

@@ -20,6 +20,8 @@ def set_verdict(row: Estimate, favourable: str | None, is_adjusted: bool) -> Non
     method = method_of(row.method)
     if (significant := is_significant(row, is_adjusted)) is None or not method.is_tested:
         return
+    if row.margin and any(note.doubts_the_margin for note in row.notes):
+        return
     # A median change can be zero when the ranks are clear.
     signed = row.statistic if method.is_median else row.estimate
     is_effect = not row.is_interaction and row.part_kind != "zero_part" and method.is_effect

@@ -113,6 +113,17 @@ def design_cautions(fit: Fit, sample: AnalyticSample) -> Iterator[Note]:
             yield Note("small_blocks", size=size, remedy=remedy)
 
 
+def of_the_plan(fit: Fit, outcome: Floats) -> Iterator[Note]:
+    """About its numbers. Where it gives the outcome no range, the data show a margin's slip."""
+    yield from fit.doubts
+    is_judged = any(note.doubts_the_margin for note in fit.doubts)
+    is_in_units = fit.scale == "difference" and fit.outcome_type != "binary"
+    if fit.margin and is_in_units and not is_judged and len(outcome):
+        reach = np.abs(outcome).max() if fit.record.compares == "waves" else 0
+        if abs(fit.margin) > max(np.ptp(outcome), reach):
+            yield Note("margin_beyond_the_data", margin=fit.margin)
+
+
 def _skewness(values: Floats) -> float:
     return float((values**2 @ values) / max(float(values @ values), 1e-100) ** 1.5)
 
@@ -137,4 +148,7 @@ def _exact_test_remedy(fit: Fit) -> str:
         return "`test: randomisation`"
     if fit.record.compares == "waves":
         return "fewer variables"
+    if "event" in fit.extras:
+        # Least squares would take censored times for events.
+        return "fewer terms, or the log-rank test"
     return "`method: ols` with `test: randomisation`"

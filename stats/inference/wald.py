@@ -20,11 +20,7 @@ class Hypothesis:
     @classmethod
     def of(cls, fit: Fit) -> "Hypothesis":
         """The plan's, for an effect."""
-        settings = fit.settings
-        alternative = settings.alternative if fit.record.takes("alternative") else cls.alternative
-        return cls(
-            settings.alpha, alternative, settings.margin if fit.record.takes("margin") else 0
-        )
+        return cls(fit.settings.alpha, fit.alternative, fit.margin)
 
     @property
     def is_usual(self) -> bool:

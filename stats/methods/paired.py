@@ -19,6 +19,7 @@ from stats.result_rows import Estimate, FitResult, NotEstimable, Quantile
 from stats.sample import AnalyticSample, Baseline
 from stats.task import Task
 from trialhouse.estimate_notes import Note
+from trialhouse.plan.methods import method_of
 from trialhouse.plan.methods.table import SIGNED_RANK
 
 CHANGE = "change"
@@ -110,11 +111,14 @@ def _estimate(
     if not changes.any():
         row.estimate, row.p_value, row.p_exact = 0.0, 1.0, 1.0 if is_share else None
         row.add_note("no_discordant_pairs" if is_share else "no_change")
-        return result
     try:
-        test(row, changes)
+        if changes.any():
+            test(row, changes)
     except NotEstimable as failure:
         row.fail_for(failure)
+    if method_of(row.method or task.fit.method).is_of_ranks and task.fit.has_earlier_outcome:
+        row.median_treatment = float(np.median(sample.outcome))
+        row.median_control = float(np.median(earlier))
     return result
 
 

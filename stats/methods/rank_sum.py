@@ -21,6 +21,9 @@ def estimate_rank_sum(task: Task, sample: AnalyticSample) -> FitResult:
             pair, row = term.alone(merged), term.row(merged)
             row.n, row.test, row.scale = pair.size, "rank_sum", "superiority"
             if row.n_treatment and row.n_control:
+                row.median_treatment, row.median_control = (
+                    float(np.median(pair.outcome[pair.arm == arm])) for arm in (1, 0)
+                )
                 blocks = pair.block if task.fit.has_block_effects else np.zeros(pair.size, np.intp)
                 _test(row, pair, group_codes(blocks))
             else:

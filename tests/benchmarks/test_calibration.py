@@ -125,6 +125,7 @@ KEYS = {
     "imputation": IMPUTED | {"missing_outcomes": "impute", "imputation": {"draws": 4}},
     "alternative": {"alternative": "lower"},
     "margin": {"margin": 0.1},
+    "margin_ratio": {"margin_ratio": 1.1},
 }
 
 
@@ -133,7 +134,9 @@ def test_every_key_that_a_method_takes_changes_its_results(name):
     method = METHODS[name]
     plain = analysis_of(method, {"replications": 30}, has_clusters=False)
     analyses = {}
-    for key in method.keys:
+    has_ratios = method.link.scale != "difference" or method.takes("event")
+    keys = method.keys - (set() if has_ratios else {"margin_ratio"})
+    for key in keys:
         changed = KEYS[key] | (
             {key: {plain["outcomes"][0]: ["m1"]}} if key == "outcome_covariates" else {}
         )
@@ -153,4 +156,4 @@ def test_every_key_that_a_method_takes_changes_its_results(name):
         rows = Cell.of(design, method, {}, resolved, analysis).results(3, EFFECT)
         return [vars(row) | {"analysis": ""} for row in rows]
 
-    assert [key for key in method.keys if results(key) == results(f"without_{key}")] == []
+    assert [key for key in keys if results(key) == results(f"without_{key}")] == []

@@ -92,7 +92,7 @@ def test_a_mistake_in_a_range_is_reported_once():
         ("analyses: {a: {outcomes: [y], outcome_covariates: {y: [later]}}}", "after baseline"),
         ("analyses: {a: {outcomes: [y], population: all}}", "is not a population"),
         ("populations: {done: later > 0}", "Write `month3.later`"),
-        ("analyses: {a: {outcomes: [y], alpha: 5}}", "less than 1"),
+        ("analyses: {a: {outcomes: [y], alpha: 5}}", "not per cent"),
         ("analyses: {a: {outcomes: [y, y]}}", "listed twice"),
         ("analyses: {a: {outcomes: [y], variants: {benchmark: {}}}}", "the analysis itself"),
         ("analyses: {a: {outcomes: [y], variants: {v: {see: hc2}}}}", "Did you mean `se`?"),

@@ -101,7 +101,8 @@ class Changes:
             tests = self.families[gate.analysis, gate.variant]
             outcomes = gate.outcomes(fit.outcome, {each.outcome for each in tests})
             for test in tests:
-                if test.outcome in outcomes and test.wave == (gate.wave or fit.wave):
+                waves = (test.wave, *test.stands_for)
+                if test.outcome in outcomes and (gate.wave or fit.wave) in waves:
                     found |= self.reaching(test, None, None)
         return found
 

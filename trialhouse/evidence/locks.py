@@ -59,7 +59,10 @@ class Lock:
 
     def fits(self, now: ResolvedPlan) -> list[Fit]:
         """The locked fits, from the plan's text, if they can differ from these beyond the hash."""
-        if not any(fit.errors.locked_as or fit.record.blocks == "chance" for fit in now.fits):
+        if not any(
+            fit.errors.locked_as or fit.record.blocks == "chance" or fit.has_one_value
+            for fit in now.fits
+        ):
             return now.fits
         with TemporaryDirectory() as scratch:
             root = Path(scratch, *["study"] * max(name.count("..") for name in self.files))

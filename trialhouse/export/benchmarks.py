@@ -113,7 +113,7 @@ class Model:
             parts.append("the joint test")
         if settings.test != "wald":
             parts.append(f"the {settings.test.replace('_', ' ')} test")
-        if any(map(settings.is_set, ("alternative", "margin"))):
+        if self.fit.margin or self.fit.alternative != "two_sided":
             parts.append("the one-sided test or its margin")
         return [f"Not refitted: {listing(parts)} of {self.name}"] if parts else []
 

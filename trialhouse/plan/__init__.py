@@ -22,6 +22,7 @@ from trialhouse.plan.review.implementation import review_implementation
 from trialhouse.plan.review.logs import review_logs
 from trialhouse.plan.review.measures import review_measures
 from trialhouse.plan.review.notes import review_notes
+from trialhouse.plan.review.numbers import review_other_numbers
 from trialhouse.plan.review.simulation import review_simulation
 from trialhouse.plan.review.tables import review_tables
 from trialhouse.plan.unseen import with_unseen_characters
@@ -58,6 +59,7 @@ def _reviewed(file: Path) -> ResolvedPlan:
         review_tables(review)
         review_disposition(review)
         review_simulation(review)
+        review_other_numbers(review)
         review_amendments(review)
         review_notes(review)
     mistakes += [tree.place(mistake) for mistake in review.mistakes]

@@ -73,7 +73,9 @@ def canonical(resolved: ResolvedPlan, models: dict[str, str] | None = None) -> J
     analyses: Json = {}
     for fit in resolved.fits:
         variant = analyses.setdefault(fit.analysis, {}).setdefault(fit.variant, {})
-        variant.setdefault(fit.outcome, {})[fit.wave] = _fit(fit)
+        # Released locks hold an outcome with one value at each wave, though it is fitted once.
+        for wave in (*fit.stands_for, fit.wave):
+            variant.setdefault(fit.outcome, {})[wave] = _fit(fit)
     return document | {"analyses": analyses} | ({"models": models} if models else {})
 
 
@@ -81,7 +83,11 @@ def unhashed(fit: Fit) -> Json:
     """Options that the first release ignored. They count, but a lock's hash cannot hold them."""
     is_new = fit.settings.se in fit.errors.locked_as and fit.settings.se in fit.errors.kinds
     is_unweighted = fit.record.blocks == "chance" and not fit.settings.blocks
-    return {**({"se": fit.se} if is_new else {}), **({"weighted": False} if is_unweighted else {})}
+    return {
+        **({"se": fit.se} if is_new else {}),
+        **({"weighted": False} if is_unweighted else {}),
+        **({"fitted_once": True} if fit.stands_for else {}),
+    }
 
 
 def as_text(document: object) -> str:

@@ -1,7 +1,9 @@
 """The models that a plan's analyses call for."""
 
+import math
 from dataclasses import dataclass, field
 
+from trialhouse.estimate_notes import Note
 from trialhouse.plan.expressions.parser import Reference
 from trialhouse.plan.methods import METHODS, OPTIONS, Errors, Link, Method
 from trialhouse.plan.model.analysis import Variant
@@ -85,10 +87,52 @@ class Fit:
     """The lowest and highest values that the outcome can take, if it has both."""
     is_further_factor: bool = False
     """Whether the outcome exists only if its factor model retains it."""
+    has_one_value: bool = False
+    """Whether the outcome is the same at every wave."""
+    stands_for: tuple[str, ...] = ()
+    """The other waves, if it is fitted only once for that reason."""
+    doubts: tuple[Note, ...] = ()
+    """Warnings for its rows, about numbers in the plan that look like slips."""
 
     def uses(self, key: str) -> bool:
         """Whether an option can change anything in it."""
         return self.record.takes(key) and bool(OPTIONS[key].used_if(self))
+
+    @property
+    def scale(self) -> str:
+        """Of its effects. A count model of a binary outcome with no exposure compares risks."""
+        if self.record.takes("event"):
+            return "log_hazard_ratio"
+        if self.record.is_of_ranks and self.record.compares != "waves":
+            return "superiority"
+        if self.record.takes("mediators"):
+            return "difference"
+        is_risk = self.outcome_type == "binary" and "exposure" not in self.extras
+        return "log_risk_ratio" if is_risk and self.link is Link.LOG else self.link.scale
+
+    @property
+    def alternative(self) -> str:
+        """The side on which its effects are tested."""
+        return self.settings.alternative if self.record.takes("alternative") else "two_sided"
+
+    @property
+    def margin(self) -> float:
+        """What its effects are tested against, on their own scale."""
+        ratio = self.settings.margin_ratio
+        if not self.record.takes("margin"):
+            return 0
+        return math.log(ratio) if ratio else self.settings.margin
+
+    @property
+    def margin_words(self) -> str:
+        """The same in the reader's units: `5 percentage points`, or `a hazard ratio of 1.3`."""
+        if self.scale.startswith("log_"):
+            kind = self.scale.removeprefix("log_").replace("_", " ")
+            ratio = math.exp(min(self.margin, 700))
+            return f"{'an' if kind[0] == 'o' else 'a'} {kind} of {ratio:.3g}"
+        if self.outcome_type == "binary" and self.margin:
+            return f"{100 * self.margin:g} percentage points"
+        return f"{self.margin:g}"
 
     @property
     def references(self) -> tuple[Reference, ...]:

@@ -41,7 +41,7 @@ class ResolvedPlan:
     fieldwork: Fieldwork = field(default_factory=Fieldwork)
     fits: list[Fit] = field(default_factory=list)
     warnings: list[Mistake] = field(default_factory=list)
-    """Options that are accepted but change nothing."""
+    """What is accepted, but changes nothing or looks like a slip."""
     tree: Node | None = field(default=None, compare=False, repr=False)
     """Where each part was written."""
 
@@ -55,6 +55,20 @@ class ResolvedPlan:
         """By a result's analysis, variant, outcome and wave. `all` is the last wave's."""
         shared = {(f.analysis, f.variant, f.outcome, ALL_WAVES): f for f in self.fits if f.waves}
         return {**shared, **{(f.analysis, f.variant, f.outcome, f.wave): f for f in self.fits}}
+
+    @property
+    def censored(self) -> set[str]:
+        """The times to an event, and what is only the same time in other units."""
+
+        def origin(name: str) -> str:
+            built = self.measures.get(name)
+            read = {each.name for each in built.value.references} if built else set()
+            is_rescaled = len(read) == 1 and self.variables[name].type in ("continuous", "count")
+            return origin(*read) if is_rescaled and read <= self.variables.keys() else name
+
+        times = {origin(fit.outcome) for fit in self.fits if "event" in fit.extras}
+        numbers = (name for name, each in self.variables.items() if times and each.is_numeric)
+        return {name for name in numbers if origin(name) in times}
 
     @cached_property
     def sample_ids(self) -> dict[Sample, int]:

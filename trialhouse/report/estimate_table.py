@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from trialhouse.estimate_notes import from_json
+from trialhouse.plan.methods import method_of
 from trialhouse.report import formats
 from trialhouse.report.content import Cell, Number, Table
 from trialhouse.report.context import Context
@@ -21,7 +22,19 @@ _SCALES = {
 }
 _NOT_MADE = {"no_data": "No data", "not_estimable": "Not estimable", "not_run": "Not run"}
 _ALL_ARMS = "n counts everyone in the model, and so also arms that a row does not compare."
-MEANS = ("Treatment mean", "Control mean", "Earlier mean", "Later mean")
+_NEEDED_FOR = {
+    "benefit": ("for benefit", "for harm"),
+    "harm": ("for harm", "for benefit"),
+    "one_more": ("for one more", "for one fewer"),
+    "one_fewer": ("for one fewer", "for one more"),
+}
+"""On the estimate's side of no effect, and on the other."""
+_WITH_AN_INTERVAL = ("Ratio", "Risk ratio", "Number needed to treat")
+MEANS = tuple(
+    f"{side} {average}"
+    for average in ("mean", "median")
+    for side in ("Treatment", "Control", "Earlier", "Later")
+)
 EXTRAS = (
     *("Treatment events", "Control events", "Number needed to treat"),
     *("Proportional hazards p", "Missing information"),
@@ -54,8 +67,11 @@ def estimate_table(
         dropped.add("Scale")
     if all(record["Reading"] in ("Significant", "Not significant") for record in records):
         dropped.add("Reading")
-    levels = " or ".join(dict.fromkeys(map(level, rows)))
-    renamed = {"Interval": f"{levels} interval", "Ratio": f"Ratio ({levels} interval)"}
+    covers = levels(rows)
+    if len({record["Level"] for record in records} - {None}) < 2:
+        dropped.add("Level")
+    renamed = {"Interval": f"{covers} interval"}
+    renamed |= {key: f"{key} ({covers} interval)" for key in _WITH_AN_INTERVAL}
     if len(scales) == 1 and scales != {"Difference"}:
         renamed["Estimate"] = scales.pop()
     kept = [
@@ -108,6 +124,27 @@ def level(row: Row) -> str:
     return f"{100 * (1 - sides * row['alpha']):g}%"
 
 
+def levels(rows: list[Row]) -> str:
+    """What some rows' intervals cover."""
+    shown = [row for row in rows if row["ci_low"] is not None or row["ci_high"] is not None]
+    return " or ".join(dict.fromkeys(map(level, shown or rows)))
+
+
+def averages(row: Row) -> tuple[str, float | None, float | None]:
+    """Which average suits a row's test, and that of its first and of its second side."""
+    if row["median_treatment"] is not None:
+        return "median", row["median_treatment"], row["median_control"]
+    return "mean", row["adjusted_mean_treatment"], row["adjusted_mean_control"]
+
+
+def _scale_name(context: Context, row: Row) -> str | None:
+    if row["estimate"] is None:
+        return None
+    return (
+        "Median change" if method_of(row["method"]).is_median else _SCALES[scale_of(context, row)]
+    )
+
+
 def _names(context: Context, row: Row, by_variant: bool) -> dict[str, Cell]:
     return {
         "Outcome": context.variable(row["outcome"]),
@@ -128,33 +165,31 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
         not context.sides(row),
     )
     error = row["marginal_effect_se"] if row["ratio"] else row["std_error"]
-    plain = digits(error, row["adjusted_mean_treatment"], row["adjusted_mean_control"])
-    first, second = (
-        masking.mean(row[f"adjusted_mean_{side}"], row[f"n_{side}"] or row["n"], is_share, plain)
-        for side in ("treatment", "control")
-    )
+    average, *values = averages(row)
+    plain = digits(error, *values)
+    cells = [
+        masking.mean(value, row[f"n_{side}"] or row["n"], is_share, plain)
+        for value, side in zip(values, ("treatment", "control"), strict=True)
+    ]
+    names = ("Later", "Earlier") if is_paired else ("Treatment", "Control")
     sides = row["n_compared"] if row["subgroup"] else None
     ratios = formats.interval(row["ratio_low"], row["ratio_high"])
     figures: dict[str, Cell] = {
         "n": MASKED
         if context.small_estimates.hides_size(row)
         else masking.count(row["n"] if sides is None else sides),
-        **dict(
-            zip(
-                MEANS,
-                (None, None, second, first) if is_paired else (first, second, None, None),
-                strict=True,
-            )
-        ),
+        **dict.fromkeys(MEANS),
+        **{f"{name} {average}": cell for name, cell in zip(names, cells, strict=True)},
         "Treatment events": _events(row, "treatment"),
         "Control events": _events(row, "control"),
-        "Scale": None if row["estimate"] is None else _SCALES[scale_of(context, row)],
+        "Scale": _scale_name(context, row),
         "Estimate": formats.number(row["estimate"], decimals),
         "Standard error": formats.number(row["std_error"], decimals),
         "Interval": formats.interval(row["ci_low"], row["ci_high"], decimals),
+        "Level": None if row["ci_low"] is None and row["ci_high"] is None else level(row),
         "Ratio": ratios and Number(f"{formats.number(row['ratio'])} ({ratios})"),
         "Risk ratio": _risk_ratio(row),
-        "Number needed to treat": formats.number(row["number_needed_to_treat"], 1),
+        "Number needed to treat": _number_needed(row),
         "Marginal effect": formats.number(row["marginal_effect"], plain),
         "Effect size": formats.number(row["effect_size"]),
         **p_values(row),
@@ -169,6 +204,7 @@ def _figures(context: Context, row: Row) -> dict[str, Cell]:
         hidden: dict[str, Cell] = {key: cell and MASKED for key, cell in figures.items()}
         return hidden | {
             "Scale": None,
+            "Level": None,
             "Reading": None,
             "Caution": None,
             "Departs in": None,
@@ -200,6 +236,19 @@ def _risk_ratio(row: Row) -> Number | None:
     return Number(f"{formats.number(row['risk_ratio'])} ({ends})")
 
 
+def _number_needed(row: Row) -> Number | None:
+    """An interval that holds no effect runs through infinity."""
+    if not row["number_needed_for"]:
+        return None
+    own, opposite = _NEEDED_FOR[row["number_needed_for"]]
+    text = f"{row['number_needed_to_treat']:,.1f} {own}"
+    low, high = row["number_needed_low"], row["number_needed_high"]
+    if high is None:
+        return Number(text)
+    ends = f"{high:,.1f}" if high > 0 else f"∞ to {-high:,.1f} {opposite}"
+    return Number(f"{text} ({low:,.1f} to {ends})")
+
+
 def caution(row: Row) -> str | None:
     """The warnings on a row's verdict, in a few words."""
     tags = dict.fromkeys(note.tag for note in from_json(row["note_facts"]) if note.tag)
@@ -210,3 +259,9 @@ def equals(p_value: object) -> str:
     """What follows `p` in a sentence. A bound brings its own sign."""
     text = str(p_value)
     return f"= {text}" if text[0].isdigit() else f"{text[0]} {text[1:].strip()}"
+
+
+def log_rank(row: Row) -> str:
+    """A sentence, for where there is no hazard ratio."""
+    p_value = formats.p_value(row["log_rank_p"], row["alpha"])
+    return f"The log-rank test gives a two-sided p {equals(p_value)}."

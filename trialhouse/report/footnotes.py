@@ -1,7 +1,5 @@
 """The footnotes of a table of estimates: one for each fact, however many rows share it."""
 
-from math import exp
-
 from trialhouse.estimate_notes import Note, from_json, in_common
 from trialhouse.report.content import Footnotes
 from trialhouse.report.context import Context
@@ -33,7 +31,7 @@ def footnotes(context: Context, rows: list[Row], without: tuple[str, ...] = ()) 
     def of(row: Row) -> Footnotes:
         if id(row) not in notes:
             return Footnotes([], "")
-        fixed = [hypothesis(row), ENDOGENOUS if is_selected(context, row) else ""]
+        fixed = [hypothesis(context, row), ENDOGENOUS if is_selected(context, row) else ""]
         failed = (
             row["failed_draws"]
             and f"{row['failed_draws']:,} of {row['replications']:,} draws failed."
@@ -46,17 +44,15 @@ def footnotes(context: Context, rows: list[Row], without: tuple[str, ...] = ()) 
     return list(map(of, rows))
 
 
-def hypothesis(row: Row) -> str:
+def hypothesis(context: Context, row: Row) -> str:
     """What a row's p tests, unless it is two-sided and against zero."""
-    margin = (
-        f"{row['margin']:g}"
-        if row["scale"] == "difference"
-        else f"a ratio of {exp(row['margin']):.3g}"
-    )
     side = {"lower": "below", "higher": "above"}.get(row["alternative"])
+    if row["status"] != "ok" or not (side or row["margin"]):
+        return ""
+    margin = context.fit(row).margin_words
     if side:
         return f"The p is one-sided, for an effect {side} {margin}."
-    return f"The p tests the estimate against {margin}." if row["margin"] else ""
+    return f"The p tests the estimate against {margin}."
 
 
 def is_selected(context: Context, row: Row) -> bool:

@@ -27,6 +27,13 @@ def whole(value: float | None) -> Number | None:
     return number(value, 0)
 
 
+def amount(value: float | None) -> Number | None:
+    """A time or a rate, to about three digits, whatever its unit."""
+    if not value or value >= 1000 or float(value).is_integer():
+        return whole(value)
+    return number(value, max(1, 2 - math.floor(math.log10(value))))
+
+
 def percent(share: float | None) -> Number | None:
     """A share, in percent."""
     return None if share is None else Number(f"{share:z.1%}", share, "0.0%")

@@ -10,11 +10,14 @@
 {%- endmacro %}
 
 
-{# The cleaned rows, with whether the questionnaire may still come. #}
+{# The cleaned rows, with whether the questionnaire may still come. It may for those who enrol after the as-of date. #}
 {% macro with_pending() -%}
     select
         measured.*,
-        coalesce(follow_up.is_pending, false) as ":is_pending"
+        coalesce(
+            follow_up.is_pending,
+            {{ has_questionnaire('measured.wave') }} and not measured.is_assessed and measured.wave_completed is null
+        ) as ":is_pending"
     from {{ ref('int_measured') }} as measured
     left join {{ ref('follow_up') }} as follow_up
         on measured.participant_id = follow_up.participant_id and measured.wave = follow_up.wave
@@ -36,7 +39,9 @@ measured as (
     from by_arm
     inner join arms on by_arm.arm = arms.arm
     left join variables on by_arm.outcome = variables.variable
-    where by_arm.randomised > 0 and (by_arm.outcome is null or list_contains(variables.waves, by_arm.wave))
+    where
+        by_arm.randomised > 0
+        and if(by_arm.outcome is null, {{ has_questionnaire('by_arm.wave') }}, list_contains(variables.waves, by_arm.wave))
 ),
 
 paired as (

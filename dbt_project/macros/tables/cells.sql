@@ -20,10 +20,10 @@
 {%- endmacro %}
 
 
-{# A variable as a row to describe. A plain number has no levels. #}
+{# A variable as a row to describe. A plain number has no levels, and a censored time no mean or median. #}
 {% macro described_cell(name, variable) -%}
     macros.described({{ text(name) }}, {{ col(name, 'status') }}
-        {%- if variable.is_numeric %}, number := {{ col(name) }}{% endif %}
+        {%- if variable.is_numeric and not variable.is_censored %}, number := {{ col(name) }}{% endif %}
         {%- if variable.is_select_all %}, levels := coalesce({{ col(name) }}, [])
         {%- elif variable.has_levels %},
                 levels := macros.one_level({{ as_text(col(name), 'DOUBLE') if variable.is_numeric else col(name) }})

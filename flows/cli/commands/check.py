@@ -2,9 +2,13 @@
 
 import argparse
 import sys
+from typing import TYPE_CHECKING
 
 from flows.cli.commands import add_folder
 from trialhouse.text import counted
+
+if TYPE_CHECKING:
+    from trialhouse.plan.fits import Fit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,4 +31,14 @@ def execute(arguments: argparse.Namespace) -> None:
     ]
     for warning in resolved.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
+    for line in dict.fromkeys(_margin(fit) for fit in resolved.fits if fit.margin):
+        print(line)
     print(f"{study.plan} is valid: {', '.join(sizes)}.")
+
+
+def _margin(fit: "Fit") -> str:
+    side = {"lower": "below", "higher": "above"}.get(fit.alternative, "other than")
+    return (
+        f"Margin of {fit.analysis} ({fit.variant}): the test is for an effect on `{fit.outcome}` "
+        f"{side} {fit.margin_words}."
+    )

@@ -21,19 +21,31 @@ def tables_input(resolved: ResolvedPlan) -> Json:
         for fit in resolved.fits
         if fit.variant == BENCHMARK and fit.analysis in plan.primary_analyses
     ]
-    columns = {}
+    columns, censored = {}, resolved.censored
     for name, written in plan.participant_table.items():
         wave, _, read = written.rpartition(".")
         label = known[read].label + (f", {plan.wave_label(wave)}" if wave else "")
         columns[name] = {"variable": read, "wave": wave or known[read].waves[0], "label": label}
     return {
         "participant_columns": columns,
-        "described": {name: _described(known[name]) for name in described},
+        "questionnaire_waves": plan.questionnaire_waves,
+        "described": {
+            name: _described(known[name]) | ({"is_censored": True} if name in censored else {})
+            for name in described
+        },
         "patterned": plan.descriptives.patterns or outcomes,
-        "characteristics": {v.name: _described(v) for v in _characteristics(resolved, primary)},
+        "characteristics": {
+            each.name: _described(each)
+            for each in _characteristics(resolved, primary)
+            if each.name not in censored
+        },
         "primary": {
             "analyses": plan.primary_analyses,
-            "outcomes": {fit.outcome: known[fit.outcome].is_binary for fit in primary},
+            "outcomes": {
+                fit.outcome: known[fit.outcome].is_binary
+                for fit in primary
+                if fit.outcome not in censored
+            },
         },
     }
 
@@ -42,7 +54,7 @@ def _characteristics(resolved: ResolvedPlan, primary: list[Fit]) -> list[Variabl
     """What the primary analyses adjust for or compare at baseline, then the other attributes."""
     plan, known = resolved.plan, resolved.variables
     used = [name for fit in primary for name in (*fit.covariates, *fit.balance)]
-    used += [fit.outcome for fit in primary if known[fit.outcome].kind != "attribute"]
+    used += [fit.outcome for fit in primary if not fit.has_one_value]
     described = plan.descriptives.variables or [
         name for name in plan.attributes if known[name].is_numeric or known[name].codes
     ]
@@ -52,7 +64,7 @@ def _characteristics(resolved: ResolvedPlan, primary: list[Fit]) -> list[Variabl
         for role, each in fit.extras.items()
         if " " in role or role == "cluster_by"
     }
-    outcomes = {fit.outcome for fit in resolved.fits if known[fit.outcome].kind == "attribute"}
+    outcomes = {fit.outcome for fit in resolved.fits if fit.has_one_value}
     names = [
         *(n for n in plan.attributes if n in used),
         *used,

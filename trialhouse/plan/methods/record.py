@@ -95,8 +95,10 @@ class Method:
     """Whether an estimate's sign says that the outcome got better or worse."""
     is_tested: bool = True
     """Whether it tests anything. If not, its rows have an interval but no p or verdict."""
+    is_of_ranks: bool = False
+    """Whether it tests ranks, so that medians stand beside it."""
     is_median: bool = False
-    """Whether the estimate is a median, whose test is of ranks."""
+    """Whether the estimate is a median."""
     is_bootstrapped: bool = False
     weighs_first: bool = False
     """Whether principal scores weigh the sample once, before any model of the outcome."""

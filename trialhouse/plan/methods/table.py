@@ -532,6 +532,7 @@ RANK_SUM = Method(
     compares="two_arms",
     blocks="strata",
     errors=_UNCLUSTERED,
+    is_of_ranks=True,
     stata="ranksum",
 )
 PAIRED_T = Method(
@@ -564,6 +565,7 @@ SIGNED_RANK = Method(
     blocks="none",
     errors=_OF_RANKS,
     options=("from_wave", "outcome_is_change", "cluster_by"),
+    is_of_ranks=True,
     is_median=True,
     refit="median_change",
     stata="signrank",

@@ -7,9 +7,19 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 from pydantic import BeforeValidator, Field
 
 from trialhouse.plan.methods import METHODS, MODELS, OPTIONS, Option
-from trialhouse.plan.model.base import SCALAR_SCHEMA, AlsoWritten, Section, Several, Switch, Text
+from trialhouse.plan.model.base import (
+    NOT_PER_CENT,
+    SCALAR_SCHEMA,
+    AlsoWritten,
+    Section,
+    Several,
+    Switch,
+    Text,
+)
 
 BENCHMARK = "benchmark"
+MARGINS = ("margin", "margin_ratio")
+"""Two spellings of one option."""
 
 if TYPE_CHECKING:
     Method = str
@@ -162,8 +172,10 @@ class Variant(Section):
     """Include block fixed effects."""
     iptw_above: Annotated[
         float | None,
+        Field(ge=0, lt=1),
+        NOT_PER_CENT,
         Option("iptw_above", warns_unless="any_fit", used_if=lambda fit: fit.has_block_effects),
-    ] = Field(default=None, ge=0, lt=1)
+    ] = None
     """Switch from block effects to `iptw`'s weights when more than this share of the sample is in
     one-arm blocks. It is for `ols`, `iv` and the principal methods."""
     weights: Annotated[Literal["none", "response"], Option("weights", is_lenient=True)] = "none"
@@ -238,7 +250,9 @@ class Variant(Section):
     """For paired tests and `change`: the earlier wave. Left out: the baseline."""
     outcome_is_change: Annotated[bool, Option("outcome_is_change")] = False
     """For paired tests and `change`: the outcome is a change already, so nothing is subtracted."""
-    normality_p: Annotated[float | None, Option("normality_p")] = Field(default=None, gt=0, lt=1)
+    normality_p: Annotated[float | None, Field(gt=0, lt=1), NOT_PER_CENT, Option("normality_p")] = (
+        None
+    )
     """Switch from `paired_t` to `signed_rank` when the changes' Shapiro-Wilk p is below this."""
     predictors: Annotated[Several[Text], Option("predictors")] = []
     """For `change` and `association`: variables read at the outcome's wave, such as attendance."""
@@ -297,7 +311,13 @@ class Variant(Section):
     ] = "two_sided"
     """The side of the margin on which an effect is looked for."""
     margin: Annotated[float, Option("margin", warns_unless="every_fit")] = 0
-    """What effects are tested against, on the estimate's scale: for a ratio, its logarithm."""
+    """What effects are tested against, on the estimate's scale: 5 points of a share are `0.05`, and
+    a ratio is its logarithm."""
+    margin_ratio: Annotated[float | None, Option("margin", warns_unless="every_fit")] = Field(
+        default=None, gt=0
+    )
+    """In place of `margin`, for a ratio of odds, rates, risks or hazards: the ratio itself. In a
+    variant, either replaces both."""
     gate: Annotated[Gate, _named("analysis"), AlsoWritten(SCALAR_SCHEMA)] | None = None
     """Fit only where another analysis, named here, finds a significant effect."""
     only_below_n: int | None = Field(default=None, ge=1)
@@ -307,7 +327,7 @@ class Variant(Section):
         Option(warns_unless="every_fit", used_if=lambda fit: fit.record.corrections),
     ] = "none"
     """The correction for multiple tests, over all outcomes, waves and terms of one variant."""
-    alpha: float = Field(default=0.05, gt=0, lt=1)
+    alpha: Annotated[float, Field(gt=0, lt=1), NOT_PER_CENT] = 0.05
     """The level of tests. Intervals cover `1 - alpha`, or for a one-sided test `1 - 2 alpha`."""
     replications: Annotated[
         int,
@@ -333,6 +353,13 @@ def _default(key: str) -> Any:
     return Variant.model_fields[key].get_default(call_default_factory=True)
 
 
+def _replaced_by(variant: Variant) -> dict[str, Any]:
+    keys = variant.model_fields_set
+    if not keys.isdisjoint(MARGINS):
+        keys = keys.union(MARGINS)
+    return {key: getattr(variant, key) for key in keys}
+
+
 class Analysis(Variant):
     """A benchmark analysis and its sensitivity analyses."""
 
@@ -346,9 +373,7 @@ class Analysis(Variant):
         inherited = {key: getattr(self, key) for key in Variant.model_fields if key != "label"}
         benchmark = Variant.model_construct(**inherited)
         return {BENCHMARK: benchmark} | {
-            name: benchmark.model_copy(
-                update={key: getattr(variant, key) for key in variant.model_fields_set}
-            )
+            name: benchmark.model_copy(update=_replaced_by(variant))
             for name, variant in self.variants.items()
             if name != BENCHMARK
         }

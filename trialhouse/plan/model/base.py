@@ -18,6 +18,8 @@ from trialhouse.text import as_code
 
 T = TypeVar("T")
 
+_DAYS = {"day": 1, "week": 7, "month": 30.4375, "year": 365.25}
+
 # Editors parse `0` and `true` as YAML would, so the schema admits them wherever text is meant.
 SCALAR_SCHEMA = {"type": ["string", "number", "boolean"]}
 
@@ -85,6 +87,22 @@ def _duration(text: str) -> str:
     return " ".join(re.findall(r"-?[0-9]+|[a-z]+", text.lower()))
 
 
+def days_in(duration: str) -> float:
+    """A `Duration`, with months and years at their mean length."""
+    parts = re.findall(r"(-?[0-9]+) (day|week|month|year)", duration)
+    return sum(int(count) * _DAYS[unit] for count, unit in parts)
+
+
+def _not_per_cent(value: Any) -> Any:
+    written = re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?(%?)", str(value))
+    if written and (written[2] or 1 < float(written[1]) <= 100):
+        raise ValueError(
+            f"this is a share of 1, not per cent. For {written[1]}%, write "
+            f"`{float(written[1]) / 100:g}`."
+        )
+    return value
+
+
 def _lower_case(value: Any) -> Any:
     return value.lower() if isinstance(value, str) else value
 
@@ -92,7 +110,8 @@ def _lower_case(value: Any) -> Any:
 Text = Annotated[str, AfterValidator(_not_blank), WithJsonSchema(SCALAR_SCHEMA)]
 Code = Annotated[Text, AfterValidator(as_code)]
 Duration = Annotated[str, AfterValidator(_duration)]
-Share = Annotated[float, Field(ge=0, le=1)]
+NOT_PER_CENT = BeforeValidator(_not_per_cent)
+Share = Annotated[float, Field(ge=0, le=1), NOT_PER_CENT]
 
 Several = Annotated[
     list[T],

@@ -1,10 +1,10 @@
 """Variables that are constructed from others."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from trialhouse.plan.model.base import Code, ListOrMapping, Section, Several, Text
+from trialhouse.plan.model.base import NOT_PER_CENT, Code, ListOrMapping, Section, Several, Text
 from trialhouse.plan.model.variables import Direction, Outliers
 
 MeasureType = Literal["continuous", "count", "binary", "category", "date"]
@@ -78,7 +78,7 @@ class Measure(Section):
     """Drop a model's weak and wrong-signed items, and fit it once more."""
     min_loading: float = Field(default=0.3, ge=0, lt=1)
     """An item is weak when no loading reaches this size."""
-    discrimination_alpha: float = Field(default=0.05, gt=0, le=1)
+    discrimination_alpha: Annotated[float, Field(gt=0, le=1), NOT_PER_CENT] = 0.05
     """An `irt` item is weak when its discrimination is not significant at this level."""
     applies: Text | None = None
     """A condition for those whom the measure is about. Where it is false, the measure is

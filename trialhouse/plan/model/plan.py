@@ -129,6 +129,13 @@ class Plan(Section):
         """Those that open the report."""
         return self.report.primary or list(self.analyses)[:1]
 
+    @property
+    def questionnaire_waves(self) -> list[str]:
+        """The waves that have an item, and a source to hold it."""
+        asked = {wave for item in self.items.values() for wave in self.waves_of_item(item)}
+        held = {wave for source in self.sources for wave in self.waves_of_source(source)}
+        return [wave for wave in self.waves if wave in asked & held]
+
     def wave_label(self, wave: str) -> str:
         """A wave's name in reports."""
         return self.waves[wave].label or wave

@@ -1,10 +1,11 @@
 """How `trialhouse simulate` invents data. Nothing here affects the analysis."""
 
 from datetime import date
+from typing import Annotated
 
 from pydantic import Field
 
-from trialhouse.plan.model.base import Code, Section, Share, Text
+from trialhouse.plan.model.base import NOT_PER_CENT, Code, Section, Share, Text
 
 
 class Effect(Section):
@@ -135,7 +136,7 @@ class Simulation(Section):
     """The number of levels of each blocking column. Left out: its attribute's values, or 3."""
     clusters: int = Field(default=30, ge=2)
     """The number of clusters, when the design has them."""
-    icc: float = Field(default=0.05, ge=0, lt=1)
+    icc: Annotated[float, Field(ge=0, lt=1), NOT_PER_CENT] = 0.05
     """The share of variance that lies between clusters."""
     stability: float = Field(default=0.5, ge=0, lt=1)
     """The correlation of a trait between waves."""

@@ -53,6 +53,10 @@ class Review:
         """Record a mistake."""
         self.mistakes.append(Mistake(location, cause))
 
+    def warn(self, location: Location, cause: str) -> None:
+        """Record what is allowed, but is probably not what was meant."""
+        self.resolved.warnings.append(Mistake(location, cause))
+
     def declare(self, variable: Variable) -> None:
         """Make a variable known to expressions and analyses."""
         self.resolved.variables[variable.name] = variable

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from trialhouse.plan.fits import Fit
+from trialhouse.plan.methods import method_of
 from trialhouse.report import formats
 from trialhouse.report.content import Number
 from trialhouse.report.context import Context
@@ -35,13 +35,18 @@ class Effect:
         return Number(f"{value} ({ends})" if ends else str(value))
 
 
-def name_of(fit: Fit) -> str:
-    """What a fit's estimates are, in the outcome's units."""
+def name_of(context: Context, row: Row) -> str:
+    """What a row's `difference` is."""
+    fit = context.fit(row)
     if not fit.record.is_tested:
         return "mean or %"
     if fit.record.takes("predictors"):
         return "coefficient"
-    return "change" if fit.record.compares == "waves" else "difference"
+    if fit.record.compares == "waves":
+        return "median change" if method_of(row["method"]).is_median else "change"
+    if fit.scale == "superiority":
+        return "chance of a higher value, less 50%"
+    return "difference in events per person" if "exposure" in fit.extras else "difference"
 
 
 def is_significant(row: Row) -> bool:

@@ -26,6 +26,15 @@ def observed_sides(context: Context, row: Row, fit: Fit | None = None) -> list[R
     return sides if all(side["n"] for side in sides) else []
 
 
+def kind_of(context: Context, side: Row) -> str:
+    """What describes one side: `rates`, `shares`, `medians` or `means`."""
+    if "exposure" in context.fit(side).extras:
+        return "rates"
+    if side["events"] is not None:
+        return "shares"
+    return "means" if side["median"] is None else "medians"
+
+
 def observed_cells(
     context: Context, sides: list[Row], *, in_a_sentence: bool = False
 ) -> list[Number]:
@@ -35,12 +44,24 @@ def observed_cells(
     for side in sides:
         n, events = side["n"], side["events"]
         mean, sd = formats.number(side["mean"], decimals), formats.number(side["sd"], decimals)
-        if events is not None:
+        counts = [n] if events is None else [n, events, n - events]
+        if kind_of(context, side) == "rates":
+            text = f"{side['total_events']:,.10g} in {formats.amount(side['person_time'])} ({n:,})"
+            if in_a_sentence:
+                text = (
+                    f"{side['total_events']:,.10g} events in a person-time of "
+                    f"{formats.amount(side['person_time'])} (n = {n:,})"
+                )
+            counts.append(side["total_events"])
+        elif kind_of(context, side) == "medians":
+            median = formats.number(side["median"], decimals)
+            ends = formats.interval(side["lower_quartile"], side["upper_quartile"], decimals)
+            text = f"{median} ({'quartiles ' if in_a_sentence else ''}{ends}; n = {n:,})"
+        elif events is not None:
             text = f"{events:,} of {n:,} ({side['mean']:.1%})"
         elif in_a_sentence:
             text = f"{mean} (SD {sd}, n = {n:,})" if sd else f"{mean} (n = {n:,})"
         else:
             text = f"{mean} ± {sd} ({n:,})" if sd else f"{mean} ({n:,})"
-        counts = [n] if events is None else [n, events, n - events]
         cells.append(MASKED if context.masking.is_small(*counts) else Number(text))
     return cells

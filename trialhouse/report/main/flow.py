@@ -106,13 +106,14 @@ def flow_section(context: Context) -> Section:
         for stage, rows in stages.items()
         if stage.startswith("randomised_") and any(row["n"] for row in rows)
     ]
+    through = " through each wave" if by_wave else ""
     figure = flow_diagram("The flow of participants.", flow, context.stamp)
     figure.trace = trace("sql", "from marts.disposition")
     return Section(
         "Participant flow",
         "",
         [
-            Prose([figure, f" follows everyone {entered.lower()} through each wave."]),
+            Prose([figure, f" follows everyone {entered.lower()}{through}."]),
             figure,
             Table.of("Questionnaires by wave", records, *notes),
         ],

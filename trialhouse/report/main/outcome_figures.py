@@ -57,7 +57,7 @@ def _over_waves(context: Context, rows: list[Row]) -> Panel | None:
     found = context.rows(
         "from marts.outcome_means where analysis = ? and outcome = ?", first.analysis, first.outcome
     )
-    is_once = variable.kind == "attribute" or variable.follows_randomisation
+    is_once = first.has_one_value or variable.follows_randomisation
     waves = [w for w in context.plan.waves if any(row["wave"] == w for row in found)]
     waves = [w for w in waves if not is_once or w in {fit.wave for fit in fits}]
     scale = 100 if variable.is_binary else 1

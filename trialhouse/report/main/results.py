@@ -3,11 +3,12 @@
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.report.content import Block, Figure, Heading, Prose, Section
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.estimate_table import is_masked, level
+from trialhouse.report.estimate_table import is_masked, level, levels
 from trialhouse.report.figures.curves import Mark, Panel, curves
 from trialhouse.report.figures.forest import Point, forest_plot, paged
 from trialhouse.report.main import effects
 from trialhouse.report.main.results_table import results_table
+from trialhouse.report.supplement.diagnostics import person_time_table
 from trialhouse.report.traces import trace
 from trialhouse.study.warehouse import Row
 from trialhouse.text import listing
@@ -90,7 +91,9 @@ def _family(context: Context, name: str, rows: list[Row], is_whole: bool = True)
             f".{count}" if len(tested) > 1 else ".",
         ]
     )
-    return [Heading(label), pointer, table, *plots]
+    is_timed = any("event" in context.fit(row).extras for row in rows)
+    times = [person_time_table(context, name)] if is_timed else []
+    return [Heading(label), pointer, table, *times, *plots]
 
 
 def _forests(context: Context, name: str, rows: list[Row]) -> list[Figure]:
@@ -115,7 +118,7 @@ def _forests(context: Context, name: str, rows: list[Row]) -> list[Figure]:
     axis = "Effect size" if context.plan.design.arm else "Mean change over its standard deviation"
     caption = (
         f"{context.analysis(name)}: effects in standard deviations, with "
-        f"{' or '.join(dict.fromkeys(map(level, sized)))} intervals. A filled marker is significant"
+        f"{levels(sized)} intervals. A filled marker is significant"
         + (
             ", after correction for multiple tests"
             if any(row["p_adjusted"] is not None for row in sized)

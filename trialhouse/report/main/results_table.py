@@ -1,13 +1,14 @@
 """Estimates as a table that can go into a paper: each arm's own figures, and then the effect."""
 
 from trialhouse.plan.fits import ALL_WAVES, Fit
+from trialhouse.plan.methods import method_of
 from trialhouse.report import formats
 from trialhouse.report.content import Cell, Footnotes, Indented, Number, Strong, Table
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.estimate_table import digits, is_masked, level, p_values
+from trialhouse.report.estimate_table import averages, digits, is_masked, levels, log_rank, p_values
 from trialhouse.report.footnotes import footnotes
 from trialhouse.report.main import effects
-from trialhouse.report.main.figures_of_arms import observed_cells, observed_sides
+from trialhouse.report.main.figures_of_arms import kind_of, observed_cells, observed_sides
 from trialhouse.report.masking import MASKED
 from trialhouse.report.option_words import SPECIFICATIONS
 from trialhouse.report.traces import trace_of
@@ -41,12 +42,17 @@ class _Builder:
         )
         if self.sides[0] == self.sides[1]:
             self.sides = ("Treatment", "Control")
-        covers = " or ".join(dict.fromkeys(map(level, rows)))
+        covers = levels(rows)
         self.kinds = {each.kind for row in rows if (each := effects.ratio(context, row))}
+        self.kinds |= {"hazard ratio" for row in rows if "event" in context.fit(row).extras}
         kind = next(iter(self.kinds)) if len(self.kinds) == 1 else "ratio"
         self.is_tested = context.fit(rows[0]).record.is_tested
-        name = effects.name_of(context.fit(rows[0])).capitalize()
-        self.difference = f"{name} ({covers} interval)"
+        self.headings: dict[str, str] = {}
+        for name, own in grouped(rows, lambda row: effects.name_of(context, row)).items():
+            is_bare = all(method_of(row["method"]).is_of_ranks for row in own)
+            self.headings[name] = name.capitalize() + (
+                "" if is_bare else f" ({levels(own)} interval)"
+            )
         self.ratio = f"{kind.capitalize()} ({covers} interval)"
         self.shown: set[str] = set()
 
@@ -71,13 +77,25 @@ class _Builder:
                 )
                 lines.append(self._line(label, row, notes[id(row)]))
                 lines += self._remedy(row)
-        order = ["Outcome", *self.sides, "n", self.difference, self.ratio, "p", "Adjusted p"]
+        order = [
+            "Outcome",
+            *self.sides,
+            "n",
+            *self.headings.values(),
+            self.ratio,
+            "p",
+            "Adjusted p",
+        ]
         lines[0] = {key: lines[0].get(key) for key in order} | lines[0]
         wave = str(context.wave(self.waves[0]))
         is_said = wave.casefold() in caption.casefold() or self.waves == [ALL_WAVES]
         if len(self.waves) == 1 and not is_said:
             caption += f", {wave}"
         return Table.of(caption, lines, self._legend(), self._plan_notes())
+
+    def _difference(self, row: Row) -> str:
+        """The heading that says what a row's difference is."""
+        return self.headings[effects.name_of(self.context, row)]
 
     def _plan_notes(self) -> str:
         """The supplement gives each estimate's own."""
@@ -113,7 +131,7 @@ class _Builder:
     def _observed_cells(self, row: Row, fit: Fit | None = None) -> Line:
         context = self.context
         if sides := observed_sides(context, row, fit):
-            self.shown.add("means" if sides[0]["events"] is None else "shares")
+            self.shown.add(kind_of(context, sides[0]))
             return dict(zip(self.sides, observed_cells(context, sides), strict=True))
         if row["status"] == "not_run":
             return {}
@@ -121,7 +139,9 @@ class _Builder:
         if not self.is_paired or row["adjusted_mean_control"] is None:
             return {"n": n}
         is_share = context.resolved.variables[row["outcome"]].is_binary
-        means = [row["adjusted_mean_control"], row["adjusted_mean_treatment"]]
+        average, later, earlier = averages(row)
+        means = [earlier, later]
+        self.shown.add(f"paired {average}")
         cells = (
             context.masking.mean(each, row["n"], is_share, digits(row["std_error"], *means))
             for each in means
@@ -130,12 +150,14 @@ class _Builder:
 
     def _figures(self, row: Row) -> Line:
         if row["status"] != "ok":
-            return {self.difference: Number(_NOT_MADE[row["status"]])}
+            is_ratio = "event" in self.context.fit(row).extras
+            heading = self.ratio if is_ratio else self._difference(row)
+            return {heading: Number(_NOT_MADE[row["status"]])}
         difference, ratio = effects.difference(self.context, row), effects.ratio(self.context, row)
         if difference and difference.unit and self.is_tested and not is_masked(self.context, row):
-            self.shown.add("points")
+            self.shown.add("chance" if row["scale"] == "superiority" else "points")
         return {
-            self.difference: difference.cell if difference else None,
+            self._difference(row): difference.cell if difference else None,
             self.ratio: ratio.cell if ratio else None,
             **p_values(row),
         }
@@ -160,8 +182,10 @@ class _Builder:
             facts.append(
                 "The effect is among those left in the model; the arms' figures are of all."
             )
-        if row["scale"] == "superiority":
-            facts.append("The difference is the chance of a higher value, less 50%.")
+        if row["status"] != "ok" and row["log_rank_p"] is not None:
+            facts.append(log_rank(row))
+        if len(self.headings) > 1 and row["median_control"] is not None and self.is_paired:
+            facts.append("The earlier and later figures are medians.")
         if row["specification"] in ("amended", "post_hoc"):
             facts.append(
                 f"{SPECIFICATIONS[row['specification']]}: it departs from the locked plan."
@@ -186,18 +210,29 @@ class _Builder:
             "Trace": trace_of(row),
         }
         line |= dict.fromkeys(self._observed_cells(row), "") | self._blank_cells()
-        line[self.ratio if row["ratio"] else self.difference] = effect.cell if effect else None
+        line[self.ratio if row["ratio"] else self._difference(row)] = (
+            effect.cell if effect else None
+        )
         return [line | {"p": formats.p_value(row["remedy_p_value"], row["alpha"])}]
 
     def _legend(self) -> str:
         parts = {
             "shares": "events of those seen (%)",
             "means": "mean ± SD (n)",
+            "medians": "median (quartiles; n)",
+            "rates": "events in person-time (n)",
         }
         own = " or ".join(text for key, text in parts.items() if key in self.shown)
         sentences = (
             [f"Each arm's figures are {own}, as observed; effects are the model's."] if own else []
         )
+        if "paired median" in self.shown and len(self.headings) == 1:
+            sentences.append("The earlier and later figures are medians.")
+        if "chance" in self.shown:
+            sentences.append(
+                "The chance is that a participant of the first arm has a higher value than one of "
+                "the second, with ties counted half. It is in percentage points; 0 is no effect."
+            )
         if "points" in self.shown:
             sentences.append("Differences in shares are in percentage points.")
         return " ".join(sentences)

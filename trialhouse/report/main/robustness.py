@@ -4,7 +4,7 @@ from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.report import formats
 from trialhouse.report.content import Block, Cell, Figure, Prose, Section, Table
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.estimate_table import equals, is_masked, level, p_values
+from trialhouse.report.estimate_table import equals, is_masked, levels, p_values
 from trialhouse.report.figures.forest import Point, forest_plot, paged
 from trialhouse.report.main import effects
 from trialhouse.report.main.results import tipping_points
@@ -33,15 +33,17 @@ def _effect(context: Context, row: Row, like: Row) -> effects.Effect | None:
     return own if own and other and own.kind == other.kind else None
 
 
-def _plot(context: Context, caption: str, points: list[Point], like: Row) -> Figure:
+def _plot(
+    context: Context, caption: str, points: list[Point], like: Row, rows: list[Row]
+) -> Figure:
     effect = _effect(context, like, like)
-    fit, axis = context.fit(like), ""
+    axis = ""
     if effect:
-        kind = effects.name_of(fit) if effect.kind == "difference" else effect.kind
+        kind = effects.name_of(context, like) if effect.kind == "difference" else effect.kind
         axis = (f"{kind}, in {effect.unit}" if effect.unit else kind).capitalize()
     if context.sides(like):
         axis += f": {context.comparison(like)}"
-    caption += f", with {level(like)} intervals. A filled marker is significant"
+    caption += f", with {levels([like, *rows])} intervals. A filled marker is significant"
     caption += (
         ", after any correction for multiple tests" if like["p_adjusted"] is not None else ""
     ) + "."
@@ -88,7 +90,7 @@ def sensitivity_section(context: Context) -> Section:
             points.append(effects.point(context, label, row, _effect(context, row, benchmark)))
         plots.append(
             plot := _plot(
-                context, f"{_subject(context, benchmark)}: each variant", points, benchmark
+                context, f"{_subject(context, benchmark)}: each variant", points, benchmark, own
             )
         )
         plot.trace = trace_of(benchmark)
@@ -159,7 +161,7 @@ def subgroups_section(context: Context) -> Section:
             for name, own in variables.items()
         ]
         for page in paged(groups):
-            plot = _plot(context, f"{_subject(context, whole)}: subgroups", page, whole)
+            plot = _plot(context, f"{_subject(context, whole)}: subgroups", page, whole, [])
             plots.append(plot)
             plot.trace = trace_of(whole)
     tests = [

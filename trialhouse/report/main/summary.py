@@ -7,10 +7,19 @@ from trialhouse.plan.methods import method_of
 from trialhouse.report import formats
 from trialhouse.report.content import Block, Cell, Prose, Section, Table
 from trialhouse.report.context import Context, grouped
-from trialhouse.report.estimate_table import caution, digits, equals, is_masked, level, p_values
+from trialhouse.report.estimate_table import (
+    averages,
+    caution,
+    digits,
+    equals,
+    is_masked,
+    level,
+    log_rank,
+    p_values,
+)
 from trialhouse.report.footnotes import ENDOGENOUS, hypothesis, is_selected
 from trialhouse.report.main import effects
-from trialhouse.report.main.figures_of_arms import observed_cells, observed_sides
+from trialhouse.report.main.figures_of_arms import kind_of, observed_cells, observed_sides
 from trialhouse.report.main.outcome_figures import outcome_figures
 from trialhouse.report.supplement.methods import design_sentences, sample_limits
 from trialhouse.report.supplement.plan_notes import rests_on
@@ -52,6 +61,8 @@ def summary_section(context: Context) -> Section:
         )
     )
     opening = [next(design_sentences(context)), counts if len(tested) > 1 else ""]
+    if len(tested) > 1 and (margins := sum(bool(row["margin"]) for row in tested)):
+        opening.append(f"Tested against a margin, and not against no effect: {margins:,}.")
     opening += _caveats(context, len(context.primary) - len(rows))
     blocks: list[Block] = [" ".join(filter(None, opening))]
     if len(rows) <= _MOST_SENTENCES:
@@ -142,9 +153,12 @@ def _sentence(context: Context, row: Row, said_elsewhere: str) -> str:
     """One estimate in plain words: each arm's own figures, the difference, and the ratio."""
     subject, fit = _subject(context, row), context.fit(row)
     if row["status"] != "ok":
-        return (
+        text = (
             f"{subject}: there is no estimate for {context.comparison(row)}. {context.notes(row)}"
         )
+        if row["log_rank_p"] is not None:
+            text += f" There was {_own_figures(context, row)}. {log_rank(row)}"
+        return text
     tests = [f"{name.lower()} {equals(p)}" for name, p in p_values(row).items() if p]
     figures = [
         _in_words(context, row, each)
@@ -158,8 +172,8 @@ def _sentence(context: Context, row: Row, said_elsewhere: str) -> str:
     remarks = [
         f"{subject}: {own}.",
         f"{claim[0].upper()}{claim[1:]}{''.join(f'; {each}' for each in tests)}.",
-        hypothesis(row),
-        _VERDICTS.get(row["verdict"]),
+        hypothesis(context, row),
+        _verdict(row),
         sample_limits(context, fit.settings),
         ENDOGENOUS if is_selected(context, row) else "",
         _DEPARTURES.get(row["specification"] or ""),
@@ -167,24 +181,35 @@ def _sentence(context: Context, row: Row, said_elsewhere: str) -> str:
     return " ".join(each for each in remarks if each and each != said_elsewhere)
 
 
+def _verdict(row: Row) -> str | None:
+    """A test against a margin is not one of no effect, and must not read as one."""
+    is_of_margin = row["margin"] and row["verdict"] in ("significant", "not_significant")
+    if not is_of_margin:
+        return _VERDICTS.get(row["verdict"])
+    return f"The test against that margin is {row['verdict'].replace('_', ' ')}."
+
+
 def _own_figures(context: Context, row: Row) -> str:
     names, sides, fit = context.sides(row), observed_sides(context, row), context.fit(row)
     if names and sides:
         first, second = observed_cells(context, sides, in_a_sentence=True)
-        lead = "a mean of " if sides[0]["events"] is None else ""
+        lead = {"means": "a mean of ", "medians": "a median of "}.get(
+            kind_of(context, sides[0]), ""
+        )
         lead = "an event for " if "event" in fit.extras else lead
         wave = f", at {context.wave(fit.wave)}" if row["wave"] != fit.wave else ""
         return f"{lead}{first} in {names[0]}, against {second} in {names[1]}{wave}"
-    means = [row["adjusted_mean_control"], row["adjusted_mean_treatment"]]
+    average, *means = averages(row)
     if fit.record.compares == "waves" and None not in means:
         is_share, decimals = (
             context.resolved.variables[fit.outcome].is_binary,
             digits(row["std_error"], *means),
         )
-        earlier, later = (
+        later, earlier = (
             context.masking.mean(each, row["n"], is_share, decimals) for each in means
         )
-        return f"from {earlier} to {later}, among {counted(row['n'], 'participant')}"
+        lead = "a median " if average == "median" else ""
+        return f"{lead}from {earlier} to {later}, among {counted(row['n'], 'participant')}"
     people = counted(row["n"], "participant")
     return f"{context.comparison(row)}, with {people}" if names else people
 
@@ -200,12 +225,12 @@ def _in_words(context: Context, row: Row, effect: effects.Effect) -> str:
             "share" if effect.unit else "mean",
             replace(effect, unit="%" if effect.unit else ""),
         )
-    elif kind == "difference" and fit.record.takes("predictors"):
-        kind = effects.name_of(fit)
+    elif kind == "difference" and (fit.record.takes("predictors") or "exposure" in fit.extras):
+        kind = effects.name_of(context, row)
     elif kind == "difference" and fit.record.compares == "waves":
         kind = f"{'median' if method_of(row['method']).is_median else 'mean'} change"
     elif row["scale"] == "superiority":
-        kind = "chance of a higher value, less a half,"
+        kind = f"{effects.name_of(context, row)},"
     elif fit.covariates or fit.sample.needs_block:
         kind = f"adjusted {kind}"
     value = f"{formats.number(effect.value, effect.decimals)} {effect.unit}".rstrip()

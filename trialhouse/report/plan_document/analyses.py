@@ -14,6 +14,8 @@ from trialhouse.report.content import (
     Table,
 )
 from trialhouse.report.context import Context, grouped
+from trialhouse.report.estimate_table import level
+from trialhouse.report.main.effects import name_of
 from trialhouse.report.model_words import imputation_sentence
 from trialhouse.report.option_words import ADJUSTMENTS
 from trialhouse.report.plan_document.formulas import KEY, formula
@@ -22,11 +24,6 @@ from trialhouse.study.warehouse import Row
 from trialhouse.text import listing
 
 Records = list[dict[str, Cell]]
-_RATIOS = {
-    "log_odds_ratio": "Odds ratio",
-    "log_rate_ratio": "Rate ratio",
-    "log_hazard_ratio": "Hazard ratio",
-}
 
 
 def _analyses(context: Context, *, with_variants: bool = False) -> dict[str, list[Row]]:
@@ -173,22 +170,27 @@ def _shell(context: Context, name: str, rows: list[Row]) -> Table:
         records.append({"Outcome": Strong(context.variable(outcome))})
         for row in own:
             fit = context.fit(row)
-            label, columns, effect = context.wave(row["wave"]), list(sides), "Difference"
+            label, columns, effect = context.wave(row["wave"]), list(sides), name_of(context, row)
             if not is_one:
                 label = f"{label}, {context.comparison(row)}"
-            if fit.record.takes("from_wave"):
-                columns, effect = ["Earlier", "Later"], "Change"
-            elif fit.record.compares == "waves":
-                columns, effect = ["All"], "Difference" if fit.record.is_tested else "Mean"
-            effect = _RATIOS.get(row["scale"], effect)
-            if effect == "Rate ratio" and fit.outcome_type == "binary":
-                effect = "Risk ratio"
-            held = Number("n (%)") if "event" in fit.extras else _held(context, outcome)
+            if fit.record.compares == "waves":
+                columns = ["Earlier", "Later"] if fit.record.takes("from_wave") else ["All"]
+            if fit.scale.startswith("log_"):
+                effect = fit.scale.removeprefix("log_").replace("_", " ")
+            held = _held(context, outcome)
+            if "event" in fit.extras:
+                held = Number("n (%)")
+            elif "exposure" in fit.extras:
+                held = Number("events in person-time")
+            elif fit.record.is_of_ranks and fit.outcome_type != "binary":
+                held = Number("median" if fit.record.compares == "waves" else "median (quartiles)")
             records.append(
                 {
                     "Outcome": Indented(label),
                     **dict.fromkeys(columns, held),
-                    "Effect (interval)": Number(f"{effect.lower()} (x to x)"),
+                    f"Effect ({level(row)} interval)": Number(
+                        effect if fit.record.is_of_ranks else f"{effect} (x to x)"
+                    ),
                     "p": Number("x"),
                     "Adjusted p": Number("x") if fit.settings.adjust != "none" else None,
                 }

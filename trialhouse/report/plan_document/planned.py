@@ -13,12 +13,6 @@ from trialhouse.study.warehouse import Row
 _ANY_OTHER = "each other arm"
 
 
-def _scale(fit: Fit) -> str:
-    if fit.record.takes("mediators"):
-        return "difference"
-    return "log_hazard_ratio" if "event" in fit.extras else fit.link.scale
-
-
 class PlannedContext(Context):
     """A context with no warehouse."""
 
@@ -46,12 +40,12 @@ class PlannedContext(Context):
                 method=fit.method,
                 se=fit.se,
                 std_error=0,
-                scale=_scale(fit),
+                scale=fit.scale,
                 status="ok",
-                **{
-                    key: getattr(fit.settings, key)
-                    for key in ("test", "alpha", "alternative", "margin")
-                },
+                test=fit.settings.test,
+                alpha=fit.settings.alpha,
+                alternative=fit.alternative,
+                margin=fit.margin,
             )
             for fit in self.resolved.fits
             for term in self._terms(fit)

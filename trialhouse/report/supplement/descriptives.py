@@ -4,6 +4,7 @@ from trialhouse.report import formats
 from trialhouse.report.content import Block, Cell, Group, Number, Section, Table, folded_if_long
 from trialhouse.report.context import Context, grouped
 from trialhouse.study.warehouse import Row
+from trialhouse.text import listing
 
 
 def descriptives_section(context: Context) -> Section:
@@ -28,7 +29,13 @@ def descriptives_section(context: Context) -> Section:
                 *map(folded_if_long, tables[:1]),
                 *(Group(table.caption, [table]) for table in tables[1:]),
             ]
-    return Section("The sample", "Values as observed, without adjustment or filling.", blocks)
+    introduction = "Values as observed, without adjustment or filling."
+    if censored := context.resolved.censored & {row["variable"] for row in rows}:
+        introduction += (
+            f" Censored times ({listing(map(context.variable, sorted(censored)))}) are only "
+            "counted here. Kaplan and Meier's estimates describe them, under Impacts."
+        )
+    return Section("The sample", introduction, blocks)
 
 
 def _tables(context: Context, rows: list[Row], who: str) -> list[Table]:

@@ -8,6 +8,7 @@ from trialhouse.report.context import Context, grouped
 from trialhouse.report.estimate_table import EXTRAS, MEANS, estimate_table
 from trialhouse.report.supplement.diagnostics import (
     fit_tables,
+    person_time_table,
     qq_figures,
     survival_tables,
     variance_tables,
@@ -62,6 +63,7 @@ def impacts_section(context: Context) -> Section:
             estimate_table(context, _whole(context, name, rows[0]), rows),
             *qq_figures(context, name),
             *variance_tables(context, name, BENCHMARK),
+            person_time_table(context, name),
             *survival_tables(context, name),
         ]
 

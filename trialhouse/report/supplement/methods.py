@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from trialhouse.plan.methods import MODELS, method_of
-from trialhouse.plan.model.analysis import BENCHMARK, Variant
+from trialhouse.plan.model.analysis import BENCHMARK, MARGINS, Variant
 from trialhouse.report.content import Block, Group, Section
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.footnotes import hypothesis
@@ -17,6 +17,7 @@ _EVERY, _MOST_NAMED = 10_000, 4
 _ALWAYS_WORDED = {
     *("label", "outcomes", "waves", "method", "covariates", "baseline", "missing_covariates"),
     *("blocks", "exclude", "exclude_baseline", "where", "population", "mediators", "mediator_wave"),
+    *MARGINS,
 }
 _FILLS = {
     "mean": "the mean",
@@ -385,9 +386,9 @@ def _inference(context: Context, settings: Variant, rows: list[Row]) -> str:
     )
     if any(row["test"] == settings.test != "wald" for row in made):
         sentences.append(TESTS[settings.test].format(draws=draws))
-    sides = "one-sided" if any(row["alternative"] != "two_sided" for row in made) else "two-sided"
+    sides = "one-sided" if any(row["alternative"] != "two_sided" for row in rows) else "two-sided"
     sentences += [
         f"Tests are {sides}, at {settings.alpha:g}." if fit.record.is_tested else "",
-        *dict.fromkeys(map(hypothesis, made)),
+        *dict.fromkeys(hypothesis(context, row) for row in made),
     ]
     return " ".join(filter(None, sentences))

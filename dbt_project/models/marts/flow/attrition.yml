@@ -56,12 +56,14 @@ unit_tests:
     model: attrition
     overrides:
       macros:
-        get_plan: {outcomes: {}}
+        get_plan: {outcomes: {}, questionnaire_waves: [on_limit, past_limit, no_limit]}
     given:
       - input: ref('int_measured')
         format: sql
         rows: |
-          select cast(range as varchar) as participant_id, wave, 1 as wave_order, arm, range >= lost as is_assessed
+          select
+              '' as participant_id, wave, 1 as wave_order, arm, range >= lost as is_assessed,
+              cast(null as date) as wave_completed
           from range(1000), (values
               ('on_limit', 't', 227), ('on_limit', 'c', 173),
               ('past_limit', 't', 228), ('past_limit', 'c', 173),
@@ -69,7 +71,7 @@ unit_tests:
           ) as losses (wave, arm, lost)
       - input: ref('follow_up')
         format: sql
-        rows: select '' as participant_id, '' as wave, false as is_pending
+        rows: select '' as participant_id, unnest(['on_limit', 'past_limit', 'no_limit']) as wave, false as is_pending
       - input: ref('arms')
         format: sql
         rows: select * from (values ('c', true, 1), ('t', false, 2)) as arms (arm, is_control, arm_order)

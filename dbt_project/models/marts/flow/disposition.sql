@@ -54,6 +54,13 @@ visits as (
     from measured
 ),
 
+held_waves as (
+    select * from waves
+    {%- if not settings.completed %}
+    where {{ has_questionnaire('waves.wave') }}
+    {%- endif %}
+),
+
 people as (
     select
         participant_id,
@@ -72,16 +79,16 @@ tallies as (
     from people
     union all by name
     select
-        6 as step, visits.wave_order, 'completed' as stage, visits.wave, waves.label || ': completed' as label,
-        visits.arm, visits.is_completed as is_counted
+        6 as step, visits.wave_order, 'completed' as stage, visits.wave,
+        held_waves.label || ': completed' as label, visits.arm, visits.is_completed as is_counted
     from visits
-    inner join waves on visits.wave = waves.wave
+    inner join held_waves on visits.wave = held_waves.wave
     union all by name
     select
         6 as step, visits.wave_order, 1 as item_order, 'missed' as stage, visits.wave,
-        waves.label || ': not completed' as label, visits.arm, not visits.is_completed as is_counted
+        held_waves.label || ': not completed' as label, visits.arm, not visits.is_completed as is_counted
     from visits
-    inner join waves on visits.wave = waves.wave
+    inner join held_waves on visits.wave = held_waves.wave
     {%- if settings.left_because %}
     union all by name
     select

@@ -28,10 +28,7 @@ waves as (
         *,
         wave in (select pending.wave from {{ source('raw', 'pending') }} as pending) as has_no_export
     from {{ source('raw', 'plan_waves') }}
-    where wave in (
-        select unnest(variables.waves) from {{ source('raw', 'plan_variables') }} as variables
-        where variables.kind = 'item'
-    )
+    where {{ has_questionnaire('wave') }}
 ),
 
 started as (
@@ -46,6 +43,7 @@ started as (
         coalesce(measured.design_cluster, measured.design_block) as site,
         {%- endif %}
         measured.is_assessed,
+        measured.design_enrolled as enrolled_on,
         measured.wave_completed as completed_on,
         {{ first_of(starts, 'measured.design_enrolled') }} as window_start
     from measured
@@ -95,6 +93,7 @@ timed as (
             has_no_export or coalesce(as_of <= coalesce(closes_on, late_after, opens_on), false)
         ) as is_awaited
     from dated
+    where not coalesce(enrolled_on > as_of, false)
 ),
 
 -- A window that has not started is still to come while an earlier questionnaire is.

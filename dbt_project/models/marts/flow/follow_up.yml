@@ -2,7 +2,7 @@ models:
   - name: follow_up
     description: >
       One row is a randomised participant at a wave that has a questionnaire: whether it is in, due,
-      overdue or missed on the as-of date.
+      overdue or missed on the as-of date. Those who enrolled after that day have none.
     config: {contract: {enforced: true}}
     data_tests:
       - grain: {arguments: {columns: [participant_id, wave]}}

@@ -9,7 +9,7 @@ models:
       - {name: arm, data_type: varchar, description: "{{ doc('arm') }}"}
       - {name: site, data_type: varchar, description: "The plan's `follow_up.site`, or else the cluster or the block."}
       - {name: as_of, data_type: date, description: The day by which windows are judged.}
-      - {name: randomised, data_type: bigint, description: "Everyone, and the sum of the seven counts that follow."}
+      - {name: randomised, data_type: bigint, description: "Everyone enrolled by that day, and the sum of the seven counts that follow."}
       - {name: completed, data_type: bigint, description: With a questionnaire that counts.}
       - {name: outside_window, data_type: bigint, description: With one that came after the window closed.}
       - {name: missed, data_type: bigint, description: "With none, and the window has closed or there is no window."}

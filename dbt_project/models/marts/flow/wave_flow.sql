@@ -3,11 +3,7 @@
 {%- set because = (get_plan().disposition or {}).get('left_because') -%}
 
 with measured as (
-    select * from {{ ref('int_measured') }}
-),
-
-follow_up as (
-    select * from {{ ref('follow_up') }}
+    {{ with_pending() }}
 ),
 
 people as (
@@ -20,14 +16,13 @@ people as (
         measured.is_unreliable,
         cast({{ 'measured.' ~ col(because) if because else 'null' }} as varchar) as reason,
         case
-            when follow_up.wave is null then 'not_asked'
+            when not {{ has_questionnaire('measured.wave') }} then 'not_asked'
             when measured.is_assessed then 'assessed'
             when measured.wave_completed is not null then 'outside_window'
-            when follow_up.is_pending then 'pending'
+            when measured.":is_pending" then 'pending'
             else 'lost'
         end as state
     from measured
-    left join follow_up on measured.participant_id = follow_up.participant_id and measured.wave = follow_up.wave
 )
 
 select

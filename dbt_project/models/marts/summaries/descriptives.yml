@@ -2,7 +2,8 @@ models:
   - name: descriptives
     description: >
       One row is a summary of a variable at a wave (`level` is NULL), or the frequency of one of its
-      levels, in an arm or in all arms together.
+      levels, in an arm or in all arms together. A time to an event is censored, so it has only its
+      counts: see `results.survival_summary`.
     config: {contract: {enforced: true}}
     data_tests:
       - grain: {arguments: {columns: [population, variable, wave, arm, level]}, config: {tags: [full_scan]}}

@@ -13,8 +13,10 @@ from trialhouse.plan.review.analyses.methods import (
     review_method,
     review_unread_keys,
 )
+from trialhouse.plan.review.analyses.numbers import review_numbers
 from trialhouse.plan.review.analyses.place import VariantReview
 from trialhouse.plan.review.analyses.structure import Structure
+from trialhouse.plan.review.values import has_one_value
 from trialhouse.plan.variables import Variable
 from trialhouse.sql import literal, quoted
 
@@ -27,7 +29,7 @@ def variant_fits(variant: VariantReview) -> list[Fit]:
     planner = _Planner(variant)
     fits = [fit for outcome in _outcomes(variant) for fit in planner.fits(outcome)]
     warn_of_ignored_keys(variant, fits)
-    return fits
+    return [review_numbers(variant, fit) for fit in fits]
 
 
 class _Planner:
@@ -69,6 +71,11 @@ class _Planner:
         uses_blocks = settings.blocks and bool(design.blocks) and method.blocks != "none"
         has_blocks = uses_blocks and method.blocks in ("effects", "strata")
         waves = _waves(self.variant, outcome, covariates)
+        is_once, others = has_one_value(self.review.resolved, outcome.name), list[str]()
+        if is_once and not settings.waves:
+            # What is built from a named wave belongs to that wave, where it first exists.
+            only = waves[0] if outcome.inputs & self.plan.items.keys() else waves[-1]
+            waves, others = [only], [wave for wave in waves if wave != only]
         repeated = (
             [w for w in self.plan.waves if w in waves and w in outcome.waves]
             if structure.uses("repeated")
@@ -79,7 +86,9 @@ class _Planner:
             extras = structure.extras(wave)
             inputs = method_inputs(self.variant, outcome, wave, method)
             is_later = wave != self.plan.baseline and outcome.kind != "attribute"
-            compared = _distinct([*(own if is_later else []), *self.compared, *further])
+            compared = _distinct(
+                [*(own if is_later and not is_once else []), *self.compared, *further]
+            )
             subgroups = list(self.subgroups)
             if settings.baseline_subgroup and own and is_later:
                 subgroups.append(Subgroup(outcome.name, is_median_split=not outcome.is_binary))
@@ -122,6 +131,8 @@ class _Planner:
                 waves=tuple(repeated),
                 factors=tuple(design.arm) if "factorial" in settings.contrasts else (),
                 extremes=structure.extremes,
+                has_one_value=is_once,
+                stands_for=tuple(others),
                 is_further_factor=bool(measure and measure.factor_of),
                 is_endogenous=outcome.is_conditional or self._selects_after_baseline(wave),
             )

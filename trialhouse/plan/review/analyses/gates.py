@@ -21,9 +21,10 @@ def review_gate(variant: VariantReview) -> None:
         review.is_among(at, gate.term, variants[gate.variant].contrasts, "one of its contrasts")
     fits = review.resolved.fits
     tested = {
-        (fit.outcome, fit.wave)
+        (fit.outcome, wave)
         for fit in fits
         if (fit.analysis, fit.variant) == (gate.analysis, gate.variant)
+        for wave in (fit.wave, *fit.stands_for)
     }
     for fit in fits:
         if (fit.analysis, fit.variant) == (variant.analysis, variant.variant) and tested:

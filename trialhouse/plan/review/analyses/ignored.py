@@ -2,7 +2,6 @@
 
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.methods import OPTIONS
-from trialhouse.plan.mistakes import Mistake
 from trialhouse.plan.review.analyses.place import VariantReview
 from trialhouse.text import listing
 
@@ -22,7 +21,7 @@ def warn_of_ignored_keys(variant: VariantReview, fits: list[Fit]) -> None:
         if "se" in keys:
             kinds = next(fit for fit in fits if fit.method == method).errors.kinds
             cause += f" It takes {listing(f'`se: {kind}`' for kind in kinds)}."
-        _warn(variant, "method" if variant.is_own("method") else next(iter(keys)), cause)
+        variant.warn("method" if variant.is_own("method") else next(iter(keys)), cause)
 
 
 def warn_of_idle_keys(variant: VariantReview) -> None:
@@ -36,8 +35,4 @@ def warn_of_idle_keys(variant: VariantReview) -> None:
     for key in (key for key, option in OPTIONS.items() if option.warns_unless == "any_fit"):
         is_written = variant.is_own(key) and variant.settings.is_set(key)
         if fits and is_written and not any(fit.uses(key) for fit in fits):
-            _warn(variant, key, f"`{key}` changes nothing in this analysis. Remove it.")
-
-
-def _warn(variant: VariantReview, key: str, cause: str) -> None:
-    variant.review.resolved.warnings.append(Mistake(variant.at(key), cause))
+            variant.warn(key, f"`{key}` changes nothing in this analysis. Remove it.")

@@ -38,6 +38,10 @@ class VariantReview:
         """Record a mistake in a key."""
         self.review.add((*self.at(key), *within), cause)
 
+    def warn(self, key: str, cause: str) -> None:
+        """Record a warning about a key."""
+        self.review.warn(self.at(key), cause)
+
     def variables(self, key: str, *within: str) -> list[Variable]:
         """The sound variables that a key names."""
         named: Any = getattr(self.settings, key) or []

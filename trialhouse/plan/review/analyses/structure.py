@@ -1,12 +1,12 @@
 """Checks the groups, waves and further variables of a model, and what it tests."""
 
-from statistics import fmean
-
 from trialhouse.plan.expressions.parser import Reference
 from trialhouse.plan.fits import ALL_WAVES, CLUSTER
 from trialhouse.plan.methods import Link, Method
+from trialhouse.plan.model.analysis import MARGINS
 from trialhouse.plan.review.analyses.methods import read_at
 from trialhouse.plan.review.analyses.place import VariantReview
+from trialhouse.plan.review.values import value_range
 from trialhouse.plan.variables import Variable
 
 
@@ -91,7 +91,7 @@ class Structure:
         )
         known, is_repeated = self.variant.review.resolved.variables, uses("repeated")
         event = known.get(settings.event or "")
-        is_sided = uses("alternative") or uses("margin")
+        is_sided = uses("alternative") or any(map(uses, MARGINS))
         is_resampled = settings.test != "wald" or settings.adjust == "romano_wolf"
         instead = "Use `test: wald`, and `holm` in place of `romano_wolf`."
         has_groups = self.has_clusters or is_repeated or self.random
@@ -202,7 +202,7 @@ class Structure:
             ),
             (
                 is_sided and is_resampled,
-                "alternative" if uses("alternative") else "margin",
+                next(filter(uses, ("alternative", *MARGINS)), "margin"),
                 f"resampled tests are two-sided, against zero. {instead}",
             ),
             (
@@ -244,21 +244,5 @@ class Structure:
     @property
     def extremes(self) -> tuple[float, float] | None:
         """The outcome's range, for a method that needs it."""
-        return self._range(self.outcome.name) if self.method.needs_range else None
-
-    def _range(self, name: str) -> tuple[float, float] | None:
         resolved = self.variant.review.resolved
-        if name not in resolved.variables:
-            return None
-        if resolved.variables[name].is_binary:
-            return 0, 1
-        if name in resolved.codebook:
-            low, high = resolved.codebook[name].bounds
-            return None if low is None or high is None else (low, high)
-        measure = self.plan.measures.get(name)
-        ranges = [self._range(part) for part in (measure.sum or measure.mean if measure else [])]
-        known = [each for each in ranges if each]
-        if not measure or not known or len(known) < len(ranges):
-            return None
-        lows, highs = zip(*known, strict=True)
-        return (sum(lows), sum(highs)) if measure.sum else (fmean(lows), fmean(highs))
+        return value_range(resolved, self.outcome.name) if self.method.needs_range else None
