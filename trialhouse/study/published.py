@@ -50,9 +50,9 @@ def _is_built_from(landed: str, resolved: ResolvedPlan) -> bool:
     if stored.get("has_several_forms"):
         del stored["has_several_forms"], document["has_several_forms"]
     # These only choose what the report shows, and warehouses of earlier releases lack them.
-    for key in ("characteristics", "primary"):
+    for key in ("characteristics", "primary", "described", "questionnaire_waves"):
         stored.pop(key, None)
-        del document[key]
+        document.pop(key, None)
     return json.dumps(stored) == json.dumps(document)
 
 
