@@ -8,6 +8,8 @@ from scipy.special import chdtrc
 
 from expectations.suite import Suite, by_file, by_group, located
 from trialhouse.intake.near_copies import near_copies, near_copy_advice, respelt
+from trialhouse.plan.model.design import Design
+from trialhouse.plan.model.key_columns import columns_of
 from trialhouse.plan.model.plan import Plan
 from trialhouse.study.warehouse import Connection, frame
 from trialhouse.text import counted, listing, suggestion
@@ -46,21 +48,49 @@ def roster_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
     yield _design_suite(randomised, plan)
     yield from _spelling_suites(randomised, plan)
     if plan.design.cluster:
-        pairs = randomised.dropna(subset="design_cluster").drop_duplicates(
-            ["design_cluster", "arm"]
-        )
-        yield Suite("clusters", pairs).stop(
-            "one_arm_per_cluster",
-            gxe.ExpectColumnValuesToBeUnique(column="design_cluster"),
-            by_group(
-                ["design_cluster"],
-                "one cluster is in more than one arm. Correct the roster, or check that "
-                "`design.cluster` is the unit that was randomised. Rows that are not part of the "
-                "trial can be left out with the source's `where`.",
-            ),
-        )
+        yield from _cluster_suites(randomised.dropna(subset="design_cluster"), plan.design)
     if plan.design.arm:
         yield _allocation_suite(connection, plan)
+
+
+def _cluster_suites(people: pd.DataFrame, design: Design) -> Iterator[Suite]:
+    """Clusters that are numbered anew in each block would be taken for far fewer."""
+    places = people.dropna(subset="design_block").drop_duplicates(
+        ["design_cluster", "design_block"]
+    )
+    spread = places[places.duplicated("design_cluster", keep=False)]
+
+    def in_several_blocks(rows: pd.DataFrame) -> str:
+        count = rows["design_cluster"].nunique()
+        columns = ", ".join(dict.fromkeys([*design.blocks, *columns_of(design.cluster)]))
+        return (
+            f"{located(rows)}: {counted(count, 'cluster')} {'is' if count == 1 else 'are each'} in "
+            "more than one block. If clusters are numbered within blocks, different ones are being "
+            f"taken for one: write `cluster: [{columns}]` in `design`. If not, correct the roster."
+        )
+
+    def in_several_arms(rows: pd.DataFrame) -> Iterator[str]:
+        # A run that stops shows no warning, and this one is the likely cause.
+        if len(both := spread[spread["design_cluster"].isin(rows["design_cluster"])]):
+            yield f"{in_several_blocks(both)} This is the likely cause of what follows."
+        yield from by_group(
+            ["design_cluster"],
+            "one cluster is in more than one arm. Correct the roster, or check that "
+            "`design.cluster` is the unit that was randomised: it may list several columns. Rows "
+            "that are not part of the trial can be left out with the source's `where`.",
+        )(rows)
+
+    yield Suite("clusters", people.drop_duplicates(["design_cluster", "arm"])).stop(
+        "one_arm_per_cluster",
+        gxe.ExpectColumnValuesToBeUnique(column="design_cluster"),
+        in_several_arms,
+    )
+    if design.blocks:
+        yield Suite("cluster_blocks", places).warn(
+            "one_block_per_cluster",
+            gxe.ExpectColumnValuesToBeUnique(column="design_cluster"),
+            lambda rows: [in_several_blocks(rows)],
+        )
 
 
 def if_different_people(plan: Plan) -> str:
@@ -71,9 +101,15 @@ def if_different_people(plan: Plan) -> str:
         and not (each.wave_column or each.participant)
         for each in plan.sources
     )
-    if can_be_numbered:
-        return "If they are two people, remove `design.participant`: each row is then a person."
-    return "If they are two people, give one a new identifier, in every file."
+    remedy = (
+        "remove `design.participant`: each row is then a person"
+        if can_be_numbered
+        else "give one a new identifier, in every file"
+    )
+    return (
+        f"If they are two people, {remedy}. If people are numbered within a site or cluster, list "
+        "both columns in `design.participant`."
+    )
 
 
 def _spelling_suites(randomised: pd.DataFrame, plan: Plan) -> Iterator[Suite]:

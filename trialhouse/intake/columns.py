@@ -11,6 +11,7 @@ from trialhouse.intake.readers.export import Export
 from trialhouse.intake.readers.export import folded as folded
 from trialhouse.plan.expressions.binder import sealed_connection
 from trialhouse.plan.expressions.row_condition import RowCondition, row_condition
+from trialhouse.plan.model.key_columns import columns_of
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.source import ITEM, Source, WideWave
 from trialhouse.plan.model.variables import Attribute
@@ -221,7 +222,7 @@ def describe(plan: Plan, file: SourceFile) -> None:
 def _keys(plan: Plan, file: SourceFile) -> dict[str, list[str]]:
     design, source = plan.design, file.source
     keys: dict[str, Iterable[str | None]] = {
-        "participant": [source.participant or design.participant],
+        "participant": columns_of(source.participant or design.participant),
         "wave": [source.wave_column],
         "completed": [source.date],
     }
@@ -232,7 +233,7 @@ def _keys(plan: Plan, file: SourceFile) -> dict[str, list[str]]:
             del keys["completed"]
     if file.source_id == 1:
         keys |= {"arm": design.arm, "block": design.blocks}
-        keys |= {"cluster": [design.cluster], "enrolled": [design.enrolled]}
+        keys |= {"cluster": columns_of(design.cluster), "enrolled": [design.enrolled]}
     return {key: [column for column in columns if column] for key, columns in keys.items()}
 
 

@@ -9,6 +9,7 @@ from trialhouse.intake.columns import SourceFile, assign_columns, describe
 from trialhouse.intake.readers import only_table, open_tables
 from trialhouse.intake.readers.export import Export, Hints
 from trialhouse.plan.extending import read_extended
+from trialhouse.plan.model.key_columns import columns_of
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.reading import FileOptions
 from trialhouse.plan.model.source import Source, WideWave
@@ -115,9 +116,10 @@ def _awaited(plan: Plan, found: dict[str, list[str]]) -> list[Source]:
 def plan_hints(plan: Plan) -> Hints:
     """The names and words of a plan, by which a reader knows a header and a code page."""
     design, codebook = plan.design, {**plan.attributes, **plan.items}
-    columns = {design.participant, *design.arm, *design.blocks, design.cluster, design.enrolled}
+    columns = {*design.arm, *design.blocks, design.enrolled}
+    columns |= {*columns_of(design.participant), *columns_of(design.cluster)}
     for source in plan.forms:
-        columns |= {source.participant, source.wave_column, source.date}
+        columns |= {*columns_of(source.participant), source.wave_column, source.date}
         columns |= set(map(source.column, codebook))
     words = {design.control, *design.arms, *plan.waves}
     for each in codebook.values():

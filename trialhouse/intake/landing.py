@@ -92,7 +92,7 @@ class _Lander:
             return [staged.cells.get(column, "null") for column in file.keys.get(name, [])]
 
         def one(name: str) -> str:
-            return (key(name) or ["null"])[0]
+            return staged.key(file.keys.get(name, []))
 
         shared = {
             "source_id": str(file.source_id),

@@ -1,6 +1,6 @@
 """Lands the files beside the sources in `raw.records`: logs, the allocation list, corrections."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from trialhouse.errors import DataError
@@ -8,7 +8,7 @@ from trialhouse.intake.cell_formats import Readings
 from trialhouse.intake.cell_formats.column import Field
 from trialhouse.intake.cell_formats.corrections import corrected_fields
 from trialhouse.intake.cell_formats.encoded import read_labels
-from trialhouse.intake.cell_formats.fields import arm_codes
+from trialhouse.intake.cell_formats.fields import arm_codes, key_field
 from trialhouse.intake.columns import folded
 from trialhouse.intake.exports import SIMULATED_COLUMN, plan_hints, with_options
 from trialhouse.intake.header import Header
@@ -17,6 +17,7 @@ from trialhouse.intake.readers import naming, only_table, open_tables
 from trialhouse.intake.readers.export import STAGED, Export, Hints
 from trialhouse.intake.responses import Staged, stage_responses
 from trialhouse.intake.transaction import all_or_nothing
+from trialhouse.plan.model.key_columns import columns_of
 from trialhouse.plan.model.logs import RecordFile
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.variables import Attribute
@@ -43,7 +44,7 @@ class RecordSet:
 
     name: str
     place: RecordFile
-    keys: dict[str, str | None]
+    keys: Mapping[str, str | list[str] | None]
     """The columns of `participant`, `wave` and `dated`."""
     cells: dict[str, str]
     codebooks: dict[str, Attribute] = field(default_factory=dict)
@@ -63,15 +64,17 @@ class RecordSet:
     @property
     def columns(self) -> dict[str, Attribute | None]:
         """Every column that a file must have, with its codebook."""
-        keys: dict[str, Attribute | None] = dict.fromkeys(filter(None, self.keys.values()))
+        named = (column for each in self.keys.values() for column in columns_of(each))
+        keys: dict[str, Attribute | None] = dict.fromkeys(named)
         return keys | {column: self.codebooks.get(name) for name, column in self.cells.items()}
 
     def fields(self) -> Iterator[Field]:
         """The columns, named as the `records_as_read` dbt macro knows them."""
-        for key, column in self.keys.items():
-            if column:
-                kind = "date" if key == "dated" else key
-                yield Field(f":records.{key}", column, kind, self.codes.get(key, {}))
+        for key, named in self.keys.items():
+            columns, kind = columns_of(named), "date" if key == "dated" else key
+            for index in range(len(columns)):
+                own = key_field(f":records.{key}", columns, index, kind)
+                yield replace(own, codes=self.codes.get(key, {}))
         for name, column in self.cells.items():
             if name in self.codebooks:
                 yield Field.of(f"cells.{name}", column, self.codebooks[name])
@@ -198,8 +201,7 @@ def _land(connection: Connection, opened: OpenRecords, source_id: int, readings:
     fields = list(record_set.fields())
     read_labels(connection, staged, fields)
     keys = [
-        staged.cells.get(record_set.keys.get(key) or "", "null")
-        for key in ("participant", "wave", "dated")
+        staged.key(columns_of(record_set.keys.get(key))) for key in ("participant", "wave", "dated")
     ]
     cells = ", ".join(f"{literal(name)}: {staged.cells[c]}" for name, c in record_set.cells.items())
     connection.execute(
@@ -222,7 +224,7 @@ def _own_rows(connection: Connection, record_set: RecordSet, staged: Staged) -> 
     """In a REDCap export, the rows of the instrument that holds the columns, and no others."""
     if not staged.instrument or record_set.place.instrument:
         return "true"
-    columns = filter(None, [record_set.keys.get("dated"), *record_set.cells.values()])
+    columns = [*columns_of(record_set.keys.get("dated")), *record_set.cells.values()]
     content = f"concat('', {', '.join([staged.cells[column] for column in columns] or ['null'])})"
     instrument = f"coalesce({staged.instrument}, '')"
     found = connection.execute(

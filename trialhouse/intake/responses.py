@@ -41,6 +41,14 @@ class Staged:
         """The table that was staged."""
         return self.header.export
 
+    def key(self, columns: list[str]) -> str:
+        """The cells of a key's columns as one text, which `macros.as_identifier` takes apart."""
+        cells = [self.cells.get(column, "null") for column in columns] or ["null"]
+        if len(cells) == 1:
+            return cells[0]
+        joined = f"concat({', chr(31), '.join(cells)})"
+        return f"case when trim({joined}, ' ' || chr(31)) <> '' then {joined} end"
+
 
 def stage_responses(
     connection: Connection,

@@ -7,9 +7,11 @@ from numpy.random import Generator
 
 from trialhouse.errors import UsageError
 from trialhouse.intake.exports import SIMULATED_COLUMN
+from trialhouse.plan.model.key_columns import columns_of
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.source import Source
 from trialhouse.simulation.collection import Collected
+from trialhouse.simulation.keys import design_cells, identifier_cells, numbered_part
 from trialhouse.simulation.roster import Array, Roster
 
 Sheet = dict[str, Array]
@@ -59,8 +61,10 @@ class _Layout:
 
     def columns(self) -> Sheet:
         for source in self.sources:
-            if identifier := source.participant or self.plan.design.participant:
-                self._put(identifier, self.roster.participant[self.person])
+            named = columns_of(source.participant or self.plan.design.participant)
+            parts = identifier_cells(self.plan, self.roster, named, self.roster.participant)
+            for column, cells in parts.items():
+                self._put(column, cells[self.person])
             if source is self.plan.forms[0]:
                 self._design()
             self._attributes(source)
@@ -74,19 +78,8 @@ class _Layout:
             self.sheet[column] = cells
 
     def _design(self) -> None:
-        design, roster = self.plan.design, self.roster
         self.is_needed |= self.is_first
-        columns = dict(roster.blocks)
-        for position, column in enumerate(design.arm):
-            parts = [
-                [*arm.split(" / ", len(design.arm) - 1), *["1"] * position] for arm in roster.arm
-            ]
-            columns[column] = np.array([each[position] for each in parts], object)
-        if design.cluster:
-            columns[design.cluster] = (roster.cluster + 1).astype(str).astype(object)
-        if design.enrolled:
-            columns[design.enrolled] = roster.enrolled.astype(str).astype(object)
-        for column, cells in columns.items():
+        for column, cells in design_cells(self.plan, self.roster).items():
             self._put(column, cells[self.person])
 
     def _attributes(self, source: Source) -> None:
@@ -127,9 +120,9 @@ def _holders(name: str, sources: list[Source]) -> list[Source]:
 
 def _with_stray_rows(plan: Plan, sources: list[Source], sheet: Sheet, random: Generator) -> Sheet:
     """Add repeated rows, and rows of people who are unknown or were not randomised."""
-    identifier = sources[0].participant or plan.design.participant
-    if not identifier:
+    if not (named := columns_of(sources[0].participant or plan.design.participant)):
         return sheet
+    identifier = named[numbered_part(plan.design) if named[1:] else 0]
     dirt, size = plan.simulation.dirt, len(sheet[SIMULATED_COLUMN])
     is_roster = sources[0] is plan.forms[0]
     strangers = (

@@ -6,9 +6,11 @@ from numpy.random import Generator
 from trialhouse.errors import UsageError
 from trialhouse.intake.exports import SIMULATED_COLUMN
 from trialhouse.intake.records import CORRECTION_COLUMNS, record_sets
+from trialhouse.plan.model.key_columns import columns_of
 from trialhouse.plan.model.logs import SCREENING, RecordFile
 from trialhouse.plan.model.plan import Plan
 from trialhouse.simulation.collection import Collected
+from trialhouse.simulation.keys import identifier_cells
 from trialhouse.simulation.layout import Sheet, file_name
 from trialhouse.simulation.logs import Rows
 from trialhouse.simulation.marginals import as_text
@@ -30,7 +32,9 @@ def record_sheets(
             cells = _corrections(plan, roster, collected, random)
         else:
             cells = _log(plan, logs[each.name.removeprefix("logs.")], random)
-        sheet = {column: cells[f":{key}"] for key, column in each.keys.items() if column}
+        keys = {key: columns_of(named) for key, named in each.keys.items()}
+        sheet = identifier_cells(plan, roster, keys.pop("participant"), cells[":participant"])
+        sheet |= {column: cells[f":{key}"] for key, columns in keys.items() for column in columns}
         sheet |= {c: cells[name] for name, c in each.cells.items() if c not in sheet}
         sheet[SIMULATED_COLUMN] = np.full(len(cells[":participant"]), "1", object)
         sheets.append((each.place, sheet))

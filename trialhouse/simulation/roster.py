@@ -36,7 +36,7 @@ def draw_roster(plan: Plan, size: int, random: Generator) -> Roster:
     design, settings = plan.design, plan.simulation
     units = min(settings.clusters, size) if design.cluster else size
     cluster = np.sort(np.arange(size) % units)
-    levels = {column: _block_levels(plan, column) for column in design.blocks}
+    levels = {column: block_levels(plan, column) for column in design.blocks}
     if design.cluster:
         # Strata of clusters are made to measure, so they are equal in size.
         shape = [len(each) for each in levels.values()] or [1]
@@ -64,7 +64,7 @@ def attribute_in(plan: Plan, column: str) -> str | None:
     return next(names, None)
 
 
-def _block_levels(plan: Plan, column: str) -> dict[str, float]:
+def block_levels(plan: Plan, column: str) -> dict[str, float]:
     """A blocking column's levels and their shares."""
     count = plan.simulation.blocks.get(column)
     codes = [str(level) for level in range(1, (count or 3) + 1)]

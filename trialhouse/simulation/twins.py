@@ -11,6 +11,7 @@ from trialhouse.plan.model.logs import SCREENING
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.simulation.answers import draw_answers
 from trialhouse.simulation.collection import Collected, collect
+from trialhouse.simulation.keys import numbered_part
 from trialhouse.simulation.layout import lay_out
 from trialhouse.simulation.logs import Rows, draw_logs
 from trialhouse.simulation.records import record_sheets, with_records
@@ -22,11 +23,17 @@ from trialhouse.study.folder import StudyFolder
 
 @dataclass
 class Twins:
-    """Person `i`, in the arm at position `a`, has the identifier `a * len(unit) + i + 1`."""
+    """Person `i`, in the arm at position `a`, has the number `a * len(unit) + i + 1`."""
 
     arms: list[str]
     unit: Array
     """Each person's cluster, in ascending order. Without clusters, each is their own."""
+    part: int
+    """Which part of an identifier is the number."""
+
+    def numbers(self, identifiers: Array) -> Array:
+        """The number of each participant."""
+        return np.array([int(each.split(" / ")[self.part]) for each in identifiers])
 
 
 def simulate_twins(study: StudyFolder, resolved: ResolvedPlan, size: int, seed: int) -> Twins:
@@ -67,7 +74,7 @@ def simulate_twins(study: StudyFolder, resolved: ResolvedPlan, size: int, seed: 
     logs = {name: _joined_rows([each[name] for each in all_logs], size) for name in all_logs[0]}
     records = record_sheets(plan, roster, collected, logs, luck(5))
     save_exports(study, plan, with_records(lay_out(plan, roster, collected, luck(6)), records))
-    return Twins(arms, people.cluster)
+    return Twins(arms, people.cluster, numbered_part(plan.design))
 
 
 def _joined(parts: list[dict[str, Array]]) -> dict[str, Array]:

@@ -23,6 +23,12 @@ create or replace macro macros.combination(cells) as case
         then array_to_string(list_transform(cells, lambda cell: macros.as_key(cell)), ' / ')
 end;
 
+-- A participant or cluster as a code. The cells of several columns land with chr(31) between them.
+create or replace macro macros.as_identifier(cell) as case
+    when contains(cell, chr(31)) then macros.combination(string_split(cell, chr(31)))
+    else macros.as_key(cell)
+end;
+
 -- A condition from the plan. NULL is not true.
 create or replace macro macros.holds(condition) as coalesce(cast(condition as boolean), false);
 

@@ -25,8 +25,8 @@
         group by source_id, part
         having
             count(distinct file) > 1
-            or source_id in (select source_id from {{ source('raw', 'readings') }} where variable = ':participant')
-            or count(distinct (ltrim(macros.as_key(participant), '0'), lower(macros.as_key(wave)))) < count(*)
+            or source_id in (select source_id from {{ source('raw', 'readings') }} where variable like ':participant%')
+            or count(distinct (ltrim(macros.as_identifier(participant), '0'), lower(macros.as_key(wave)))) < count(*)
     {%- endset -%}
     {{ return(execute and query_with_functions(query) | length > 0) }}
 {% endmacro %}

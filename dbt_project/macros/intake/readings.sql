@@ -59,12 +59,22 @@
 
 
 {# `as_read` for a list of cells, such as the columns of the arm. #}
-{% macro each_as_read(name, readings) %}
+{% macro each_as_read(name, readings, cells=none) %}
     {%- set by_place = [] -%}
-    {%- for variable, found in readings.items() if variable.startswith(':' ~ name) -%}
+    {%- for variable, found in readings.items() if variable.startswith(':' ~ name) and variable != ':' ~ name -%}
         {%- do by_place.append(('place = ' ~ variable[name | length + 1:], as_read('part', found, 12))) -%}
     {%- endfor -%}
-    {{ return('list_transform(' ~ name ~ ', lambda part, place: ' ~ first_of(by_place, 'part') ~ ')' if by_place else name) }}
+    {%- set cells = cells or name -%}
+    {{ return('list_transform(' ~ cells ~ ', lambda part, place: ' ~ first_of(by_place, 'part') ~ ')' if by_place else cells) }}
+{% endmacro %}
+
+
+{# `as_read` for a participant or cluster, which may be the cells of several columns. #}
+{% macro identifier_as_read(cell, name, readings) %}
+    {%- set parts = 'string_split(' ~ cell ~ ', chr(31))' -%}
+    {%- set read = each_as_read(name, readings, parts) -%}
+    {%- set several = [('contains(' ~ cell ~ ', chr(31))', 'array_to_string(' ~ read ~ ', chr(31))')] -%}
+    {{ return(first_of(several if read != parts else [], as_read(cell, readings[':' ~ name]))) }}
 {% endmacro %}
 
 

@@ -11,7 +11,8 @@ with answers as (
 respelt as (
     select
         *
-        {%- for name in ('participant', 'wave', 'completed') if ':' ~ name in readings %}
+        , {{ identifier_as_read('participant', 'participant', readings) }} as participant_read
+        {%- for name in ('wave', 'completed') if ':' ~ name in readings %}
         , {{ as_read(name, readings[':' ~ name]) }} as {{ name }}_read
         {%- endfor %}
         {%- for name in plan.cells if name in readings %}
@@ -24,7 +25,7 @@ respelt as (
 trimmed as (
     select
         *,
-        macros.as_key(participant{{ '_read' if ':participant' in readings }}) as participant_id,
+        macros.as_identifier(participant{{ '_read' if readings }}) as participant_id,
         macros.as_key(wave{{ '_read' if ':wave' in readings }}) as wave_entry,
         macros.as_key(completed{{ '_read' if ':completed' in readings }}) as completed_entry
         {%- for name in plan.cells %}

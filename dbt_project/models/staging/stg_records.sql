@@ -11,7 +11,9 @@ respelt as (
         record_set,
         file,
         file_row,
-        macros.as_key({{ as_read('participant', readings[':records.participant']) }}) as participant_id,
+        macros.as_identifier(
+            {{ identifier_as_read('participant', 'records.participant', readings) }}
+        ) as participant_id,
         macros.as_key({{ as_read('wave', readings[':records.wave']) }}) as wave_entry,
         macros.as_key({{ as_read('dated', readings[':records.dated']) }}) as date_entry,
         {%- for variable, found in readings.items() if variable.startswith('cells.') %}

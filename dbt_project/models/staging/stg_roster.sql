@@ -12,9 +12,10 @@ respelt as (
         source_id,
         file,
         file_row,
-        {%- for name in ('participant', 'cluster', 'enrolled') %}
-        {{ as_read(name, readings[':' ~ name]) }} as {{ name }},
+        {%- for name in ('participant', 'cluster') %}
+        {{ identifier_as_read(name, name, readings) }} as {{ name }},
         {%- endfor %}
+        {{ as_read('enrolled', readings[':enrolled']) }} as enrolled,
         completed,
         {{ as_read('completed', own_dates) }} as completed_read,
         {{ each_as_read('arm', readings) }} as arm,
@@ -28,11 +29,11 @@ keyed as (
         source_id,
         file,
         file_row,
-        macros.as_key(participant) as participant_id,
+        macros.as_identifier(participant) as participant_id,
         len(arm) > 0 as has_arm_column,
         macros.combination(arm) as arm,
         macros.combination(block) as design_block,
-        macros.as_key(cluster) as design_cluster,
+        macros.as_identifier(cluster) as design_cluster,
         macros.as_key(enrolled) as enrolled_entry,
         macros.moment(macros.as_date(macros.as_key(completed_read)), completed) as completed_at
     from respelt

@@ -22,10 +22,17 @@ def source_fields(plan: Plan, file: SourceFile) -> Iterator[Field]:
                 codes = dict.fromkeys(file.source.waves or map(as_code, plan.waves))
                 yield Field(":wave", column, "wave", codes)
             else:
-                yield Field(f":{key}", column, _KEY_TYPES.get(key, "text"))
+                yield key_field(f":{key}", columns, index, _KEY_TYPES.get(key, "text"))
     codebook = {**plan.attributes, **plan.items}
     for name, column in file.variables.items():
         yield Field.of(name, column, codebook[name])
+
+
+def key_field(name: str, columns: list[str], index: int, kind: str) -> Field:
+    """One column of a key. Of an identifier's several, the last is the number that is padded."""
+    if len(columns) == 1:
+        return Field(name, columns[0], kind)
+    return Field(f"{name}{index + 1}", columns[index], "text" if columns[index + 1 :] else kind)
 
 
 def arm_codes(plan: Plan, index: int = 0) -> dict[str, str | None]:

@@ -14,6 +14,7 @@ from trialhouse.plan.model.base import (
     Several,
     Text,
 )
+from trialhouse.plan.model.key_columns import KeyColumns
 from trialhouse.plan.model.logs import RecordFile
 
 ONLY_ARM = "all"
@@ -48,8 +49,9 @@ class Allocation(RecordFile):
 class Design(Section):
     """The roster's columns that describe the randomisation."""
 
-    participant: Text | None = None
-    """The column that identifies a participant. Left out: the row number."""
+    participant: KeyColumns | None = None
+    """The column that identifies a participant. Left out: the row number. Several columns, such as
+    a site and a number within it, give one identifier, written `a / b`."""
     arm: Several[Text] = []
     """The column that holds the assigned arm. Left out: one arm. Several columns give one arm per
     combination, written `a / b`."""
@@ -59,8 +61,9 @@ class Design(Section):
     """Every arm, in the order of reporting. Left out: those in the roster, allocated equally."""
     blocks: Several[Text] = []
     """Columns that were blocked or stratified on: one block per combination."""
-    cluster: Text | None = None
-    """The column that holds the unit of assignment, when it is not the participant."""
+    cluster: KeyColumns | None = None
+    """The column that holds the unit of assignment, when it is not the participant. Several
+    columns, such as a district and a number within it, give one cluster per combination."""
     enrolled: Text | None = None
     """The column that holds the enrolment date."""
     allocation: Allocation | None = None

@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from trialhouse.plan.model.base import Code, Section, Several, Text
+from trialhouse.plan.model.key_columns import KeyColumns
 from trialhouse.plan.model.logs import RecordFile
 
 PATTERNS = {
@@ -18,8 +19,8 @@ PATTERNS = {
 class Corrections(RecordFile):
     """A file with the columns `participant`, `wave`, `item`, `old`, `new`, `who` and `why`."""
 
-    participant: Text = "participant"
-    """The identifier's column."""
+    participant: KeyColumns = "participant"
+    """The identifier's column or columns."""
 
 
 class Modes(Section):

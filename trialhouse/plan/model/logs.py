@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from trialhouse.plan.model.base import Code, Section, Several, Text
+from trialhouse.plan.model.key_columns import KeyColumns
 from trialhouse.plan.model.reading import FileOptions
 from trialhouse.plan.model.variables import Attribute, Direction
 
@@ -18,8 +19,8 @@ STATISTICS = ("count", "any", "distinct", "sum", "mean", "min", "max", "first", 
 class RecordFile(FileOptions):
     """An export beside the sources."""
 
-    participant: Text | None = None
-    """The identifier's column, where it differs from `design.participant`."""
+    participant: KeyColumns | None = None
+    """The identifier's column or columns, where they differ from `design.participant`."""
 
 
 class Score(Section):

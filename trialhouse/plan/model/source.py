@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from trialhouse.plan.model.base import Code, Several, Text
+from trialhouse.plan.model.key_columns import KeyColumns
 from trialhouse.plan.model.reading import FileOptions
 
 ITEM = "{item}"
@@ -22,8 +23,8 @@ ColumnPattern = Annotated[Text, BeforeValidator(_has_a_place_for_the_item)]
 class Source(FileOptions):
     """An export, or a set of exports with the same columns."""
 
-    participant: Text | None = None
-    """The identifier's column, where it differs from `design.participant`."""
+    participant: KeyColumns | None = None
+    """The identifier's column or columns, where they differ from `design.participant`."""
     wave: Text | None = None
     """The wave that the whole file belongs to."""
     wave_column: Text | None = None

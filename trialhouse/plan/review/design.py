@@ -6,6 +6,8 @@ from pathlib import PurePath
 
 from trialhouse.plan.expressions.parser import ExpressionError
 from trialhouse.plan.expressions.row_condition import row_condition
+from trialhouse.plan.model.key_columns import columns_of
+from trialhouse.plan.model.logs import SCREENING
 from trialhouse.plan.model.source import Source
 from trialhouse.plan.review.context import Review
 
@@ -16,6 +18,7 @@ def review_design(review: Review) -> None:
     """Check that the arms, windows and sources fit together."""
     if ("design",) not in review.damaged:
         _arms(review)
+        _identifiers(review)
     _windows(review)
     for position, source in enumerate(review.plan.sources):
         _source(review, position, source)
@@ -34,6 +37,25 @@ def _arms(review: Review) -> None:
         review.is_among(("design", "control"), design.control, design.arms, "among `arms`")
     if len({arm.lower() for arm in design.arms}) < len(design.arms):
         review.add(("design", "arms"), "two arms differ only in letter case. Keep one.")
+
+
+def _identifiers(review: Review) -> None:
+    """A file gives an identifier in all its parts, or whole in one column."""
+    plan = review.plan
+    parts = len(columns_of(plan.design.participant))
+    files = [
+        *((("sources", position), each) for position, each in enumerate(plan.sources)),
+        *(((n,) if n == SCREENING else ("logs", n), each) for n, each in plan.all_logs.items()),
+        (("design", "allocation"), plan.design.allocation),
+        (("corrections",), plan.corrections),
+    ]
+    for at, file in files:
+        if parts and file and (own := len(columns_of(file.participant))) not in (0, 1, parts):
+            review.add(
+                (*at, "participant"),
+                f"this has {own} columns and `design.participant` has {parts}, so no identifier "
+                "would match. List the same parts, in the same order.",
+            )
 
 
 def _windows(review: Review) -> None:
