@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from importlib import import_module
 from typing import Protocol
@@ -19,6 +20,7 @@ from flows.speedups.preview import preview
 from flows.speedups.seam import Speedups, speedups_for
 from trialhouse.errors import TrialhouseError
 from trialhouse.history.inputs import BESIDE_THE_PLAN
+from trialhouse.history.model_inputs import model_inputs
 from trialhouse.history.plan_inputs import export_patterns, plan_files
 from trialhouse.plan import load_plan
 from trialhouse.plan.resolved import ResolvedPlan
@@ -119,8 +121,7 @@ class Watch:
     def _steps(self, run: Run, speedups: Speedups) -> Iterator[Step]:
         """Those of any run, but the estimates are shown as soon as they can be."""
         last = speedups.reusable_run
-        # A study's own models may write to the marts, and need dbt.
-        if last and last.run in self._shown and not self.study.models.is_dir():
+        if last and last.run in self._shown:
             show = partial(self.screen.estimates, is_preview=True)
             before = self._shown[last.run]
             yield "Preview the edited analyses", partial(preview, speedups, before, show)
@@ -149,10 +150,10 @@ class Watch:
 
     def _await_change(self, most_seconds: float | None) -> None:
         """Then wait until writing has stopped, as an editor or a copy may be halfway."""
-        started, day = time.monotonic(), day_of(self.options.as_of)
+        started, day = time.monotonic(), date.today()
         while (now := self._states()) == self._seen:
             is_due = most_seconds and time.monotonic() - started > most_seconds
-            if is_due or day != day_of(self.options.as_of):
+            if is_due or day != date.today():
                 return
             time.sleep(_BETWEEN_LOOKS)
         while True:
@@ -175,7 +176,7 @@ class Watch:
     def _follow(self, resolved: ResolvedPlan) -> None:
         """Watch whatever the plan names, from now on."""
         self._reading = resolved
-        self._patterns |= set(export_patterns(resolved.plan))
+        self._patterns |= {*export_patterns(resolved.plan), *model_inputs(self.study).patterns}
         self._plans = list(dict.fromkeys([*self._plans, *plan_files(self.study)]))
         self._seen = self._states() | self._seen
 

@@ -6,6 +6,7 @@ A run with nothing to do goes no further than this module, so it imports nothing
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from trialhouse.history.inputs import Inputs, read_inputs
@@ -40,6 +41,8 @@ class Receipt:
     companions: list[str]
     """Files that were read beside those that the plan names."""
     has_windows: bool
+    days: list[str]
+    """The first and last day on which its results hold. Empty: they cannot be known to."""
     outputs: dict[str, list[int]]
     """The size and time of each file, by its path in the study."""
     cleaning: str
@@ -68,6 +71,8 @@ def up_to_date(study: StudyFolder, as_of: str | None) -> Receipt | None:
     """The last run's receipt, if another run would give just what is there."""
     receipt = last_receipt(study)
     if not receipt or not receipt.is_intact(study, receipt.outputs):
+        return None
+    if not receipt.days or not receipt.days[0] <= date.today().isoformat() <= receipt.days[-1]:
         return None
     published = [run.number for run in History(study.history).runs() if not run.failed_at]
     if published[-1:] != [receipt.run]:

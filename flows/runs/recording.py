@@ -3,13 +3,15 @@
 import json
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 from expectations.findings import Finding
 from flows.runs.cleaning_hash import cleaning_hash
 from flows.runs.receipt import Receipt, Summary
+from flows.runs.shelf_life import days_that_hold
 from trialhouse.history.inputs import Hashes, as_recorded, read_inputs
 from trialhouse.history.losses import Losses, find_losses, rows_by_file
+from trialhouse.history.model_inputs import model_inputs
 from trialhouse.history.plan_inputs import export_patterns
 from trialhouse.history.store import History, Run
 from trialhouse.history.tables import keep_results, write_history
@@ -39,6 +41,8 @@ class Recorder:
         self.history = History(self.study.history)
         self.companions: list[str] = []
         self.receipt: Receipt | None = None
+        self.today = date.today()
+        self.days: list[str] = []
         self.earlier = self.history.runs()
         self.has_windows = any(wave.has_window for wave in plan.waves.values())
         self.as_of = self.as_of if self.has_windows else None
@@ -93,6 +97,7 @@ class Recorder:
         run.is_blind = is_blind(connection)
         ((day,),) = connection.execute("select max(as_of) from marts.follow_up").fetchall()
         run.as_of = day and day.isoformat()
+        self.days = days_that_hold(connection, self.today, model_inputs(self.study))
         run.cells = cleaning_hash(self.resolved, run.inputs)
         run.rows = rows_by_file(connection)
         run.measured_once = [*_DESIGN, *self.resolved.plan.attributes]
@@ -115,6 +120,7 @@ class Recorder:
             run.inputs,
             self.companions,
             self.has_windows,
+            self.days,
             {
                 path.relative_to(build.folder).as_posix(): stamp(path)
                 for path in (build.warehouse, *reports)

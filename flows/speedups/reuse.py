@@ -1,6 +1,7 @@
 """Decides what need not be built or checked again when only the analyses have changed."""
 
 import json
+from datetime import date
 
 from flows.runs.cleaning_hash import cleaning_hash
 from trialhouse.history.inputs import Inputs, digest
@@ -27,6 +28,7 @@ def checking_hash(connection: Connection, resolved: ResolvedPlan, inputs: Inputs
             cleaning_hash(resolved, inputs),
             resolved.plan.model_dump_json(exclude={"analyses"}, warnings=False),
             [inputs.as_of, connection.execute("select max(as_of) from marts.follow_up").fetchall()],
+            date.today().year,
             resolved.warnings,
             sorted(name for name in printed if resolved.variables[name].type == "category"),
         ]

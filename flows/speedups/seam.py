@@ -23,6 +23,7 @@ from trialhouse.history.inputs import digest
 from trialhouse.intake.pending import land_as_of
 from trialhouse.study.cache import Cache, caching
 from trialhouse.study.folder import WAREHOUSE
+from trialhouse.study.own_models import writing_models
 from trialhouse.study.warehouse import Connection, connect
 
 if TYPE_CHECKING:
@@ -42,6 +43,9 @@ class Speedups:
         run, last = self.run, last_receipt(self.run.study)
         if run.options.force or not last or not last.is_intact(run.study, [WAREHOUSE]):
             return None
+        # Such a model would write again over what it wrote before.
+        if writing_models(run.study):
+            return None
         run.recorder.look_again(last.companions)
         is_same = cleaning_hash(run.resolved, run.recorder.run.inputs) == last.cleaning
         return last if is_same else None
@@ -52,7 +56,9 @@ class Speedups:
         assert last
         shutil.copyfile(run.study.warehouse, run.build.warehouse)
         with connect(run.build.warehouse) as connection:
-            connection.execute("drop schema results cascade").fetchall()
+            # The study's models must find what a first run has: an incremental one would grow.
+            for schema in ("results", "history", "study"):
+                connection.execute(f"drop schema if exists {schema} cascade").fetchall()
             reuse.rewrite_plan(connection, run.resolved)
             land_as_of(connection, run.as_of)
         reuse.refresh_comments(run.study, run.resolved)
@@ -65,9 +71,7 @@ class Speedups:
         """What `check` finds, or what it found in this very data before."""
         run = self.run
         key = reuse.checking_hash(connection, run.resolved, run.recorder.run.inputs)
-        # A study's own models are built again, and may write to the marts.
-        is_same = self.reusable_run and not run.study.models.is_dir()
-        if is_same and (stored := self.cache.read(key)):
+        if self.reusable_run and (stored := self.cache.read(key)):
             return [Finding(**each) for each in json.loads(stored)]
         found = check()
         # A comparison with the run before holds of this run alone.

@@ -16,10 +16,11 @@ _NOT_CELLS = {"participant_id", "wave", "wave_order"}
 
 def changed_inputs(old: Run, new: Run) -> Iterator[tuple[str, str, str]]:
     """The kind, name and change of each file, package or setting that differs."""
-    for kind, now in new.inputs.files.items():
-        was = old.inputs.files.get(kind, {})
+    for kind in new.inputs.files | old.inputs.files:
+        was, now = (run.inputs.files.get(kind, {}) for run in (old, new))
+        is_rekeyed = kind in ("export", "model input") and old.is_blind != new.is_blind
         for name in was | now:
-            if kind == "export" and name in was and name in now and old.is_blind != new.is_blind:
+            if is_rekeyed and name in was and name in now:
                 yield kind, name, "unknown: a blind run's hash is keyed"
             elif was.get(name) != now.get(name):
                 yield kind, name, _change(name in was, name in now)

@@ -13,6 +13,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from trialhouse import __version__
+from trialhouse.history.model_inputs import model_inputs
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.hashing import file_hash
 from trialhouse.study.private_key import is_blinded, keyed
@@ -44,7 +45,7 @@ class Inputs:
     """Equal inputs give equal numbers."""
 
     files: dict[str, Hashes]
-    """By kind: `plan`, `export`, `model`, `lock` and `blinding`."""
+    """By kind: `plan`, `export`, `model`, `lock`, `blinding` and, if any, `model input`."""
     patterns: list[str]
     """Where the plan looks for exports."""
     absent: dict[str, str | None]
@@ -72,7 +73,10 @@ def read_inputs(
     exports = list(dict.fromkeys(name for names in matches.values() for name in names))
     names = {"plan": [name for name in plans if (study.root / name).is_file()], "export": exports}
     names |= {kind: study.files(pattern) for kind, pattern in BESIDE_THE_PLAN.items()}
-    hashes = _hashes(study, [name for each in names.values() for name in each], exports)
+    read = sorted({name for each in model_inputs(study).patterns for name in study.files(each)})
+    names |= {"model input": read} if read else {}
+    # What a model reads may hold the true arms too.
+    hashes = _hashes(study, [name for each in names.values() for name in each], exports + read)
     return Inputs(
         {kind: {name: hashes[name] for name in each} for kind, each in names.items()},
         patterns,

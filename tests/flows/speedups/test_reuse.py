@@ -5,6 +5,9 @@ import json
 import os
 import random
 import shutil
+import time
+from contextlib import contextmanager
+from datetime import date, timedelta
 from functools import partial
 from itertools import starmap
 from unittest.mock import patch
@@ -12,12 +15,15 @@ from unittest.mock import patch
 import duckdb
 import pytest
 
+from flows.dbt.manifest import parse
+from flows.dbt.process import options
 from flows.estimation.fits import TABLES, estimate_rows
-from flows.runs.receipt import last_receipt
+from flows.runs.receipt import last_receipt, up_to_date
 from flows.speedups.fit_cache import FitCache
 from flows.speedups.preview import edited, with_samples
 from flows.speedups.reuse import checking_hash
 from stats.fitting.dispatch import fit_sample
+from tests.support import warm_dbt
 from tests.support.studies import Study
 from trialhouse.plan import load_plan
 from trialhouse.study.cache import Cache, caching
@@ -118,22 +124,106 @@ def study(first, tmp_path):
     return Study(shutil.copytree(first.root, tmp_path / "study"))
 
 
-def test_a_run_after_random_edits_gives_what_force_gives(study, tmp_path):
-    draw, plan, files = random.Random(19), copy.deepcopy(PLAN), exports()
-    for has_new_data in (False, True):
-        edit_plan(plan, draw)
-        edit_plan(plan, draw)
-        study.put("plan.yml", json.dumps(plan))
-        if has_new_data:
+WINDOWS = {
+    "design": PLAN["design"] | {"enrolled": "start"},
+    "waves": {"w0": {}, "w1": {}, "w2": {"opens": "10 days", "closes": "30 days"}},
+    "sources": [*PLAN["sources"][:2], PLAN["sources"][2] | {"date": "done"}],
+}
+# It would grow if it found its own table of the last run.
+OWN_MODEL = """
+    {{ config(materialized='incremental') }}
+    select sum(y) * any_value(price) as cost
+    from {{ ref('analysis') }}, read_csv('{{ env_var("TRIALHOUSE_STUDY") }}/prices.csv')
+"""
+
+
+@pytest.fixture
+def set_zone():
+    """Moves the real clock of Python and DuckDB alike. The date differs across the date line."""
+
+    def move(zone):
+        os.environ["TZ"] = zone
+        time.tzset()
+
+    with patch.dict(os.environ):
+        yield move
+    time.tzset()
+
+
+@pytest.fixture
+def warm_own_models(monkeypatch):
+    """dbt in this process, which parses again only when the model's text is new."""
+    manifests = {}
+
+    @contextmanager
+    def dbt_for(study):
+        if (text := (study.models / "costs.sql").read_text()) not in manifests:
+            with warm_dbt._environment(study.root):
+                manifests[text] = parse(options(study.workspace)).result
+        with patch.object(warm_dbt, "_parsed", lambda: manifests[text]):
+            yield warm_dbt._WarmDbt(study)
+
+    monkeypatch.setattr("tests.support.studies.warm_dbt_for", dbt_for)
+
+
+def everything(study):
+    names = ("study.costs", "marts.analysis", "marts.follow_up", "marts.attrition")
+    tables = [study.rows(f"from {name} order by all") for name in (*names, "results.deviations")]
+    return tables, outputs(study)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not hasattr(time, "tzset"), reason="the time zone cannot be set")
+def test_after_any_edits_a_run_gives_what_force_gives(tmp_path, set_zone, warm_own_models):
+    """EDITS_SEED draws other edits, in another order."""
+    draw = random.Random(int(os.environ.get("EDITS_SEED", 19)))
+    plan, files, as_of = copy.deepcopy(PLAN | WINDOWS), exports(), []
+    set_zone("Etc/GMT+12")
+    today = date.today()
+    for rows in files.values():
+        for row in rows:
+            row |= {"start": today - timedelta(30), "done": today - timedelta(5)}
+    own = {"models/costs.sql": OWN_MODEL, "prices.csv": "price\n2\n"}
+    texts = {name: as_csv(rows) for name, rows in files.items()} | own
+    study = Study.write(tmp_path / "study", json.dumps(plan), texts)
+    study.run().succeeded()
+    assert study.value("select count(*) from marts.follow_up where status = 'due'")
+
+    def edit(kind):
+        if kind == "plan":
+            edit_plan(plan, draw)
+            # That edit may only spell out a default. This one costs a fit.
+            plan["analyses"]["main"]["where"] = f"age > {draw.randint(14, 15)}"
+            study.put("plan.yml", json.dumps(plan))
+        elif kind == "export":
             name = draw.choice(["data/w1.csv", "data/w2.csv"])
             draw.choice(files[name])[draw.choice("yz")] += 1
             study.put(name, as_csv(files[name]))
+        elif kind == "model":
+            study.put("models/costs.sql", OWN_MODEL.replace("sum", draw.choice(["min", "max"])))
+        elif kind == "model's file":
+            study.put("prices.csv", f"price\n{draw.randint(3, 99)}\n")
+        elif kind == "lock":
+            study.command("lock").succeeded()
+        elif kind == "as of":
+            as_of[:] = ["--as-of", str(today - timedelta(draw.randint(1, 4)))]
+        else:
+            set_zone("Etc/GMT-14")
+
+    # A missed edit would hide behind any other, so those likeliest to be missed come first.
+    rounds = [["model's file", "model", "export"], ["plan", "lock", "as of"]]
+    for number, kinds in enumerate([["clock"], *draw.sample(rounds, len(rounds))]):
+        for kind in kinds[:1] + draw.sample(kinds[1:], len(kinds) - 1):
+            edit(kind)
+            assert not up_to_date(StudyFolder(study.root), as_of[1] if as_of else None), kind
         # Some checks compare with the run before, so both start from the same one.
-        forced = Study(shutil.copytree(study.root, tmp_path / f"forced {has_new_data}"))
-        kept, fits = reused(study.run().succeeded())
-        assert 0 < kept < fits
-        assert reused(forced.command("run", "--force").succeeded()) == (0, fits)
-        assert outputs(study) == outputs(forced)
+        forced = Study(shutil.copytree(study.root, tmp_path / f"forced {number}"))
+        outcome = study.command("run", *as_of).succeeded()
+        kept, fits = reused(outcome)
+        assert 0 < kept < fits if {"plan", "export"} & set(kinds) else kept
+        assert reused(forced.command("run", "--force", *as_of).succeeded()) == (0, fits)
+        assert everything(study) == everything(forced), kinds
+        assert "Nothing has changed" in study.command("run", *as_of).err
 
 
 @pytest.mark.slow

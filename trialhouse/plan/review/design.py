@@ -7,7 +7,7 @@ from pathlib import PurePath
 from trialhouse.plan.expressions.parser import ExpressionError
 from trialhouse.plan.expressions.row_condition import row_condition
 from trialhouse.plan.model.key_columns import columns_of
-from trialhouse.plan.model.logs import SCREENING
+from trialhouse.plan.model.logs import SCREENING, RecordFile
 from trialhouse.plan.model.source import Source
 from trialhouse.plan.review.context import Review
 
@@ -43,7 +43,7 @@ def _identifiers(review: Review) -> None:
     """A file gives an identifier in all its parts, or whole in one column."""
     plan = review.plan
     parts = len(columns_of(plan.design.participant))
-    files = [
+    files: list[tuple[tuple[str | int, ...], Source | RecordFile | None]] = [
         *((("sources", position), each) for position, each in enumerate(plan.sources)),
         *(((n,) if n == SCREENING else ("logs", n), each) for n, each in plan.all_logs.items()),
         (("design", "allocation"), plan.design.allocation),
