@@ -98,7 +98,7 @@ def as_csv(rows):
 def edit_plan(plan, draw):
     key = draw.choice(list(CHOICES))
     names, values = CHOICES[key]
-    analysis = plan["analyses"][draw.choice(names)]
+    analysis = plan["analyses"][draw.choice([name for name in names if name in plan["analyses"]])]
     analysis[key] = draw.choice([each for each in values if each != analysis.get(key)])
 
 
@@ -127,6 +127,7 @@ def study(first, tmp_path):
 WINDOWS = {
     "design": PLAN["design"] | {"enrolled": "start"},
     "waves": {"w0": {}, "w1": {}, "w2": {"opens": "10 days", "closes": "30 days"}},
+    "analyses": {name: PLAN["analyses"][name] for name in LINEAR},
     "sources": [*PLAN["sources"][:2], PLAN["sources"][2] | {"date": "done"}],
 }
 # It would grow if it found its own table of the last run.
