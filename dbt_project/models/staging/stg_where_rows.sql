@@ -6,7 +6,8 @@ with where_cells as (
 ),
 
 judged as (
-    select row_id, true as is_kept, false as is_unread from where_cells where row_id is null
+    select row_id, true as is_kept, false as is_unread from where_cells
+    where row_id is null
     {%- for where in get_wheres() %}
     union all
     ({{ judged_by_where(where, readings) }})
