@@ -212,8 +212,8 @@ def test_after_any_edits_a_run_gives_what_force_gives(tmp_path, set_zone, warm_o
             set_zone("Etc/GMT-14")
 
     # A missed edit would hide behind any other, so those likeliest to be missed come first.
-    rounds = [["model's file", "model", "export"], ["plan", "lock", "as of"]]
-    for number, kinds in enumerate([["clock"], *draw.sample(rounds, len(rounds))]):
+    rounds = [["clock", "plan", "lock"], ["model's file", "model", "export", "as of"]]
+    for number, kinds in enumerate(rounds):
         for kind in kinds[:1] + draw.sample(kinds[1:], len(kinds) - 1):
             edit(kind)
             assert not up_to_date(StudyFolder(study.root), as_of[1] if as_of else None), kind
@@ -221,7 +221,7 @@ def test_after_any_edits_a_run_gives_what_force_gives(tmp_path, set_zone, warm_o
         forced = Study(shutil.copytree(study.root, tmp_path / f"forced {number}"))
         outcome = study.command("run", *as_of).succeeded()
         kept, fits = reused(outcome)
-        assert 0 < kept < fits if {"plan", "export"} & set(kinds) else kept
+        assert 0 < kept < fits
         assert reused(forced.command("run", "--force", *as_of).succeeded()) == (0, fits)
         assert everything(study) == everything(forced), kinds
         assert "Nothing has changed" in study.command("run", *as_of).err
