@@ -53,11 +53,13 @@ _LEADING_ZEROS = """
         where fate <> 'blank'
     )
     select
-        rows.file, rows.file_row, max(length(people.participant_id)) as width,
+        rows.file, rows.file_row,
+        max(length(split_part(people.participant_id, ' / ', -1))) as width,
         count(*) over (partition by rows.file) / any_value(n_rows) as share
     from rows
     inner join intermediate.int_participants as people
-        on ltrim(rows.participant_id, '0') = ltrim(people.participant_id, '0')
+        on regexp_replace(rows.participant_id, '(^| / )0+', '\\1', 'g')
+            = regexp_replace(people.participant_id, '(^| / )0+', '\\1', 'g')
     where rows.fate = 'unknown_participant'
     group by rows.file, rows.file_row
     order by rows.file, rows.file_row

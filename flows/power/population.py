@@ -124,7 +124,7 @@ def build_population(resolved: ResolvedPlan, size: int | None) -> Population:
             with connect(build.warehouse) as connection:
                 reader = SampleReader(connection, scaled)
                 samples = dict(reader.samples(list(scaled.sample_ids.values())))
-    numbers = np.argsort(reader.people.astype(int)).reshape(len(twins.arms), -1)
+    numbers = np.argsort(twins.numbers(reader.people)).reshape(len(twins.arms), -1)
     starts = np.searchsorted(twins.unit, np.arange(twins.unit[-1] + 2))
     by_arm = dict(zip(twins.arms, numbers, strict=True))
     return Population(resolved, samples, by_arm, starts, reader.block[numbers[0][starts[:-1]]])

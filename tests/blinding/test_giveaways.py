@@ -137,3 +137,22 @@ def test_a_logs_key_stays_a_key(tmp_path):
     assert land(tmp_path, plan, files).sql(
         "select count(distinct (participant, cells)), bool_or(cells::text like '%SECRET%') from raw.records"
     ).fetchall() == [(400, False)]
+
+
+def test_a_key_of_several_columns_does_not_spell_the_arm(tmp_path):
+    plan = """
+        format: 1
+        id: keyed
+        blind: true
+        design: {participant: [site, id], arm: group, control: control, cluster: [site, group, school]}
+        waves: [baseline]
+        sources: [{file: data/roster.csv}]
+    """
+    rows = [(n % 3, n // 3, ("control", "coached")[n // 3 % 2], n // 6 % 2) for n in range(48)]
+    connection = land(tmp_path, plan, {"data/roster.csv": table("site,id,group,school", rows)})
+    stage(connection)
+    assert connection.sql(
+        "select count(distinct participant_id), count(distinct design_cluster), "
+        "count(distinct (design_cluster, arm)), bool_or(design_cluster similar to '.*co(nt|ach).*') "
+        "from staging.stg_roster"
+    ).fetchall() == [(48, 12, 12, False)]

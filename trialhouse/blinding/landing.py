@@ -16,6 +16,7 @@ from trialhouse.intake.exports import Exports
 from trialhouse.intake.landing import land
 from trialhouse.intake.records import OpenRecords, land_records
 from trialhouse.intake.transaction import all_or_nothing
+from trialhouse.plan.model.key_columns import columns_of
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal, quoted
 from trialhouse.study.folder import StudyFolder
@@ -65,7 +66,7 @@ def _land_blind(
         columns = telling_columns(disguise)
         disguise_roster(disguise)
         disguise_answers(disguise)
-        disguise_cells(disguise, list(filter(None, (getattr(design, c) for c in columns))))
+        disguise_cells(disguise, [c for key in columns for c in columns_of(getattr(design, key))])
         disguise_records(disguise)
         disguise_measures(disguise)
         disguise_corrections(disguise)

@@ -5,6 +5,7 @@ from typing import Any
 
 from trialhouse.blinding.disguise import Disguise, by
 from trialhouse.blinding.giveaways import order_tells, tells_arm
+from trialhouse.plan.model.key_columns import columns_of
 from trialhouse.study.warehouse import Row
 from trialhouse.text import listing, natural_order
 
@@ -20,7 +21,7 @@ def _in_order(disguise: Disguise, names: list[str]) -> list[str]:
 
 
 def telling_columns(disguise: Disguise) -> list[str]:
-    """`participant` or `cluster`, if their names sort by arm, as `C01` and `T01` do."""
+    """`participant` or `cluster`, if their names sort by arm, as `C01` and `T01` do, or spell it."""
     people = disguise.arms.people
     orders: dict[str, list[Callable[[str], Any]]] = {
         "participant": [natural_order, lambda name: name[::-1]],
@@ -31,11 +32,25 @@ def telling_columns(disguise: Disguise) -> list[str]:
         if disguise.plan.design.cluster
         else [],
     }
+    names = {
+        "participant": {name: each.arm for name, each in people.items()},
+        "cluster": {each.cluster: each.arm for each in people.values() if each.cluster},
+    }
+    # People share their cluster's arm, and often its number, which tells no more than that.
+    spelt = {"participant": not disguise.plan.design.cluster, "cluster": True}
     return [
         column
         for column, keys in orders.items()
         if any(order_tells(_in_order(disguise, sorted(people, key=each))) for each in keys)
+        or (spelt[column] and tells_arm(names[column].items()))
+        or _holds_the_arm(disguise, column)
     ]
+
+
+def _holds_the_arm(disguise: Disguise, key: str) -> bool:
+    design = disguise.plan.design
+    own = {column.lower() for column in columns_of(getattr(design, key))}
+    return not own.isdisjoint(map(str.lower, design.arm))
 
 
 def disguise_roster(disguise: Disguise) -> None:

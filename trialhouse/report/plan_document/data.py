@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from trialhouse.plan.lineage import upstream
+from trialhouse.plan.model.key_columns import columns_of
 from trialhouse.report.codebook import derivation
 from trialhouse.report.content import Cell, Heading, Section, Table
 from trialhouse.report.context import Context, grouped
@@ -27,7 +28,8 @@ def design_section(context: Context) -> Section:
     arms = [each["arm"] for each in context.arms]
     told = ["The study has one arm, so it describes change and cannot show an effect."]
     if design.arm:
-        units = f"Clusters ({context.variable(design.cluster)})" if design.cluster else "People"
+        clusters = _all([context.variable(name) for name in columns_of(design.cluster)])
+        units = f"Clusters ({clusters})" if design.cluster else "People"
         ratio = ":".join(f"{design.arms[arm].ratio:g}" for arm in arms if arm in design.arms)
         blocks = _all([context.variable(name) for name in design.blocks])
         told = [
