@@ -20,6 +20,17 @@ trialhouse:
             study: "{{ env_var('TRIALHOUSE_STUDY', '../demo') }}"
             is_demo: "{{ (env_var('TRIALHOUSE_STUDY', '') == '') | as_bool }}"
         - module: dbt_project.scores_plugin
+    # The models that sources come from, which are built before anything is written.
+    memory:
+      type: duckdb
+      path: ":memory:"
+      schema: marts
+      threads: 1
+      config_options: {autoinstall_known_extensions: false, temp_directory: ""}
+      plugins:
+        - module: dbt_project.tables_plugin
+          config:
+            study: "{{ env_var('TRIALHOUSE_STUDY', '../demo') }}"
     # `trialhouse run`: builds in the unpublished warehouse, where the data has landed already.
     run:
       type: duckdb

@@ -10,6 +10,7 @@ from great_expectations.expectations.expectation_configuration import Expectatio
 from great_expectations.render.renderer import ValidationResultsPageRenderer
 from great_expectations.render.view import DefaultJinjaPageView
 
+from expectations.own_tests import DBT_TEST
 from trialhouse.errors import UsageError
 from trialhouse.study.warehouse import Connection, rows
 
@@ -82,7 +83,8 @@ def _result(row: dict[str, Any]) -> Any:
         # The page has a section for each column, and the suite is the better heading.
         parameters["column"] = plain(row["suite"])
     configuration = ExpectationConfiguration(
-        row["expectation"],
+        # A dbt test is a query for unexpected rows.
+        "unexpected_rows_expectation" if row["expectation"] == DBT_TEST else row["expectation"],
         parameters,
         description=plain(f"{name} {row['message'] or ''}"),
     )

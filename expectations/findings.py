@@ -25,7 +25,7 @@ class Finding:
     name: str
     """The check."""
     expectation: str
-    """The Great Expectations type that carried it out."""
+    """The Great Expectations type that carried it out, or `dbt_test`."""
     severity: Severity
     """`stop` or `warn`: what a failure does to the run."""
     passed: bool

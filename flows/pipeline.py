@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
+from dbt_project.source_models import model_rows
 from expectations.findings import Finding, messages
-from flows.dbt.process import dbt_for
+from flows.dbt.failures import raise_failures
+from flows.dbt.process import AFTER_ESTIMATION, dbt_for
 from flows.runs.options import Options, StepRunner
 from flows.runs.receipt import Receipt
 from flows.runs.state import Run, open_run
@@ -14,7 +16,9 @@ from trialhouse.errors import DataError
 from trialhouse.intake.exports import open_exports
 from trialhouse.intake.pending import land_as_of, land_pending
 from trialhouse.intake.records import open_records
+from trialhouse.intake.tables import open_own_tables
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.own_models import has_downstream_code
 from trialhouse.study.records import write_records
 from trialhouse.study.warehouse import connect
 
@@ -34,11 +38,15 @@ def steps(run: Run, speedups: Speedups) -> list[Step]:
     first: Step = ("Land the exports", partial(land, run))
     if speedups.reusable_run:
         first = ("Keep the cleaned data", speedups.keep_cleaned_data)
+    downstream: list[Step] = []
+    if has_downstream_code(run.study):
+        downstream = [("Build the study's own tables", partial(build_downstream, run))]
     return [
         first,
         ("Build the marts", partial(transform, run)),
         ("Check the data", partial(check, run, speedups)),
         (ESTIMATE, partial(estimate, run, speedups)),
+        *downstream,
         ("Record the run", partial(record, run)),
         ("Write the report", partial(report, run)),
         ("Publish", partial(publish, run)),
@@ -59,10 +67,13 @@ def carry_out(run: Run, steps: list[Step], run_step: StepRunner) -> Receipt:
 def land(run: Run) -> None:
     """Copy the plan and the exports into `raw`, and check that the files have their columns."""
     before = run.recorder.look_again([])
-    exports = open_exports(run.study, run.resolved.plan)
-    records = open_records(run.study, run.resolved.plan)
+    plan = run.resolved.plan
+    tables = open_own_tables(run.study, plan)
+    rows, failures = model_rows(run.study, plan)
+    raise_failures(run.study, failures)
+    exports, records = open_exports(run.study, plan, rows), open_records(run.study, plan, rows)
     with connect(run.build.warehouse) as connection:
-        land_study(connection, run.study, run.resolved, exports, records)
+        land_study(connection, run.study, run.resolved, exports, records, tables)
         land_pending(connection, exports)
         land_as_of(connection, run.as_of)
     run.recorder.confirm(before, exports.hashes)
@@ -77,7 +88,8 @@ def land(run: Run) -> None:
 
 def transform(run: Run) -> None:
     """Wait for dbt, which began once the data had landed."""
-    run.dbt.finish_build()
+    run.test_findings = run.dbt.finish_build()
+    _stop_on_faults(run)
 
 
 def check(run: Run, speedups: Speedups) -> None:
@@ -110,6 +122,17 @@ def estimate(run: Run, speedups: Speedups) -> None:
             rows = estimate_rows(connection, resolved, unless_pending(connection, resolved, fitter))
         write_rows(connection, rows)
         label_results(connection, run.study, resolved)
+
+
+def build_downstream(run: Run) -> None:
+    """Build the study's own models that read `results`, and run their tests."""
+    run.build.selection.write_text(AFTER_ESTIMATION)
+    with dbt_for(run.study) as dbt:
+        dbt.start_build()
+        run.test_findings += dbt.finish_build()
+    _stop_on_faults(run)
+    with connect(run.build.warehouse) as connection:
+        write_records(connection, "results.quality_checks", Finding, run.findings)
 
 
 def record(run: Run) -> None:

@@ -170,7 +170,7 @@ class Watch:
         for name in _SLOW_TO_IMPORT:
             import_module(name)
         # A study's own models may change before dbt is needed, so it cannot parse them now.
-        if not self._spare and not self.study.models.is_dir():
+        if not self._spare and not self.study.has_dbt_code:
             self._spare.append(self._held.enter_context(dbt_for(self.study)))
 
     def _follow(self, resolved: ResolvedPlan) -> None:
@@ -185,7 +185,7 @@ class Watch:
         """The one that was started while nothing happened, if it will do."""
         spare, self._spare = self._spare, []
         with self._held.pop_all():
-            if spare and spare[0].process.poll() is None and not self.study.models.is_dir():
+            if spare and spare[0].process.poll() is None and not self.study.has_dbt_code:
                 yield spare[0]
                 return
         with dbt_for(study) as dbt:

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from flows.dbt.process import environment, options
+from dbt_project.invoking import environment, options
 from flows.redaction import withheld
 from trialhouse.errors import TrialhouseError
 from trialhouse.study.folder import StudyFolder
@@ -24,8 +24,6 @@ def dbt_docs(study: StudyFolder) -> str:
         copy = StudyFolder(Path(scratch).absolute())
         Build(copy).folder.mkdir(parents=True)
         shutil.copyfile(study.warehouse, Build(copy).warehouse)
-        if study.models.is_dir():
-            shutil.copytree(study.models, copy.models)
         arguments = [each for each in options(copy.workspace) if each != "--no-write-json"]
         done = subprocess.run(
             [
@@ -40,7 +38,7 @@ def dbt_docs(study: StudyFolder) -> str:
                 "--log-level",
                 "error",
             ],
-            env=environment(copy),
+            env=environment(copy, study),
             capture_output=True,
             encoding="utf-8",
             errors="replace",

@@ -3,9 +3,10 @@
 import re
 
 from flows.redaction import withheld
-from trialhouse.errors import TrialhouseError, UsageError
+from trialhouse.errors import DataError, TrialhouseError, UsageError
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import NO_ROOM
+from trialhouse.text import listing
 
 PARSING = "the project"
 """In place of a node's name, for a failure from before any data was open."""
@@ -14,6 +15,9 @@ _MODELS_WITH_PLAN_SQL = ("int_consistent", "int_edited", "int_measured", "sample
 _DUCKDB_ERROR = re.compile(r"^\s*([A-Z][A-Za-z]*(?: [A-Za-z]+){0,2} Error): (.*)", re.MULTILINE)
 _BEFORE_ANY_ROW = ("Parser Error", "Binder Error", "Catalog Error")
 _FAILED_TEST = re.compile(r"Got \d+ results?, configured to fail if [<>=! \d]+")
+_WORDED = re.compile(r"<(plan|data)>(The model `.*?)</\1>", re.DOTALL)
+_CYCLE = re.compile("Found a cycle: .*", re.DOTALL)
+_MADE_FOR_A_STUDY = ("cleaned", "own_measures")
 
 
 def raise_failures(study: StudyFolder, failures: list[tuple[str, str]]) -> None:
@@ -23,6 +27,17 @@ def raise_failures(study: StudyFolder, failures: list[tuple[str, str]]) -> None:
     where = withheld(study, "\n\n".join(f"{node}: {message}" for node, message in failures))
     lines, is_whole = [], True
     for node, message in failures:
+        if worded := _WORDED.search(message):
+            error = UsageError if worded[1] == "plan" else DataError
+            raise error(" ".join(worded[2].split()))
+        if cycle := _CYCLE.search(message):
+            names = re.findall(r"\bmodel\.study\.(\w+)", cycle[0])
+            own = listing(f"`{n}`" for n in dict.fromkeys(names) if n not in _MADE_FOR_A_STUDY)
+            raise UsageError(
+                f"There is a cycle through the study's {own}: a model reads what is made from it. "
+                "A source's model may read tables and seeds. A measure's may also read `cleaned` "
+                "and `log_rows`."
+            )
         cause, is_all = _cause(node, message)
         if node in _MODELS_WITH_PLAN_SQL and cause == "Conversion Error":
             raise UsageError(

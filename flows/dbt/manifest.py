@@ -22,8 +22,8 @@ _MOST_KEPT = 8
 
 
 def parse(options: list[str]) -> Any:
-    """The result of `dbt parse`. A study with models of its own is always parsed by dbt."""
-    if StudyFolder(Path(os.environ["TRIALHOUSE_STUDY"])).models.is_dir():
+    """The result of `dbt parse`. A study's own code is always parsed, and never kept outside it."""
+    if StudyFolder(Path(os.environ["TRIALHOUSE_CODE_FROM"])).has_dbt_code:
         return dbtRunner().invoke(["parse", *options])
     cached = user_cache_path("trialhouse") / f"{_project_hash()}.manifest"
     # Whatever is wrong with a cached file, parsing again mends it.

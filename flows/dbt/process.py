@@ -1,14 +1,15 @@
 """Starts dbt once per run, in a process of its own."""
 
 import json
-import os
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib.resources import files
-from pathlib import Path
+from typing import Any
 
+from dbt_project.invoking import environment, options
+from expectations.findings import Finding
+from expectations.own_tests import finding_of_test
 from flows.dbt.failures import raise_failures
 from flows.redaction import withheld
 from trialhouse.errors import TrialhouseError
@@ -19,6 +20,8 @@ from trialhouse.study.publishing import NO_ROOM
 RESULT = "trialhouse-failures: "
 """What precedes the worker's report in its output."""
 PROGRESS = "trialhouse-progress: "
+AFTER_ESTIMATION = "source:results+"
+"""Selects the models and tests that read `results`, and their children."""
 
 
 class Dbt:
@@ -34,8 +37,8 @@ class Dbt:
         with suppress(OSError):
             self.process.stdin.write(b"build\n")
 
-    def finish_build(self) -> None:
-        """Wait for the build, and raise what went wrong in it."""
+    def finish_build(self) -> list[Finding]:
+        """Wait for the build, and raise what went wrong. Returns what the study's tests found."""
         assert self.process.stdout
         output = ""
         for line in (each.decode(errors="replace") for each in self.process.stdout):
@@ -43,38 +46,23 @@ class Dbt:
                 tell(line.removeprefix(PROGRESS).strip())
             else:
                 output += line
-        _, found, failures = output.rpartition(RESULT)
+        _, found, report = output.rpartition(RESULT)
         if (status := self.process.wait()) or not found:
             if full := NO_ROOM.search(output):
                 raise TrialhouseError(f"dbt stopped: {full[0]}")
             said = withheld(self.study, output) if output.strip() else "It was killed."
             raise TrialhouseError(f"dbt stopped with status {status}. {said}")
-        raise_failures(self.study, json.loads(failures.splitlines()[0]))
+        return outcome(self.study, json.loads(report.splitlines()[0]))
 
 
-def environment(study: StudyFolder) -> dict[str, str]:
-    """Settings meant for the user's other dbt projects must not steer this one."""
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
-    return kept | {
-        "TRIALHOUSE_STUDY": str(study.root.absolute()),
-        "PYTHONIOENCODING": "utf-8",
-        # dbt would take the nodes of a saved parse on trust, from a folder that may be anyone's.
-        "DBT_PARTIAL_PARSE": "false",
-    }
-
-
-def options(workspace: Path | str) -> list[str]:
-    """dbt's options in a run. It writes only to the workspace, as the project may be read-only."""
-    project, scratch = str(files("dbt_project")), str(Path(workspace, "dbt"))
-    return [
-        *("--project-dir", project, "--profiles-dir", project, "--target", "run"),
-        *("--target-path", scratch, "--log-path", scratch),
-        *("--log-level", "none", "--log-level-file", "none", "--no-write-json"),
-    ]
+def outcome(study: StudyFolder, report: dict[str, Any]) -> list[Finding]:
+    """Raise the failures in the worker's report, or else give its tests."""
+    raise_failures(study, report["failures"])
+    return list(map(finding_of_test, report["tests"]))
 
 
 @contextmanager
-def dbt_for(study: StudyFolder) -> Iterator[Dbt]:
+def dbt_for(study: StudyFolder, code_from: StudyFolder | None = None) -> Iterator[Dbt]:
     """Start dbt for a study, and make sure that it has ended afterwards."""
     with subprocess.Popen(
         # -P keeps a `stats` or `flows` folder in the working directory from being imported.
@@ -83,7 +71,7 @@ def dbt_for(study: StudyFolder) -> Iterator[Dbt]:
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         bufsize=0,
-        env=environment(study),
+        env=environment(study, code_from),
     ) as process:
         try:
             yield Dbt(study, process)

@@ -11,25 +11,16 @@ from typing import Any
 
 from dbt.cli.main import dbtRunner
 
+from dbt_project.invoking import failures_of, is_own_test
 from flows.dbt.failures import PARSING
 from flows.dbt.manifest import parse
-from flows.dbt.process import PROGRESS, RESULT
+from flows.dbt.process import AFTER_ESTIMATION, PROGRESS, RESULT
 from flows.parent import follow_parent
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.publishing import Build
 
 # Unit tests check the models, not the study. Gates are left to the expectations, which explain.
-_NOT_IN_A_RUN = ["--exclude-resource-type", "unit_test", "--exclude", "tag:gate", "tag:full_scan"]
-
-
-def _failures(result: Any) -> list[tuple[str, str]]:
-    if result.exception:
-        return [("the build", str(result.exception))]
-    return [
-        (each.node.name, each.message or "failed")
-        for each in result.result.results
-        if each.status in ("error", "fail")
-    ]
+_NOT_IN_A_RUN = [f"package:trialhouse,{each}" for each in ("tag:gate", "tag:full_scan")]
 
 
 def _tell(event: Any) -> None:
@@ -38,21 +29,58 @@ def _tell(event: Any) -> None:
         print(f"{PROGRESS}{event.data.index} of {total} models and tests", flush=True)
 
 
-def build(manifest: Any, options: list[str], *callbacks: Any) -> list[tuple[str, str]]:
-    """Build a parsed project. Each failure is a node's name and a message."""
-    selection = Build(StudyFolder(Path(os.environ["TRIALHOUSE_STUDY"]))).selection
-    only = ["--select", selection.read_text()] if selection.exists() else []
-    runner = dbtRunner(manifest, list(callbacks))
-    return _failures(runner.invoke(["build", *only, *_NOT_IN_A_RUN, *options]))
+def build(manifest: Any, options: list[str], *callbacks: Any) -> dict[str, Any]:
+    """Build a parsed project. Returns its failures, and the results of the study's own tests."""
+    file = Build(StudyFolder(Path(os.environ["TRIALHOUSE_STUDY"]))).selection
+    selection = file.read_text() if file.exists() else None
+    if cycle := _through_results(manifest):
+        return {"failures": [cycle], "tests": []}
+    arguments = ["--select", selection] if selection else []
+    arguments += ["--exclude-resource-type", "unit_test", "--exclude", *_NOT_IN_A_RUN]
+    if selection != AFTER_ESTIMATION:
+        arguments.append(AFTER_ESTIMATION)
+    result = dbtRunner(manifest, list(callbacks)).invoke(["build", *arguments, *options])
+    tests = [
+        {
+            "name": each.node.name,
+            "file": each.node.original_file_path.replace("tests/_trialhouse/", "tests/"),
+            "status": str(each.status),
+            "severity": each.node.config.severity,
+            "rows": each.failures,
+            "message": each.node.config.meta.get("message"),
+        }
+        for each in (result.result.results if result.result else [])
+        if is_own_test(each.node) and each.status in ("pass", "warn", "fail")
+    ]
+    return {"failures": failures_of(result), "tests": tests}
 
 
-def _parse_then_build(options: list[str]) -> list[tuple[str, str]]:
+def _through_results(manifest: Any) -> tuple[str, str] | None:
+    """dbt cannot see the cycle of a model that reads `results` and that the marts are made from."""
+    named = [
+        node for node in manifest.nodes.values() if node.name in ("own_measures", "stg_roster")
+    ]
+    waiting, seen = [name for node in named for name in node.depends_on.nodes], set()
+    while waiting:
+        node = manifest.nodes.get(name := waiting.pop())
+        if node and name not in seen:
+            seen.add(name)
+            if any(source[0] == "results" for source in node.sources):
+                return node.name, (
+                    f"<plan>The model `{node.name}` reads `results`, but the estimates are made "
+                    "from it, which is a cycle. Read `results` in a model of its own.</plan>"
+                )
+            waiting += node.depends_on.nodes
+    return None
+
+
+def _parse_then_build(options: list[str]) -> dict[str, Any]:
     # If its run is killed, it must not go on to write in the next run's build folder.
     told_to_build = follow_parent(lambda: os._exit(1))
     parsed = parse(options)
     told_to_build.wait()
     if not parsed.success:
-        return [(PARSING, str(parsed.exception))]
+        return {"failures": [(PARSING, str(parsed.exception))], "tests": []}
     return build(parsed.result, options, _tell)
 
 

@@ -29,8 +29,8 @@ def describe_scales(connection: Connection, resolved: ResolvedPlan) -> None:
     judged: list[Consistency] = []
     for name, measure in resolved.plan.measures.items():
         own = [ScaleItem(item=part) for part in measure.parts]
-        if measure.model:
-            fitted = _fitted(connection, name, measure.model, measure.parts)
+        if measure.scoring_model:
+            fitted = _fitted(connection, name, measure.scoring_model, measure.parts)
             fitted.model.scale = name
             fitted.model.fitted_on = ", ".join(measure.fitted_on or resolved.variables[name].waves)
             own = sorted(fitted.items, key=lambda row: measure.parts.index(row.item))

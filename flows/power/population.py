@@ -17,6 +17,7 @@ from trialhouse.intake.exports import open_exports
 from trialhouse.intake.pending import land_as_of, land_pending
 from trialhouse.intake.records import open_records, record_sets
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.simulation import refuse_own_sources
 from trialhouse.simulation.roster import assign_arms
 from trialhouse.simulation.twins import simulate_twins
 from trialhouse.study.folder import StudyFolder
@@ -95,9 +96,10 @@ class Trial:
             yield number, replace(own, person=person, cluster=cluster)
 
 
-def build_population(resolved: ResolvedPlan, size: int | None) -> Population:
+def build_population(origin: StudyFolder, resolved: ResolvedPlan, size: int | None) -> Population:
     """Simulate and clean in a temporary folder. `size` is the number of people in each arm."""
     plan, settings = resolved.plan, resolved.plan.simulation
+    refuse_own_sources(plan)
     wanted = size or max(_FEWEST_PEOPLE, 3 * settings.participants)
     if plan.design.cluster and not size:
         enough = _FEWEST_CLUSTERS * settings.participants // settings.clusters
@@ -112,7 +114,8 @@ def build_population(resolved: ResolvedPlan, size: int | None) -> Population:
     scaled = replace(resolved, plan=plan.model_copy(update={"simulation": larger, "blind": False}))
     with TemporaryDirectory(prefix="trialhouse-power-") as scratch:
         study = _scratch_study(Path(scratch), resolved)
-        with building(study) as build, dbt_for(study) as dbt:
+        code_from = origin if plan.measure_models else None
+        with building(study) as build, dbt_for(study, code_from) as dbt:
             twins = simulate_twins(study, scaled, times * settings.participants, settings.seed)
             exports, records = open_exports(study, scaled.plan), open_records(study, scaled.plan)
             with connect(build.warehouse) as connection:

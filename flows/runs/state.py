@@ -17,6 +17,7 @@ from trialhouse.plan import load_plan
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.ignoring import keep_out_of_git
+from trialhouse.study.own_models import require_models
 from trialhouse.study.publishing import Build, building
 
 StartDbt = Callable[[StudyFolder], AbstractContextManager[Dbt]]
@@ -24,7 +25,7 @@ StartDbt = Callable[[StudyFolder], AbstractContextManager[Dbt]]
 
 @dataclass
 class Run:
-    """One run of one study. The last four fields are filled in by its steps."""
+    """One run of one study. The last five fields are filled in by its steps."""
 
     study: StudyFolder
     resolved: ResolvedPlan
@@ -34,6 +35,7 @@ class Run:
     recorder: Recorder
     file_findings: list[Finding] = field(default_factory=list)
     data_findings: list[Finding] = field(default_factory=list)
+    test_findings: list[Finding] = field(default_factory=list)
     summary: Summary = field(init=False)
     receipt: Receipt = field(init=False)
 
@@ -45,7 +47,7 @@ class Run:
     @property
     def findings(self) -> list[Finding]:
         """What all the checks so far have found."""
-        return self.file_findings + self.data_findings
+        return self.file_findings + self.data_findings + self.test_findings
 
 
 @contextmanager
@@ -54,6 +56,7 @@ def open_run(study: StudyFolder, options: Options, start_dbt: StartDbt) -> Itera
     # Hashed before they are read, so that an edit in between is taken for a change next time.
     plan_hashes = read_inputs(study, plan_files(study), [], None).files["plan"]
     resolved = load_plan(study.plan)
+    require_models(study, resolved.plan)
     if options.dask:
         require_dask()
     keep_out_of_git(study, export_patterns(resolved.plan))

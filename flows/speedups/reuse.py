@@ -35,9 +35,9 @@ def checking_hash(connection: Connection, resolved: ResolvedPlan, inputs: Inputs
     )
 
 
-def selection(inputs: Inputs) -> str:
+def selection(study: StudyFolder) -> str:
     """What dbt builds in a warehouse whose cleaned data is kept."""
-    own = ["package:study"] if inputs.files["model"] else []
+    own = ["package:study"] if study.has_dbt_code else []
     return " ".join([f"{model}+" for model in ANALYSIS_MODELS] + own)
 
 

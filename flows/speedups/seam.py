@@ -62,7 +62,7 @@ class Speedups:
             reuse.rewrite_plan(connection, run.resolved)
             land_as_of(connection, run.as_of)
         reuse.refresh_comments(run.study, run.resolved)
-        run.build.selection.write_text(reuse.selection(last.inputs))
+        run.build.selection.write_text(reuse.selection(run.study))
         run.file_findings = [Finding(**each) for each in last.file_findings]
         run.recorder.run.reused_run = last.run
         run.dbt.start_build()

@@ -20,7 +20,12 @@ def _parsed():
 
 @contextmanager
 def _environment(study_root):
-    with patch.dict(os.environ, TRIALHOUSE_STUDY=str(study_root)), chdir("."):
+    with (
+        patch.dict(
+            os.environ, TRIALHOUSE_STUDY=str(study_root), TRIALHOUSE_CODE_FROM=str(study_root)
+        ),
+        chdir("."),
+    ):
         yield
 
 
@@ -38,16 +43,16 @@ class _WarmDbt:
         options = process.options(self.study.workspace.absolute())
         with _environment(self.study.root.absolute()):
             try:
-                failures = worker.build(manifest, options)
+                report = worker.build(manifest, options)
             finally:
                 DuckDBConnectionManager._ENV.close()
                 DuckDBConnectionManager.close_all_connections()
-        process.raise_failures(self.study, failures)
+        return process.outcome(self.study, report)
 
 
 @contextmanager
 def warm_dbt_for(study):
-    if study.models.is_dir():
+    if study.has_dbt_code:
         with process.dbt_for(study) as dbt:
             yield dbt
     else:

@@ -60,6 +60,10 @@ class Disguise:
         own = set(names)
         return bool(own & self.doses) and not own & self.outcomes
 
+    def new_name(self, participant: str) -> str:
+        """What replaces an identifier, where identifiers tell the arm."""
+        return f"p-{self.arms.token(participant)}"
+
     def arms_in(self, rows: Iterable[Row]) -> Counter[str]:
         """How many people of each true arm have one of some rows."""
         names = {row["participant"] for row in rows}

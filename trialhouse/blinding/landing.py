@@ -1,6 +1,6 @@
 """Lands a study. A blind one is read into memory, and only its disguise is written."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import duckdb
 
@@ -11,10 +11,12 @@ from trialhouse.blinding.landed import Landed
 from trialhouse.blinding.record import Blinding, blinding_for_run, write_blinding
 from trialhouse.blinding.records import disguise_corrections, disguise_records
 from trialhouse.blinding.roster import disguise_roster, hide_places, telling_columns
+from trialhouse.blinding.tables import disguise_tables
 from trialhouse.errors import UsageError
 from trialhouse.intake.exports import Exports
 from trialhouse.intake.landing import land
 from trialhouse.intake.records import OpenRecords, land_records
+from trialhouse.intake.tables import SCHEMA, OwnTable, land_tables, track_tables
 from trialhouse.intake.transaction import all_or_nothing
 from trialhouse.plan.model.key_columns import columns_of
 from trialhouse.plan.resolved import ResolvedPlan
@@ -30,18 +32,21 @@ def land_study(
     resolved: ResolvedPlan,
     exports: Exports,
     records: list[OpenRecords],
+    tables: Sequence[OwnTable] = (),
 ) -> None:
     """Land everything. This is the only way in, so that a blind study's arms cannot slip by."""
 
-    def land_both(target: Connection) -> None:
+    def land_all(target: Connection) -> None:
         land(target, resolved, exports)
         land_records(target, resolved.plan, records)
+        land_tables(target, tables)
+        track_tables(target, tables, is_synthetic=resolved.plan.synthetic)
 
     blinding = blinding_for_run(study, resolved.plan, connection)
     if blinding and resolved.plan.blind:
-        _land_blind(connection, resolved, blinding, land_both)
+        _land_blind(connection, resolved, blinding, land_all)
     else:
-        land_both(connection)
+        land_all(connection)
         write_blinding(connection, blinding, False, [])
 
 
@@ -70,6 +75,7 @@ def _land_blind(
         disguise_records(disguise)
         disguise_measures(disguise)
         disguise_corrections(disguise)
+        disguise_tables(disguise, renames_people="participant" in columns)
         hide_places(disguise, columns)
         landed.store()
         for (sha256,) in memory.sql("select distinct sha256 from raw.files").fetchall():
@@ -80,17 +86,22 @@ def _land_blind(
 
 
 def _copy_raw(memory: Connection, connection: Connection) -> None:
-    connection.execute("create schema if not exists raw").fetchall()
-    listed = "select table_name, sql, comment from duckdb_tables() where schema_name = 'raw'"
-    for name, definition, comment in memory.sql(listed).fetchall():
-        table = f"raw.{quoted(name)}"
+    connection.execute(f"drop schema if exists {SCHEMA} cascade").fetchall()
+    listed = memory.execute(
+        "select schema_name, table_name, sql, comment from duckdb_tables() "
+        "where schema_name in ('raw', ?)",
+        [SCHEMA],
+    ).fetchall()
+    for schema, name, definition, comment in listed:
+        table = f"{schema}.{quoted(name)}"
         notes = memory.execute(
             "select column_name, comment from duckdb_columns() "
-            "where schema_name = 'raw' and table_name = ? and comment is not null",
-            [name],
+            "where schema_name = ? and table_name = ? and comment is not null",
+            [schema, name],
         ).fetchall()
         connection.register("new_rows", memory.sql(f"from {table}").to_arrow_table())
         statements = [
+            f"create schema if not exists {schema}",
             f"drop table if exists {table}",
             definition.rstrip(";"),
             f"insert into {table} from new_rows",

@@ -27,6 +27,12 @@ def telling_measures(disguise: Disguise) -> Iterator[tuple[str, str]]:
     if not disguise.plan.measures:
         return
     landed.store()
+    # The study's own models cannot be built here, so their measures are not tested.
+    own = [f"null as {quoted(f'{n}:own')}" for n, m in disguise.plan.measures.items() if m.model]
+    columns = ", ".join(["'' as participant_id", "'' as wave", *own])
+    landed.connection.execute(
+        f"create schema intermediate; create table intermediate.own_measures as select {columns}"
+    ).fetchall()
     try:
         landed.connection.execute(_STAND_INS).fetchall()
         landed.build(_MODELS)

@@ -131,7 +131,7 @@ def hide_places(disguise: Disguise, columns: list[str]) -> None:
             disguise.measures.append(f"The rows of {listing(renumbered)} were renumbered.")
     if "participant" in columns:
         for row in landed.roster + landed.answers + landed.records:
-            row["participant"] = row["participant"] and f"p-{token(row['participant'])}"
+            row["participant"] = row["participant"] and disguise.new_name(row["participant"])
     if "cluster" in columns:
         for row in landed.roster:
             cluster = row[":cluster"]

@@ -195,7 +195,7 @@ class Changes:
         return bool(
             any(name in check.never_decreases for check in plan.checks.values())
             or (derivation and derivation.has_window)
-            or (measure and measure.model and not measure.fitted_on)
+            or (measure and measure.scoring_model and not measure.fitted_on)
         )
 
     def _rules_of(self, name: str) -> set[str]:

@@ -192,7 +192,7 @@ class _Story:
                 low, high = codebook.bounds if codebook else (None, None)
                 if low is not None and high is not None:
                     yield f"{part} counts as {low + high:g} minus its value."
-            if measure.model:
+            if measure.scoring_model:
                 yield "Its weights come from everyone's answers, and are in results.scale_items."
             if measure.index:
                 yield from self._standards(name, wave)

@@ -29,6 +29,9 @@ def export_patterns(plan: Plan) -> list[str]:
     """Every `file` of the plan, and the catalogues that SAS keeps beside its data."""
     patterns = [source.file for source in plan.sources]
     patterns += [each.place.file for each in record_sets(plan)]
+    patterns += [table.file for table in plan.tables.values()]
+    models = {f"models/{name}.sql" for name in plan.source_models}
+    patterns = [each for each in patterns if each not in models]
     patterns += [
         str(PurePosixPath(each).with_name("*.sas7bcat"))
         for each in patterns

@@ -6,7 +6,7 @@ from functools import cache, partial
 from trialhouse.errors import DataError
 from trialhouse.intake.columns import SIMULATED_COLUMN as SIMULATED_COLUMN
 from trialhouse.intake.columns import SourceFile, assign_columns, describe
-from trialhouse.intake.readers import only_table, open_tables
+from trialhouse.intake.readers import ModelRows, only_table, open_rows
 from trialhouse.intake.readers.export import Export, Hints
 from trialhouse.plan.extending import read_extended
 from trialhouse.plan.model.key_columns import columns_of
@@ -51,7 +51,7 @@ class Exports:
         )
 
 
-def open_exports(study: StudyFolder, plan: Plan) -> Exports:
+def open_exports(study: StudyFolder, plan: Plan, model_rows: ModelRows | None = None) -> Exports:
     """Open every source's files, or raise a DataError that names all that cannot be opened."""
     opened: dict[tuple[str, Hints], list[Export]] = {}
     files, problems = [], []
@@ -74,7 +74,9 @@ def open_exports(study: StudyFolder, plan: Plan) -> Exports:
         for name in names:
             try:
                 if (name, own) not in opened:
-                    opened[name, own] = open_tables(study.root, name, own)
+                    opened[name, own] = open_rows(study.root, name, source, own, model_rows)
+                if not opened[name, own]:
+                    continue
                 tables = [SourceFile(source_id, source, name, each) for each in opened[name, own]]
                 files.append(_meant(plan, tables))
                 files[-1].line = partial(line, position)
@@ -89,7 +91,7 @@ def open_exports(study: StudyFolder, plan: Plan) -> Exports:
         or any(file.source.names(name) for file in files)
     }
     assign_columns(plan.model_copy(update={"attributes": arrived}), files)
-    read = [file.file for file in files] + [
+    read = [file.file for file in files if not file.export.is_of_model] + [
         companion.relative_to(study.root).as_posix()
         for file in files
         for companion in file.export.companions

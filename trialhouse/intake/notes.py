@@ -26,3 +26,12 @@ def add_notes(connection: Connection, exports: Iterable[tuple[str, Export]]) -> 
             "insert into raw.notes select $1, $2, $3::bigint[], $4 except from raw.notes",
             [file, note.kind.split()[0], list(note.rows), note.text],
         ).fetchall()
+
+
+def add_file(connection: Connection, file: str, sha256: str, is_simulated: bool) -> None:
+    """Add a file to `raw.files`, unless it is there."""
+    connection.execute(
+        "insert into raw.files (file, sha256, is_simulated) select $1, $2, $3 "
+        "where $1 not in (select file from raw.files)",
+        [file, sha256, is_simulated],
+    ).fetchall()

@@ -12,8 +12,8 @@ from trialhouse.intake.cell_formats.fields import arm_codes, key_field
 from trialhouse.intake.columns import folded
 from trialhouse.intake.exports import SIMULATED_COLUMN, plan_hints, with_options
 from trialhouse.intake.header import Header
-from trialhouse.intake.notes import add_notes
-from trialhouse.intake.readers import naming, only_table, open_tables
+from trialhouse.intake.notes import add_file, add_notes
+from trialhouse.intake.readers import ModelRows, naming, only_table, open_rows
 from trialhouse.intake.readers.export import STAGED, Export, Hints
 from trialhouse.intake.responses import Staged, stage_responses
 from trialhouse.intake.transaction import all_or_nothing
@@ -121,7 +121,9 @@ def record_sets(plan: Plan) -> Iterator[RecordSet]:
         )
 
 
-def open_records(study: StudyFolder, plan: Plan) -> list[OpenRecords]:
+def open_records(
+    study: StudyFolder, plan: Plan, model_rows: ModelRows | None = None
+) -> list[OpenRecords]:
     """Open the files, or raise a DataError that names all that are absent or lack a column."""
     opened, problems = [], []
     for each in record_sets(plan):
@@ -132,7 +134,10 @@ def open_records(study: StudyFolder, plan: Plan) -> list[OpenRecords]:
             )
         for name in names:
             try:
-                export = _table(each, name, open_tables(study.root, name, _hints(plan, each)))
+                tables = open_rows(study.root, name, each.place, _hints(plan, each), model_rows)
+                if not tables:
+                    continue
+                export = _table(each, name, tables)
                 opened.append(OpenRecords(each, name, file_hash(study.root / name), export))
             except DataError as error:
                 problems.append(str(error))
@@ -182,11 +187,8 @@ def _land_all(connection: Connection, plan: Plan, opened: list[OpenRecords]) -> 
     for each in opened:
         _land(connection, each, -1 - names.index(each.record_set.name), readings)
         is_marked = SIMULATED_COLUMN in map(folded, each.export.header)
-        connection.execute(
-            "insert into raw.files (file, sha256, is_simulated) select $1, $2, $3 "
-            "where $1 not in (select file from raw.files)",
-            [each.file, each.sha256, plan.synthetic or is_marked],
-        ).fetchall()
+        if not each.export.is_of_model:
+            add_file(connection, each.file, each.sha256, plan.synthetic or is_marked)
     readings.write(connection)
     add_notes(connection, ((each.file, each.export) for each in opened))
     connection.execute(f"drop table if exists {STAGED}").fetchall()

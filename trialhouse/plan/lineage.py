@@ -37,7 +37,7 @@ def direct_inputs(resolved: ResolvedPlan, name: str, wave: str) -> Iterator[Cell
     if measure := plan.measures.get(name):
         derivation = resolved.measures.get(name)
         waves = [wave]
-        if measure.model or (derivation and derivation.has_window):
+        if measure.scoring_model or (derivation and derivation.has_window):
             waves += measure.fitted_on or everywhere
         for each in waves:
             yield from read_by(derivation, each)

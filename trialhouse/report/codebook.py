@@ -105,7 +105,9 @@ def _asked(context: Context, name: str, codebook: Attribute) -> dict[str, Cell]:
 
 def derivation(measure: Measure) -> Iterator[str]:
     """How a measure is made, in words."""
-    others = _keys(measure, {"sql", *_SCALES})
+    others = _keys(measure, {"sql", "model", *_SCALES})
+    if measure.model:
+        yield f"The column of this name in the study's own SQL model `{measure.model}`."
     if measure.sql:
         yield " ".join(measure.sql.split()) + ("." if others else "")
     for key, words in _SCALES.items():

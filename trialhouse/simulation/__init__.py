@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from trialhouse.errors import UsageError
 from trialhouse.plan.model.logs import SCREENING
+from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.simulation.answers import draw_answers
 from trialhouse.simulation.collection import collect
@@ -15,6 +17,15 @@ from trialhouse.simulation.screening import draw_screening
 from trialhouse.study.folder import StudyFolder
 
 
+def refuse_own_sources(plan: Plan) -> None:
+    """Nothing says what a table's columns hold, and a model cannot be run backwards."""
+    if plan.tables or plan.source_models:
+        raise UsageError(
+            "plan.yml has `tables`, or a source with `model`, and these cannot be simulated. To "
+            "try the analyses, extend the plan with one whose sources are plain files."
+        )
+
+
 def simulate(
     study: StudyFolder,
     resolved: ResolvedPlan,
@@ -22,6 +33,7 @@ def simulate(
     seed: int | None = None,
 ) -> list[str]:
     """Write the files that the plan names, and return their paths in the study."""
+    refuse_own_sources(resolved.plan)
     settings = resolved.plan.simulation
     random = np.random.default_rng(settings.seed if seed is None else seed)
     roster = draw_roster(resolved.plan, participants or settings.participants, random)

@@ -78,6 +78,8 @@ class Renderer:
 
     def relation(self, model: str) -> str:
         """A model's schema and name."""
+        if model == "own_measures":
+            return "intermediate.own_measures"
         return f"{self._file(model).relative_to(self.project).parts[1]}.{model}"
 
     def reader(self, name: str) -> str:

@@ -12,6 +12,7 @@ from trialhouse.text import natural_order, nearest
 WAREHOUSE = "warehouse.duckdb"
 REPORTS = "reports"
 HISTORY = "history"
+DBT_FOLDERS = ("models", "macros", "seeds", "tests")
 # What browsers and copying tools call a file until it is whole.
 _UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".tmp")
 
@@ -80,6 +81,11 @@ class StudyFolder:
     def models(self) -> Path:
         """The study's own dbt models, if it has any."""
         return self.root / "models"
+
+    @property
+    def has_dbt_code(self) -> bool:
+        """Whether the study has models, macros, seeds or tests of its own."""
+        return any((self.root / name).is_dir() for name in DBT_FOLDERS)
 
     @property
     def workspace(self) -> Path:

@@ -2,8 +2,12 @@
 
 import hashlib
 import re
+from pathlib import PurePath
 
-from trialhouse.study.folder import StudyFolder
+from trialhouse.errors import UsageError
+from trialhouse.plan.model.plan import Plan
+from trialhouse.study.folder import DBT_FOLDERS, StudyFolder
+from trialhouse.text import nearest
 
 _COMMENT_OR_TEXT = re.compile(r"\{#.*?#\}|'[^']*'|--[^\n]*|/\*.*?\*/", re.DOTALL)
 _WRITES = re.compile(
@@ -27,3 +31,32 @@ def _may_write(ending: str, text: str) -> bool:
     if ending == "sql" and ";" in _COMMENT_OR_TEXT.sub("", text):
         return True
     return ending == "py" or (ending in ("sql", "yml", "yaml") and bool(_WRITES.search(text)))
+
+
+def reads_results(sql: str) -> bool:
+    """Whether a model's text names a table of `results`, as a source or directly."""
+    code = re.sub(r"\{#.*?#\}|--[^\n]*|/\*.*?\*/", "", sql, flags=re.DOTALL)
+    names = r"""source\s*\(\s*["']results["']|\b(from|join)\s+"?results"?\."""
+    return bool(re.search(names, code, re.IGNORECASE))
+
+
+def has_downstream_code(study: StudyFolder) -> bool:
+    """Whether some of a study's dbt code must wait for the estimates."""
+    names = [name for folder in DBT_FOLDERS for name in study.files(f"{folder}/**/*.sql")]
+    return any(reads_results((study.root / name).read_text("utf-8", "replace")) for name in names)
+
+
+def require_models(study: StudyFolder, plan: Plan) -> None:
+    """Raise unless each model that the plan names is there. It runs none of them."""
+    present = [PurePath(name).stem for name in study.files("models/**/*")]
+    absent = [name for name in plan.source_models if not study.files(f"models/{name}.sql")]
+    absent += [name for name in plan.measure_models if name not in present]
+    problems = []
+    for name in absent:
+        match = nearest(name, set(present) - {name})
+        problems.append(
+            f"{study.plan} names the model `{name}`, but there is no models/{name}.sql. "
+            + (f"Did you mean `{match}`?" if match else "Write it there.")
+        )
+    if problems:
+        raise UsageError("\n".join(problems))

@@ -4,6 +4,9 @@
 -- of its own, because DuckDB is slow to bind an alias and works it out again at every use.
 with round_0 as (
     select * from {{ ref('int_edited') }}
+    {%- if plan.own_measures or plan_models('measures') %}
+    left join {{ ref('own_measures') }} using (participant_id, wave)
+    {%- endif %}
 ),
 {%- for step in plan.measure_rounds %}
 {%- set previous = 'round_' ~ loop.index0 %}

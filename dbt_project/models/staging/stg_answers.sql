@@ -1,3 +1,4 @@
+{%- do after_source_models() %}
 {%- set plan = get_plan() %}
 {%- set readings = get_readings() -%}
 

@@ -1,3 +1,4 @@
+{%- do after_source_models() %}
 {%- set readings = get_readings() -%}
 
 with records as (

@@ -1,3 +1,4 @@
+{%- do after_source_models() %}
 {%- set readings = get_readings() %}
 {%- set own_dates = readings[':completed'] | default([]) | selectattr('source_id', 'eq', 1) | list -%}
 

@@ -18,10 +18,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     from trialhouse.plan import load_plan
     from trialhouse.study.folder import StudyFolder
+    from trialhouse.study.own_models import require_models
 
     study = StudyFolder.at(arguments.folder)
     resolved = load_plan(study.plan)
-    plan = resolved.plan
+    require_models(study, plan := resolved.plan)
     sizes = [
         counted(len(plan.waves), "wave"),
         counted(len(plan.attributes), "attribute"),

@@ -66,7 +66,7 @@ def execute(arguments: argparse.Namespace) -> None:
     )
     with job_mapper(arguments.dask) as mapper:
         population = show_progress(
-            "Simulate the population", lambda: build_population(chosen, arguments.population)
+            "Simulate the population", lambda: build_population(study, chosen, arguments.population)
         )
         rows = show_progress(
             "Analyse the trials",

@@ -6,7 +6,8 @@ from flows.dbt import manifest, process
 
 
 def test_dbt_still_loads_the_manifest_that_it_saved(tmp_path, monkeypatch):
-    monkeypatch.setenv("TRIALHOUSE_STUDY", str(tmp_path))
+    for name in ("TRIALHOUSE_STUDY", "TRIALHOUSE_CODE_FROM"):
+        monkeypatch.setenv(name, str(tmp_path))
     monkeypatch.setattr(manifest, "user_cache_path", lambda _: tmp_path / "cache")
     monkeypatch.chdir(tmp_path)
     parsed = manifest.parse(process.options(tmp_path)).result

@@ -1,6 +1,6 @@
 """One reader per file format. Each gives Exports."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -16,8 +16,9 @@ from trialhouse.intake.readers.export import Export, Hints, Unreadable
 from trialhouse.intake.readers.formats import BY_ENDING, format_of
 from trialhouse.intake.readers.labelled import PROGRAMS, read_labelled
 from trialhouse.intake.readers.markup import read_web_page, read_xml_workbook
-from trialhouse.intake.readers.parquet import read_parquet
+from trialhouse.intake.readers.parquet import read_model_rows, read_parquet
 from trialhouse.intake.readers.repeats import is_repeat, with_parent
+from trialhouse.plan.model.reading import FileOptions, FileOrModel
 from trialhouse.study.warehouse import OFFLINE
 from trialhouse.text import listing
 
@@ -30,6 +31,9 @@ _READERS: dict[str, Callable[[Path, Hints], list[Export]]] = {
     "parquet": read_parquet,
 }
 
+ModelRows = Mapping[str, bytes]
+"""The rows of each model that is a source or a log, as Parquet."""
+
 
 def open_tables(root: Path, file: str, hints: Hints) -> list[Export]:
     """Every table in a file. Only a workbook has more than one."""
@@ -40,6 +44,16 @@ def open_tables(root: Path, file: str, hints: Hints) -> list[Export]:
         )
     with naming(file):
         return _tables(root / file, hints)
+
+
+def open_rows(
+    root: Path, file: str, place: FileOptions, hints: Hints, model_rows: ModelRows | None
+) -> list[Export]:
+    """The same, or the rows of the place's model. There are none where models may not be run."""
+    if not isinstance(place, FileOrModel) or not place.model:
+        return open_tables(root, file, hints)
+    with naming(file):
+        return [read_model_rows(model_rows[place.model])] if model_rows else []
 
 
 def only_table(file: str, tables: list[Export]) -> Export:

@@ -76,6 +76,8 @@ class Export(ABC):
     separator: str | None = None
     """None unless the file is text, where a number has no type of its own."""
     is_qualtrics: bool = False
+    is_of_model: bool = False
+    """Whether the rows are those of a dbt model of the study's, and of no file."""
     aliases: dict[int, str] = field(default_factory=dict)
     """A column's other name, such as its Qualtrics import ID."""
     questions: dict[int, str] = field(default_factory=dict)

@@ -1,5 +1,6 @@
 """Parquet files."""
 
+import io
 import json
 import struct
 from collections.abc import Iterator, Sequence
@@ -27,7 +28,7 @@ _OUT_OF_RANGE = "#NUM!"
 class ParquetFile(Export):
     """Rows are numbered from 1."""
 
-    path: Path
+    path: Path | bytes
     encoding: str | None
     intervals: set[str]
     """The columns of Parquet's INTERVAL type, which pyarrow gives as bytes."""
@@ -105,11 +106,18 @@ def read_parquet(path: Path, hints: Hints) -> list[Export]:
     return [export]
 
 
+def read_model_rows(content: bytes) -> Export:
+    """A dbt model's rows, which have no row of descriptions."""
+    with _opened(content) as file:
+        names = file.schema_arrow.names
+    return ParquetFile(header=names, path=content, encoding=None, intervals=set(), is_of_model=True)
+
+
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def _opened(path: Path | bytes) -> Iterator[Any]:
     import pyarrow.parquet
 
-    with path.open("rb") as content:
+    with io.BytesIO(path) if isinstance(path, bytes) else path.open("rb") as content:
         try:
             yield pyarrow.parquet.ParquetFile(content, page_checksum_verification=True)
         except (pyarrow.ArrowException, OSError, KeyError, ValueError):

@@ -8,7 +8,9 @@ from trialhouse.plan.resolved import ResolvedPlan
 
 def measures_input(resolved: ResolvedPlan) -> Json:
     """What `int_measured` needs."""
+    own = {name: each.model for name, each in resolved.plan.measures.items() if each.model}
     return {
+        **({"own_measures": own} if own else {}),
         "measures": {name: _measure(resolved, name) for name in resolved.plan.measures},
         "measure_rounds": [
             step({name: resolved.measures[name] for name in each})
@@ -27,9 +29,9 @@ def _measure(resolved: ResolvedPlan, name: str) -> Json:
         "sql_type": variable.sql_type,
         "waves": waves_of(resolved, name),
         "scale": measure.kind if measure.parts else None,
-        "scoring": _scoring(measure) if measure.model else None,
+        "scoring": _scoring(measure) if measure.scoring_model else None,
         "fitted_on": measure.fitted_on or variable.waves,
-        "score_of": name if measure.model else measure.factor_of,
+        "score_of": name if measure.scoring_model else measure.factor_of,
         "factor_number": measure.factor_number if measure.factor_of else 1,
         "parts": measure.parts,
         "reverse": {part: _bounds(resolved, part) for part in measure.reverse},
@@ -57,7 +59,11 @@ def _standardised(resolved: ResolvedPlan, measure: Measure) -> Json:
 
 def _scoring(measure: Measure) -> Json:
     options = {"factors", "min_eigenvalue", "min_loading", "discrimination_alpha", "drop_items"}
-    scale = {"model": measure.model, "items": measure.parts, "min_answered": measure.answers_needed}
+    scale = {
+        "model": measure.scoring_model,
+        "items": measure.parts,
+        "min_answered": measure.answers_needed,
+    }
     return scale | measure.model_dump(include=options)
 
 

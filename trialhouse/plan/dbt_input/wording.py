@@ -183,7 +183,9 @@ def _log(location: tuple[str, ...], log: Log) -> Iterator[Rule]:
 
 
 def _measure(measure: Measure) -> str:
-    if measure.parts:
+    if measure.model:
+        value = f"the column of its name in the study's model {measure.model}"
+    elif measure.parts:
         value = _said(
             f"{_SCALES[measure.kind]} of {_all(measure.parts)}",
             measure.reverse and f"{_all(measure.reverse)} reversed",

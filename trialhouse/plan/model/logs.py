@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from trialhouse.plan.model.base import Code, Section, Several, Text
 from trialhouse.plan.model.key_columns import KeyColumns
-from trialhouse.plan.model.reading import FileOptions
+from trialhouse.plan.model.reading import FileOptions, FileOrModel
 from trialhouse.plan.model.variables import Attribute, Direction
 
 SCREENING = "screening"
@@ -91,7 +91,7 @@ class Summary(Section):
         return self
 
 
-class Log(RecordFile):
+class Log(RecordFile, FileOrModel):
     """An export with any number of rows per participant, such as sessions or adverse events."""
 
     label: Text | None = None

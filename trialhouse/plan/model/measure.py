@@ -5,11 +5,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from trialhouse.plan.model.base import NOT_PER_CENT, Code, ListOrMapping, Section, Several, Text
+from trialhouse.plan.model.own_code import DbtName
 from trialhouse.plan.model.variables import Direction, Outliers
 
 MeasureType = Literal["continuous", "count", "binary", "category", "date"]
 
-_KINDS = ("sql", "sum", "mean", "factor", "irt", "index", "factor_of")
+_KINDS = ("sql", "sum", "mean", "factor", "irt", "index", "factor_of", "model")
 _SCALES = ("sum", "mean", "factor", "irt", "index")
 _KINDS_WITH_OPTION = {
     **dict.fromkeys(("reverse", "key", "min_answered", "reliability"), _SCALES),
@@ -19,13 +20,13 @@ _KINDS_WITH_OPTION = {
     "factor_number": ("factor_of",),
     "prorate": ("sum",),
     "weighting": ("index",),
-    "values": ("sql",),
+    "values": ("sql", "model"),
 }
 
 
 class Measure(Section):
-    """A constructed variable. Give one of `sql`, `sum`, `mean`, `factor`, `irt`, `index` and
-    `factor_of`."""
+    """A constructed variable. Give one of `sql`, `sum`, `mean`, `factor`, `irt`, `index`,
+    `factor_of` and `model`."""
 
     label: Text | None = None
     """Its name in reports and column comments."""
@@ -36,6 +37,9 @@ class Measure(Section):
     """The codes of a category or a binary: a list, or a map from code to label."""
     sql: Text | None = None
     """One SQL expression over attributes, items and other measures."""
+    model: DbtName | None = None
+    """A dbt model of the study's own. The measure is its column of the same name, joined on
+    `participant_id`, and on `wave` if the model has one. No row means missing."""
     sum: Several[Text] = []
     """Variables to add up."""
     mean: Several[Text] = []
@@ -105,7 +109,7 @@ class Measure(Section):
         return next(kind for kind in _KINDS if getattr(self, kind))
 
     @property
-    def model(self) -> str | None:
+    def scoring_model(self) -> str | None:
         """`factor` or `irt`, for a scale that is scored by a model."""
         return self.kind if self.factor or self.irt else None
 
@@ -118,18 +122,21 @@ class Measure(Section):
     def _one_kind(self) -> Self:
         if sum(bool(getattr(self, kind)) for kind in _KINDS) != 1:
             raise ValueError(
-                "give one of `sql`, `sum`, `mean`, `factor`, `irt`, `index` and `factor_of`."
+                "give one of `sql`, `sum`, `mean`, `factor`, `irt`, `index`, `factor_of` and "
+                "`model`."
             )
         for option, kinds in _KINDS_WITH_OPTION.items():
             is_set = getattr(self, option) != Measure.model_fields[option].default
             if is_set and self.kind not in kinds:
                 wanted = "a scale" if kinds == _SCALES else " or ".join(f"`{k}`" for k in kinds)
                 raise ValueError(f"`{option}` is for {wanted}, not for `{self.kind}`.")
-        if (self.model or self.factor_of) and self.type not in (None, "continuous"):
+        if (self.scoring_model or self.factor_of) and self.type not in (None, "continuous"):
             raise ValueError("a model's score is continuous. Leave `type` out.")
         if self.index and self.type not in (None, "continuous"):
             raise ValueError("an index is continuous. Leave `type` out.")
-        if self.model and len(self.parts) < (fewest := 3 if self.irt else (self.factors or 1) + 1):
+        if self.scoring_model and len(self.parts) < (
+            fewest := 3 if self.irt else (self.factors or 1) + 1
+        ):
             raise ValueError(f"this model needs at least {fewest} items.")
         if self.counts_as_wrong and not self.key:
             raise ValueError("`counts_as_wrong` is for a scale with a `key`.")

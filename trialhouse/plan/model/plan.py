@@ -14,6 +14,7 @@ from trialhouse.plan.model.follow_up import FollowUp
 from trialhouse.plan.model.logs import SCREENING, Log, Screening
 from trialhouse.plan.model.measure import Measure
 from trialhouse.plan.model.note import PlanNote
+from trialhouse.plan.model.own_code import DbtName, Table
 from trialhouse.plan.model.quality import Quality
 from trialhouse.plan.model.report import Report
 from trialhouse.plan.model.simulation import Simulation
@@ -49,6 +50,8 @@ class Plan(Section):
     """The rounds of data collection, in order. The first is the baseline."""
     follow_up: FollowUp = Field(default_factory=FollowUp)
     """How response is counted while the study is in the field."""
+    tables: dict[DbtName, Table] = {}
+    """Exports that land whole and as text, for the study's own dbt models."""
     sources: list[Source] = Field(min_length=1)
     """The exports. The first is the roster."""
     screening: Screening | None = None
@@ -123,6 +126,17 @@ class Plan(Section):
     def all_logs(self) -> dict[str, Log]:
         """The screening log, if there is one, and the others."""
         return {SCREENING: self.screening, **self.logs} if self.screening else self.logs
+
+    @property
+    def source_models(self) -> list[str]:
+        """The study's own models whose rows are read as a source or a log."""
+        places = (*self.sources, *self.all_logs.values())
+        return list(dict.fromkeys(each.model for each in places if each.model))
+
+    @property
+    def measure_models(self) -> list[str]:
+        """Those that measures come from."""
+        return list(dict.fromkeys(each.model for each in self.measures.values() if each.model))
 
     @property
     def primary_analyses(self) -> list[str]:

@@ -3,9 +3,10 @@
 import io
 from typing import Literal
 
-from pydantic import Field, field_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from trialhouse.plan.model.base import Section, Text
+from trialhouse.plan.model.own_code import DbtName, model_as_file
 
 DateOrder = Literal["day_first", "month_first", "year_first", "excel", "excel_1904", "stata"]
 
@@ -50,3 +51,15 @@ class FileOptions(Section):
                 f"`{name}` is not an encoding. Write one such as `utf-8`, `cp1252` or `gbk`."
             ) from None
         return name
+
+
+class FileOrModel(FileOptions):
+    """The same, where the rows may come from a model instead."""
+
+    model_config = ConfigDict(json_schema_extra=lambda schema: schema["required"].remove("file"))
+
+    model: DbtName | None = None
+    """In place of `file`: the rows of `models/NAME.sql`, which reads `tables` and seeds. They are
+    then cleaned like an export's."""
+
+    _model_as_file = model_validator(mode="before")(model_as_file)

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, model_validator
 
 from trialhouse.plan.model.base import Code, Several, Text
 from trialhouse.plan.model.key_columns import KeyColumns
-from trialhouse.plan.model.reading import FileOptions
+from trialhouse.plan.model.reading import FileOrModel
 
 ITEM = "{item}"
 
@@ -20,7 +20,7 @@ def _has_a_place_for_the_item(pattern: Any) -> Any:
 ColumnPattern = Annotated[Text, BeforeValidator(_has_a_place_for_the_item)]
 
 
-class Source(FileOptions):
+class Source(FileOrModel):
     """An export, or a set of exports with the same columns."""
 
     participant: KeyColumns | None = None

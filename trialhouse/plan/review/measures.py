@@ -10,6 +10,7 @@ from trialhouse.plan.review.context import Review
 from trialhouse.plan.review.ordering import in_rounds
 from trialhouse.plan.review.scales import parse_scale, scale_type
 from trialhouse.plan.variables import PARTICIPANT_COLUMNS, Variable
+from trialhouse.sql import quoted
 from trialhouse.text import listing
 
 _NUMERIC = re.compile(r"U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|DOUBLE|FLOAT|DECIMAL\(.*\)")
@@ -62,11 +63,14 @@ def _cycle(name: str, others: list[str]) -> str:
 def _parse(review: Review, name: str) -> Derivation | None:
     measure, at, before = review.plan.measures[name], ("measures", name), len(review.mistakes)
     waves = review.waves((*at, "waves"), measure.waves)
-    value = (
-        review.parse((*at, "sql"), measure.sql, "measures")
-        if measure.sql
-        else parse_scale(review, name)
-    )
+    value: Expression | None
+    if measure.model:
+        # `own_measures` has the model's column under this name.
+        value = Expression(quoted(f"{name}:own"))
+    elif measure.sql:
+        value = review.parse((*at, "sql"), measure.sql, "measures")
+    else:
+        value = parse_scale(review, name)
     conditions = {
         place: review.parse(place, text, "measures")
         for place, text in _conditions(name, measure).items()
@@ -99,7 +103,13 @@ def _declare(review: Review, name: str, built: Derivation) -> bool:
         built = again
     conditions = _conditions(name, measure).items()
     are_sound = [review.condition(place, text, "measures") for place, text in conditions]
-    measure_type = _sql_type(review, name, built.value) if measure.sql else scale_type(review, name)
+    measure_type: str | None
+    if measure.model:
+        measure_type = measure.type or ("category" if measure.values else "continuous")
+    elif measure.sql:
+        measure_type = _sql_type(review, name, built.value)
+    else:
+        measure_type = scale_type(review, name)
     waves = _waves(review, name, built)
     if not measure_type or not waves or not all(are_sound):
         return False
