@@ -12,6 +12,7 @@ from trialhouse.plan.lineage import direct_inputs
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.context import Context
 from trialhouse.sql import quoted
+from trialhouse.study.folder import StudyFolder
 from trialhouse.text import listing
 
 _MODELS = (
@@ -47,6 +48,16 @@ def explain_sql(
         *(["-- How its codes and labels are read:", *codes, ""] if codes else []),
         "-- Each macros.NAME is stored in the warehouse. See dbt_project/macros/functions.",
     ]
+
+
+def own_model_sql(study: StudyFolder, resolved: ResolvedPlan, written: str) -> Iterator[str]:
+    """The study's own models that a variable's measures come from, as they are written."""
+    measures = resolved.plan.measures
+    chain = _made_from(resolved, find_variable(resolved, written).name)
+    for model in dict.fromkeys(measures[name].model for name in chain if name in measures):
+        for file in study.files(f"models/**/{model}.sql") if model else []:
+            yield f'\n-- {file}, the study\'s own. Its column for a measure is "NAME:own" above.'
+            yield (study.root / file).read_text("utf-8-sig", "replace").rstrip()
 
 
 def _comment(text: str) -> list[str]:

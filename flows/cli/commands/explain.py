@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     from trialhouse.explaining.estimate import choose_fits, explain_fit
-    from trialhouse.explaining.sql import explain_sql
+    from trialhouse.explaining.sql import explain_sql, own_model_sql
     from trialhouse.explaining.value import explain_value, find_participant
     from trialhouse.plan import load_plan
     from trialhouse.plan.model.analysis import BENCHMARK
@@ -52,7 +52,7 @@ def execute(arguments: argparse.Namespace) -> None:
         if arguments.measure is not None and who is None:
             renderer = Renderer(connection, resolved)
             lines = explain_sql(context, arguments.measure, renderer.model, renderer.reader)
-            print(*lines, sep="\n")
+            print(*lines, *own_model_sql(study, resolved, arguments.measure), sep="\n")
             return
         if arguments.measure is not None:
             lines = explain_value(context, who, arguments.measure, arguments.wave)

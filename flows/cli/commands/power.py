@@ -43,7 +43,8 @@ def execute(arguments: argparse.Namespace) -> None:
     from trialhouse.plan.model.simulation import Attrition
     from trialhouse.study.folder import StudyFolder
 
-    resolved = load_plan(StudyFolder.at(arguments.folder).plan)
+    study = StudyFolder.at(arguments.folder)
+    resolved = load_plan(study.plan)
     plan, target = resolved.plan, arguments.to
     if target and (target.exists() or not target.parent.is_dir()):
         raise UsageError(f"{target}: give a file that does not exist yet, in a folder that does.")
