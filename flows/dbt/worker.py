@@ -65,12 +65,13 @@ def _through_results(manifest: Any) -> tuple[str, str] | None:
         node = manifest.nodes.get(name := waiting.pop())
         if node and name not in seen:
             seen.add(name)
-            if any(source[0] == "results" for source in node.sources):
+            parents = node.depends_on_nodes
+            if any(each.startswith("source.study.results.") for each in parents):
                 return node.name, (
                     f"<plan>The model `{node.name}` reads `results`, but the estimates are made "
                     "from it, which is a cycle. Read `results` in a model of its own.</plan>"
                 )
-            waiting += node.depends_on.nodes
+            waiting += parents
     return None
 
 
