@@ -82,9 +82,12 @@ def _result(row: dict[str, Any]) -> Any:
     if "column" in parameters:
         # The page has a section for each column, and the suite is the better heading.
         parameters["column"] = plain(row["suite"])
-    configuration = ExpectationConfiguration(
+    if row["expectation"] == DBT_TEST:
         # A dbt test is a query for unexpected rows.
-        "unexpected_rows_expectation" if row["expectation"] == DBT_TEST else row["expectation"],
+        row["expectation"] = "unexpected_rows_expectation"
+        parameters["unexpected_rows_query"] = "{batch}"
+    configuration = ExpectationConfiguration(
+        row["expectation"],
         parameters,
         description=plain(f"{name} {row['message'] or ''}"),
     )

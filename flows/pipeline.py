@@ -20,6 +20,7 @@ from trialhouse.intake.tables import open_own_tables
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.own_models import has_downstream_code
 from trialhouse.study.records import write_records
+from trialhouse.study.report_tables import require_printable
 from trialhouse.study.warehouse import connect
 
 Step = tuple[str, Callable[[], None]]
@@ -106,6 +107,10 @@ def check(run: Run, speedups: Speedups) -> None:
     with connect(run.build.warehouse) as connection:
         describe_scales(connection, run.resolved)
         run.data_findings = speedups.findings(connection, find_faults)
+        if run.resolved.plan.quality.expectations:
+            from expectations.own import own_findings
+
+            run.data_findings += own_findings(connection, run.resolved.plan)
         _stop_on_faults(run)
         write_records(connection, "results.quality_checks", Finding, run.findings)
 
@@ -148,6 +153,7 @@ def report(run: Run) -> None:
     from trialhouse.report.writing import write_reports
 
     with connect(run.build.warehouse, read_only=True) as connection:
+        require_printable(connection, run.resolved.plan)
         context = Context(connection, run.resolved)
         write_reports(context, run.build.reports)
         run.summary = summarise(context, run.findings)

@@ -23,7 +23,7 @@ from trialhouse.plan.review.logs import review_logs
 from trialhouse.plan.review.measures import review_measures
 from trialhouse.plan.review.notes import review_notes
 from trialhouse.plan.review.numbers import review_other_numbers
-from trialhouse.plan.review.own_code import review_own_tables
+from trialhouse.plan.review.own_code import review_own_code
 from trialhouse.plan.review.simulation import review_simulation
 from trialhouse.plan.review.tables import review_tables
 from trialhouse.plan.unseen import with_unseen_characters
@@ -47,7 +47,7 @@ def _reviewed(file: Path) -> ResolvedPlan:
     with sealed_connection() as connection:
         review = Review(validated.plan, validated.damaged, connection)
         review_design(review)
-        review_own_tables(review)
+        review_own_code(review)
         spread_missing_codes(review)
         review_codebook(review)
         scopes = review_logs(review)

@@ -28,6 +28,7 @@ from trialhouse.report.supplement.deviations import deviations_section
 from trialhouse.report.supplement.disposition import disposition_section
 from trialhouse.report.supplement.implementation import implementation_section
 from trialhouse.report.supplement.methods import methods_section
+from trialhouse.report.supplement.own_tables import own_tables_section
 from trialhouse.report.supplement.provenance import provenance_section
 from trialhouse.report.supplement.quality import quality_section
 from trialhouse.report.supplement.rating import rating_section
@@ -50,6 +51,7 @@ _SUPPLEMENT = [
     scales_section,
     implementation_section,
     disposition_section,
+    own_tables_section,
     quality_section,
     methods_section,
     provenance_section,

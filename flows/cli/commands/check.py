@@ -23,6 +23,10 @@ def execute(arguments: argparse.Namespace) -> None:
     study = StudyFolder.at(arguments.folder)
     resolved = load_plan(study.plan)
     require_models(study, plan := resolved.plan)
+    if plan.quality.expectations:
+        from expectations.own import require_known_expectations
+
+        require_known_expectations(plan)
     sizes = [
         counted(len(plan.waves), "wave"),
         counted(len(plan.attributes), "attribute"),

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from pydantic import Field
 
-from trialhouse.plan.model.base import Section, Several, Text
+from trialhouse.plan.model.base import ListOrMapping, Section, Several, Text
+from trialhouse.plan.model.own_code import DbtName
 from trialhouse.plan.model.variables import Attribute
 
 
@@ -19,6 +20,8 @@ class Report(Section):
     """Maps a log with `per_participant: false` to the fields that the report lists, row by row."""
     free_text: Several[Text] = []
     """The items and fields of type `text` that the report may quote. It quotes no others."""
+    tables: ListOrMapping[dict[DbtName, Text | None]] = {}
+    """The study's own dbt models that the supplement prints: a list, or a map to captions."""
     wwc: bool = True
     """Rate attrition and baseline equivalence by the What Works Clearinghouse's standards."""
 
