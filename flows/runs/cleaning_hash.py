@@ -24,7 +24,7 @@ ANALYSIS_KEYS = {
 def cleaning_hash(resolved: ResolvedPlan, inputs: Inputs) -> str:
     """A hash of all that the cleaned data depends on. A new plan key counts unless it is listed."""
     document = dbt_input(resolved)
-    kinds = sorted(inputs.files.keys() - {"plan", "lock"})
+    kinds = sorted(inputs.files.keys() - {"plan", "lock", "script", "test"})
     # What blinding hides follows from the analyses.
     later = _AFTER_CLEANING - ({"analyses"} if resolved.plan.blind else set())
     return digest(

@@ -20,6 +20,7 @@ from flows.runs.receipt import Receipt, last_receipt
 from flows.runs.state import Run
 from flows.speedups import reuse
 from trialhouse.history.inputs import digest
+from trialhouse.history.model_inputs import model_inputs
 from trialhouse.intake.pending import land_as_of
 from trialhouse.study.cache import Cache, caching
 from trialhouse.study.folder import WAREHOUSE
@@ -45,6 +46,9 @@ class Speedups:
             return None
         # Such a model would write again over what it wrote before.
         if writing_models(run.study):
+            return None
+        plan, models = run.resolved.plan, model_inputs(run.study)
+        if (plan.source_models or plan.measure_models) and (models.is_opaque or models.reads_clock):
             return None
         run.recorder.look_again(last.companions)
         is_same = cleaning_hash(run.resolved, run.recorder.run.inputs) == last.cleaning

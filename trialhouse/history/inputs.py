@@ -14,14 +14,18 @@ from pathlib import Path
 
 from trialhouse import __version__
 from trialhouse.history.model_inputs import model_inputs
-from trialhouse.study.folder import StudyFolder
+from trialhouse.study.folder import DBT_FOLDERS, StudyFolder
 from trialhouse.study.hashing import file_hash
 from trialhouse.study.private_key import is_blinded, keyed
 
 Hashes = dict[str, str]
 """Maps a path, counted from the study folder, to the SHA-256 of its content."""
 
-BESIDE_THE_PLAN = {"model": "models/**/*", "lock": "locks/*.json", "blinding": "blinding.json"}
+BESIDE_THE_PLAN = {
+    **{folder.removesuffix("s"): f"{folder}/**/*" for folder in (*DBT_FOLDERS, "scripts")},
+    "lock": "locks/*.json",
+    "blinding": "blinding.json",
+}
 _PACKAGES = (
     "dbt-core",
     "dbt-duckdb",
@@ -45,7 +49,7 @@ class Inputs:
     """Equal inputs give equal numbers."""
 
     files: dict[str, Hashes]
-    """By kind: `plan`, `export`, `model`, `lock`, `blinding` and, if any, `model input`."""
+    """By kind: `plan`, `export`, those of BESIDE_THE_PLAN and, if any, `model input`."""
     patterns: list[str]
     """Where the plan looks for exports."""
     absent: dict[str, str | None]

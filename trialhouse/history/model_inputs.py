@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from trialhouse.study.folder import StudyFolder
+from trialhouse.study.folder import DBT_FOLDERS, StudyFolder
 
 _STUDY = re.compile(r"""\{\{-?\s*env_var\(\s*["']TRIALHOUSE_STUDY["'][^)]*\)\s*-?\}\}""")
 _TEXT = r"'[^'\n]+'"
@@ -46,9 +46,9 @@ class ModelInputs:
 def model_inputs(study: StudyFolder) -> ModelInputs:
     """Read the models' text."""
     found, root = ModelInputs(), study.root.resolve()
-    for name in study.files("models/**/*"):
+    for name in (name for folder in DBT_FOLDERS for name in study.files(f"{folder}/**/*")):
         ending = Path(name).suffix.lower()
-        found.is_opaque |= ending == ".py"
+        found.is_opaque |= ending == ".py" and name.startswith("models/")
         if ending in (".sql", ".yml", ".yaml"):
             text = (study.root / name).read_text("utf-8-sig", "replace").replace("\0", "")
             text = _STUDY.sub(lambda _: root.as_posix(), text)

@@ -26,7 +26,11 @@ _RUNS = _RUN | {
     "accepted": ("varchar[]", "The changes to the randomised participants that were accepted."),
 }
 _FILES = _RUN | {
-    "kind": ("varchar", "`plan`, `export`, `model`, `model input`, `lock` or `blinding`."),
+    "kind": (
+        "varchar",
+        "`plan`, `export`, `model`, `macro`, `seed`, `test`, `script`, `model input`, `lock` or "
+        "`blinding`.",
+    ),
     "file": ("varchar", "The path, relative to the study folder."),
     "sha256": ("varchar", "The hash of the file's content."),
 }

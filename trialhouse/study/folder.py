@@ -104,6 +104,7 @@ class StudyFolder:
                 # Office keeps a `~$` lock file beside an open workbook.
                 if (self.root / match).is_file()
                 and not match.name.startswith("~$")
+                and "__pycache__" not in match.parts
                 and not match.name.endswith(_UNFINISHED)
             ),
             key=natural_order,
