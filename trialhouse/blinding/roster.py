@@ -21,7 +21,7 @@ def _in_order(disguise: Disguise, names: list[str]) -> list[str]:
 
 
 def telling_columns(disguise: Disguise) -> list[str]:
-    """`participant` or `cluster`, if their names sort by arm, as `C01` and `T01` do, or spell it."""
+    """`participant` or `cluster`, if the names spell the arm, or sort by it as `C1` and `T1` do."""
     people = disguise.arms.people
     orders: dict[str, list[Callable[[str], Any]]] = {
         "participant": [natural_order, lambda name: name[::-1]],

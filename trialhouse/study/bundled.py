@@ -29,17 +29,17 @@ def copy_bundled(name: str, target: Path) -> StudyFolder:
     if target.exists() and not target.is_dir():
         raise UsageError(f"{target} is a file. Give a folder.")
     contents = {
-        path.name: path.read_bytes()
-        for path in studies[name].iterdir()
-        if path.suffix in (".yml", ".md")
+        path.relative_to(studies[name]).as_posix(): path.read_bytes()
+        for path in studies[name].rglob("*")
+        if path.is_file() and path.suffix in (".yml", ".md", ".csv", ".sql", ".py")
     }
     contents |= _with_parents(studies[name] / "plan.yml", "plan.yml")
     for file, content in contents.items():
         copy = target / file
         if copy.exists() and copy.read_bytes() != content:
             raise UsageError(f"{copy} exists and is not the bundled one. Choose another folder.")
-    target.mkdir(parents=True, exist_ok=True)
     for file, content in contents.items():
+        (target / file).parent.mkdir(parents=True, exist_ok=True)
         (target / file).write_bytes(content)
     keep_out_of_git(StudyFolder(target))
     return StudyFolder(target)

@@ -43,7 +43,8 @@ def execute(arguments: argparse.Namespace) -> None:
             flag = "--keep" if arguments.keep else "--wwc"
             raise UsageError(f"A bundled study is copied whole. Leave out `{flag}`.")
         study = copy_bundled(origins[0], arguments.folder)
-        print(f"Wrote {study.plan}. Try it on simulated data: trialhouse simulate {study.root}")
+        command = "run" if study.files("data/*") else "simulate"
+        print(f"Wrote {study.plan}. Try it on simulated data: trialhouse {command} {study.root}")
         return
     for origin in origins:
         if Path(origin).is_dir():
