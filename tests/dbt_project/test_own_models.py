@@ -8,7 +8,7 @@ import time
 import duckdb
 import pytest
 
-from tests.support.plans import HEAD, only_mistake
+from tests.support.plans import HEAD, only_mistake, resolve
 from tests.support.studies import Study, spawn
 from trialhouse.blinding.landing import land_study
 from trialhouse.intake.exports import open_exports
@@ -217,3 +217,10 @@ def test_a_blind_studys_table_is_disguised(tmp_path):
     assert (people, as_drawn, mails, used) == (100, True, 0, 50)
     assert 0.25 < agreeing < 0.75
     assert not {who for (who,) in connection.sql("select who from raw_study.app").fetchall()} & true.keys()  # fmt: skip
+
+
+def test_a_models_measure_is_taken_to_change_between_waves():
+    head = HEAD.replace("month3]", "month3, month6]")
+    body = "measures: {m: {model: a}}\nanalyses: {a: {outcomes: [m], where: m > 0}}"
+    fits = resolve(body, head).fits
+    assert [(fit.wave, fit.is_endogenous) for fit in fits] == [("month3", True), ("month6", True)]

@@ -153,7 +153,7 @@ def _is_after_baseline(review: Review, reference: Reference, own_wave: str) -> b
     variable = review.resolved.variables.get(name)
     if variable and variable.follows_randomisation:
         return True
-    if name in review.resolved.measures:
+    if name in review.resolved.measures and not review.plan.measures[name].model:
         read = review.resolved.measures[name].references
         return any(_is_after_baseline(review, each, wave) for each in read)
     is_fixed = name in {*review.plan.attributes, *PARTICIPANT_COLUMNS, "wave", "wave_order"}

@@ -29,7 +29,8 @@ def has_one_value(resolved: ResolvedPlan, name: str) -> bool:
     if summary := resolved.fieldwork.summaries.get(name):
         return resolved.plan.all_logs[summary.log].summaries[name].span == "study"
     if built := resolved.measures.get(name):
-        return all(
+        # Whether a model has a row for each wave is not known until it is built.
+        return not resolved.plan.measures[name].model and all(
             each.wave
             or has_one_value(resolved, each.name)
             or (each.name == "wave" and built.has_window)
