@@ -72,7 +72,7 @@ def _index_parts(connection: Connection, resolved: ResolvedPlan, name: str) -> I
         if all(mean is None for mean in means):
             note = "Nobody in the control arm has answered."
         elif flat := [part for part, sd in zip(parts, sds, strict=True) if sd is None]:
-            note = f"The control arm has no fitter in {listing(f'`{part}`' for part in flat)}."
+            note = f"The control arm has no spread in {listing(f'`{part}`' for part in flat)}."
         elif weights[0] is None:
             note = "One part follows from the others, or too few people have them all."
         for part, mean, sd, weight in zip(parts, means, sds, weights, strict=True):

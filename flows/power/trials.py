@@ -60,8 +60,8 @@ def study_power(
     for fit in resolved.fits:
         sample = population.samples[resolved.sample_ids[fit.sample]].respondents()
         control = sample.outcome[sample.arm == 0]
-        fitter = float(control.std(ddof=1)) if len(control) > 1 else 0.0
-        spreads[fit.analysis, fit.variant, fit.outcome, fit.wave] = fitter
+        spread = float(control.std(ddof=1)) if len(control) > 1 else 0.0
+        spreads[fit.analysis, fit.variant, fit.outcome, fit.wave] = spread
     spreads = {
         key: spreads[f.analysis, f.variant, f.outcome, f.wave] for key, f in resolved.fit_of.items()
     }
