@@ -525,3 +525,7 @@ class FitResult:
     """Rows of the other result tables."""
     statistics: dict[int, Floats] = field(default_factory=dict)
     """For Romano-Wolf: by position in `estimates`, the null draws of its absolute statistic."""
+    printed: str = ""
+    """A script's output and errors. They may quote answers."""
+    is_repeatable: bool = True
+    """Whether another attempt would give the same, so that it may be kept."""

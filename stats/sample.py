@@ -68,6 +68,9 @@ class AnalyticSample:
     """What the method reads from other variables and waves, by column. None is filled."""
     extras: dict[str, Baseline] = field(default_factory=dict)
     """What the fit reads by its role, as in `Fit.extras`. With a row per wave, also `wave`."""
+    labels: dict[str, np.ndarray] = field(default_factory=dict)
+    """For a script: the text of each number of a person, block and cluster, by the marts' column.
+    A last entry stands for a blank."""
 
     @property
     def size(self) -> int:

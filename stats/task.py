@@ -9,7 +9,7 @@ from numpy.random import Generator
 from stats.arrays import Codes
 from stats.sample import AnalyticSample
 from trialhouse.estimate_notes import Note
-from trialhouse.plan.fits import Fit
+from trialhouse.plan.fits import Fit, Script
 
 
 def generator(seed: int, *purpose: object) -> Generator:
@@ -26,6 +26,7 @@ class Task:
     seed: int
     closed_gate: Note | None = None
     """Why the fit is not to be made."""
+    script: Script | None = None
 
     def random(self, *purpose: object) -> Generator:
         """A stream that is this fit's own."""

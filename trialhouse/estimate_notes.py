@@ -21,6 +21,8 @@ _LEFT_OUT = {
 }
 """Why a model could not use some of its sample."""
 
+_WITHHELD = "Its message could quote an answer, so it is in .trialhouse/script_output.txt."
+
 _NO_ESTIMATE = {
     "pending": "Pending: {wave:name} has no export yet.",
     "gate_has_no_result": "Not run, because {analysis:name} has no result for its gate.",
@@ -85,6 +87,24 @@ _NO_ESTIMATE = {
     "constant_cluster_change": (
         "Every cluster has the same mean change, so there is no standard error."
     ),
+    "script_failed": f"The script failed at {{place}}. {_WITHHELD}",
+    "script_ended": f"The script's process ended without an answer, at {{place}}. {_WITHHELD}",
+    "script_not_started": f"No process could be started for {{file}}. {_WITHHELD}",
+    "script_hung": (
+        "The script had not returned after {seconds:g} s, and was stopped at {place}. If it needs "
+        "longer, raise `time_limit`."
+    ),
+    "script_given_up": (
+        "The script was not called again, because it kept running out of time at {place}. If it "
+        "needs longer, raise `time_limit`."
+    ),
+    "no_rscript": "{file} needs Rscript, which is not on the PATH. Install R.",
+    "no_function": "{file} defines no function `{function}`. Correct the analysis's `script`.",
+    "wrong_shape": "The script at {place} returned the wrong shape: {fault}.",
+    "term_not_returned": "The script at {place} returned no row for this term.",
+    "margin_needs_an_error": (
+        "The script at {place} must return a `std_error` for a one-sided test or a margin."
+    ),
     "no_predictors": "The model has no covariate or predictor.",
     "collinear_predictor": "It is constant, or follows from the other variables.",
     "constant_model_outcome": "The sample cannot carry this model: its outcome does not vary.",
@@ -100,6 +120,18 @@ _NO_ESTIMATE = {
 }
 
 _REMARKS = {
+    "from_script": "From the study's own script, {script}.",
+    "script_gives_a_share": (
+        "The outcome is binary, so the script's estimate is read as a difference in shares."
+    ),
+    "script_test_unused": (
+        "The script is not told the margin or the side, so the p and interval are from its "
+        "standard error, not its own."
+    ),
+    "script_keys_unread": (
+        "The script also returned keys that are not read. Those read are `term`, `estimate`, "
+        "`std_error`, `df`, `p_value`, `ci_low` and `ci_high`."
+    ),
     "collinear": "Constant or collinear, and so left out: {covariates:list}.",
     "full_leverage": "{people:people row} with a leverage of 1 added nothing to the variance.",
     "switched_to_iptw": "Switched to IPTW, because {share:.1%} are in blocks with one arm.",
@@ -266,6 +298,11 @@ _WARNINGS = {
         "baseline imbalance",
         "In this selected sample the arms differ by over 0.25 standard deviations in "
         "{variables:names}, so read the estimate as exploratory.",
+    ),
+    "script_not_a_share": (
+        "doubtful scale",
+        "No difference in shares is as large as this, so the script's estimate is on another "
+        "scale. Return a difference, where 0.05 is 5 percentage points.",
     ),
     "weak_first_stage": ("weak first stage", "The first stage is weak: its F is below {limit}."),
 }

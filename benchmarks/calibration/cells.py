@@ -1,6 +1,7 @@
 """The cells of the matrix. They come from the table of methods, so a new method has its own."""
 
 import json
+import shutil
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -22,11 +23,13 @@ from trialhouse.plan.methods import METHODS, Link, Method
 from trialhouse.plan.methods.table import ASSOCIATION, OLS
 from trialhouse.plan.mistakes import PlanError
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.own_scripts import read_scripts
 
 ALPHA, EFFECT, DRAWS = 0.05, 0.4, 199
 _NULL_TRIALS_PER_EFFECT = 4
 _IMPUTATIONS = 10
-_NEEDED = {"received": "d", "mediators": "m0", "event": "e0"}
+_NEEDED = {"received": "d", "mediators": "m0", "event": "e0", "script": "scripts/welch.py:fit"}
+_SCRIPT = Path(__file__).with_name("welch.py")
 
 Options = dict[str, Any]
 _FURTHER: list[Options] = [
@@ -217,12 +220,17 @@ def resolve(has_blocks: bool, has_clusters: bool, analyses: dict[str, Options]) 
     with TemporaryDirectory() as scratch:
         file = Path(scratch, "plan.yml")
         file.write_text(json.dumps(plan | {"analyses": analyses}, indent=1))
+        Path(scratch, "scripts").mkdir()
+        shutil.copy(_SCRIPT, Path(scratch, "scripts"))
         try:
-            return load_plan(file)
+            resolved = load_plan(file)
         except PlanError as error:
             refused = {mistake.location[1] for mistake in error.mistakes}
             if not refused <= analyses.keys():
                 raise
+        else:
+            read_scripts(resolved)
+            return resolved
     return resolve(
         has_blocks, has_clusters, {k: v for k, v in analyses.items() if k not in refused}
     )
@@ -233,7 +241,8 @@ def cells() -> Iterator[Cell]:
     asked = [
         (method, options)
         for method in METHODS.values()
-        if method.is_tested
+        # A script's rates are its author's to show.
+        if method.is_tested and not method.takes("script")
         for options in options_of(method)
     ]
     names = [f"a{at}" for at in range(len(asked))]

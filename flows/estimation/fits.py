@@ -26,9 +26,11 @@ from stats.result_rows import (
     VarianceComponent,
 )
 from stats.sample import AnalyticSample, stacked
+from stats.scripts.process import stop_scripts
 from stats.task import Task
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.own_scripts import keep_output, script_of
 from trialhouse.study.records import write_records
 from trialhouse.study.warehouse import Connection
 
@@ -75,7 +77,26 @@ def estimate_rows(
     connection: Connection, resolved: ResolvedPlan, fitter: Fitter = in_this_process
 ) -> list[FitRow]:
     """The rows of all result tables, in the plan's order."""
-    return fit_all(SampleReader(connection, resolved), resolved, fitter)
+    return fit_with_output(SampleReader(connection, resolved), resolved, fitter)
+
+
+def fit_with_output(
+    reader: Samples, resolved: ResolvedPlan, fitter: Fitter = in_this_process
+) -> list[FitRow]:
+    """`fit_all`, after which any scripts are stopped and what they printed is in the workspace."""
+    printed: list[str] = []
+
+    def listening(jobs: Iterator[Job]) -> Iterator[list[FitResult]]:
+        for results in fitter(jobs):
+            printed.extend(each.printed for each in results)
+            yield results
+
+    try:
+        return fit_all(reader, resolved, listening)
+    finally:
+        if resolved.scripts:
+            stop_scripts()
+            keep_output(resolved, printed)
 
 
 def fit_all(
@@ -97,7 +118,9 @@ def fit_all(
         sharing: dict[int, list[Task]] = {}
         for fits in families:
             for fit in fits:
-                task = Task(fit, resolved.plan.seed, closed_gate(fit, earlier))
+                task = Task(
+                    fit, resolved.plan.seed, closed_gate(fit, earlier), script_of(resolved, fit)
+                )
                 sharing.setdefault(resolved.sample_ids[fit.sample], []).append(task)
         jobs = ((sharing[number], sample) for number, sample in reader.samples(sharing))
         for number, fitted in zip(sorted(sharing), fitter(jobs), strict=True):

@@ -33,8 +33,12 @@ class SampleReader:
         )
         self.people = pd.Index(people["participant_id"])
         self.arm = _positions(people["arm"], self.arms)
-        self.block = pd.factorize(people["design_block"], sort=True)[0]
-        self.cluster = pd.factorize(people["design_cluster"], sort=True)[0]
+        self.block, blocks = pd.factorize(people["design_block"], sort=True)
+        self.cluster, clusters = pd.factorize(people["design_cluster"], sort=True)
+        named = {"participant_id": self.people, "design_block": blocks, "design_cluster": clusters}
+        self.labels: dict[str, np.ndarray] = {}
+        if any(fit.script for fit in resolved.fits):
+            self.labels = {column: np.array([*texts, ""], str) for column, texts in named.items()}
         self.fits: dict[int, list[Fit]] = {}
         for fit in resolved.fits:
             self.fits.setdefault(resolved.sample_ids[fit.sample], []).append(fit)
@@ -96,6 +100,7 @@ class SampleReader:
                         name: baseline[name].take(own) for name in self._baseline_names(number)
                     },
                     inputs={column: self.inputs[column].take(person[own]) for column in read},
+                    labels=self.labels if any(fit.script for fit in fits) else {},
                 ),
             )
 

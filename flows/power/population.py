@@ -93,7 +93,8 @@ class Trial:
             person = np.flatnonzero(row_of[self.twins] >= 0)
             own = whole.take(row_of[self.twins[person]])
             cluster = np.where(own.cluster < 0, -1, self.unit[person])
-            yield number, replace(own, person=person, cluster=cluster)
+            labels = {key: each for key, each in own.labels.items() if key == "design_block"}
+            yield number, replace(own, person=person, cluster=cluster, labels=labels)
 
 
 def build_population(origin: StudyFolder, resolved: ResolvedPlan, size: int | None) -> Population:

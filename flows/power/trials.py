@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flows.estimation.fits import fit_all
+from flows.estimation.fits import fit_all, fit_with_output
 from flows.parallel import Mapper
 from flows.power.population import Population
 from stats.fitting.performance import Performance, performance
@@ -14,6 +14,7 @@ from trialhouse.plan.fits import Fit
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.progress import tell
+from trialhouse.study.own_scripts import read_scripts
 from trialhouse.text import suggestion
 
 _TRIALS_PER_JOB = 20
@@ -39,7 +40,9 @@ def narrowed(resolved: ResolvedPlan, analyses: list[str], *, variants: bool) -> 
     wanted = {(fit.analysis, fit.variant) for fit in fits}
     wanted |= {(gate.analysis, gate.variant) for fit in fits if (gate := fit.settings.gate)}
     kept = [replace(f, balance=()) for f in resolved.fits if (f.analysis, f.variant) in wanted]
-    return replace(resolved, fits=kept)
+    chosen = replace(resolved, fits=kept)
+    read_scripts(chosen)
+    return chosen
 
 
 def study_power(
@@ -66,6 +69,14 @@ def study_power(
         key: spreads[f.analysis, f.variant, f.outcome, f.wave] for key, f in resolved.fit_of.items()
     }
     exact = replace(resolved, fits=[_unconditional(fit) for fit in resolved.fits])
+    truths = [r for r in fit_with_output(population.whole(), exact) if isinstance(r, Estimate)]
+    for truth in truths:
+        own = [truth, *found.get(_key(truth), [])]
+        is_scripted = resolved.fit_of[
+            truth.analysis, truth.variant, truth.outcome, truth.wave
+        ].script
+        if is_scripted and all(row.status == "not_estimable" for row in own):
+            raise UsageError(f"No trial has an estimate for `{truth.analysis}`. {truth.note}")
     return [
         performance(
             truth,
@@ -75,8 +86,7 @@ def study_power(
             len(population.blocks),
             spreads[truth.analysis, truth.variant, truth.outcome, truth.wave],
         )
-        for truth in fit_all(population.whole(), exact)
-        if isinstance(truth, Estimate)
+        for truth in truths
     ]
 
 

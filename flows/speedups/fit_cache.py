@@ -73,7 +73,9 @@ class FitCache:
     def _find(self, task: Task, sample: AnalyticSample, hashes: "_Hashes") -> _Entry:
         # The fits of several waves are one model, which is made on their stacked samples.
         fits = len(task.fit.waves) if "wave" in sample.extras else not task.fit.waves
-        entry = _Entry(task, hashes.of((task, as_read_by(task.fit, sample))), fits)
+        # A script counts by its content, not by where or when it runs.
+        keyed = replace(task, script=task.script and replace(task.script, run="", workspace=None))
+        entry = _Entry(task, hashes.of((keyed, as_read_by(task.fit, sample))), fits)
         if content := self.cache.read(entry.key):
             estimates, others, statistics = json.loads(content)
             entry.result = FitResult(
@@ -88,7 +90,8 @@ class FitCache:
     def _keep(self, entry: _Entry, result: FitResult) -> None:
         """As JSON: a study folder is shared, and opening a pickle would run whatever is in it."""
         stored = [result.estimates, result.others, list(result.statistics.items())]
-        self.cache.write(entry.key, json.dumps(stored, default=_plain).encode())
+        if result.is_repeatable:
+            self.cache.write(entry.key, json.dumps(stored, default=_plain).encode())
         entry.result = result
         self._count(entry)
 

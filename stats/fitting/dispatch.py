@@ -96,6 +96,7 @@ def as_read_by(fit: Fit, sample: AnalyticSample) -> AnalyticSample:
         baseline={n: sample.baseline[n] for n in fit.baseline_variables if n in sample.baseline},
         inputs={each.column: sample.inputs[each.column] for each in fit.inputs},
         extras={role: sample.inputs[each.column] for role, each in fit.extras.items()},
+        labels=sample.labels if fit.script else {},
     )
 
 

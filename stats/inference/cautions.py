@@ -87,7 +87,8 @@ def design_cautions(fit: Fit, sample: AnalyticSample) -> Iterator[Note]:
     record = fit.record
     sizes = np.unique(sample.cluster[sample.cluster >= 0], return_counts=True)[1]
     assigned, used = sample.assigned_with, sample.cluster if fit.is_clustered else sample.person
-    if not sample.size:
+    # What a script makes of them is not known.
+    if not sample.size or fit.script:
         return
     is_split = len(np.unique(assigned * (used.max() + 1) + used)) > len(np.unique(assigned))
     if is_split and fit.settings.test != "randomisation":

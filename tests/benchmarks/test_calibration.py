@@ -65,7 +65,9 @@ def test_a_plain_trial_gets_no_warning(method):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("method", [name for name in METHODS if METHODS[name].is_tested])
+@pytest.mark.parametrize(
+    "method", [name for name in METHODS if METHODS[name].is_tested and name != "script"]
+)
 def test_every_error_test_and_correction_changes_what_it_should(method):
     own = {key[1:]: cell for key, cell in matrix().items() if key[0] == method}
     assert own
@@ -123,6 +125,8 @@ KEYS = {
     "exposure": {"exposure": "t0", "outcomes": ["c0"]},
     "missing_outcomes": IMPUTED | {"missing_outcomes": "impute"},
     "imputation": IMPUTED | {"missing_outcomes": "impute", "imputation": {"draws": 4}},
+    "script": {"script": "scripts/welch.py:halved"},
+    "parameters": {"parameters": {"times": 2}},
     "alternative": {"alternative": "lower"},
     "margin": {"margin": 0.1},
     "margin_ratio": {"margin_ratio": 1.1},
@@ -135,7 +139,7 @@ def test_every_key_that_a_method_takes_changes_its_results(name):
     plain = analysis_of(method, {"replications": 30}, has_clusters=False)
     analyses = {}
     has_ratios = method.link.scale != "difference" or method.takes("event")
-    keys = method.keys - (set() if has_ratios else {"margin_ratio"})
+    keys = method.keys - {"time_limit"} - (set() if has_ratios else {"margin_ratio"})
     for key in keys:
         changed = KEYS[key] | (
             {key: {plain["outcomes"][0]: ["m1"]}} if key == "outcome_covariates" else {}

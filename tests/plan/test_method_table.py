@@ -62,6 +62,8 @@ def test_the_search_finds_a_compared_name(code):
 
 def test_no_code_compares_a_methods_name():
     found = {str(file): list(compared_names(file.read_text("utf-8"))) for file in SOURCES}
+    # HTML has a tag of that name.
+    found[str(ROOT / "trialhouse/intake/readers/markup.py")].remove("script")
     scripts = [*(ROOT / "dbt_project").glob("m*/**/*.sql"), *(ROOT / "trialhouse").rglob("*.R")]
     compared = re.compile(rf"""(?:[=!]=|%in% c\(|\bin \()\s*["']({"|".join(METHODS)})["']""")
     found |= {str(file): compared.findall(file.read_text("utf-8")) for file in scripts}

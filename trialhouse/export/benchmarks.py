@@ -85,6 +85,8 @@ class Model:
     @property
     def why_not(self) -> str | None:
         """Why the scripts leave it out."""
+        if self.fit.script:
+            return "it comes from the study's own script"
         if self.fit.settings.weights != "none":
             return "it is weighted by response"
         if self.fit.is_imputed:

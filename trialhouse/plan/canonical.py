@@ -40,8 +40,14 @@ _UNORDERED |= {"index", "may_become"}
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"[^"]*"|--[^\n]*|/\*.*?\*/|\w+|\S""", re.DOTALL)
 
 
-def canonical(resolved: ResolvedPlan, models: dict[str, str] | None = None) -> Json:
-    """Everything in a plan that can change a result, with the study's models that can, as JSON."""
+def canonical(
+    resolved: ResolvedPlan, models: dict[str, str] | None = None, code: dict[str, str] | None = None
+) -> Json:
+    """Everything in a plan that can change a result, as JSON.
+
+    `models` has the hashes of the study's files that may write to the marts, and `code` of those
+    that the plan uses.
+    """
     plan = resolved.plan
     document: Json = _normalised(plan, without=_NOT_ANALYSIS | {"analyses"})
     document["wave_order"] = list(plan.waves)
@@ -76,7 +82,8 @@ def canonical(resolved: ResolvedPlan, models: dict[str, str] | None = None) -> J
         # Released locks hold an outcome with one value at each wave, though it is fitted once.
         for wave in (*fit.stands_for, fit.wave):
             variant.setdefault(fit.outcome, {})[wave] = _fit(fit)
-    return document | {"analyses": analyses} | ({"models": models} if models else {})
+    files = {key: hashes for key, hashes in (("models", models), ("code", code)) if hashes}
+    return document | {"analyses": analyses} | files
 
 
 def unhashed(fit: Fit) -> Json:
@@ -160,7 +167,7 @@ def _section(section: BaseModel, without: set[str]) -> Json:
     written = {}
     for name, field in type(section).model_fields.items():
         lock = Option.of(field).lock
-        if name in without or lock == "resolved":
+        if name in without or lock in ("resolved", "never"):
             continue
         value = _normalised(getattr(section, name), name)
         default = _normalised(field.get_default(call_default_factory=True), name)

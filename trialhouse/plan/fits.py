@@ -1,7 +1,9 @@
 """The models that a plan's analyses call for."""
 
 import math
+import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from trialhouse.estimate_notes import Note
 from trialhouse.plan.expressions.parser import Reference
@@ -42,6 +44,33 @@ class Subgroup:
 
     name: str
     is_median_split: bool = False
+
+
+@dataclass(frozen=True)
+class Script:
+    """A study's own estimator, whole, so that it can run on any machine."""
+
+    file: str
+    function: str
+    files: dict[str, bytes]
+    """Its own content and that of the neighbours that it uses, by their paths in the study."""
+    run: str = ""
+    """The same in all the scripts of one run. A process serves only that run."""
+    workspace: Path | None = None
+    """Where it may write."""
+
+    @property
+    def is_r(self) -> bool:
+        """Otherwise it is Python."""
+        return not self.file.endswith(".py")
+
+    @property
+    def place(self) -> str:
+        """The file, and the line at which the function begins."""
+        text, name = self.files[self.file].decode(errors="replace"), re.escape(self.function)
+        found = re.search(rf"^(def +{name}\b|{name} *(<-|=))", text, re.MULTILINE)
+        line = text.count("\n", 0, found.start() if found else 0) + 1
+        return f"{self.file}:{line}"
 
 
 @dataclass(frozen=True)
@@ -97,6 +126,11 @@ class Fit:
     def uses(self, key: str) -> bool:
         """Whether an option can change anything in it."""
         return self.record.takes(key) and bool(OPTIONS[key].used_if(self))
+
+    @property
+    def script(self) -> str | None:
+        """`FILE:FUNCTION`, if the study's own script makes it."""
+        return self.settings.script if self.record.takes("script") else None
 
     @property
     def scale(self) -> str:

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 from trialhouse.plan.expressions.derivation import Derivation
 from trialhouse.plan.expressions.parser import Expression
 from trialhouse.plan.fieldwork import Fieldwork
-from trialhouse.plan.fits import ALL_WAVES, Fit, Sample
+from trialhouse.plan.fits import ALL_WAVES, Fit, Sample, Script
 from trialhouse.plan.mistakes import Mistake
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.variables import Attribute
@@ -44,6 +45,14 @@ class ResolvedPlan:
     """What is accepted, but changes nothing or looks like a slip."""
     tree: Node | None = field(default=None, compare=False, repr=False)
     """Where each part was written."""
+    scripts: dict[str, Script] = field(default_factory=dict, compare=False, repr=False)
+    """Those that `study/own_scripts.py` has read, by `FILE:FUNCTION`."""
+
+    @property
+    def folder(self) -> Path:
+        """The study's."""
+        assert self.tree
+        return self.tree.file.parent
 
     @cached_property
     def codebook(self) -> dict[str, Attribute]:

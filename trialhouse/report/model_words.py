@@ -1,5 +1,6 @@
 """A model's groups, waves and further variables, in sentences. They need only the plan."""
 
+import json
 from collections.abc import Iterator
 
 from trialhouse.plan.fits import CLUSTER, Fit
@@ -19,6 +20,16 @@ _DEGREES = {
 def model_sentences(context: Context, fit: Fit) -> Iterator[str]:
     """Nothing, for a plain regression."""
     settings, takes = fit.settings, fit.record.takes
+    if fit.script:
+        yield f"The script is {fit.script}, and its estimate is read as a difference."
+        if settings.parameters:
+            yield f"Its parameters are {json.dumps(settings.parameters, ensure_ascii=False)}."
+        if fit.waves:
+            effects = (
+                "an effect at each" if settings.repeated == "by_wave" else "one effect for all"
+            )
+            yield f"It is given all the waves together, and returns {effects}."
+        return
     cluster = context.variable(settings.cluster_by) if settings.cluster_by else "cluster"
     levels = [cluster if name == CLUSTER else context.variable(name) for name in fit.random]
     if fit.waves and takes("random") and not takes("covariance"):

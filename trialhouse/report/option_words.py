@@ -7,6 +7,7 @@ ERRORS = {
     "sandwich": "from the plain sandwich",
     "cluster": "clustered by {unit}",
     "cr2": "clustered, with Bell and McCaffrey's correction and Satterthwaite's degrees of freedom",
+    "script": "the script's own",
     "bootstrap": "from {draws} bootstrap draws",
     "cluster_bootstrap": "from {draws} bootstrap draws of whole clusters",
 }

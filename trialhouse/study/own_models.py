@@ -7,6 +7,7 @@ from pathlib import PurePath
 from trialhouse.errors import UsageError
 from trialhouse.plan.model.plan import Plan
 from trialhouse.study.folder import DBT_FOLDERS, StudyFolder
+from trialhouse.study.own_scripts import require_scripts
 from trialhouse.text import nearest
 
 _COMMENT_OR_TEXT = re.compile(r"\{#.*?#\}|'[^']*'|--[^\n]*|/\*.*?\*/", re.DOTALL)
@@ -22,12 +23,13 @@ def writing_models(study: StudyFolder) -> dict[str, str]:
     for name in study.files("models/**/*"):
         # Read as text, so that a checkout's line endings change no lock.
         text = (study.root / name).read_text("utf-8-sig", "replace")
-        if _may_write(name.rpartition(".")[2].lower(), text):
+        if may_write(name.rpartition(".")[2].lower(), text):
             found[name] = hashlib.sha256(text.encode()).hexdigest()
     return found
 
 
-def _may_write(ending: str, text: str) -> bool:
+def may_write(ending: str, text: str) -> bool:
+    """Whether a file of some type does more than select."""
     if ending == "sql" and ";" in _COMMENT_OR_TEXT.sub("", text):
         return True
     return ending == "py" or (ending in ("sql", "yml", "yaml") and bool(_WRITES.search(text)))
@@ -47,7 +49,8 @@ def has_downstream_code(study: StudyFolder) -> bool:
 
 
 def require_models(study: StudyFolder, plan: Plan) -> None:
-    """Raise unless each model that the plan names is there. It runs none of them."""
+    """Raise unless each model and script that the plan names is there. It runs none of them."""
+    require_scripts(study, plan)
     present = [PurePath(name).stem for name in study.files("models/**/*")]
     absent = [name for name in plan.source_models if not study.files(f"models/{name}.sql")]
     absent += [name for name in plan.measure_models if name not in present]

@@ -13,9 +13,10 @@ class Option:
 
     taken_with: str | None = None
     """The methods that take it are those with this name in their record's `options`. None: all."""
-    lock: Literal["value", "unordered", "resolved"] = "value"
+    lock: Literal["value", "unordered", "resolved", "never"] = "value"
     """A lock holds it only where it is not at its default, so a new option changes no hash. Of a
-    `resolved` one, `canonical.py` holds what it came to in each fit."""
+    `resolved` one, `canonical.py` holds what it came to in each fit. `never` is for one
+    that can change no number."""
     affects: Literal["estimates", "subgroups", "balance", "posteriors"] = "estimates"
     """The results that a change to it, or a note on it, reaches."""
     is_lenient: bool = False

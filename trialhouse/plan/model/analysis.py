@@ -1,10 +1,13 @@
 """What is estimated."""
 
+import math
+import re
 from dataclasses import replace
 from functools import cache
+from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from trialhouse.plan.methods import METHODS, MODELS, OPTIONS, Option
 from trialhouse.plan.model.base import (
@@ -114,6 +117,33 @@ def _named(key: str) -> BeforeValidator:
 
 
 PopulationOrCondition = Annotated[Population, _named("where"), AlsoWritten(SCALAR_SCHEMA)]
+
+
+def _file_and_function(text: str) -> str:
+    file, _, function = text.rpartition(":")
+    path = PurePosixPath(file.replace("\\", "/"))
+    if path.suffix not in (".py", ".R", ".r") or not re.fullmatch(r"[\w.]+", function):
+        raise ValueError(
+            "write a Python or R file and its function, such as `scripts/trimmed.py:fit`."
+        )
+    if path.parts[0] != "scripts" or ".." in path.parts:
+        raise ValueError(f"give a path inside the study's `scripts` folder: `scripts/{path.name}`.")
+    return f"{path}:{function}"
+
+
+def _typed(value: Any) -> Any:
+    """A plan's values are all read as text. A code such as `007` stays so."""
+    if isinstance(value, dict):
+        return {key: _typed(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_typed, value))
+    if not isinstance(value, str):
+        return value
+    if re.fullmatch(r"[-+]?(0|[1-9][0-9]{0,17})", value):
+        return int(value)
+    if re.fullmatch(r"[-+]?((0|[1-9][0-9]{0,17})(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?", value):
+        return float(value) if math.isfinite(float(value)) else value
+    return {"true": True, "false": False}.get(value.lower(), value)
 
 
 def _compares_arms(fit: Any) -> bool:
@@ -282,7 +312,7 @@ class Variant(Section):
     ] = None
     """With `repeated`: between a participant's waves. Left out: `unstructured` for `mixed`, and
     `exchangeable` for `gee`."""
-    slopes_by_wave: Annotated[Several[Text], Option("repeated", lock="unordered")] = []
+    slopes_by_wave: Annotated[Several[Text], Option("slopes_by_wave", lock="unordered")] = []
     """With `repeated`: covariates that have a slope of their own at each wave. The outcome's name
     stands for its baseline value."""
     link: Annotated[
@@ -298,6 +328,15 @@ class Variant(Section):
     """For `cox`: how events at the same time are handled."""
     exposure: Annotated[Text | None, Option("exposure", warns_unless="every_fit")] = None
     """For count models: the time or size at risk. Its logarithm is the offset."""
+    script: Annotated[
+        Annotated[Text, AfterValidator(_file_and_function)] | None,
+        Option("script", hint="its file and function, such as `scripts/trimmed.py:fit`"),
+    ] = None
+    """For `method: script`: `FILE:FUNCTION`, in Python or R, within the folder `scripts`."""
+    parameters: Annotated[dict[str, Any], AfterValidator(_typed), Option("script")] = {}
+    """What the script is handed as the task's `parameters`."""
+    time_limit: Annotated[float, Field(gt=0, le=604_800), Option("script", lock="never")] = 60
+    """The seconds after which one call of the script is stopped."""
     missing_outcomes: Annotated[
         Literal["drop", "impute"], Option("missing_outcomes", warns_unless="every_fit")
     ] = "drop"

@@ -253,8 +253,14 @@ def _by_topic(context: Context, rows: list[Row]) -> dict[str, str]:
     if settings.baseline_subgroup:
         splits.append("the outcome's baseline value")
     if splits:
+        sources = dict.fromkeys(
+            "a call of the script within each level"
+            if fit.script
+            else "one model with the interaction"
+            for fit in fits
+        )
         said["subgroups"] = (
-            f"Subgroups by {listing(splits, _EVERY)} each come from one model with the interaction."
+            f"Subgroups by {listing(splits, _EVERY)} each come from {' or '.join(sources)}."
         )
     said["adjustment"] = ADJUSTMENTS[settings.adjust].format(draws=f"{settings.replications:,}")
     conditions = []

@@ -20,7 +20,7 @@ def warn_of_ignored_keys(variant: VariantReview, fits: list[Fit]) -> None:
         cause = f"`{method}` does not use {listing(named)}."
         if "se" in keys:
             kinds = next(fit for fit in fits if fit.method == method).errors.kinds
-            cause += f" It takes {listing(f'`se: {kind}`' for kind in kinds)}."
+            cause += f" It takes {listing(f'`se: {kind}`' for kind in kinds)}." if kinds else ""
         variant.warn("method" if variant.is_own("method") else next(iter(keys)), cause)
 
 

@@ -1,0 +1,1 @@
+"""Runs a study's own estimation scripts, each in a process of its own."""
