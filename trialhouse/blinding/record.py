@@ -8,12 +8,12 @@ from dataclasses import asdict, dataclass, replace
 import duckdb
 
 from trialhouse.errors import TrialhouseError, UsageError
-from trialhouse.plan.canonical import canonical, digest
+from trialhouse.plan.canonical import digest
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.json_files import now, read_record, write_record
-from trialhouse.study.own_models import writing_models
+from trialhouse.study.own_code import OwnCode
 from trialhouse.study.warehouse import Connection, connect, is_blind, write_table
 
 _COLUMNS = {
@@ -97,7 +97,7 @@ def unblind(study: StudyFolder, resolved: ResolvedPlan, reason: str, by: str | N
         unblinded_at=now(),
         unblinded_by=by or _user(),
         reason=reason,
-        plan_sha256=digest(canonical(resolved, writing_models(study))),
+        plan_sha256=digest(OwnCode(study, resolved).with_plan()),
     )
     write_record(study.blinding, asdict(record), replace=True)
     return record

@@ -1,5 +1,7 @@
 """Finds the parts of a plan that differ from its lock, and the estimates that each one reaches."""
 
+import json
+import re
 from collections.abc import Callable, Iterable, Iterator
 from copy import deepcopy
 from functools import cache
@@ -13,9 +15,11 @@ from trialhouse.plan.methods import OPTIONS
 from trialhouse.plan.model.analysis import BENCHMARK
 from trialhouse.plan.model.logs import SCREENING
 from trialhouse.plan.resolved import ResolvedPlan
+from trialhouse.study.own_code import OwnCode, Reads
+from trialhouse.study.own_scripts import script_of
 
 _NAMED = ("waves", "attributes", "items", "patterns", "checks", "measures", "populations")
-_NAMED_PARTS = (*_NAMED, "implementation", "logs")
+_NAMED_PARTS = (*_NAMED, "implementation", "logs", "tables")
 _OF_A_QUESTIONNAIRE = ("is_late", "is_assessed", "wave_completed")
 _BALANCE_ONLY = [key for key, option in OPTIONS.items() if option.affects == "balance"]
 
@@ -46,8 +50,10 @@ class Changes:
         models: dict[str, str] | None,
         relabelled: Iterable[tuple[str, Json, Json]],
         locked_fits: list[Fit],
+        code: OwnCode | None = None,
     ) -> None:
-        self.resolved, self.then, self.now = resolved, deepcopy(locked), canonical(resolved, models)
+        self.resolved, self.code, self.then = resolved, code, deepcopy(locked)
+        self.now = canonical(resolved, models, code.hashes if code else None)
         for path, *labels in relabelled:
             for plan, own in zip((self.then, self.now), labels, strict=True):
                 lookup(plan, *path.split("."))["labels"] = own
@@ -58,11 +64,14 @@ class Changes:
         for fit in resolved.fits:
             self.families.setdefault((fit.analysis, fit.variant), []).append(fit)
         self._of_cell = cache(lambda cell: set(self._cell(*cell)))
+        self._of_model = cache(lambda name: set(self._model(name)))
         self._of_family = cache(self._family)
 
     def parts(self) -> Iterator[tuple[str, Any, Any]]:
         """Each part that differs, outside the analyses, as it was and as it is."""
-        for key in sorted((self.then.keys() | self.now.keys()) - {"analyses", "wave_order"}):
+        for key in sorted(
+            (self.then.keys() | self.now.keys()) - {"analyses", "wave_order", "code"}
+        ):
             paths: list[tuple[str, ...]] = [(key,)]
             if key in _NAMED_PARTS:
                 paths = [(key, n) for n in self._names(key)]
@@ -72,6 +81,11 @@ class Changes:
         shared = set(self.then["wave_order"]) & set(self.now["wave_order"])
         if self._differs(lambda plan: [each for each in plan["wave_order"] if each in shared]):
             yield "waves", self.then["wave_order"], self.now["wave_order"]
+
+    def files(self) -> Iterator[tuple[str, str | None, str | None]]:
+        """Each file of the study's own code that differs, with its hash as it was and as it is."""
+        for file in self._changed_files(self._names("code")):
+            yield file, lookup(self.then, "code", file), lookup(self.now, "code", file)
 
     def fits(self) -> Iterator[tuple[tuple[str, str, str, str], Any, Any]]:
         """Each fit whose own settings differ, or that only one of the plans has."""
@@ -133,10 +147,13 @@ class Changes:
             "design": lambda plan: _without(plan.get("design"), "allocation"),
             "sources": lambda plan: _without(plan["sources"][0], "columns", "holds"),
             "models": lambda plan: plan.get("models"),
-            "seed": lambda plan: fit.is_random and plan.get("seed"),
+            "seed": lambda plan: (fit.is_random or fit.script) and plan.get("seed"),
             "waves": lambda plan: plan["wave_order"][0],
         }
         found = {path for path, view in views.items() if self._differs(view)}
+        if script := script_of(self.resolved, fit):
+            found.update(self._changed_files(script.files))
+        found |= self._of_model(self.resolved.plan.sources[0].model)
         if settings.population:
             found.update(self._named("populations", [settings.population]))
         cells: list[Cell] = [*read_by_fit(self.resolved, fit), *((n, baseline) for n in subgroups)]
@@ -160,6 +177,10 @@ class Changes:
                 )
             ):
                 yield ".".join(keys)
+            yield from self._of_model(plan.all_logs[summary.log].model)
+        if (measure := plan.measures.get(name)) and measure.model and self.code:
+            yield from self._of_model(measure.model)
+            yield from self._read_by(self.code.reads(measure.model))
         if (summary or name in self.resolved.codebook) and self._differs(
             lambda p: p.get("missing")
         ):
@@ -168,6 +189,8 @@ class Changes:
             held = wave if name not in plan.attributes else None
             if self._differs(lambda each: _readings(each, name, held)):
                 yield "sources"
+            for reading in _readings(self.now, name, held) if plan.source_models else ():
+                yield from self._of_model(json.loads(reading).get("model"))
             if self._differs(lambda each: each.get("corrections")):
                 yield "corrections"
         if name in plan.items or name in _OF_A_QUESTIONNAIRE:
@@ -189,11 +212,54 @@ class Changes:
                 if set.symmetric_difference(*map(set, asked)) & {*then} & {*now}:
                     yield f"{section}.{name}"
 
+    def _changed_files(self, files: Iterable[str]) -> list[str]:
+        return [f for f in files if lookup(self.then, "code", f) != lookup(self.now, "code", f)]
+
+    def _model(self, name: str | None) -> Iterator[str]:
+        """The changed files and tables that one of the study's models is made from."""
+        if name and self.code:
+            reads = self.code.reads(name)
+            yield from self._changed_files(reads.files)
+            yield from self._named("tables", reads.tables)
+
+    def _read_by(self, reads: Reads) -> Iterator[str]:
+        """The changed rules behind the answers and log rows that a measure's model reads."""
+        plan = self.resolved.plan
+        if reads.answers:
+            # The measures that are computed in SQL come after it.
+            earlier = [name for name, each in plan.measures.items() if not (each.sql or each.model)]
+            known = (*self.resolved.codebook, *self.resolved.fieldwork.summaries, *plan.patterns)
+            names = filter(reads.names, (*known, *earlier, *_OF_A_QUESTIONNAIRE))
+            for name, wave in upstream(self.resolved, ((n, w) for n in names for w in plan.waves)):
+                if not (name in plan.measures and plan.measures[name].model):
+                    yield from self._of_cell((name, wave))
+            for section in ("attributes", "items"):
+                yield from self._named(section, filter(reads.names, self.then.get(section, {})))
+        if reads.log_rows:
+            paths = {SCREENING: [SCREENING]} | {n: ["logs", n] for n in self._names("logs")}
+            named = [
+                name
+                for name, keys in paths.items()
+                for log in (lookup(self.then, *keys), lookup(self.now, *keys))
+                if log
+                and any(map(reads.names, (name, *log.get("fields", ()), *log.get("scores", ()))))
+            ]
+            for name in named or paths:
+                then, now = (
+                    _as_read(lookup(each, *paths[name]), reads) for each in (self.then, self.now)
+                )
+                if then != now:
+                    yield ".".join(paths[name])
+                yield from self._of_model(lookup(now, "model"))
+            if self._differs(lambda each: each.get("missing")):
+                yield "missing"
+
     def _spans_waves(self, name: str) -> bool:
         plan, derivation = self.resolved.plan, self.resolved.measures.get(name)
         measure = plan.measures.get(name)
         return bool(
             any(name in check.never_decreases for check in plan.checks.values())
+            or (measure and measure.model and self.code and self.code.reads(measure.model).answers)
             or (derivation and derivation.has_window)
             or (measure and measure.scoring_model and not measure.fitted_on)
         )
@@ -223,6 +289,18 @@ class Changes:
     @staticmethod
     def _settings(plan: Json, fit: Fit) -> Any:
         return lookup(plan, "analyses", fit.analysis, fit.variant, fit.outcome, fit.wave)
+
+
+def _as_read(log: Json | None, reads: Reads) -> Json | None:
+    """A log's rules, without the fields that neither a model nor another rule names."""
+    if not log:
+        return None
+    rules: Json = _without(log, "summaries", "fields")
+    words = set(re.findall(r"\w+", as_text(rules).lower()))
+    fields = log.get("fields", {}).items()
+    return rules | {
+        "fields": {n: each for n, each in fields if reads.names(n) or n.lower() in words}
+    }
 
 
 def _at_wave(variable: Json | None, wave: str) -> Json | None:

@@ -15,7 +15,7 @@ from trialhouse.plan.model.amendment import Amendment
 from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.sql import literal
 from trialhouse.study.folder import StudyFolder
-from trialhouse.study.own_models import writing_models
+from trialhouse.study.own_code import OwnCode
 from trialhouse.study.records import columns_of, write_records
 from trialhouse.study.warehouse import Connection, Row, is_blind, rows
 from trialhouse.text import listing
@@ -40,7 +40,7 @@ class Deviation:
     """One row is a part of the plan that differs from the latest lock."""
 
     part: str
-    """Its dotted path, as `amendments` would name it."""
+    """Its dotted path or its file, as `amendments` would name it."""
     change: str
     """`added`, `changed` or `dropped`."""
     detail: str
@@ -80,9 +80,8 @@ def label_results(connection: Connection, study: StudyFolder, resolved: Resolved
     labels, deviations = [Label() for _ in estimates], list[Deviation]()
     if locks:
         relabelled = Relabelling(connection, study, resolved.plan).parts(locks[-1].labels)
-        labels, deviations = judge(
-            locks[-1], resolved, estimates, writing_models(study), relabelled
-        )
+        code = OwnCode(study, resolved)
+        labels, deviations = judge(locks[-1], resolved, estimates, code.writers, relabelled, code)
     _write_labels(connection, [row["rowid"] for row in estimates], labels)
     write_records(connection, "results.deviations", Deviation, deviations)
     listed = (LockRow(k.number, k.locked_at, k.sha256, k.reason or None, k.seen) for k in locks)
@@ -95,9 +94,10 @@ def judge(
     estimates: list[Row],
     models: dict[str, str] | None = None,
     relabelled: Iterable[tuple[str, Json, Json]] = (),
+    code: OwnCode | None = None,
 ) -> tuple[list[Label], list[Deviation]]:
     """A label for each estimate, and every deviation."""
-    changes = Changes(lock.plan, resolved, models, relabelled, lock.fits(resolved))
+    changes = Changes(lock.plan, resolved, models, relabelled, lock.fits(resolved), code)
     spent = [(each["reason"], each["date"]) for each in lock.amendments]
     amendments = [
         each
@@ -140,6 +140,9 @@ def _reason(amendments: list[Amendment], part: str) -> str | None:
 def _differences(changes: Changes) -> Iterator[tuple[str, str, str]]:
     for part, then, now in changes.parts():
         yield part, _kind(then, now), _detail(then, now)
+    for file, then, now in changes.files():
+        was, becomes = (each[:12] if each else "left out" for each in (then, now))
+        yield file, _kind(then, now), f"SHA-256 was {was}, is {becomes}"
     fits: dict[tuple[str, str, str], list[str]] = {}
     for (analysis, variant, outcome, wave), then, now in changes.fits():
         detail = _detail(then, now) if then and now else ""

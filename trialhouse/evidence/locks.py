@@ -10,7 +10,7 @@ from trialhouse.evidence.labels import plan_labels
 from trialhouse.history.plan_inputs import plan_files
 from trialhouse.history.store import History
 from trialhouse.plan import load_plan
-from trialhouse.plan.canonical import canonical, digest, unhashed
+from trialhouse.plan.canonical import digest, unhashed
 from trialhouse.plan.dbt_input.parts import Json
 from trialhouse.plan.fits import Fit
 from trialhouse.plan.mistakes import PlanError
@@ -19,8 +19,9 @@ from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.json_files import damaged, now, read_record, write_record
 from trialhouse.study.notices import SIMULATED_NOTICE
-from trialhouse.study.own_models import writing_models
+from trialhouse.study.own_code import OwnCode
 from trialhouse.study.warehouse import connect, has_table, is_blind, is_simulated
+from trialhouse.text import listing
 
 SEEN = {
     "nothing": "The folder held no results.",
@@ -105,13 +106,13 @@ def read_locks(study: StudyFolder) -> list[Lock]:
 
 def follows(study: StudyFolder, resolved: ResolvedPlan, lock: Lock) -> bool:
     """Whether the plan still computes what the lock did."""
-    is_same = lock.plan == canonical(resolved, writing_models(study))
+    is_same = lock.plan == OwnCode(study, resolved).with_plan()
     return is_same and _options(lock.fits(resolved)) == _options(resolved.fits)
 
 
 def lock_plan(study: StudyFolder, resolved: ResolvedPlan, reason: str = "") -> tuple[Lock, bool]:
     """The lock of the plan as it stands, and whether it is new."""
-    earlier, plan = read_locks(study), canonical(resolved, writing_models(study))
+    earlier, plan = read_locks(study), OwnCode(study, resolved).with_plan()
     last = earlier[-1] if earlier else None
     if last and follows(study, resolved, last) and not (reason and last.is_reworded(resolved.plan)):
         return last, False
@@ -120,11 +121,14 @@ def lock_plan(study: StudyFolder, resolved: ResolvedPlan, reason: str = "") -> t
             f"{study.models} has changed since the lock of {last.locked_at[:10]}, in a model that "
             "may write to the marts. Undo that, or register a new version: `--supersede REASON`."
         )
+    then, code = last.plan.get("code", {}) if last else {}, plan.get("code", {})
+    edited = [file for file in code if then.get(file, code[file]) != code[file]]
     if earlier and not reason:
+        what = f", in {listing(edited)}" if edited else ""
         raise UsageError(
-            f"{study.plan} was locked on {earlier[-1].locked_at[:10]} and has changed since. Give "
-            "the reasons under `amendments`. To register a new version, use `--supersede REASON`: "
-            "the earlier lock is kept, and the report lists both."
+            f"{study.plan} was locked on {earlier[-1].locked_at[:10]} and has changed since{what}. "
+            "Give the reasons under `amendments`. To register a new version, use `--supersede "
+            "REASON`: the earlier lock is kept, and the report lists both."
         )
     if reason and not earlier:
         raise UsageError(f"{study.root} has no lock to supersede. Leave out `--supersede`.")

@@ -26,9 +26,11 @@ def execute(arguments: argparse.Namespace) -> None:
     from trialhouse.evidence.locks import SEEN, lock_file, lock_plan
     from trialhouse.plan import load_plan
     from trialhouse.study.folder import StudyFolder
+    from trialhouse.study.own_models import require_models
 
     study = StudyFolder.at(arguments.folder)
     resolved = load_plan(study.plan)
+    require_models(study, resolved.plan)
     lock, is_new = lock_plan(study, resolved, arguments.supersede or "")
     print(f"{'Locked' if is_new else 'Unchanged since it was locked'} at {lock.locked_at}.")
     if lock.is_reworded(resolved.plan):

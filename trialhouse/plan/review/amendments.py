@@ -8,9 +8,10 @@ def review_amendments(review: Review) -> None:
     """Only a path's first key is judged, since a part that was dropped is no longer in the plan."""
     if review.plan.blind and not review.plan.design.arm and ("design",) not in review.damaged:
         review.add(("blind",), "a study with one arm has nothing to hide. Leave this out.")
-    # The study's own dbt models are locked with the plan.
-    parts = [*Plan.model_fields, "models"]
+    # The study's own code is locked with the plan.
+    parts = [*Plan.model_fields, "models", "macros", "seeds", "scripts"]
     for position, amendment in enumerate(review.plan.amendments):
         for path in amendment.changes:
             at = ("amendments", position, "changes")
-            review.is_among(at, path.partition(".")[0], parts, "a key of a plan")
+            first = path.replace("/", ".").partition(".")[0]
+            review.is_among(at, first, parts, "a key of a plan")

@@ -9,11 +9,13 @@ from trialhouse.plan.resolved import ResolvedPlan
 from trialhouse.report.content import Block, Cell, Document, Section, Table
 from trialhouse.report.context import Context
 from trialhouse.report.plan_document import analyses, data
+from trialhouse.report.plan_document.code import code_section
 from trialhouse.report.plan_document.planned import PlannedContext
 from trialhouse.report.renderers.html import write_html
 from trialhouse.report.renderers.word import write_word
 from trialhouse.report.supplement.plan_notes import notes_section
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.own_code import OwnCode
 from trialhouse.study.replacing import replacing
 
 
@@ -42,7 +44,7 @@ def write_plan_document(study: StudyFolder, resolved: ResolvedPlan) -> list[Path
     document = Document(
         plan.title or plan.id,
         [],
-        [*(build(context) for build in _SECTIONS), lock],
+        [*(build(context) for build in _SECTIONS), lock, code_section(OwnCode(study, resolved))],
         f"Written by Trialhouse {__version__} from the plan file that it runs.",
         f"Statistical analysis plan: {status}",
         prefix="",
