@@ -1,6 +1,5 @@
 """The Great Expectations checks that a plan states under `quality.expectations`."""
 
-import json
 from contextlib import suppress
 from datetime import date
 from typing import Any
@@ -14,6 +13,7 @@ from expectations.suite import Suite, validate
 from trialhouse.errors import TrialhouseError, UsageError
 from trialhouse.plan.expressions.binder import sealed_connection
 from trialhouse.plan.expressions.row_condition import row_condition
+from trialhouse.plan.model.own_code import as_typed
 from trialhouse.plan.model.plan import Plan
 from trialhouse.plan.model.quality import Expectation
 from trialhouse.sql import quoted
@@ -103,13 +103,10 @@ def _expectation(name: str, stated: Expectation, rows: pd.DataFrame | None) -> A
 
 
 def _typed(written: Any) -> Any:
-    """A plan's scalars are all text. These are as YAML would have read them."""
-    if isinstance(written, dict):
-        return {key: _typed(each) for key, each in written.items()}
+    """A date is compared with dates, so it must be one."""
     if isinstance(written, list):
         return list(map(_typed, written))
-    if isinstance(written, str):
-        for read in (lambda text: json.loads(text.lower()), float, date.fromisoformat):
-            with suppress(ValueError):
-                return read(written)
-    return written
+    if isinstance(written, str) and "-" in written:
+        with suppress(ValueError):
+            return date.fromisoformat(written)
+    return as_typed(written)

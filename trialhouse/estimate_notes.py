@@ -102,6 +102,7 @@ _NO_ESTIMATE = {
     "no_function": "{file} defines no function `{function}`. Correct the analysis's `script`.",
     "wrong_shape": "The script at {place} returned the wrong shape: {fault}.",
     "term_not_returned": "The script at {place} returned no row for this term.",
+    "margin_is_a_difference": "The plan's margin is a difference, but {place} gives a ratio.",
     "margin_needs_an_error": (
         "The script at {place} must return a `std_error` for a one-sided test or a margin."
     ),
@@ -302,7 +303,7 @@ _WARNINGS = {
     "script_not_a_share": (
         "doubtful scale",
         "No difference in shares is as large as this, so the script's estimate is on another "
-        "scale. Return a difference, where 0.05 is 5 percentage points.",
+        "scale. Return a difference, where 0.05 is 5 percentage points, or its `scale`.",
     ),
     "weak_first_stage": ("weak first stage", "The first stage is weak: its F is below {limit}."),
 }

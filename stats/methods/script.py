@@ -16,11 +16,13 @@ from stats.task import Task
 from stats.terms import Term, comparisons
 from trialhouse.estimate_notes import Note
 from trialhouse.plan.fits import ALL_WAVES
+from trialhouse.text import listing
 
 _FIGURES = ("estimate", "std_error", "df", "p_value", "ci_low", "ci_high")
+_SCALES = ("difference", "log_odds_ratio", "log_risk_ratio", "log_rate_ratio", "log_hazard_ratio")
 _FIXED = ("participant_id", "arm", "outcome", "design_block", "design_cluster", "wave")
 
-Figures = dict[str, float]
+Figures = dict[str, Any]
 Key = tuple[str, str]
 """An arm, and with an effect at each wave, the wave."""
 
@@ -128,7 +130,9 @@ def _fill(
             _set_figures(task, row, found.get(key))
             if row.status == "ok" and constant:
                 row.add_note("collinear", covariates=constant)
-            if row.status == "ok" and any(e.keys() - {"term", "wave", *_FIGURES} for e in returned):
+            if row.status == "ok" and any(
+                e.keys() - {"term", "wave", "scale", *_FIGURES} for e in returned
+            ):
                 row.add_note("script_keys_unread")
     if printed:
         first = next(iter(rows.values()))
@@ -204,6 +208,7 @@ def _figures(returned: dict[str, Any]) -> Figures:
     for key, value in own.items():
         if type(value) not in (int, float) or not abs(value) < 1e300:
             raise _WrongShape(f"`{key}` is not a finite number")
+    scale = returned.get("scale") or "difference"
     faults = {
         "there is no `estimate`": "estimate" not in own,
         "it must give a `std_error`, or a `p_value`": not {"std_error", "p_value"} & own.keys(),
@@ -212,11 +217,12 @@ def _figures(returned: dict[str, Any]) -> Figures:
         "`p_value` is not from 0 to 1": not 0 <= own.get("p_value", 0) <= 1,
         "it must give both `ci_low` and `ci_high`": ("ci_low" in own) != ("ci_high" in own),
         "`ci_low` is above `ci_high`": own.get("ci_low", 0) > own.get("ci_high", 0),
+        f"`scale` is none of {listing(_SCALES)}": scale not in _SCALES,
     }
     for fault, is_found in faults.items():
         if is_found:
             raise _WrongShape(fault)
-    return {key: float(value) for key, value in own.items()}
+    return {key: float(value) for key, value in own.items()} | {"scale": scale}
 
 
 def _set_figures(task: Task, row: Estimate, own: Figures | None) -> None:
@@ -229,12 +235,15 @@ def _set_figures(task: Task, row: Estimate, own: Figures | None) -> None:
     if "std_error" not in own and not hypothesis.is_usual:
         row.fail("not_estimable", Note("margin_needs_an_error", place=place))
         return
-    row.estimate = own["estimate"]
+    if own["scale"] != "difference" and task.fit.settings.margin:
+        row.fail("not_estimable", Note("margin_is_a_difference", place=place))
+        return
+    row.estimate, row.scale = own["estimate"], own["scale"]
     row.add_note("from_script", script=task.fit.script)
-    if task.fit.outcome_type == "binary":
+    if task.fit.outcome_type == "binary" and row.scale == "difference":
         row.add_note("script_gives_a_share" if abs(row.estimate) <= 1 else "script_not_a_share")
     if "std_error" in own:
-        Test(own["estimate"], own["std_error"], own.get("df")).fill(row, hypothesis)
+        Test(own["estimate"], own["std_error"], own.get("df")).fill(row, hypothesis, row.scale)
     if not hypothesis.is_usual:
         if own.keys() & {"p_value", "ci_low"}:
             row.add_note("script_test_unused")
@@ -243,5 +252,7 @@ def _set_figures(task: Task, row: Estimate, own: Figures | None) -> None:
         row.p_value, row.test, row.statistic = own["p_value"], task.fit.se, None
     if "ci_low" in own:
         set_interval(row, own["ci_low"], own["ci_high"], task.fit.se)
+    if row.scale != "difference" and own["estimate"] < 700:
+        row.ratio = math.exp(own["estimate"])
     if row.interval_from not in (None, row.test):
         row.add_note("another_interval")

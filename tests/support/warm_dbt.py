@@ -51,9 +51,9 @@ class _WarmDbt:
 
 
 @contextmanager
-def warm_dbt_for(study):
-    if study.has_dbt_code:
-        with process.dbt_for(study) as dbt:
+def warm_dbt_for(study, code_from=None):
+    if study.has_dbt_code or code_from:
+        with process.dbt_for(study, code_from) as dbt:
             yield dbt
     else:
         yield _WarmDbt(study)

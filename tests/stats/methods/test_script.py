@@ -222,3 +222,13 @@ def test_a_missing_file_is_named(tmp_path):
     (tmp_path / "plan.yml").write_text(PLAN % ("y", "m3", "s.py", ""))
     with pytest.raises(UsageError, match=r"scripts/s\.py, but there is no such file"):
         require_models(StudyFolder(tmp_path), load_plan(tmp_path / "plan.yml").plan)
+
+
+@pytest.mark.parametrize("figures", ['"std_error": 0.5', '"p_value": 0.2'])
+def test_an_estimate_on_a_log_scale_is_a_ratio(fitted, figures):
+    script = 'def fit(sample, task):\n    yield {"term": "t", "estimate": 0.6931471805599453, "scale": "%s", %s}\n'
+    (row,) = fitted(script % ("log_odds_ratio", figures), y="b")
+    assert (row.scale, row.ratio) == ("log_odds_ratio", pytest.approx(2))
+    assert "shares" not in row.note
+    (row,) = fitted(script % ("odds", figures), y="b")
+    assert (row.status, "`scale` is none of" in row.note) == ("not_estimable", True)

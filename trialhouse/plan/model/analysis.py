@@ -1,6 +1,5 @@
 """What is estimated."""
 
-import math
 import re
 from dataclasses import replace
 from functools import cache
@@ -19,6 +18,7 @@ from trialhouse.plan.model.base import (
     Switch,
     Text,
 )
+from trialhouse.plan.model.own_code import as_typed
 
 BENCHMARK = "benchmark"
 MARGINS = ("margin", "margin_ratio")
@@ -129,21 +129,6 @@ def _file_and_function(text: str) -> str:
     if path.parts[0] != "scripts" or ".." in path.parts:
         raise ValueError(f"give a path inside the study's `scripts` folder: `scripts/{path.name}`.")
     return f"{path}:{function}"
-
-
-def _typed(value: Any) -> Any:
-    """A plan's values are all read as text. A code such as `007` stays so."""
-    if isinstance(value, dict):
-        return {key: _typed(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return list(map(_typed, value))
-    if not isinstance(value, str):
-        return value
-    if re.fullmatch(r"[-+]?(0|[1-9][0-9]{0,17})", value):
-        return int(value)
-    if re.fullmatch(r"[-+]?((0|[1-9][0-9]{0,17})(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?", value):
-        return float(value) if math.isfinite(float(value)) else value
-    return {"true": True, "false": False}.get(value.lower(), value)
 
 
 def _compares_arms(fit: Any) -> bool:
@@ -333,7 +318,7 @@ class Variant(Section):
         Option("script", hint="its file and function, such as `scripts/trimmed.py:fit`"),
     ] = None
     """For `method: script`: `FILE:FUNCTION`, in Python or R, within the folder `scripts`."""
-    parameters: Annotated[dict[str, Any], AfterValidator(_typed), Option("script")] = {}
+    parameters: Annotated[dict[str, Any], AfterValidator(as_typed), Option("script")] = {}
     """What the script is handed as the task's `parameters`."""
     time_limit: Annotated[float, Field(gt=0, le=604_800), Option("script", lock="never")] = 60
     """The seconds after which one call of the script is stopped."""

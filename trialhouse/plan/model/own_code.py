@@ -1,5 +1,6 @@
 """What a plan says of the study's own dbt models, and of the tables that they read."""
 
+import math
 import re
 from typing import Annotated, Any
 
@@ -18,6 +19,21 @@ def _is_a_dbt_name(name: str) -> str:
 
 
 DbtName = Annotated[Text, AfterValidator(_is_a_dbt_name)]
+
+
+def as_typed(value: Any) -> Any:
+    """A plan's values are all read as text. A code such as `007` stays so."""
+    if isinstance(value, dict):
+        return {key: as_typed(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(as_typed, value))
+    if not isinstance(value, str):
+        return value
+    if re.fullmatch(r"[-+]?(0|[1-9][0-9]{0,17})", value):
+        return int(value)
+    if re.fullmatch(r"[-+]?((0|[1-9][0-9]{0,17})(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?", value):
+        return float(value) if math.isfinite(float(value)) else value
+    return {"true": True, "false": False}.get(value.lower(), value)
 
 
 def model_as_file(written: Any) -> Any:

@@ -68,13 +68,14 @@ def reads_after_baseline(review: Review, condition: Expression, own_wave: str) -
     """Whether treatment could have changed the result of a condition."""
     known, plan = review.resolved.variables, review.plan
     fixed = {*plan.attributes, *PARTICIPANT_COLUMNS, "wave", "wave_order"}
+    derived = {name for name, each in plan.measures.items() if not each.model}
     for reference in condition.references:
         parts = {reference.name, *(known[reference.name].inputs if reference.name in known else ())}
         if any(known[name].follows_randomisation for name in parts & known.keys()):
             return True
         if _later_source(review, parts):
             return True
-        if (reference.wave or own_wave) != plan.baseline and parts - fixed - plan.measures.keys():
+        if (reference.wave or own_wave) != plan.baseline and parts - fixed - derived:
             return True
     return False
 
