@@ -47,6 +47,7 @@ def steps(run: Run, speedups: Speedups) -> list[Step]:
         ("Build the marts", partial(transform, run)),
         ("Check the data", partial(check, run, speedups)),
         (ESTIMATE, partial(estimate, run, speedups)),
+        *([("Verify the estimates", partial(verify, run))] if run.options.verify else []),
         *downstream,
         ("Record the run", partial(record, run)),
         ("Write the report", partial(report, run)),
@@ -127,6 +128,14 @@ def estimate(run: Run, speedups: Speedups) -> None:
             rows = estimate_rows(connection, resolved, unless_pending(connection, resolved, fitter))
         write_rows(connection, rows)
         label_results(connection, run.study, resolved)
+
+
+def verify(run: Run) -> None:
+    """Refit the benchmark estimates with statsmodels."""
+    from trialhouse.verification.verifying import verify_estimates
+
+    with connect(run.build.warehouse) as connection:
+        verify_estimates(connection, run.resolved)
 
 
 def build_downstream(run: Run) -> None:

@@ -69,6 +69,7 @@ def run_flow(
     dask: str | None = None,
     settle: float = 0,
     accept_changes: bool = False,
+    verify: bool = False,
 ) -> State[Any]:
     """Carry out the analysis plan of the study in `folder`, if anything has changed.
 
@@ -79,9 +80,10 @@ def run_flow(
         dask: A number of local Dask workers, or a scheduler's address.
         settle: For how many seconds the exports must lie unchanged before they are read.
         accept_changes: Publish even if randomised participants have vanished or changed arm.
+        verify: Refit the benchmark estimates with statsmodels, and compare.
     """
     study = StudyFolder.at(Path(folder))
-    options = Options(force, day_of(as_of), dask, accept_changes)
+    options = Options(force, day_of(as_of), dask, accept_changes, verify)
     with redact_errors(study):
         if (
             (context := FlowRunContext.get())
@@ -91,7 +93,7 @@ def run_flow(
             # A run by hand, or one that outlived its `serve`, must not cost a whole interval.
             wait_for_turn(study, _MOST_SECONDS_IN_LINE)
         was_waiting = finish_publishing(study)
-        receipt = None if force else up_to_date(study, options.as_of)
+        receipt = None if force else up_to_date(study, options.as_of, verify)
         if receipt and not was_waiting:
             return Completed(name="Unchanged", message=f"Nothing is new since run {receipt.run}.")
         if not receipt:
@@ -104,6 +106,8 @@ def run_flow(
         publish_artifacts(study, receipt.summary)
     for notice in receipt.summary.notices:
         get_run_logger().info(notice)
+    if receipt.summary.verification:
+        get_run_logger().info(receipt.summary.verification)
     if lost := sum(n for name, _, n in receipt.summary.checks if name == "answers_are_kept"):
         get_run_logger().warning(f"The exports have lost data. Warnings in the report: {lost}.")
     return Completed(message=f"Published run {receipt.run}.")

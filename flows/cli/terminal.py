@@ -67,6 +67,8 @@ def show_results(study: StudyFolder, summary: Summary) -> None:
         errors.print(
             f"{counted(summary.failed, 'estimate')} could not be made. The report says why."
         )
+    if summary.verification:
+        console.print(summary.verification, soft_wrap=True)
     console.print(f"Report:    {study.reports / 'report.html'}", soft_wrap=True)
     console.print(f"Warehouse: {study.warehouse}", soft_wrap=True)
 

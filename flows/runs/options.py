@@ -16,6 +16,7 @@ class Options:
     as_of: str | None = None
     dask: str | None = None
     accept_changes: bool = False
+    verify: bool = False
 
 
 def day_of(as_of: str | None) -> str | None:

@@ -30,6 +30,8 @@ class Summary:
     attrition: list[PlainTable]
     checks: list[tuple[str, str, int]]
     """Each data check's name, severity and number of faults."""
+    verification: str = ""
+    """What `--verify` found. Empty: it was not asked for."""
 
 
 @dataclass(frozen=True)
@@ -67,10 +69,12 @@ def last_receipt(study: StudyFolder) -> Receipt | None:
         return None
 
 
-def up_to_date(study: StudyFolder, as_of: str | None) -> Receipt | None:
+def up_to_date(study: StudyFolder, as_of: str | None, verify: bool = False) -> Receipt | None:
     """The last run's receipt, if another run would give just what is there."""
     receipt = last_receipt(study)
     if not receipt or not receipt.is_intact(study, receipt.outputs):
+        return None
+    if verify and not receipt.summary.verification:
         return None
     if not receipt.days or not receipt.days[0] <= date.today().isoformat() <= receipt.days[-1]:
         return None

@@ -8,6 +8,7 @@ from trialhouse.report import content
 from trialhouse.report.context import Context, grouped
 from trialhouse.report.estimate_table import EXTRAS, MEANS, estimate_table, is_masked
 from trialhouse.report.supplement.attrition import attrition_tables
+from trialhouse.report.supplement.verification import disagreement, verification_sentence
 from trialhouse.study.notices import notices
 from trialhouse.text import counted
 
@@ -29,7 +30,11 @@ def summarise(context: Context, findings: list[Finding]) -> Summary:
     """Small counts are masked as in the report."""
     checks = grouped(map(vars, findings), lambda row: (row["name"], row["severity"]))
     return Summary(
-        warnings=[*messages(findings, "warn", most=3), *_warnings(context)],
+        warnings=[
+            *filter(None, [disagreement(context)]),
+            *messages(findings, "warn", most=3),
+            *_warnings(context),
+        ],
         notices=notices(context.connection),
         estimates=[
             _plain(estimate_table(context, context.analysis(name), primary, without=_DETAIL))
@@ -41,6 +46,7 @@ def summarise(context: Context, findings: list[Finding]) -> Summary:
             (name, severity, sum(not row["passed"] for row in own))
             for (name, severity), own in checks.items()
         ],
+        verification=verification_sentence(context),
     )
 
 

@@ -33,6 +33,7 @@ from trialhouse.report.supplement.provenance import provenance_section
 from trialhouse.report.supplement.quality import quality_section
 from trialhouse.report.supplement.rating import rating_section
 from trialhouse.report.supplement.scales import scales_section
+from trialhouse.report.supplement.verification import verification_section
 from trialhouse.study.notices import notices
 from trialhouse.text import long_date
 
@@ -53,6 +54,7 @@ _SUPPLEMENT = [
     disposition_section,
     own_tables_section,
     quality_section,
+    verification_section,
     methods_section,
     provenance_section,
 ]

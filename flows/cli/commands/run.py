@@ -16,6 +16,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="publish although randomised participants have vanished or changed arm",
     )
     parser.add_argument(
+        "--verify",
+        action="store_true",
+        help="refit the benchmark estimates with statsmodels, and report whether they agree",
+    )
+    parser.add_argument(
         "--watch",
         action="store_true",
         help="run again whenever the plan or an export is saved, and print what changed",
@@ -26,12 +31,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     (_watch if arguments.watch else run_and_show)(
-        arguments.folder, arguments.force, arguments.as_of, arguments.dask, arguments.accept_changes
+        arguments.folder,
+        arguments.force,
+        arguments.as_of,
+        arguments.dask,
+        arguments.accept_changes,
+        arguments.verify,
     )
 
 
 def _watch(
-    folder: Path, force: bool, as_of: str | None, dask: str | None, accept_changes: bool
+    folder: Path,
+    force: bool,
+    as_of: str | None,
+    dask: str | None,
+    accept_changes: bool,
+    verify: bool,
 ) -> None:
     from flows.cli.changes import Changes
     from flows.cli.terminal import show_progress
@@ -46,8 +61,9 @@ def _watch(
         require_dask()
     if prefect_api():
         screen.say("Prefect does not record the runs of --watch. It does those of `serve`.")
+    options = Options(force, as_of, dask, accept_changes, verify)
     try:
-        Watch(study, show_progress, screen, Options(force, as_of, dask, accept_changes)).forever()
+        Watch(study, show_progress, screen, options).forever()
     except KeyboardInterrupt:
         screen.say("Stopped watching.")
 
@@ -58,6 +74,7 @@ def run_and_show(
     as_of: str | None = None,
     dask: str | None = None,
     accept_changes: bool = False,
+    verify: bool = False,
 ) -> None:
     """Run a study with progress, and print its main results."""
     from flows.cli.terminal import show_progress, show_results
@@ -67,10 +84,13 @@ def run_and_show(
     from trialhouse.study.folder import StudyFolder
     from trialhouse.study.publishing import finish_publishing
 
-    study, options = StudyFolder.at(folder), Options(force, day_of(as_of), dask, accept_changes)
+    study, options = (
+        StudyFolder.at(folder),
+        Options(force, day_of(as_of), dask, accept_changes, verify),
+    )
     if finish_publishing(study):
         print("Published the run that was waiting.", file=sys.stderr)
-    if not force and (receipt := up_to_date(study, options.as_of)):
+    if not force and (receipt := up_to_date(study, options.as_of, verify)):
         print(f"Nothing has changed since run {receipt.run}. --force runs again.", file=sys.stderr)
     else:
         receipt = run(study, show_progress, options)

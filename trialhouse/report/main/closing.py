@@ -13,6 +13,7 @@ from trialhouse.report.supplement.methods import (
     design_sentences,
 )
 from trialhouse.report.supplement.plan_notes import notes_section
+from trialhouse.report.supplement.verification import verification_sentence
 from trialhouse.report.traces import trace
 from trialhouse.text import counted, listing
 
@@ -71,7 +72,7 @@ def harms_section(context: Context) -> Section:
 
 
 def adherence_section(context: Context) -> Section:
-    """The lock, what departs from it, and the checks of the data."""
+    """The lock, what departs from it, and the checks of the data and the estimates."""
     section, blocks = deviations_section(context), list[Block]()
     for block in section.blocks:
         if not isinstance(block, Table):
@@ -95,6 +96,8 @@ def adherence_section(context: Context) -> Section:
         )
         + "."
     )
+    if verified := verification_sentence(context):
+        blocks.append(verified)
     notes = notes_section(context)
     if notes.blocks:
         blocks += [Heading(notes.heading), notes.introduction, *notes.blocks]

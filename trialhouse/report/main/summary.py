@@ -23,6 +23,7 @@ from trialhouse.report.main.figures_of_arms import kind_of, observed_cells, obse
 from trialhouse.report.main.outcome_figures import outcome_figures
 from trialhouse.report.supplement.methods import design_sentences, sample_limits
 from trialhouse.report.supplement.plan_notes import rests_on
+from trialhouse.report.supplement.verification import disagreement
 from trialhouse.report.traces import trace, trace_of
 from trialhouse.study.warehouse import Row, has_table
 from trialhouse.text import counted
@@ -73,6 +74,8 @@ def summary_section(context: Context) -> Section:
         blocks.append(f"{shared} {rests_on(numbers, 'This summary')}".strip())
     else:
         blocks.append(_families(context, tested))
+    if warning := disagreement(context):
+        blocks.insert(0, Prose([warning], is_warning=True))
     return Section(
         "Summary",
         "",
