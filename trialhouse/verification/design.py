@@ -69,7 +69,7 @@ class Design:
 
     def blocks(self) -> Columns:
         """A dummy for each but the first."""
-        blocks = np.unique(self["block"])[1:] if self.has_blocks else []
+        blocks = np.unique(self["block"] * self.has_blocks)[1:]
         _require_small(len(self.sample), len(blocks))
         return {("block", each): self["block"] == each for each in blocks}
 
@@ -170,6 +170,10 @@ class Matrix:
             np.column_stack([np.ones(size), values[:, kept]]),
             np.append(1, scales[kept]),
         )
+
+    def without_intercepts(self) -> "Matrix":
+        """For a model that conditions on the blocks."""
+        return self.only([isinstance(name, tuple) and name[0] != "block" for name in self.names])
 
     def only(self, kept: list[bool]) -> "Matrix":
         """Some of its columns."""

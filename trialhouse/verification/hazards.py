@@ -4,21 +4,19 @@ import numpy as np
 from statsmodels.duration.hazard_regression import PHReg
 
 from trialhouse.verification.design import Array, Design, Fitted
-from trialhouse.verification.likelihood import require_convergence
+from trialhouse.verification.likelihood import SOLVED, require_convergence
 from trialhouse.verification.sandwich import likelihood_covariance
 
 
 def cox(design: Design) -> Fitted:
     """Blocks are strata. What only varies between them is left out."""
-    matrix, strata = design.matrix(), design["block"] * design.has_blocks
-    absorbed = {"constant", *design.blocks()}
-    matrix = matrix.only([name not in absorbed for name in matrix.names])
+    matrix, strata = design.matrix().without_intercepts(), design["block"] * design.has_blocks
     ties, is_event = design.fit.settings.ties, design["event"] > 0
     # Only the order of times counts, and statsmodels would take a time of 0 for late entry.
     times = np.unique(design["y"], return_inverse=True)[1] + 1.0
     model = PHReg(times, matrix.values, is_event * 1, strata=strata, ties=ties)
     parameters = model.fit().params
-    require_convergence(np.abs(model.score(parameters)).max() < 1e-6)
+    require_convergence(np.abs(model.score(parameters)).max() < SOLVED)
     scores = np.zeros(matrix.values.shape)
     for rows in (strata == each for each in np.unique(strata)):
         scores[rows] = _score_residuals(

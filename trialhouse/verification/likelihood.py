@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from statsmodels.discrete.conditional_models import ConditionalLogit
 from statsmodels.discrete.discrete_model import NegativeBinomialP
 from statsmodels.genmod import families
 from statsmodels.genmod.generalized_linear_model import GLM
@@ -12,9 +13,13 @@ from trialhouse.verification.design import Array, Design, Fitted, Matrix
 from trialhouse.verification.refits import LOOSE_TOLERANCE, NotChecked
 from trialhouse.verification.sandwich import likelihood_covariance
 
+SOLVED = 1e-6
+"""A score below this is at the maximum."""
 _CERTAIN = 16
 """A linear predictor beyond this has run off towards infinity."""
 _MOST_ORDINAL_PARAMETERS = 100
+# statsmodels goes through each block's recursion in Python.
+_MOST_CONDITIONAL_STEPS = 50_000
 
 
 def logit(design: Design) -> Fitted:
@@ -45,6 +50,19 @@ def ordinal(design: Design) -> Fitted:
     return _maximised(design, matrix, OrderedModel(levels, matrix.values, distr="logit"), None)
 
 
+def conditional_logit(design: Design) -> Fitted:
+    """Only model-based errors are checked."""
+    design = without_predicted(design, is_binary=True)
+    matrix, blocks = design.matrix().without_intercepts(), design["block"]
+    if np.bincount(blocks) @ np.bincount(blocks, design["y"]) > _MOST_CONDITIONAL_STEPS:
+        raise NotChecked("The blocks are too large to refit in reasonable time.")
+    model = ConditionalLogit(design["y"], matrix.values, groups=blocks)
+    result = model.fit(method="newton", maxiter=20)
+    require_convergence(np.abs(model.score(result.params)).max() < SOLVED)
+    covariance = result.cov_params() if design.fit.se == "classical" else None
+    return Fitted("ConditionalLogit", matrix, result.params, covariance, LOOSE_TOLERANCE)
+
+
 def response_weights(design: Design) -> Array:
     """The inverse of a logit's chance of having the outcome."""
     responded = ~np.isnan(design["y"])
@@ -61,8 +79,8 @@ def without_predicted(design: Design, is_binary: bool) -> Design:
         y, is_predicted = design["y"], np.zeros(len(design.sample), bool)
         columns = design.intercepts() | design.adjustments()
         dummies = [each == 1 for each in columns.values() if ((each == 0) | (each == 1)).all()]
-        blocks = np.unique(design["block"]) if design.has_blocks else []
-        for rows in (*dummies, *(~d for d in dummies), *(design["block"] == b for b in blocks)):
+        blocks = design["block"] * design.has_blocks
+        for rows in (*dummies, *(~d for d in dummies), *(blocks == b for b in set(blocks))):
             if not y[rows].any() or (is_binary and y[rows].all()):
                 is_predicted |= rows
         if not is_predicted.any():

@@ -22,6 +22,7 @@ _REGRESSIONS: dict[str, Callable[[Design], Fitted]] = {
     table.LIN_WEIGHTED.name: linear.lin_weighted,
     table.IV.name: linear.two_stage,
     table.LOGIT.name: likelihood.logit,
+    table.CONDITIONAL_LOGIT.name: likelihood.conditional_logit,
     table.POISSON.name: likelihood.poisson,
     table.NEGBIN.name: likelihood.negative_binomial,
     table.ORDINAL.name: likelihood.ordinal,
@@ -57,10 +58,8 @@ def model_of(fit: Fit, row: Row) -> Model:
     method = row["method"]
     if fit.record.takes("predictors"):
         method = method.removeprefix(f"{fit.method}_")
-    elif fit.method not in _REGRESSIONS | _TESTS:
-        method = fit.method
-    elif fit.record.takes("iptw_above"):
-        # The plan's rule is applied again, so that a wrong switch shows.
+    elif fit.method not in _REGRESSIONS | _TESTS or fit.record.takes("iptw_above"):
+        # The rule of `iptw_above` is applied again, so that a wrong switch shows.
         method = fit.method
     if method not in _REGRESSIONS | _TESTS:
         raise NotChecked(f"There is no independent fit of the method `{method}`.")
