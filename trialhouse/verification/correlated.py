@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 from statsmodels.genmod import cov_struct, families
 from statsmodels.genmod.generalized_estimating_equations import GEE
-from statsmodels.regression.mixed_linear_model import MixedLM, VCSpec
+from statsmodels.regression.mixed_linear_model import MixedLM, MixedLMParams, MixedLMResults, VCSpec
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from trialhouse.plan.fits import CLUSTER
@@ -23,26 +23,39 @@ _LINKS = {
     Link.LOG: families.links.Log,
 }
 _MOST_INNER_GROUPS = 300
+_FLAT, _NEAR_SINGULAR = 1e-6, 0.01
 
 
 def mixed(design: Design) -> Fitted:
     """Nested random intercepts, or an unstructured covariance between a participant's waves."""
     fit, matrix, sd = design.fit, design.matrix(), design["y"].std()
     model = MixedLM(design["y"] / sd, matrix.values, **_random_effects(design))
-    with warnings.catch_warnings():
-        # These come with any small variance, and concern the variances' errors, which are not read.
-        warnings.filterwarnings("ignore", "The MLE may be on the boundary|The Hessian matrix")
-        # It tries the next optimiser, and `converged` tells of the last.
-        warnings.filterwarnings("ignore", "Retrying|Maximum Likelihood opt", ConvergenceWarning)
-        result = model.fit(
-            reml=fit.settings.likelihood == "reml", method=["bfgs", "lbfgs"], gtol=1e-7
-        )
-    require_convergence(result.converged)
+    result = _maximised(model, fit.settings.likelihood == "reml")
     k, covariance = len(matrix.names), None
     if fit.se == "classical" and fit.settings.df != "kenward_roger":
         # The variances are taken as known, as in lme4 and SAS. `cov_params` does otherwise.
         covariance = np.linalg.inv(-model.hessian(result.params_object)[0][:k, :k]) * sd**2
     return Fitted("MixedLM", matrix, result.fe_params * sd, covariance, LOOSE_TOLERANCE)
+
+
+def _maximised(model: MixedLM, is_restricted: bool) -> MixedLMResults:
+    """statsmodels' default search may report convergence short of the maximum."""
+    with warnings.catch_warnings():
+        # These come with any small variance, or concern the variances' errors, which are not read.
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        if model.k_re == 1:
+            # Gradients fail near a variance of zero, and a simplex does not.
+            result = model.fit(reml=is_restricted, method="nm", ftol=1e-11, maxiter=500)
+            require_convergence(result.converged)
+            return result
+        # With a small residual there is room for any covariance, so the search meets no boundary.
+        start = MixedLMParams.from_components(np.zeros(model.k_fe), np.eye(model.k_re) * 10)
+        result = model.fit(
+            start, is_restricted, method="bfgs", gtol=_FLAT / 10, maxiter=300, full_output=True
+        )
+    is_inside = np.linalg.eigvalsh(result.cov_re_unscaled)[0] > _NEAR_SINGULAR
+    require_convergence(is_inside and np.abs(result.hist[-1]["gopt"]).max() < _FLAT)
+    return result
 
 
 def _random_effects(design: Design) -> dict[str, object]:
