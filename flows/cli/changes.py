@@ -39,6 +39,8 @@ class Changes:
         if summary.notices == self._notices:
             self._show(connection, resolved, is_preview=False)
             show_warnings([each for each in summary.warnings if each not in self._warnings])
+            if summary.verification:
+                print(summary.verification)
             print(f"Published run {receipt.run}: {self.study.reports / 'report.html'}", flush=True)
         else:
             self._on_screen = _read(Context(connection, resolved))

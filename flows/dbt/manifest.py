@@ -17,15 +17,17 @@ from dbt.parser.manifest import extended_mashumaro_encoder, extended_mashumuro_d
 from platformdirs import user_cache_path
 
 from trialhouse.study.folder import StudyFolder
+from trialhouse.study.publishing import Build
 
 _MOST_KEPT = 8
 
 
 def parse(options: list[str]) -> Any:
-    """The result of `dbt parse`. A study's own code is always parsed, and never kept outside it."""
+    """The result of `dbt parse`. That of a study's own code lasts for one run, and stays in it."""
     if StudyFolder(Path(os.environ["TRIALHOUSE_CODE_FROM"])).has_dbt_code:
-        return dbtRunner().invoke(["parse", *options])
-    cached = user_cache_path("trialhouse") / f"{_project_hash()}.manifest"
+        cached = Build(StudyFolder(Path(os.environ["TRIALHOUSE_STUDY"]))).folder / "own.manifest"
+    else:
+        cached = user_cache_path("trialhouse") / f"{_project_hash()}.manifest"
     # Whatever is wrong with a cached file, parsing again mends it.
     with suppress(Exception):
         manifest = Manifest.from_msgpack(cached.read_bytes(), decoder=extended_mashumuro_decoder)

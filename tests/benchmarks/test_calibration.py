@@ -133,6 +133,7 @@ KEYS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", METHODS)
 def test_every_key_that_a_method_takes_changes_its_results(name):
     method = METHODS[name]

@@ -83,6 +83,7 @@ def case(new_study):
     return study, expected
 
 
+@pytest.mark.slow
 def test_every_cell_agrees(case):
     study, expected = case
     found = study.rows(
@@ -93,6 +94,7 @@ def test_every_cell_agrees(case):
     assert {row[:3]: row[3:] for row in found} == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wave", WAVES)
 def test_outliers_lie_beyond_tukeys_outer_fences(case, wave):
     study, expected = case

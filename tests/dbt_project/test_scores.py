@@ -59,6 +59,7 @@ def cell(study, measure, participant="001", wave="first"):
     )
 
 
+@pytest.mark.slow
 def test_scores_come_from_the_waves_that_the_model_is_fitted_on(study):
     found = [float(cell(study, name)) for name in ("one", "two", "other", "ability")]
     expected = [*R["one"]["first"], *R["two"]["first"], R["irt"]["scores"][0]]
@@ -66,6 +67,7 @@ def test_scores_come_from_the_waves_that_the_model_is_fitted_on(study):
     assert cell(study, "one", wave="second") == cell(study, "one")
 
 
+@pytest.mark.slow
 def test_measures_and_indices_are_built_on_scores(study):
     gains = "select bool_and((b.gain > 0) = (a.q2 = 0)) from marts.analysis a, marts.analysis b "
     gains += "where a.participant_id = b.participant_id and a.wave = 'first' and b.wave = 'second'"
@@ -73,6 +75,7 @@ def test_measures_and_indices_are_built_on_scores(study):
     assert study.value("select corr(index, one) from marts.analysis") > 0.98
 
 
+@pytest.mark.slow
 def test_a_missing_score_has_a_reason(study):
     partial = f"{R['two']['partial_row']:03}"
     assert cell(study, "one", partial) == "nonresponse"
@@ -84,6 +87,7 @@ def test_a_missing_score_has_a_reason(study):
     assert [cell(study, "few", each) for each in ("001", "003")] == ["not_scored", "not_applicable"]
 
 
+@pytest.mark.slow
 def test_warnings_name_the_scales_that_need_attention(study):
     found = study.rows(
         "select name, regexp_extract(message, '`(\\w+)`', 1) from results.quality_checks "

@@ -35,6 +35,7 @@ def waiting(tmp_path_factory):
     return study, outcome
 
 
+@pytest.mark.slow
 def test_a_wave_with_no_file_is_pending_and_its_fits_say_so(waiting):
     study, outcome = waiting
     assert (
@@ -47,6 +48,7 @@ def test_a_wave_with_no_file_is_pending_and_its_fits_say_so(waiting):
     assert study.rows(ATTRITION, "month6") == [(0, 0, 8, None, None)]
 
 
+@pytest.mark.slow
 def test_who_is_due_on_the_latest_day_in_the_data(waiting):
     study, _ = waiting
     assert study.value("select distinct as_of from marts.follow_up") == date(2024, 5, 20)
@@ -60,6 +62,7 @@ def test_who_is_due_on_the_latest_day_in_the_data(waiting):
     ) == [("c", "north", 4, 2, 0.5), ("t", "north", 3, 1, 0.5), ("t", "south", 1, 1, 1)]
 
 
+@pytest.mark.slow
 def test_someone_whose_window_is_open_is_not_yet_lost(waiting):
     study, outcome = waiting
     assert study.rows(ATTRITION, "month3") == [(4, 1, 3, 0.2, pytest.approx(1 / 3))]

@@ -44,6 +44,7 @@ def test_a_waiting_run_moves_only_outputs(study, victim, name, is_removed):
     assert not (study.root / ".trialhouse/ready").exists()
 
 
+@pytest.mark.slow
 @posix_only
 def test_links_among_the_working_files_are_removed_and_not_followed(study, victim):
     for name in ("cache", "dbt", "packages", "hashes.json", ".gitignore", "last_error.txt"):

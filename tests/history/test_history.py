@@ -60,6 +60,7 @@ def is_up_to_date(study, as_of=None):
     return bool(up_to_date(StudyFolder(study.root), as_of))
 
 
+@pytest.mark.slow
 def test_history_survives_the_loss_of_the_warehouse_and_the_workspace(story):
     study = story.study
     assert study.rows("select run, seed, is_current, reused_run from history.runs") == [
@@ -79,6 +80,7 @@ def test_history_survives_the_loss_of_the_warehouse_and_the_workspace(story):
     assert "This is run 4" in (study.root / "reports/report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_diff_gives_files_cells_and_estimates_and_names_nobody(story, tmp_path):
     listing = tmp_path / "cells.csv"
     shown = story.study.command("diff", 1, 2, "--cells", listing).succeeded().out
@@ -98,6 +100,7 @@ def test_diff_gives_files_cells_and_estimates_and_names_nobody(story, tmp_path):
     assert story.study.command("diff", 9).status == 2
 
 
+@pytest.mark.slow
 def test_diff_of_a_plan_change_and_of_none(story):
     shown = story.study.command("diff", 2, 3).succeeded().out
     assert re.search(r"plan +../parent.yml +changed", shown)
@@ -107,6 +110,7 @@ def test_diff_of_a_plan_change_and_of_none(story):
     assert len(list(story.study.root.glob("history/cells/*.parquet"))) == 2
 
 
+@pytest.mark.slow
 def test_keeping_the_cleaned_data_gives_what_a_full_run_gives(story):
     assert {"sample_members", "attrition", "fits"} <= story.built
     assert {name for name in story.built if name.startswith(("int_", "stg_"))} == {"int_baseline"}
@@ -125,6 +129,7 @@ def test_every_model_that_reads_the_analyses_is_rebuilt_after_them():
     assert not rebuilt & {"stg_answers", "int_source_rows", "int_coded", "int_measured"}
 
 
+@pytest.mark.slow
 def test_with_nothing_changed_a_run_prints_its_results_and_loads_nothing_heavy(story):
     program = (
         "import sys; from flows.cli import main; main(['run', sys.argv[1]]);"
@@ -139,6 +144,7 @@ def test_with_nothing_changed_a_run_prints_its_results_and_loads_nothing_heavy(s
     assert "13.00" in done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [
@@ -158,6 +164,7 @@ def test_what_counts_as_a_change(copy, name):
         assert not is_up_to_date(copy)
 
 
+@pytest.mark.slow
 def test_a_newer_or_damaged_record_is_refused(copy):
     path = copy.root / "history/runs/00002.json"
     path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 2}))
@@ -168,6 +175,7 @@ def test_a_newer_or_damaged_record_is_refused(copy):
     assert "00002.json is damaged" in copy.command("history").err
 
 
+@pytest.mark.slow
 def test_a_lock_knows_of_results_whose_warehouse_is_gone(copy):
     (copy.root / "warehouse.duckdb").unlink()
     record = copy.root / "history/runs/00001.json"
@@ -175,6 +183,7 @@ def test_a_lock_knows_of_results_whose_warehouse_is_gone(copy):
     assert "already held results with the true arms" in copy.command("lock").succeeded().out
 
 
+@pytest.mark.slow
 def test_a_failure_is_recorded_once(copy):
     copy.put("data/month3.csv", "id,done\n")
     assert [copy.run().status for _ in range(2)] == [3, 3]

@@ -72,6 +72,7 @@ def by_row_number(new_study):
     return study
 
 
+@pytest.mark.slow
 def test_without_an_identifier_rows_are_numbered_across_files_in_natural_order(by_row_number):
     assert by_row_number.rows(
         "select participant_id, arm, value, file, file_row from marts.item_values order by 1"
@@ -82,6 +83,7 @@ def test_without_an_identifier_rows_are_numbered_across_files_in_natural_order(b
     ]
 
 
+@pytest.mark.slow
 def test_columns_that_the_plan_does_not_name_stay_out(by_row_number):
     tables = by_row_number.rows("select schema_name || '.' || table_name from duckdb_tables()")
     assert len(tables) > 10

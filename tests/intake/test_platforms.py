@@ -130,6 +130,7 @@ def study(new_study):
     return study
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("wave", "item", "expected"),
     [
@@ -167,6 +168,7 @@ def test_each_cell_has_its_value_or_its_reason(study, wave, item, expected):
     assert [cell for (cell,) in study.rows(query, wave, item)][: len(expected)] == expected
 
 
+@pytest.mark.slow
 def test_arms_blocks_and_categories_match_in_any_case_or_by_label(study):
     assert study.rows(
         "select distinct participant_id, arm, design_block, town from marts.analysis order by 1"
@@ -178,6 +180,7 @@ def test_arms_blocks_and_categories_match_in_any_case_or_by_label(study):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "message",
     [
@@ -192,11 +195,13 @@ def test_the_team_is_told(study, message):
     assert message in study.value("select string_agg(message, ' ') from results.quality_checks")
 
 
+@pytest.mark.slow
 def test_logs_are_read_as_sources_are(study):
     query = "select distinct n_visits, oldest, total_hours, last_call::text from marts.analysis where participant_id = '01'"
     assert study.rows(query) == [(2, 50, 1.75, "2024-03-01")]
 
 
+@pytest.mark.slow
 def test_a_repeats_parents_are_among_the_files_that_were_read(study):
     assert ("data/form-outer.csv",) in study.rows("select file from raw.files")
 

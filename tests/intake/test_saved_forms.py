@@ -136,6 +136,7 @@ def test_a_real_trial_gives_its_expected_estimates(new_study, form):
             assert found == pytest.approx(float(row["value"]), rel=close, abs=close), row
 
 
+@pytest.mark.slow
 @needs_samples
 @pytest.mark.parametrize("form", FORMS)
 def test_a_real_trial_lands_the_same_cells(new_study, form):

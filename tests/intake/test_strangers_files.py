@@ -133,12 +133,14 @@ def cells(study, wave, item):
     return [cell for (cell,) in study.rows(query, wave, item)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wave", WAVES)
 def test_each_cell_has_its_value_or_its_reason(study, wave):
     item, _, expected = WAVES[wave]
     assert cells(study, wave, item)[: expected.count(" ") + 1] == expected.split()
 
 
+@pytest.mark.slow
 def test_duplicates_go_by_date_and_time_and_an_undated_row_loses(study):
     assert [cells(study, wave, "n")[0] for wave in ("first", "latest", "last")] == ["1", "2", "1"]
     assert study.rows(
@@ -146,6 +148,7 @@ def test_duplicates_go_by_date_and_time_and_an_undated_row_loses(study):
     ) == [("c", "new")]
 
 
+@pytest.mark.slow
 def test_a_wide_source_with_where_and_a_correction_of_an_unreadable_cell(study):
     assert cells(study, "m6", "n")[:3] == ["4", "unit_nonresponse", "75.5"]
     query = (
@@ -154,11 +157,13 @@ def test_a_wide_source_with_where_and_a_correction_of_an_unreadable_cell(study):
     assert study.rows(query, "m6", "P1") == [(0, date(2024, 6, 1))]
 
 
+@pytest.mark.slow
 def test_the_text_stays_as_received(study):
     query = "select received from marts.item_values where wave = 'digits' and participant_id = 'P1'"
     assert study.value(query) == "\u22122,5"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "message",
     [
@@ -178,10 +183,12 @@ def test_the_team_is_told(study, message):
     assert message in study.value("select string_agg(message, ' ') from results.quality_checks")
 
 
+@pytest.mark.slow
 def test_the_report_shows_the_invalid_answers(study):
     assert "1 invalid answer to" in (study.root / "reports/report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_blinding_keeps_what_was_read_and_the_order_of_dates(study, new_study):
     files = {f"data/{path.name}": path.read_bytes() for path in (study.root / "data").iterdir()}
     plan = (study.root / "plan.yml").read_text(encoding="utf-8") + "blind: true\n"

@@ -49,6 +49,7 @@ def clinic(new_study):
     return study
 
 
+@pytest.mark.slow
 def test_the_first_page_gives_each_arm_then_the_difference_and_the_ratio(clinic, tmp_path):
     pages = pages_of(clinic.root / "reports/report.docx", tmp_path)
     assert len(pages) < 12
@@ -73,12 +74,14 @@ def test_marssi_takes_at_most_35_portrait_pages(marssi, tmp_path):
     assert clipped == []
 
 
+@pytest.mark.slow
 def test_close_means_keep_their_digits(clinic):
     assert re.search(
         r"2\.130* ± .*\n2\.060* ± .*\n0\.070* \(", text_of(clinic.root / "reports/report.docx")
     )
 
 
+@pytest.mark.slow
 def test_reasons_for_loss_add_up(clinic):
     with opened(clinic.root / "reports/report.html") as page:
         described = page.locator("img[alt^='The flow']").get_attribute("alt")
@@ -86,6 +89,7 @@ def test_reasons_for_loss_add_up(clinic):
     assert "Entry" not in described
 
 
+@pytest.mark.slow
 def test_a_medical_trial_gets_no_rating_and_no_table_of_counts(clinic):
     text = "".join(text_of(clinic.root / f"reports/{n}.docx") for n in ("report", "supplement"))
     assert "Risk ratio" in text
@@ -93,6 +97,7 @@ def test_a_medical_trial_gets_no_rating_and_no_table_of_counts(clinic):
         assert unwanted not in text
 
 
+@pytest.mark.slow
 def test_word_has_headings_captions_and_alternative_text(clinic):
     word = docx.Document(str(clinic.root / "reports/report.docx"))
     assert [each.text for each in word.paragraphs if each.style.name == "Heading 1"] == [

@@ -39,6 +39,7 @@ def test_it_needs_no_data_and_follows_the_guideline(study):
     assert "The plan is not locked" in text
 
 
+@pytest.mark.slow
 def test_it_shares_its_sentences_with_the_report(study, example):
     reported = text_of(example.root / "reports/report.docx").partition("\nPrimary analysis\n")[2]
     sentences = reported.partition("\n")[0].split(". ")

@@ -53,6 +53,7 @@ def dirty(new_study):
     return built(new_study, PLAN + DIRT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("outcome", "term", "size"),
     [("y", "t", 0.5), ("y", "u", 0), ("scale", "t", -0.4), ("scale", "u", -0.4)],
@@ -63,6 +64,7 @@ def test_planted_effects_are_recovered(clean, outcome, term, size):
     assert clean.value(query, outcome, term) == pytest.approx(size, abs=0.1)
 
 
+@pytest.mark.slow
 def test_allocation_and_attrition_follow_the_plan(clean):
     arms = clean.rows(
         "select count(*), avg((not is_assessed)::int) from marts.analysis "
@@ -73,6 +75,7 @@ def test_allocation_and_attrition_follow_the_plan(clean):
     assert clean.value("select bool_and(site = design_block) from marts.analysis")
 
 
+@pytest.mark.slow
 def test_without_dirt_answers_obey_every_rule(clean):
     statuses = clean.rows(
         "select status from marts.missingness group by status having sum(n) > 50 or status like 'in%'"
@@ -80,6 +83,7 @@ def test_without_dirt_answers_obey_every_rule(clean):
     assert {status for (status,) in statuses} == {"observed", "edited", "unit_nonresponse"}
 
 
+@pytest.mark.slow
 def test_planted_dirt_is_found(dirty):
     def shares(item, wave):
         query = "select status, sum(n) / 6000 from marts.missingness where item = ? and wave = ? group by 1"

@@ -59,6 +59,7 @@ def study(tmp_path_factory):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("participant", "wave", "names", "expected"),
     [
@@ -89,6 +90,7 @@ def test_worked_values(study, participant, wave, names, expected):
     assert values(study, participant, wave, names) == expected
 
 
+@pytest.mark.slow
 def test_reasons_and_the_plans_own_codes(study):
     assert status(study, "A", "month3", "other_method") == "not_applicable"
     assert status(study, "A", "month3", "knowledge") == "not_on_form"
@@ -104,12 +106,14 @@ def test_reasons_and_the_plans_own_codes(study):
     ) == [(".k",), (".k",), (".",)]
 
 
+@pytest.mark.slow
 def test_only_age_leaves_anyone_out(study):
     assert study.rows(
         "select distinct participant_id from marts.analytic_samples where participant_id >= 'A' order by 1"
     ) == [("A",), ("C",), ("E",)]
 
 
+@pytest.mark.slow
 def test_planted_dirt_is_found(study):
     share = study.value("select avg(is_unreliable::integer) from marts.analysis where is_assessed")
     assert share == pytest.approx(0.01, abs=0.005)
@@ -119,11 +123,13 @@ def test_planted_dirt_is_found(study):
     assert statuses >= {"invalid", "inconsistent", "inconsistent_over_time", "outside_window"}
 
 
+@pytest.mark.slow
 def test_planted_effects_are_recovered(study):
     verdicts = primary(study)
     assert (verdicts["larc"], verdicts["tested"]) == ("favourable", "favourable")
 
 
+@pytest.mark.slow
 def test_fences_leave_zeros_out_only_where_there_is_no_spread(study):
     query = "select n from marts.outlier_fences where variable = ? and wave = 'month3'"
     answers = study.frame("select vaginal, anal from marts.analysis where wave = 'month3'")
@@ -132,14 +138,17 @@ def test_fences_leave_zeros_out_only_where_there_is_no_spread(study):
     assert study.value(query, "anal") == (answers.anal > 0).sum()
 
 
+@pytest.mark.slow
 def test_an_inference_is_explained(study):
     story = study.command("explain", "--participant", "E", "--measure", "dual_share").succeeded()
     assert "inferred (1 when greatest(vaginal" in story.out
 
 
+@pytest.mark.slow
 def test_the_ledger_is_true_of_the_report(study):
     assert false_references("plan_a", study) == []
 
 
+@pytest.mark.slow
 def test_every_estimate_is_made(study):
     assert unmade(study) == []

@@ -44,6 +44,7 @@ def near(row, figure, expected):
     return abs(float(row[figure]) - expected) < 4 * float(row[f"{figure}_mc_error"])
 
 
+@pytest.mark.slow
 def test_an_individually_randomised_trial(tmp_path):
     study = Study.write(tmp_path / "study", PLAN, {"data/roster.csv": "real,data\n"})
     rows = power(study, "--trials", 200, "--variants", "--analysis", "main", "--analysis", "later")

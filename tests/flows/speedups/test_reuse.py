@@ -262,6 +262,7 @@ def test_many_more_edits_give_what_fitting_afresh_gives(study):
     assert sum(0 < share < 1 for share in counts) > len(counts) / 2
 
 
+@pytest.mark.slow
 def test_a_new_member_of_a_family_corrects_the_reused_ones_again(study):
     query = "select p_value, p_adjusted from results.estimates where analysis = 'main' order by 1"
     plan = copy.deepcopy(PLAN)
@@ -279,6 +280,7 @@ def test_a_new_member_of_a_family_corrects_the_reused_ones_again(study):
     assert study.rows(gated) == [("w1", "not_run"), ("w2", "ok")]
 
 
+@pytest.mark.slow
 def test_an_edit_reaches_gates_in_both_directions(first, tmp_path):
     def previewed(name):
         plan = copy.deepcopy(PLAN)
@@ -291,6 +293,7 @@ def test_an_edit_reaches_gates_in_both_directions(first, tmp_path):
     assert previewed("drawn") == {"drawn"}
 
 
+@pytest.mark.slow
 def test_the_checks_run_again_for_an_edit_that_they_read(first, tmp_path):
     def hashed(analysis, **more):
         plan = PLAN | more | {"measures": {"group": {"sql": "sex", "type": "category"}}}
@@ -305,6 +308,7 @@ def test_the_checks_run_again_for_an_edit_that_they_read(first, tmp_path):
     assert plain != hashed({}, quality={"max_missing": 0.01})
 
 
+@pytest.mark.slow
 def test_a_blind_run_reuses_and_leaves_nothing_from_the_true_arms(study):
     true = files_in(study.root / ".trialhouse/cache")
     study.put("plan.yml", json.dumps(PLAN | {"blind": True}))
