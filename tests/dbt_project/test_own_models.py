@@ -130,7 +130,13 @@ def test_the_docs_have_its_tests_and_its_lineage(study):
     ],
 )  # fmt: skip
 def test_a_fault_names_its_model(tmp_path, name, sql, status, said):
-    outcome = Study.write(tmp_path, PLAN, FILES | {f"models/{name}.sql": sql}).run()
+    # Each source from a model costs another dbt, so only the faults of those have one.
+    plain = PLAN.replace("model: visits", "file: data/visits.csv").replace(
+        "model: calls", "file: data/calls.csv"
+    )
+    files = FILES | {"data/visits.csv": "id,visit,score\n1,after,4\n", "data/calls.csv": "id,day\n"}
+    plan = PLAN if name == "visits" else plain
+    outcome = Study.write(tmp_path, plan, files | {f"models/{name}.sql": sql}).run()
     assert (outcome.status, said in outcome.err) == (status, True), outcome.err
 
 

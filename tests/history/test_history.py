@@ -40,7 +40,7 @@ def story(tmp_path_factory):
     shutil.rmtree(study.root / ".trialhouse")
     study.run().succeeded()
     study.put("../parent.yml", PLAN + MORE)
-    with patch.object(dbt_worker, "_failures", wraps=dbt_worker._failures) as judged:
+    with patch.object(dbt_worker, "failures_of", wraps=dbt_worker.failures_of) as judged:
         study.run().succeeded()
     seen.built = {each.node.name for each in judged.call_args.args[0].result.results}
     seen.reused = tables(study)

@@ -43,4 +43,4 @@ def test_it_runs_and_an_edit_of_its_code_marks_just_what_rests_on_it(tmp_path):
     script.write_text(script.read_text().replace("trim = task", "trim = 1 / 0 * task"))
     study.run().succeeded()
     assert study.value("select reused_run from history.runs where run = 2") == 1
-    assert "trimmed.py, line 11" in study.value("select note from results.estimates where analysis = 'trimmed'")  # fmt: skip
+    assert "scripts/trimmed.py:11" in study.value("select note from results.estimates where analysis = 'trimmed'")  # fmt: skip
