@@ -5,7 +5,7 @@
 with round_0 as (
     select * from {{ ref('int_edited') }}
     {%- if plan.own_measures or plan_models('measures') %}
-    left join {{ ref('own_measures') }} using (participant_id, wave)
+    left join {{ ref('own_measures') }} using (participant_id, wave)  -- noqa: ST07
     {%- endif %}
 ),
 {%- for step in plan.measure_rounds %}
