@@ -161,7 +161,7 @@ def fieldwork_suites(connection: Connection, plan: Plan) -> Iterator[Suite]:
     if anchored := [name for name, wave in plan.waves.items() if wave.counted_from]:
         rows = frame(connection, _WINDOWS, {"waves": anchored})
         yield _findings_suite("windows", rows, _WINDOW_FAULTS)
-    if plan.all_logs or plan.design.allocation or plan.corrections:
+    if plan.all_logs or plan.design.allocation or plan.corrections or plan.tables:
         files = frame(connection, "select file, is_simulated from raw.files order by file")
         simulated = listing(files.loc[files["is_simulated"], "file"])
         yield Suite("raw.files", files).stop(

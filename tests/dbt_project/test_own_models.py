@@ -11,6 +11,7 @@ import pytest
 from tests.support.plans import HEAD, only_mistake, resolve
 from tests.support.studies import Study, spawn
 from trialhouse.blinding.landing import land_study
+from trialhouse.history.losses import rows_by_file
 from trialhouse.intake.exports import open_exports
 from trialhouse.intake.tables import open_own_tables
 from trialhouse.plan import load_plan
@@ -221,6 +222,7 @@ def test_a_blind_studys_table_is_disguised(tmp_path):
         from raw_study.app join raw.roster on who = participant"""
     ).fetchall()
     assert (people, as_drawn, mails, used) == (100, True, 0, 50)
+    assert rows_by_file(connection)["data/app.csv"] == 100
     assert 0.25 < agreeing < 0.75
     assert not {who for (who,) in connection.sql("select who from raw_study.app").fetchall()} & true.keys()  # fmt: skip
 

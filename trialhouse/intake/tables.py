@@ -88,10 +88,18 @@ def track_tables(connection: Connection, tables: Sequence[OwnTable], *, is_synth
 
 def _land_all(connection: Connection, tables: Sequence[OwnTable]) -> None:
     connection.execute(f"drop schema if exists {SCHEMA} cascade").fetchall()
+    # By this the history counts each file's rows, and notices one that has shrunk.
+    connection.execute(
+        "create schema if not exists raw; "
+        "create or replace table raw.table_rows (row_id bigint, file varchar, file_row bigint)"
+    ).fetchall()
     landed = set()
     for table in tables:
         with naming(table.file):
             table.export.stage(connection, range(len(table.columns)))
+        connection.execute(
+            f"insert into raw.table_rows select file_row, ?, file_row from {STAGED}", [table.file]
+        ).fetchall()
         cells = (f"nullif(c{n}, '') as {quoted(name)}" for n, name in enumerate(table.columns))
         rows = f"(select {', '.join(cells)} from {STAGED} order by file_row)"
         relation = f"{SCHEMA}.{quoted(table.name)}"

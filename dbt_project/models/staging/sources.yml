@@ -45,6 +45,8 @@ sources:
           - {name: dated, description: The cell of the log's `date`.}
           - {name: cells, description: Maps each field to its cell.}
           - {name: source_id, description: "The record set's number in `raw.readings`, which is negative."}
+      - name: table_rows
+        description: One row is a row of a file in the plan's `tables`, whose cells are in the schema `raw_study`.
       - name: files
         description: One row is an export that was read, with its hash and whether it is simulated.
       - name: readings
