@@ -30,7 +30,8 @@ def test_it_runs_and_an_edit_of_its_code_marks_just_what_rests_on_it(tmp_path):
         "join results.verification using (analysis, variant, outcome, wave, term) order by 1, 2"
     ) == [
         ("primary", "longest_streak", effect(streak, pd.Series.mean), "post_hoc", True),
-        ("primary", "mood", effect(mood, pd.Series.mean), "pre_specified", True),
+        # Holm's correction ties its adjusted p to the other's.
+        ("primary", "mood", effect(mood, pd.Series.mean), "post_hoc", True),
         ("trimmed", "mood", effect(mood, lambda own: stats.trim_mean(own, 0.2)), "pre_specified", None),
     ]  # fmt: skip
     report = (study.root / "reports/report.html").read_text(encoding="utf-8")
