@@ -73,6 +73,7 @@ def test_no_branch_is_dead_and_every_line_is_indented_by_fours(marssi, small):
         assert all(indent % 4 == 0 for indent in indents), name
 
 
+@pytest.mark.slow
 def test_a_plan_gets_no_branch_for_what_it_does_not_have(small):
     sql = compiled(small.root)
     assert "'where'" in sql["sample_members"]
@@ -101,6 +102,7 @@ def test_every_rule_of_marssi_is_headed_by_its_line(marssi):
         assert written[int(cited[keys]) - 1].lstrip().startswith(start)
 
 
+@pytest.mark.slow
 def test_text_from_a_plan_stays_in_its_comment(small):
     rows = small.rows("select twice from marts.analysis where wave = 'after'")
     assert rows == [(0,), (6,), (None,), (8,)]
@@ -111,11 +113,13 @@ def test_text_from_a_plan_stays_in_its_comment(small):
         assert "escaped" not in line or line.lstrip().startswith("--")
 
 
+@pytest.mark.slow
 def test_an_inherited_rule_cites_its_own_file(small):
     wanted = "-- items.macros (../parent.yml:7): a whole number from 0 up to 9."
     assert wanted in compiled(small.root)["int_coded"]
 
 
+@pytest.mark.slow
 def test_views_work_in_a_copy_that_is_attached_under_another_name(small, tmp_path):
     shutil.copyfile(small.root / "warehouse.duckdb", tmp_path / "copy.duckdb")
     with duckdb.connect() as connection:
@@ -145,6 +149,7 @@ def test_dbt_compiles_a_study_that_was_never_built(tmp_path):
     assert "items.times.skip" in next(tmp_path.glob("target/**/int_edited.sql")).read_text()
 
 
+@pytest.mark.slow
 def test_explain_prints_a_variables_steps_in_order(small):
     shown = call("explain", small.root, "--measure", "twice").succeeded().out
     wanted = [

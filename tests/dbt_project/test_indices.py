@@ -54,6 +54,7 @@ def standardised(rows):
     return (parts - control.mean()) / control.std()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wave", ["baseline", "month3"])
 def test_indices_equal_their_definitions(study, answers, wave):
     rows = answers[answers.visit == wave]
@@ -72,6 +73,7 @@ def test_indices_equal_their_definitions(study, answers, wave):
     np.testing.assert_allclose(np.ravel(study.rows(query, wave)), weights / weights.sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("measure", "cause"), [("singular", "follows from the others"), ("constant", "no spread")]
 )
@@ -81,6 +83,7 @@ def test_an_index_that_cannot_be_made_says_why(study, measure, cause):
     assert cause in " ".join((study.outcome.out + study.outcome.err).split())
 
 
+@pytest.mark.slow
 def test_an_index_is_explained(study):
     story = study.command("explain", "--participant", "p01", "--measure", "anderson").succeeded()
     assert "a is standardised by the mean" in story.out

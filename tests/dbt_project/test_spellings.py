@@ -99,6 +99,7 @@ def cells(study, item, wave=None):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("item", "wave", "expected"),
     [
@@ -112,45 +113,54 @@ def test_a_missing_code_is_known_in_any_spelling(study, item, wave, expected):
     assert cells(study, item, wave) == expected
 
 
+@pytest.mark.slow
 def test_a_numeric_value_is_known_in_any_spelling(study):
     assert cells(study, "dose", "pre") == ["0.5", "1.5", "1.5", "1"]
 
 
+@pytest.mark.slow
 def test_a_spreadsheets_error_is_no_category(study):
     assert cells(study, "site") == ["#1", "invalid", "North", "North"]
 
 
+@pytest.mark.slow
 def test_a_label_that_is_another_code_is_read_as_its_file_writes(study):
     assert cells(study, "partners", "pre") == ["1", "4", "2", "3"]
     assert cells(study, "partners", "post")[:2] == ["2", "4"]
 
 
+@pytest.mark.slow
 def test_a_respelt_row_is_a_repeat(study):
     assert study.rows(
         "select fate from intermediate.int_source_rows where file = 'data/pre_2.csv' order by row_id"
     ) == [("repeat",), ("repeat",), ("kept",), ("kept",)]
 
 
+@pytest.mark.slow
 def test_forms_and_corrections_agree_by_value(study):
     assert cells(study, "weight", "post")[:2] == ["71.5", "71"]
 
 
+@pytest.mark.slow
 def test_an_attribute_that_changes_is_taken_from_the_earliest_wave(study):
     assert cells(study, "age") == ["15", "15", "17", "unit_nonresponse"]
     assert "data/visits.csv, rows 2 and 3: `age` differs" in study.warnings
 
 
+@pytest.mark.slow
 def test_a_log_is_read_by_value_too(study):
     assert study.value(
         "select list(taken order by participant_id) from marts.analysis where wave = 'pre'"
     ) == [2.5, None, 0, 0]
 
 
+@pytest.mark.slow
 def test_a_row_of_descriptions_is_no_participant(study):
     assert study.rows("select arm, randomised from marts.arms order by 1") == [("c", 2), ("t", 2)]
     assert "data/roster.csv, row 2: " in study.warnings
 
 
+@pytest.mark.slow
 def test_an_item_may_share_its_name_with_a_word_of_the_models(study):
     assert study.rows(
         "select participant_id, wave, part from marts.analysis where is_unreliable"

@@ -151,6 +151,7 @@ def warned(new_study):
     return study, study.run().succeeded()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "message"),
     [

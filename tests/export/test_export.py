@@ -69,6 +69,7 @@ def study(new_study):
     return study
 
 
+@pytest.mark.slow
 def test_the_r_script_gives_the_same_estimates(study):
     folder = study.root / "export"
     done = subprocess.run(
@@ -101,6 +102,7 @@ def test_the_r_script_gives_the_same_estimates(study):
     assert "Not refitted: the subgroups and the joint test of pairs, y, post" in script
 
 
+@pytest.mark.slow
 def test_the_do_file_names_only_columns_that_exist(study):
     _, meta = pyreadstat.read_dta(study.root / "export/benchmark.dta")
     script = (study.root / "export/refit.do").read_text()
@@ -113,6 +115,7 @@ def test_the_do_file_names_only_columns_that_exist(study):
     assert '"' not in script
 
 
+@pytest.mark.slow
 def test_stata_has_labels_and_the_plans_missing_codes(study):
     data, meta = pyreadstat.read_dta(study.root / "export/analysis.dta", user_missing=True)
     invalid = study.value(
@@ -126,6 +129,7 @@ def test_stata_has_labels_and_the_plans_missing_codes(study):
     assert f"{LONG} is {LONG[:28]}" in (study.root / "export/README.txt").read_text()
 
 
+@pytest.mark.slow
 def test_every_format_holds_the_same_numbers(study):
     folder = study.root / "export"
     expected = list(
@@ -142,6 +146,7 @@ def test_every_format_holds_the_same_numbers(study):
         assert next(csv.DictReader(file))["remark"] == "'=1+1"
 
 
+@pytest.mark.slow
 def test_it_overwrites_only_an_export_and_only_from_the_current_plan(study):
     assert study.command("export", "--to", study.root / "data").status == 2
     study.put("plan.yml", PLAN.replace("max: 1.5", "max: 2"))
@@ -150,6 +155,7 @@ def test_it_overwrites_only_an_export_and_only_from_the_current_plan(study):
     assert (stale.status, "has not been run as it stands" in stale.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_the_report_counts_only_those_whom_the_model_used(study):
     # At one site `patchy` does not vary, so a logit with block effects cannot use that site.
     trial = pd.read_csv(study.root / "data/trial.csv")
@@ -163,6 +169,7 @@ def test_the_report_counts_only_those_whom_the_model_used(study):
     assert f"the model could not use {len(trial) - used.sum()} in blocks" in explained
 
 
+@pytest.mark.slow
 def test_the_findings_and_methods_say_what_was_estimated(study):
     report = (study.root / "reports/report.html").read_text(encoding="utf-8")
     assert re.search(

@@ -90,6 +90,7 @@ def sentences(context):
     return " ".join(str(b) for b in summary_section(context).blocks if isinstance(b, Prose))
 
 
+@pytest.mark.slow
 def test_a_ratio_typed_as_a_margin_gives_no_verdict(study, context):
     query = "select verdict, warning from results.estimates where analysis = ?"
     ((verdict, warning),) = study.rows(query, "death")
@@ -98,6 +99,7 @@ def test_a_ratio_typed_as_a_margin_gives_no_verdict(study, context):
     assert study.rows(query, "in_years")[0][0] == "non_inferior"
 
 
+@pytest.mark.slow
 def test_check_says_each_margin_in_the_readers_units(study):
     assert "`years` below a hazard ratio of 4." in study.command("check").out
 
@@ -108,12 +110,14 @@ def test_a_margin_beyond_all_the_data_is_doubted():
     assert row.notes[0].code == "margin_beyond_the_data"
 
 
+@pytest.mark.slow
 def test_a_blank_that_becomes_a_value_is_counted(study):
     query = "select message from results.quality_checks where name = 'missing_stays_missing'"
     found = [re.match(r".*?`(\w+)`.* for (\d+ \w+)", m).groups() for (m,) in study.rows(query)]
     assert found == [("capped", "3 people"), ("heavy", "3 people"), ("capped_pain", "1 row")]
 
 
+@pytest.mark.slow
 def test_a_censored_time_has_only_kaplan_and_meiers_median(study, context):
     query = "select count(*), count(median), count(mean) from marts.descriptives "
     assert study.rows(query + "where variable in ('days', 'years') and arm is null") == [(4, 0, 0)]
@@ -124,6 +128,7 @@ def test_a_censored_time_has_only_kaplan_and_meiers_median(study, context):
     assert "95% interval" in first_row(impacts_section(context), "Kaplan-Meier")
 
 
+@pytest.mark.slow
 def test_the_log_rank_test_and_the_curves_outlast_the_hazard_ratio(study, context):
     where = "where analysis = 'relapse'"
     # survdiff(Surv(days, relapsed) ~ t)
@@ -136,6 +141,7 @@ def test_the_log_rank_test_and_the_curves_outlast_the_hazard_ratio(study, contex
     assert row["Hazard ratio (95% interval)"] == "Not estimable"
 
 
+@pytest.mark.slow
 def test_each_estimate_is_headed_by_what_it_is(context):
     section = primary_section(context)
     # The treated fall once or three times, and controls never or twice: 300 of 400 pairs.
@@ -146,6 +152,7 @@ def test_each_estimate_is_headed_by_what_it_is(context):
     assert (rate["t"], rate["c"]) == ("40 in 4,000 (20)", "20 in 4,200 (20)")
 
 
+@pytest.mark.slow
 def test_the_number_needed_to_treat_has_a_direction_and_an_interval(study, context):
     # 13 of 20 against 14 of 20. Altman (1998): the reciprocals of the difference's limits.
     ((low, high),) = study.rows(
@@ -157,6 +164,7 @@ def test_the_number_needed_to_treat_has_a_direction_and_an_interval(study, conte
     )
 
 
+@pytest.mark.slow
 def test_a_wave_with_no_questionnaire_loses_none(study):
     assert study.rows("select wave from marts.attrition where outcome is null") == [("pre",)]
     assert study.rows("select distinct wave from marts.disposition where stage = 'missed'") == [
@@ -164,6 +172,7 @@ def test_a_wave_with_no_questionnaire_loses_none(study):
     ]
 
 
+@pytest.mark.slow
 def test_those_who_enrol_later_are_not_yet_followed(study):
     assert study.value("select sum(randomised) from marts.response") == 30
     assert study.value("select sum(assessed + pending + lost) from marts.wave_flow") == 40

@@ -56,6 +56,7 @@ def test_the_report_queries_no_table_of_participants():
     assert [path.name for path in code if re.search(forbidden, path.read_text())] == []
 
 
+@pytest.mark.slow
 def test_contrasts_name_their_arms(context):
     rows = context.primary
     keys = ("term", "contrast_kind", "arm_treatment", "arm_control")
@@ -68,6 +69,7 @@ def test_contrasts_name_their_arms(context):
     ]
 
 
+@pytest.mark.slow
 def test_subgroups_keep_their_codes(context):
     rows = [row for row in context.estimates if row["term"] == "joint" and row["subgroup"]]
     pairs = [(b, a) for at, a in enumerate(BANDS) for b in BANDS[at + 1 :]]
@@ -80,6 +82,7 @@ def test_subgroups_keep_their_codes(context):
     assert context.subgroup(rows[4]) == "Band: a = b minus 18 - 24"
 
 
+@pytest.mark.slow
 def test_names_do_not_move_a_test_to_another_family(context):
     # Three contrasts: in everyone, in four groups, between six pairs of groups, and jointly.
     sizes = {None: 3, "level": 12, "difference": 18, "joint": 3}
@@ -88,6 +91,7 @@ def test_names_do_not_move_a_test_to_another_family(context):
         assert row["p_adjusted"] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_suffixes_have_columns(study):
     query = "select {} from results.estimates where analysis = ? order by rowid"
     assert study.rows(query.format("contrast, arm_treatment, part_kind"), "dose") == [
@@ -98,6 +102,7 @@ def test_suffixes_have_columns(study):
     ]
 
 
+@pytest.mark.slow
 def test_table_1_and_its_mart_are_the_plain_figures(study, context):
     ages = [[age for _, arm, age, *_ in PEOPLE if own in (arm, None)] for own in (*ARMS, None)]
     table = baseline_section(context).blocks[1]
@@ -108,6 +113,7 @@ def test_table_1_and_its_mart_are_the_plain_figures(study, context):
     ) == [pytest.approx((mean(ages[-1]), stdev(ages[-1])))]
 
 
+@pytest.mark.slow
 def test_pooled_arms_and_plotted_means_are_stored(study, context):
     treated = [y for _, arm, *_, y in PEOPLE if arm != ARMS[0]]
     assert study.rows(

@@ -28,6 +28,7 @@ def estimate(study, analysis, term="1 / 0"):
     return rows[rows.subgroup.isna()].iloc[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", EXPECTED, ids=lambda c: f"{c['analysis']} {c['column']}")
 def test_agrees_with_r(study, case):
     query = "select {column} from results.{table} where analysis = '{analysis}' and {where}"
@@ -36,6 +37,7 @@ def test_agrees_with_r(study, case):
     assert study.value(query.format(**case)) == expected
 
 
+@pytest.mark.slow
 def test_every_estimate_is_made_and_was_pre_specified(study):
     found = study.rows("select distinct status, specification from results.estimates")
     assert found == [("ok", "pre_specified")]
@@ -60,6 +62,7 @@ def test_the_exported_script_refits_them_with_rs_own_packages(study):
     assert "Not refitted, as it imputes outcomes" in (folder / "refit.R").read_text()
 
 
+@pytest.mark.slow
 def test_a_shift_moves_the_estimate_by_the_imputed_share(study):
     plain, shifted = (estimate(study, "imputed", term) for term in ("1 / 0", "1 / 0: shift -2"))
     lost = study.value(
@@ -70,6 +73,7 @@ def test_a_shift_moves_the_estimate_by_the_imputed_share(study):
     assert 0 < plain.monte_carlo_error < plain.std_error * plain.missing_information
 
 
+@pytest.mark.slow
 def test_verdicts_know_margins_and_hazards(study):
     row = estimate(study, "not_inferior")
     assert (row.verdict, row.ci_low > -1.5) == ("non_inferior", True)
@@ -79,6 +83,7 @@ def test_verdicts_know_margins_and_hazards(study):
     assert set(hazards) == {(True, "unfavourable")}
 
 
+@pytest.mark.slow
 def test_the_report_and_explain_tell_of_them(study):
     page = " ".join(file.read_text("utf-8") for file in (study.root / "reports").glob("*.html"))
     for words in (
