@@ -9,7 +9,7 @@ from trialhouse.sql import quoted
 from trialhouse.study.folder import StudyFolder
 from trialhouse.study.staleness import is_stale
 from trialhouse.study.warehouse import Connection, connect, is_blind
-from trialhouse.text import counted, listing
+from trialhouse.text import counted, listing, place
 
 
 @dataclass
@@ -113,7 +113,7 @@ def _moved(connection: Connection, since: str) -> Iterator[str]:
         """
     ).fetchall()
     for file, rows in places:
-        where = f"{file}, row{'s' if len(rows) > 1 else ''} {listing(rows, most=10)}"
+        where = place(file, rows)
         yield f"{where}: {counted(len(rows), 'randomised participant')} changed arm {since}."
 
 

@@ -1,17 +1,15 @@
 """Checks the design, the waves and the sources."""
 
-import re
 from itertools import combinations
 from pathlib import PurePath
 
 from trialhouse.plan.expressions.parser import ExpressionError
 from trialhouse.plan.expressions.row_condition import row_condition
+from trialhouse.plan.model.base import days_in
 from trialhouse.plan.model.key_columns import columns_of
 from trialhouse.plan.model.logs import SCREENING, RecordFile
 from trialhouse.plan.model.source import Source
 from trialhouse.plan.review.context import Review
-
-_DAYS = {"day": 1, "week": 7, "month": 30.4375, "year": 365.25}
 
 
 def review_design(review: Review) -> None:
@@ -64,7 +62,9 @@ def _windows(review: Review) -> None:
         if not wave.has_window:
             continue
         days = {
-            key: _days(text) for key in ("opens", "late", "closes") if (text := getattr(wave, key))
+            key: days_in(text)
+            for key in ("opens", "late", "closes")
+            if (text := getattr(wave, key))
         }
         for earlier, later in combinations(days, 2):
             if days[earlier] > days[later]:
@@ -77,11 +77,6 @@ def _windows(review: Review) -> None:
             review.add(
                 ("waves", name), "a window needs completion dates. Give a source its `date`."
             )
-
-
-def _days(duration: str) -> float:
-    parts = re.findall(r"(-?[0-9]+) (day|week|month|year)", duration)
-    return sum(int(count) * _DAYS[unit] for count, unit in parts)
 
 
 def _source(review: Review, position: int, source: Source) -> None:
